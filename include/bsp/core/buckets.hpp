@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <numeric>
+#include <span>
+#include <vector>
+
+namespace bsp::detail {
+
+/// A list of values for each key, all in one array.
+template <class T>
+struct Buckets {
+  std::vector<std::uint32_t> starts = {0};  ///< One more than there are keys.
+  std::vector<T> values = {};
+
+  [[nodiscard]] std::size_t size() const noexcept { return starts.size() - 1; }
+  [[nodiscard]] std::span<const T> operator[](std::size_t key) const noexcept {
+    return {values.data() + starts[key], values.data() + starts[key + 1]};
+  }
+
+  /// Makes the values added since the last call the next key's.
+  void close_bucket() { starts.push_back(static_cast<std::uint32_t>(values.size())); }
+  void push_back(std::span<const T> bucket) {
+    values.insert(values.end(), bucket.begin(), bucket.end());
+    close_bucket();
+  }
+
+  /// Calls `produce(emit)` twice; it must call `emit(key, value)` alike both times. Each key keeps its values' order.
+  template <class Produce>
+  [[nodiscard]] static Buckets collect(std::size_t key_count, const Produce& produce) {
+    Buckets buckets;
+    buckets.starts.assign(key_count + 2, 0);
+    produce([&](std::size_t key, const T&) { ++buckets.starts[key + 2]; });
+    std::partial_sum(buckets.starts.begin(), buckets.starts.end(), buckets.starts.begin());
+    buckets.values.resize(buckets.starts.back());
+    produce([&](std::size_t key, const T& value) { buckets.values[buckets.starts[key + 1]++] = value; });
+    buckets.starts.pop_back();
+    return buckets;
+  }
+};
+
+}  // namespace bsp::detail

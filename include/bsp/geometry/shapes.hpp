@@ -1,0 +1,60 @@
+#pragma once
+
+#include "bsp/core/simd_config.hpp"
+// Eigen comes second: see simd_config.hpp.
+#include <Eigen/Geometry>
+#include <concepts>
+#include <limits>
+#include <type_traits>
+
+namespace bsp {
+
+template <class S>
+concept Scalar = std::same_as<S, float> || std::same_as<S, double>;
+
+template <class S>
+using Vec3 = Eigen::Matrix<S, 3, 1>;
+template <class S>
+using Mat4 = Eigen::Matrix<S, 4, 4, Eigen::DontAlign>;
+/// Its front is the side that the normal points to.
+template <class S>
+using Plane = Eigen::Hyperplane<S, 3, Eigen::DontAlign>;
+template <class S>
+using Box = Eigen::AlignedBox<S, 3>;
+
+/// The points `origin + t * direction` for t from `t_min` to `t_max`. The direction may have any length.
+template <Scalar S = float>
+struct Ray {
+  Vec3<S> origin = Vec3<S>::Zero();
+  Vec3<S> direction = Vec3<S>::Zero();
+  S t_min = 0;
+  S t_max = std::numeric_limits<S>::infinity();
+};
+
+template <Scalar S = float>
+struct Segment {
+  Vec3<S> from = Vec3<S>::Zero();
+  Vec3<S> to = Vec3<S>::Zero();
+};
+
+template <Scalar S = float>
+struct Ellipsoid {
+  Vec3<S> center = Vec3<S>::Zero();
+  Vec3<S> radii = Vec3<S>::Zero();
+  Eigen::Quaternion<S, Eigen::DontAlign> orientation = Eigen::Quaternion<S, Eigen::DontAlign>::Identity();
+};
+
+namespace detail {
+
+/// Keeps a parameter out of template deduction, so that Eigen expressions and braces convert to it.
+template <class T>
+using Exactly = std::type_identity_t<T>;
+
+template <Scalar S>
+inline constexpr S infinity = std::numeric_limits<S>::infinity();
+/// The gap between 1 and the next number.
+template <Scalar S>
+inline constexpr S rounding = std::numeric_limits<S>::epsilon();
+
+}  // namespace detail
+}  // namespace bsp
