@@ -1,0 +1,31 @@
+# Each NAME.cpp is a program, which CTest runs.
+if(BSP_BUILD_EXAMPLES)
+  file(GLOB programs CONFIGURE_DEPENDS *.cpp)
+  foreach(source IN LISTS programs)
+    cmake_path(GET source STEM name)
+    add_executable(example_${name} ${source})
+    bsp_own_target(example_${name})
+    add_test(NAME Example.${name} COMMAND example_${name})
+  endforeach()
+endif()
+
+# Level files, for bsptool, its tests and the benchmarks.
+file(GLOB sources CONFIGURE_DEPENDS bsptool/input/*.cpp)
+if(sources AND (BSP_BUILD_TOOL OR BSP_BUILD_BENCHMARKS))
+  find_package(assimp CONFIG REQUIRED)
+  add_library(bsptool_input STATIC ${sources})
+  bsp_own_target(bsptool_input UNITY)
+  target_link_libraries(bsptool_input PRIVATE assimp::assimp)
+endif()
+
+# Each command is a file that registers itself. steps/ instantiates the library's long steps, apart from CLI11.
+file(GLOB sources CONFIGURE_DEPENDS bsptool/*.cpp)
+file(GLOB steps CONFIGURE_DEPENDS bsptool/steps/*.cpp)
+if(sources AND BSP_BUILD_TOOL)
+  find_package(CLI11 CONFIG REQUIRED)
+  add_executable(bsptool ${sources} ${steps})
+  bsp_own_target(bsptool UNITY)
+  set_source_files_properties(${steps} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  target_compile_definitions(bsptool PRIVATE BSP_VERSION="${PROJECT_VERSION}")
+  target_link_libraries(bsptool PRIVATE bsptool_input CLI11::CLI11)
+endif()
