@@ -3,7 +3,7 @@ project(bsp VERSION 0.1.0 DESCRIPTION "BSP trees, portals and visibility for gam
 
 option(BSP_INSTALL "Install the headers and the CMake package" ${PROJECT_IS_TOP_LEVEL})
 option(BSP_BUILD_EXAMPLES "Build the examples" OFF)
-option(BSP_BUILD_TOOL "Build bsptool (needs Assimp and CLI11)" OFF)
+option(BSP_BUILD_TOOL "Build bsptool (needs Assimp, CLI11 and nlohmann-json)" OFF)
 option(BSP_BUILD_TESTS "Build the tests (needs Google Test)" OFF)
 option(BSP_BUILD_BENCHMARKS "Build the benchmarks (needs Google Benchmark and Assimp)" OFF)
 option(BSP_BUILD_FUZZERS "Build the libFuzzer targets (needs Clang)" OFF)

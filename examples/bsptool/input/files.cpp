@@ -1,0 +1,86 @@
+#include "bsptool/input/files.hpp"
+
+#include <array>
+#include <cerrno>
+#include <cstdio>
+#include <memory>
+#include <random>
+#include <system_error>
+
+#include "bsp/io/text.hpp"
+
+namespace bsptool {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::error_code last_system_error() { return {errno, std::generic_category()}; }
+
+std::error_code write_bytes(const fs::path& path, const char* mode, std::string_view bytes) {
+  std::FILE* file = std::fopen(path.string().c_str(), mode);
+  if (file == nullptr) return last_system_error();
+  std::error_code error;
+  if (!bytes.empty() && std::fwrite(bytes.data(), bytes.size(), 1, file) != 1) error = last_system_error();
+  if (std::fclose(file) != 0 && !error) error = last_system_error();
+  return error;
+}
+
+std::error_code replace_file(const fs::path& path, std::string_view bytes) {
+  std::error_code error;
+  const fs::file_status old = fs::status(path, error);
+  if (fs::exists(old) && !fs::is_regular_file(old)) return write_bytes(path, "wb", bytes);
+  // A link stays a link: the file that it names is replaced.
+  const fs::path target = fs::weakly_canonical(path, error);
+  if (error) return error;
+
+  const fs::path draft = target.parent_path() / (".bsptool-" + std::to_string(std::random_device()()));
+  std::error_code ignored;
+  error = write_bytes(draft, "wbx", bytes);
+  if (!error && fs::exists(old)) fs::permissions(draft, old.permissions(), ignored);
+  if (!error) fs::rename(draft, target, error);
+  if (error) fs::remove(draft, ignored);
+  return error;
+}
+
+}  // namespace
+
+bsp::Error in_file(const fs::path& path, const bsp::Error& error) {
+  return {error.code, path.string() + ": " + error.message};
+}
+
+bsp::Error file_error(const fs::path& path, const std::string& cause) {
+  return in_file(path, {bsp::ErrorCode::invalid_file, cause});
+}
+
+std::string extension_of(const fs::path& path) { return bsp::detail::lower_case(path.extension().string()); }
+
+bsp::Result<std::string> read_file(const fs::path& path) {
+  const auto close = [](std::FILE* file) { std::fclose(file); };
+  const std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.string().c_str(), "rb"));
+  if (!file) return file_error(path, "cannot read: " + last_system_error().message());
+
+  const bsp::Error too_large = in_file(path, {bsp::ErrorCode::too_large, "larger than the limit of 1 GiB"});
+  std::string bytes;
+  std::error_code has_no_size;
+  if (const std::uintmax_t size = fs::file_size(path, has_no_size); !has_no_size) {
+    if (size > max_file_size) return too_large;
+    bytes.reserve(size);
+  }
+  std::array<char, 65536> block;
+  while (std::feof(file.get()) == 0) {
+    const std::size_t count = std::fread(block.data(), 1, block.size(), file.get());
+    if (std::ferror(file.get()) != 0) return file_error(path, "cannot read: " + last_system_error().message());
+    if (bytes.size() + count > max_file_size) return too_large;
+    bytes.append(block.data(), count);
+  }
+  if (bytes.empty()) return file_error(path, "the file is empty");
+  return bytes;
+}
+
+std::optional<bsp::Error> write_file(const fs::path& path, std::string_view bytes) {
+  const std::error_code error = replace_file(path, bytes);
+  if (error) return file_error(path, "cannot write: " + error.message());
+  return std::nullopt;
+}
+
+}  // namespace bsptool

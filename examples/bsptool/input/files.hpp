@@ -1,0 +1,29 @@
+// Whole files in and out. Every error starts with the file's name.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "bsp/core.hpp"
+
+namespace bsptool {
+
+inline constexpr std::uintmax_t max_file_size = std::uintmax_t{1} << 30;
+
+/// Refuses a file that is missing, empty, a folder, or larger than `max_file_size`.
+[[nodiscard]] bsp::Result<std::string> read_file(const std::filesystem::path& path);
+
+/// Replaces the file in one step: on failure, what was there stays whole. A device or pipe is written to directly.
+[[nodiscard]] std::optional<bsp::Error> write_file(const std::filesystem::path& path, std::string_view bytes);
+
+/// The error with the file's name in front.
+[[nodiscard]] bsp::Error in_file(const std::filesystem::path& path, const bsp::Error& error);
+[[nodiscard]] bsp::Error file_error(const std::filesystem::path& path, const std::string& cause);
+
+/// In lower case, with the dot.
+[[nodiscard]] std::string extension_of(const std::filesystem::path& path);
+
+}  // namespace bsptool
