@@ -24,15 +24,21 @@ else()
   set(bsp_flags_avx2 -mavx2 -mfma)
   set(bsp_flags_avx512 -mavx512f -mavx512vl -mavx512dq -mavx512bw -mfma)
   set(bsp_warnings -Wall -Wextra -Wconversion $<$<BOOL:${BSP_WARNINGS_AS_ERRORS}>:-Werror>)
+  # With the second flag, g++ still fuses multiplies and adds as it does in a user's -O2 build.
+  set(bsp_quick_optimisation -O1 $<$<CXX_COMPILER_ID:GNU>:-fexpensive-optimizations>)
 endif()
 if(NOT DEFINED bsp_flags_${BSP_INSTRUCTION_SET})
   message(FATAL_ERROR "BSP_INSTRUCTION_SET is '${BSP_INSTRUCTION_SET}': use default, native, plain, sse2, avx2 or avx512")
 endif()
 
-# bsp_own_target(TARGET [UNITY] [INSTRUCTION_SET name])
+# Builds all that CTest runs.
+add_custom_target(tested)
+
+# bsp_own_target(TARGET [UNITY] [TESTED] [INSTRUCTION_SET name])
 # UNITY compiles all sources as one, which instantiates the templates once; their file-local names must then differ.
+# TESTED is for what CTest runs: it takes longer to compile than to run, so it is optimised less.
 function(bsp_own_target target)
-  cmake_parse_arguments(PARSE_ARGV 1 arg UNITY INSTRUCTION_SET "")
+  cmake_parse_arguments(PARSE_ARGV 1 arg "UNITY;TESTED" INSTRUCTION_SET "")
   if(NOT arg_INSTRUCTION_SET)
     set(arg_INSTRUCTION_SET ${BSP_INSTRUCTION_SET})
   endif()
@@ -40,6 +46,10 @@ function(bsp_own_target target)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/examples)
   target_compile_options(${target} PRIVATE ${bsp_warnings} ${bsp_flags_${arg_INSTRUCTION_SET}})
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${arg_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+  if(arg_TESTED)
+    add_dependencies(tested ${target})
+    target_compile_options(${target} PRIVATE "$<$<CONFIG:Release>:${bsp_quick_optimisation}>")
+  endif()
 endfunction()
 
 # Sets `out` to the instruction sets that this machine can run. "default" stands for those of other processors.

@@ -35,7 +35,7 @@ function(bsp_add_tests target folder instruction_set suffix)
     return()
   endif()
   add_executable(${target} ${sources})
-  bsp_own_target(${target} UNITY INSTRUCTION_SET ${instruction_set})
+  bsp_own_target(${target} UNITY TESTED INSTRUCTION_SET ${instruction_set})
   target_include_directories(${target} PRIVATE .)
   target_compile_definitions(${target} PRIVATE BSP_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
   # Tests keep the assertions of the library, and of Eigen, in every build type.

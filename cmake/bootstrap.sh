@@ -1,0 +1,43 @@
+#!/bin/sh
+# All the set-up on a fresh machine: installs the packages that are missing, and builds in build/release.
+set -eu
+
+usage() {
+  cat <<'END'
+usage: cmake/bootstrap.sh COMMAND
+  demo   builds bsptool, and compiles a generated level with it
+  test   builds and runs the tests
+END
+}
+
+root=$(cd "$(dirname "$0")/.." && pwd)
+bin=$root/build/release/bin
+. "$root/cmake/packages.sh"
+
+# build TARGET...
+build() (
+  need $build_packages
+  cd "$root"
+  cmake --preset release
+  cmake --build --preset release --parallel "$cores" --target "$@"
+)
+
+case "${1-}" in
+  demo)
+    build bsptool generate_level
+    "$bin/generate_level" >"$root/build/demo.obj"
+    "$bin/bsptool" compile "$root/build/demo.obj"
+    ;;
+  test)
+    build tested
+    cd "$root"
+    ctest --preset release --parallel "$cores"
+    ;;
+  -h | --help)
+    usage
+    ;;
+  *)
+    usage >&2
+    exit 2
+    ;;
+esac
