@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <numeric>
@@ -39,5 +40,12 @@ struct Buckets {
     return buckets;
   }
 };
+
+/// Whether every key's values lie within the array.
+template <class T>
+[[nodiscard]] bool is_well_formed(const Buckets<T>& buckets) noexcept {
+  return !buckets.starts.empty() && buckets.starts.front() == 0 && buckets.starts.back() == buckets.values.size() &&
+         std::ranges::is_sorted(buckets.starts);
+}
 
 }  // namespace bsp::detail

@@ -1,0 +1,319 @@
+// The geometry of the portal flow. The lines that cross one convex polygon and then another fill a beam, bounded by
+// the planes that separate the two: Teller, "Visibility Computations in Densely Occluded Polyhedral Environments",
+// 1992.
+//
+// Lengths are in tolerances (see flow_graph.hpp). A polygon survives a plane only if a corner is over 1 inside, since
+// otherwise sight would slide along every wall. The exceptions keep cells thinner than that from blocking it.
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstdint>
+
+#include "bsp/core/simd_shuffle.hpp"
+#include "bsp/visibility/flow_graph.hpp"
+
+namespace bsp::detail {
+
+/// The corners left by a cut: i is corner i, and 8 + i is where the edge after it meets the plane.
+struct CutRecipes {
+  std::uint8_t corners[512][8] = {};
+  std::uint8_t counts[512] = {};  ///< Over 8 if they do not fit.
+};
+
+/// Indexed by a bit for each corner that stays, under a leading 1.
+inline constexpr CutRecipes cut_recipes = [] {
+  CutRecipes recipes;
+  for (unsigned size = 3; size <= 8; ++size) {
+    for (unsigned key = 1U << size; key < 2U << size; ++key) {
+      std::uint8_t order[16] = {};
+      std::uint8_t count = 0;
+      for (std::uint8_t i = 0; i < size; ++i) {
+        if ((key >> i & 1) != 0) order[count++] = i;
+        if (((key >> i ^ key >> (i + 1U) % size) & 1) != 0) order[count++] = static_cast<std::uint8_t>(8 + i);
+      }
+      for (unsigned i = 0; i < 8; ++i) recipes.corners[key][i] = order[i < count ? i : 0];
+      recipes.counts[key] = count;
+    }
+  }
+  return recipes;
+}();
+
+inline namespace BSP_ISA {
+
+using Points8 = Pack3<float, 8>;
+
+/// Eight planes, or one in every lane.
+struct Planes8 {
+  Points8 normal;
+  Floats8 offset;
+
+  static BSP_INLINE Planes8 all(const float (&plane)[4]) { return {Points8::all(plane), plane[3]}; }
+  static BSP_INLINE Planes8 load(const float (&rows)[4][8]) {
+    return {{Floats8::load(rows[0]), Floats8::load(rows[1]), Floats8::load(rows[2])}, Floats8::load(rows[3])};
+  }
+  BSP_INLINE Floats8 operator()(const Points8& points) const { return dot_add(normal, points, offset); }
+  /// The distances of one corner of a `FlowPolygon` or `FlowQuad`.
+  template <std::size_t N>
+  BSP_INLINE Floats8 operator()(const float (&corners)[3][N], unsigned i) const {
+    return (*this)({corners[0][i], corners[1][i], corners[2][i]});
+  }
+};
+
+/// Planes that face inwards, in groups of eight. A spare lane holds a plane that everything is inside.
+struct alignas(32) Beam {
+  float planes[2][4][8] = {};
+  unsigned groups = 0;
+};
+
+/// A polygon in registers, while it is being cut.
+struct Cutting {
+  Points8 corners;
+  unsigned count;
+
+  BSP_INLINE explicit Cutting(const FlowPolygon& polygon)
+      : corners(Points8::load(polygon.corners)), count(polygon.count) {}
+
+  /// Keeps the part where `distance` is positive, and returns whether there is any. A cut that would leave too many
+  /// corners is not made, which only lets more through.
+  BSP_INLINE bool keep(Floats8 distance) {
+    const unsigned inside = bits(distance > 1.0F);
+    if (inside == 0) return false;
+    if (bits(distance < -1.0F) != 0) cut(distance, inside);
+    return true;
+  }
+
+  BSP_INLINE void cut(Floats8 distance, unsigned inside) {
+    const unsigned key = (inside & ((1U << count) - 1)) | 1U << count;
+    if (cut_recipes.counts[key] > FlowPolygon::max_corners) return;
+    count = cut_recipes.counts[key];
+    // The clamp puts the cut on a corner that is within the tolerance. Edges that are not cut may divide by 0.
+    const Floats8 share = greater(lesser(distance / (distance - next_lanes(distance)), 1.0F), 0.0F);
+    const auto& recipe = cut_recipes.corners[key];
+    corners.x = pick(corners.x, mul_add(next_lanes(corners.x) - corners.x, share, corners.x), recipe);
+    corners.y = pick(corners.y, mul_add(next_lanes(corners.y) - corners.y, share, corners.y), recipe);
+    corners.z = pick(corners.z, mul_add(next_lanes(corners.z) - corners.z, share, corners.z), recipe);
+  }
+
+  /// `original` is the polygon that this was made from: only the planes that cut it need be tried.
+  BSP_INLINE bool keep_inside(const Beam& beam, const FlowPolygon& original) {
+    unsigned cutters = 0;
+    for (unsigned group = 0; group < beam.groups; ++group) {
+      const Planes8 planes = Planes8::load(beam.planes[group]);
+      Floats8 low = planes(original.corners, 0);
+      Floats8 high = low;
+      const auto add_corner = [&](unsigned i) {
+        const Floats8 distance = planes(original.corners, i);
+        low = lesser(low, distance);
+        high = greater(high, distance);
+      };
+      add_corner(1), add_corner(2), add_corner(3);
+      for (unsigned i = 4; i < original.count; i += 2) add_corner(i), add_corner(i + 1);
+      if (bits(high <= 1.0F) != 0) return false;
+      cutters |= bits(low < -1.0F) << 8 * group;
+    }
+    for (; cutters != 0; cutters &= cutters - 1) {
+      const auto index = static_cast<unsigned>(std::countr_zero(cutters));
+      const auto& rows = beam.planes[index / 8];
+      const unsigned lane = index % 8;
+      if (!keep(dot_add(corners, {rows[0][lane], rows[1][lane], rows[2][lane]}, rows[3][lane]))) return false;
+    }
+    return true;
+  }
+
+  /// Keeps what lines reach after (`side` 1) or before (-1) they cross `other`. `own` is this polygon's plane.
+  BSP_INLINE bool keep_beside(const float (&other)[4], float side, const float (&own)[4]) {
+    const float cosine = other[0] * own[0] + other[1] * own[1] + other[2] * own[2];
+    const float slack = cosine > 0.9F ? 3.0F : 0.0F;  // The two faces of a thin cell.
+    return keep(mul_add(Planes8::all(other)(corners), side, slack));
+  }
+
+  BSP_INLINE void store(const float (&plane)[4], FlowPolygon& polygon) const {
+    corners.x.store(polygon.corners[0]);
+    corners.y.store(polygon.corners[1]);
+    corners.z.store(polygon.corners[2]);
+    Floats4::load(plane).store(polygon.plane);
+    polygon.count = count;
+  }
+};
+
+/// Finds a plane through each edge of two polygons that has one polygon on each side. The low quad of every pack works
+/// for an edge of the second polygon, and the high quad for an edge of the first.
+template <unsigned Groups>
+class Separators {
+ public:
+  BSP_INLINE Separators(const FlowPolygon& first, const FlowPolygon& second) {
+    const Floats8 planes = join(Floats4::load(second.plane), Floats4::load(first.plane));
+    own_plane_ = {{spread<0>(planes), spread<1>(planes), spread<2>(planes)}, spread<3>(planes)};
+    unsigned apart = 0;
+    for (unsigned group = 0; group < Groups; ++group) {
+      own_[group] = corners_of(second, first, group);
+      other_[group] = corners_of(first, second, group);
+      const Floats8 height = own_plane_(other_[group]) * join(-1.0F, 1.0F);
+      apart |= bits(height > 1.0F);
+      inverse_heights_[group] = 1.0F / greater(height, 0x1p-12F);
+    }
+    exist_ = (apart & 0x0F) != 0 && (apart & 0xF0) != 0;
+    seven_corners_ = first.count > 6 || second.count > 6;
+  }
+
+  /// False if either polygon lies in the other's plane.
+  [[nodiscard]] BSP_INLINE bool exist() const { return exist_; }
+
+  /// The planes of four edges of each, facing the second polygon (`facing` 1) or the first (-1), whose plane is `exit`.
+  BSP_INLINE void write(unsigned group, float facing, const float (&exit)[4], float (&rows)[4][8]) const {
+    const Points8& from = own_[group];
+    const Points8& wrap = own_[Groups - 1 - group];
+    const Points8 to = {shift_in(from.x, wrap.x), shift_in(from.y, wrap.y), shift_in(from.z, wrap.z)};
+    const Points8 across = cross(own_plane_.normal, to - from);
+    const Floats8 length_squared = dot(across, across);
+    const Floats8 inverse_length = rough_inverse_root(length_squared);
+
+    // The direction of a short edge is mostly rounding, so its line is moved out to the outermost corner.
+    Floats8 edge = lesser(depth<0>(across, own_[0]), depth<1>(across, own_[0]));
+    edge = lesser(edge, lesser(depth<2>(across, own_[0]), depth<3>(across, own_[0])));
+    if constexpr (Groups == 2) {
+      edge = lesser(edge, lesser(depth<0>(across, own_[1]), depth<1>(across, own_[1])));
+      if (seven_corners_) edge = lesser(edge, lesser(depth<2>(across, own_[1]), depth<3>(across, own_[1])));
+    }
+    // The plane turns about that line until the last of the other polygon's corners is behind it.
+    const Floats8 hinge = mul_add(length_squared * inverse_length, 0.4F, edge);
+    Floats8 turn = greater(slope<0>(across, hinge, 0), slope<1>(across, hinge, 0));
+    turn = greater(turn, greater(slope<2>(across, hinge, 0), slope<3>(across, hinge, 0)));
+    if constexpr (Groups == 2) {
+      turn = greater(turn, greater(slope<0>(across, hinge, 1), slope<1>(across, hinge, 1)));
+      if (seven_corners_) turn = greater(turn, greater(slope<2>(across, hinge, 1), slope<3>(across, hinge, 1)));
+    }
+
+    const Floats8 sign = join(1.0F, -1.0F);
+    const Points8 normal = across * sign + own_plane_.normal * turn;
+    const Floats8 offset = own_plane_.offset * turn - edge * sign;
+    const Floats8 norm_squared = mul_add(turn, turn, length_squared);
+    // A plane that all but lies in either polygon says nothing new, and would reject the far face of a thin cell.
+    const Floats8 along = dot(normal, Points8::all(exit));
+    const auto usable =
+        (length_squared > 4.0F) & (norm_squared < length_squared * 1e4F) & (along * along < norm_squared * 0.999F);
+    const Floats8 scale = rough_inverse_root(norm_squared) * facing;
+    select(usable, normal.x * scale, 0.0F).store(rows[0]);
+    select(usable, normal.y * scale, 0.0F).store(rows[1]);
+    select(usable, normal.z * scale, 0.0F).store(rows[2]);
+    select(usable, offset * scale, 2.0F).store(rows[3]);
+  }
+
+ private:
+  static BSP_INLINE Points8 corners_of(const FlowPolygon& low, const FlowPolygon& high, unsigned group) {
+    const auto along = [&](int axis) {
+      return join(Floats4::load(low.corners[axis] + 4 * group), Floats4::load(high.corners[axis] + 4 * group));
+    };
+    return {along(0), along(1), along(2)};
+  }
+  template <unsigned Corner>
+  static BSP_INLINE Floats8 depth(const Points8& across, const Points8& corners) {
+    return dot(across, {spread<Corner>(corners.x), spread<Corner>(corners.y), spread<Corner>(corners.z)});
+  }
+  template <unsigned Corner>
+  [[nodiscard]] BSP_INLINE Floats8 slope(const Points8& across, const Floats8& hinge, unsigned group) const {
+    return (depth<Corner>(across, other_[group]) - hinge) * spread<Corner>(inverse_heights_[group]);
+  }
+
+  Planes8 own_plane_;
+  Points8 own_[Groups];
+  Points8 other_[Groups];
+  Floats8 inverse_heights_[Groups];
+  bool exist_;
+  bool seven_corners_;
+};
+
+enum class Heading { forwards, backwards };
+
+/// Bounds the lines that cross `first` and then `second`: after the second, or backwards, before the first.
+BSP_NOINLINE inline void make_beam(const FlowPolygon& first, const FlowPolygon& second, Heading heading, Beam& beam) {
+  const float facing = heading == Heading::forwards ? 1.0F : -1.0F;
+  const auto& exit = heading == Heading::forwards ? second.plane : first.plane;
+  if (first.count <= 4 && second.count <= 4) {
+    const Separators<1> separators(first, second);
+    separators.write(0, facing, exit, beam.planes[0]);
+    beam.groups = separators.exist() ? 1 : 0;
+  } else {
+    const Separators<2> separators(first, second);
+    separators.write(0, facing, exit, beam.planes[0]);
+    separators.write(1, facing, exit, beam.planes[1]);
+    beam.groups = separators.exist() ? 2 : 0;
+  }
+}
+
+/// Cuts a polygon down to its part in the beam. Returns whether there is any.
+BSP_NOINLINE inline bool clip_to_beam(const Beam& beam, FlowPolygon& polygon) {
+  Cutting cutting(polygon);
+  if (!cutting.keep_inside(beam, polygon)) return false;
+  cutting.store(polygon.plane, polygon);
+  return true;
+}
+
+/// A quick test, without branches, of which portals the lines that leave a window in a beam may go on to cross.
+template <unsigned Groups>
+class Aim {
+ public:
+  BSP_INLINE Aim(const Beam& beam, const FlowPolygon& window)
+      : window_(Points8::load(window.corners)), normal_(Pack3<float, 4>::all(window.plane)), offset_(window.plane[3]) {
+    for (unsigned group = 0; group < Groups; ++group) planes_[group] = Planes8::load(beam.planes[group]);
+  }
+
+  [[nodiscard]] BSP_INLINE bool may_cross(const FlowQuad& quad) const {
+    unsigned outside = 0;
+    for (unsigned group = 0; group < Groups; ++group) {
+      const Planes8& planes = planes_[group];
+      outside |= bits(greater(greater(planes(quad.corners, 0), planes(quad.corners, 1)),
+                              greater(planes(quad.corners, 2), planes(quad.corners, 3))) <= 1.0F);
+    }
+    const unsigned ahead = bits(dot_add(Pack3<float, 4>::load(quad.corners), normal_, offset_) > -1.0F);
+    const unsigned before = bits(Planes8::all(quad.plane)(window_) < 1.0F);
+    return static_cast<bool>(static_cast<unsigned>(outside == 0) & static_cast<unsigned>(ahead * before != 0));
+  }
+
+ private:
+  std::array<Planes8, Groups> planes_;
+  Points8 window_;
+  Pack3<float, 4> normal_;
+  Floats4 offset_;
+};
+
+/// Returns `fn(aim)`.
+template <class Fn>
+BSP_INLINE auto with_aim(const Beam& beam, const FlowPolygon& window, const Fn& fn) {
+  if (beam.groups == 1) return fn(Aim<1>(beam, window));
+  if (beam.groups == 2) return fn(Aim<2>(beam, window));
+  return fn(Aim<0>(beam, window));
+}
+
+/// A line with a direction.
+struct FlowLine {
+  float origin[3] = {};
+  float direction[3] = {};
+
+  /// From the middle of one polygon to the middle of another.
+  static FlowLine between(const FlowPolygon& from, const FlowPolygon& to) {
+    const auto middle = [](const FlowPolygon& polygon, int axis) {
+      const float* values = polygon.corners[axis];
+      float sum = 0;
+      for (unsigned i = 1; i < FlowPolygon::max_corners; ++i) sum += values[i] - values[0];
+      return values[0] + sum / static_cast<float>(polygon.count);
+    };
+    FlowLine line;
+    for (int axis = 0; axis < 3; ++axis) {
+      line.origin[axis] = middle(from, axis);
+      line.direction[axis] = middle(to, axis) - line.origin[axis];
+    }
+    return line;
+  }
+
+  /// Whether it goes through the polygon from the back to the front.
+  [[nodiscard]] BSP_INLINE bool crosses(const FlowPolygon& polygon) const {
+    const Points8 corners = Points8::load(polygon.corners);
+    const Points8 edges = Points8{next_lanes(corners.x), next_lanes(corners.y), next_lanes(corners.z)} - corners;
+    return bits(dot(cross(corners - Points8::all(origin), edges), Points8::all(direction)) < 0.0F) == 0;
+  }
+};
+
+}  // namespace BSP_ISA
+}  // namespace bsp::detail

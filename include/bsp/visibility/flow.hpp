@@ -1,0 +1,318 @@
+// The search from one cell: depth first through chains of portals, for as long as a chain may still hit a target.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "bsp/core/team.hpp"
+#include "bsp/visibility/beam.hpp"
+#include "bsp/visibility/frontier.hpp"
+
+#ifndef BSP_TUNE
+#define BSP_TUNE(name, value) (value)
+#define BSP_COUNT(name, value) (void)0
+#endif
+
+namespace bsp::detail {
+
+/// When the flow stops trying to prove a cell hidden, and counts it as seen. Work is counted, never timed.
+struct FlowEffort {
+  /// A chain that reaches a new cell gets a second look, until this many have failed for that cell.
+  std::uint16_t rejections = 0;
+  /// The steps that may be taken for the sake of one cell alone.
+  std::uint32_t steps = 0;
+  /// Each time that a viewer has done this much work, about in tests of a target, every step costs one more.
+  std::uint64_t work = 1;
+};
+
+inline namespace BSP_ISA {
+
+class Flow {
+ public:
+  Flow(const FlowGraph& graph, const KnownPairs& known, const FlowEffort& effort, Frontier& frontier, Team& team)
+      : graph_(graph), known_(known), effort_(effort), frontier_(frontier), team_(team), chain_(2) {}
+
+  /// Sees every wanted cell that a line from the frontier's viewer reaches.
+  void run() {
+    work_ = 0;
+    next_poll_ = poll_interval;
+    frontier_.state(frontier_.viewer()).on_chain = true;
+    const IndexRange exits = graph_.exits(frontier_.viewer());
+    for (std::uint32_t exit = exits.begin; exit < exits.end; ++exit) {
+      if (frontier_.is_swept(graph_.links[exit])) run_through(exit);
+    }
+  }
+
+ private:
+  static constexpr std::uint64_t poll_interval = 1 << 20;
+  static constexpr std::uint64_t work_of_a_step = 32;
+
+  /// A list that is filled without branches: write the next place, then count it or not.
+  template <class T>
+  struct List {
+    std::vector<T> room;
+    std::size_t size = 0;
+
+    BSP_INLINE T* room_for(std::size_t count) {
+      if (room.size() < count) [[unlikely]]
+        grow(count);
+      return room.data();
+    }
+    BSP_NOINLINE void grow(std::size_t count) { room.resize(2 * count); }
+    [[nodiscard]] std::span<const T> items() const { return {room.data(), size}; }
+  };
+
+  /// One portal of the chain, and the cell behind it.
+  struct Step {
+    FlowPolygon source;  ///< The part of the viewer's exit that may see through the chain so far.
+    FlowPolygon window;  ///< The part of this portal that it may see.
+    Beam beam;
+    std::uint32_t portal = 0;
+    std::uint32_t cell = 0;
+    KnownPairs::Row row;
+    std::size_t seen_count = 0;  ///< How many cells were seen when `targets` last held only live ones.
+    List<Target> targets;
+    List<std::uint32_t> exits;  ///< Still to try, from the back.
+  };
+
+  void run_through(std::uint32_t exit) {
+    frontier_.drop_dead_targets();
+    Step& root = chain_[0];
+    root.source = root.window = graph_.polygons[exit];
+    root.beam.groups = 0;
+    begin(root, exit);
+    root.targets.size = 0;
+    adopt(root, frontier_.targets());
+    length_ = 0;
+    push(root);
+    while (length_ > 0) {
+      Step& step = chain_[length_ - 1];
+      if (step.exits.size > 0 && step.seen_count != frontier_.seen().size()) drop_dead_targets(step);
+      if (step.exits.size == 0 || step.targets.size == 0) {
+        frontier_.state(step.cell).on_chain = false;
+        --length_;
+      } else if (Step& next = chain_[length_]; advance(step, step.exits.room[--step.exits.size], next)) {
+        push(next);
+        if (!pay_for_step()) return;
+      }
+    }
+  }
+
+  BSP_INLINE void begin(Step& step, std::uint32_t portal) const {
+    step.portal = portal;
+    step.cell = graph_.links[portal].to;
+    step.row = known_.row(step.cell);
+    step.seen_count = frontier_.seen().size();
+  }
+
+  /// Works out the step through `portal`, and returns whether it may lead to a target.
+  BSP_INLINE bool advance(Step& step, std::uint32_t portal, Step& next) {
+    begin(next, portal);
+    const bool is_new = frontier_.is_wanted(next.cell);
+    BSP_COUNT(exits, 1);
+    if (is_new) {
+      const auto targets = step.targets.items();
+      if (std::ranges::find(targets, portal, &Target::portal) == targets.end()) return false;
+    } else if (!inherit_targets(step, next)) {
+      return false;
+    }
+    work_ += work_of_a_step;
+    BSP_COUNT(tries, 1);
+    if (!narrow_window(step, next)) return false;
+    if (is_new) {
+      if (!narrow_source(step, next) || !confirm(next)) return false;
+      BSP_COUNT(found, 1);
+      see(next.cell);
+      drop_dead_targets(step);
+      next.seen_count = step.seen_count;
+      if (!inherit_targets(step, next)) return false;
+    } else if (BSP_TUNE(back, 1) == 2 && !narrow_source(step, next)) {
+      return false;
+    }
+    BSP_COUNT(beams, 1);
+    make_beam(next.source, next.window, Heading::forwards, next.beam);
+    BSP_COUNT(wide, next.beam.groups == 2);
+    BSP_COUNT(items, next.targets.size);
+    aim(next, 0);
+    if (next.targets.size == 0) return false;
+    if (next.targets.size <= BSP_TUNE(exact, 4U) && !clip_targets(next)) return false;
+    return is_new || BSP_TUNE(back, 1) != 1 || narrow_source(step, next);
+  }
+
+  /// A line to a target makes each cell on its way see both of the target's cells.
+  static BSP_INLINE std::size_t copy_visible(std::span<const Target> targets, KnownPairs::Row row, Target* out) {
+    std::size_t count = 0;
+    for (const Target& target : targets) {
+      const std::uint32_t visible = row.has_both(target.from_column, target.to_column);
+      out[count] = target;
+      count += visible;
+    }
+    return count;
+  }
+
+  BSP_NOINLINE bool inherit_targets(const Step& step, Step& next) {
+    work_ += step.targets.size;
+    BSP_COUNT(rowtests, step.targets.size);
+    next.targets.size = copy_visible(step.targets.items(), next.row, next.targets.room_for(step.targets.size));
+    return next.targets.size > 0;
+  }
+
+  BSP_NOINLINE bool narrow_window(const Step& step, Step& next) const {
+    const FlowPolygon& portal = graph_.polygons[next.portal];
+    Cutting window(portal);
+    if (!window.keep_inside(step.beam, portal) || !window.keep_beside(step.source.plane, 1, portal.plane)) return false;
+    window.store(portal.plane, next.window);
+    Cutting source(step.source);
+    if (!source.keep_beside(portal.plane, -1, step.source.plane)) return false;
+    source.store(step.source.plane, next.source);
+    return true;
+  }
+
+  bool narrow_source(const Step& step, Step& next) {
+    if (length_ == 1) return true;
+    make_beam(step.window, next.window, Heading::backwards, spare_beam_);
+    return clip_to_beam(spare_beam_, next.source);
+  }
+
+  /// Drops the targets, from the one at `first` on, that are outside the beam.
+  BSP_NOINLINE void aim(Step& step, std::size_t first) const {
+    step.targets.size = with_aim(step.beam, step.window, [&](const auto& aim) {
+      Target* targets = step.targets.room.data();
+      const FlowQuad* quads = graph_.quads.data();
+      std::size_t kept = first;
+      for (const Target target : step.targets.items().subspan(first)) {
+        targets[kept] = target;
+        kept += aim.may_cross(quads[target.portal]) ? 1 : 0;
+      }
+      return kept;
+    });
+  }
+
+  /// A target may be inside each plane of the beam and yet outside the beam.
+  BSP_NOINLINE bool clip_targets(Step& step) const {
+    std::size_t kept = 0;
+    for (const Target target : step.targets.items()) {
+      const FlowPolygon& polygon = graph_.polygons[target.portal];
+      step.targets.room[kept] = target;
+      kept += Cutting(polygon).keep_inside(step.beam, polygon) ? 1 : 0;
+    }
+    step.targets.size = kept;
+    return kept > 0;
+  }
+
+  /// Puts the step on the chain. This moves the steps.
+  BSP_NOINLINE void push(Step& step) {
+    BSP_COUNT(steps, 1);
+    frontier_.state(step.cell).on_chain = true;
+    const IndexRange exits = graph_.exits(step.cell);
+    work_ += exits.size();
+    std::uint32_t* out = step.exits.room_for(exits.size());
+    std::size_t count = 0;
+    for (std::uint32_t exit = exits.end; exit-- > exits.begin;) {
+      const FlowLink& link = graph_.links[exit];
+      out[count] = exit;
+      count +=
+          static_cast<unsigned>(!frontier_.state(link.to).on_chain) & static_cast<unsigned>(frontier_.is_swept(link));
+    }
+    step.exits.size = with_aim(step.beam, step.window, [&](const auto& aim) {
+      std::size_t kept = 0;
+      for (const std::uint32_t exit : std::span(out, count)) {
+        out[kept] = exit;
+        kept += aim.may_cross(graph_.quads[exit]) ? 1 : 0;
+      }
+      return kept;
+    });
+    if (++length_ == chain_.size()) chain_.emplace_back();
+  }
+
+  /// Charges the last step to a cell that it is for, and gives up on hiding that cell once it has cost too much.
+  /// Returns false if the work is cancelled.
+  BSP_INLINE bool pay_for_step() {
+    const List<Target>& targets = chain_[length_ - 1].targets;
+    const std::uint32_t cell = graph_.links[targets.room[targets.size - 1].portal].to;
+    std::uint32_t& charge = frontier_.state(cell).charge;
+    charge += static_cast<std::uint32_t>(3 - (std::min<std::size_t>)(targets.size, 3) + work_ / effort_.work);
+    if (charge > 2 * effort_.steps) {
+      BSP_COUNT(giveups, 1);
+      see(cell);
+    }
+    if (work_ < next_poll_) return true;
+    next_poll_ = work_ + poll_interval;
+    return team_.poll();
+  }
+
+  /// Adds those of `targets` that the step may lead to, and returns them.
+  std::span<const Target> adopt(Step& step, std::span<const Target> targets) {
+    const std::size_t first = step.targets.size;
+    work_ += targets.size();
+    step.targets.size += copy_visible(targets, step.row, step.targets.room_for(first + targets.size()) + first);
+    aim(step, first);
+    return step.targets.items().subspan(first);
+  }
+
+  void see(std::uint32_t cell) {
+    std::span<const Target> targets = frontier_.see(cell);
+    for (std::size_t i = 0; i < length_ && !targets.empty(); ++i) targets = adopt(chain_[i], targets);
+  }
+
+  void drop_dead_targets(Step& step) const {
+    std::size_t kept = 0;
+    for (const Target target : step.targets.items()) {
+      step.targets.room[kept] = target;
+      kept += frontier_.is_live(target) ? 1 : 0;
+    }
+    step.targets.size = kept;
+    step.seen_count = frontier_.seen().size();
+  }
+
+  /// A beam holds more lines than truly pass the whole chain, so a chain that ends in a new cell is looked at again.
+  BSP_NOINLINE bool confirm(const Step& last) {
+    std::uint16_t& rejections = frontier_.state(last.cell).rejections;
+    if (length_ < 3 || rejections >= effort_.rejections || work_ > BSP_TUNE(vwork, 100000000U)) return true;
+    const FlowLine line = FlowLine::between(last.source, last.window);
+    std::size_t crossed = 1;
+    while (crossed < length_ && line.crosses(graph_.polygons[chain_[crossed].portal])) ++crossed;
+    if (crossed == length_ || passes_backwards(last)) return true;
+    ++rejections;
+    BSP_COUNT(rejects, 1);
+    return false;
+  }
+
+  /// Runs the flow the other way, from the last window to the source.
+  bool passes_backwards(const Step& last) {
+    BSP_COUNT(verifies, 1);
+    FlowPolygon end = last.window;
+    FlowPolygon window = chain_[length_ - 1].window;
+    for (std::size_t i = length_ - 1; i-- > 0;) {
+      BSP_COUNT(vsteps, 1);
+      work_ += work_of_a_step;
+      const FlowPolygon& whole = i > 0 ? chain_[i].window : last.source;
+      make_beam(window, end, Heading::backwards, spare_beam_);
+      Cutting cutting(whole);
+      if (!cutting.keep_inside(spare_beam_, whole) || !cutting.keep_beside(end.plane, -1, whole.plane)) return false;
+      FlowPolygon earlier;
+      cutting.store(whole.plane, earlier);
+      make_beam(earlier, window, Heading::forwards, spare_beam_);
+      if (!clip_to_beam(spare_beam_, end)) return false;
+      window = earlier;
+    }
+    return true;
+  }
+
+  const FlowGraph& graph_;
+  const KnownPairs& known_;
+  FlowEffort effort_;
+  Frontier& frontier_;
+  Team& team_;
+  std::vector<Step> chain_;  ///< Longer than `length_`, so that there is room to work out the next step.
+  std::size_t length_ = 0;
+  Beam spare_beam_;
+  std::uint64_t work_ = 0;
+  std::uint64_t next_poll_ = 0;
+};
+
+}  // namespace BSP_ISA
+}  // namespace bsp::detail

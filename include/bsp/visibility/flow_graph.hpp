@@ -1,0 +1,209 @@
+// The cluster graph in the form that the portal flow reads: in float, about the level's middle, and scaled so that the
+// flow's tolerance is 1. Here a cluster is called a cell, and each opening is two one-way portals.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <numeric>
+#include <vector>
+
+#include "bsp/core/team.hpp"
+#include "bsp/geometry/winding.hpp"
+#include "bsp/portals/cell_graph.hpp"
+
+namespace bsp::detail {
+
+/// The longest side of the portals' box, in tolerances. A rounding of the largest coordinate is then 1/16.
+inline constexpr double flow_level_size = 1.5e6;
+
+/// A convex polygon, counter-clockwise about the way that lines cross it.
+struct alignas(32) FlowPolygon {
+  static constexpr std::uint32_t max_corners = 8;
+
+  float corners[3][max_corners] = {};  ///< By axis. The spare places repeat corner 0.
+  float plane[4] = {};                 ///< Normal and offset; lines go from its back to its front.
+  std::uint32_t count = 0;
+};
+
+/// Four corners around a portal, in its plane.
+struct alignas(64) FlowQuad {
+  float corners[3][4] = {};
+  float plane[4] = {};
+};
+
+struct FlowLink {
+  std::uint32_t to = 0;
+  float start = 0;  ///< Where the sweep first meets the portal.
+};
+
+struct FlowGraph {
+  /// Cells are numbered in the order in which a plane, sweeping along the level's longest axis, leaves them.
+  std::vector<std::uint32_t> cluster_at = {};
+  std::vector<float> ends = {};                 ///< By cell: where the sweep leaves its last portal.
+  std::vector<std::uint32_t> first_exits = {};  ///< By cell, and one more. Each cell's largest exit comes first.
+  std::vector<FlowLink> links = {};             ///< By portal, as are the rest.
+  std::vector<FlowPolygon> polygons = {};
+  std::vector<FlowQuad> quads = {};
+
+  [[nodiscard]] std::uint32_t cell_count() const noexcept { return size32(cluster_at); }
+  [[nodiscard]] IndexRange exits(std::uint32_t cell) const noexcept {
+    return {first_exits[cell], first_exits[cell + 1]};
+  }
+};
+
+/// Grows a convex polygon until it has at most `count` corners, by letting the neighbours of an edge meet in its place.
+/// @pre `count` is at least 4.
+inline void enclose_with(std::size_t count, const Point& normal, Winding& polygon) {
+  while (polygon.size() > count) {
+    const std::size_t size = polygon.size();
+    double least_area = infinity<double>;
+    std::size_t best = 0;
+    Point meeting = polygon[0];
+    for (std::size_t i = 0; i < size; ++i) {
+      const Point before = polygon[i] - polygon[(i + size - 1) % size];
+      const Point edge = polygon[(i + 1) % size] - polygon[i];
+      const Point after = polygon[(i + 2) % size] - polygon[(i + 1) % size];
+      const double turn = normal.dot(before.cross(after));
+      if (!(turn > 0)) continue;
+      const double stretch = normal.dot(edge.cross(after)) / turn;
+      const double area = stretch * normal.dot(before.cross(edge));
+      if (area >= least_area) continue;
+      least_area = area;
+      best = i;
+      meeting = polygon[i] + before * stretch;
+    }
+    polygon[best] = meeting;
+    polygon.erase(polygon.begin() + static_cast<std::ptrdiff_t>((best + 1) % size));
+  }
+}
+
+/// Turns openings into the flow's polygons.
+class PortalShaper {
+ public:
+  PortalShaper(const Box<double>& bounds, double gap) : middle_(bounds.center()) {
+    const double size = bounds.sizes().maxCoeff();
+    scale_ = size > 1e-290 ? flow_level_size / size : 1;
+    // The flow loses lines that pass within a tolerance or two of an edge. If the gap promises those, edges move out.
+    margin_ = gap > 0 && gap * scale_ < 8 ? 2 : 0;
+  }
+
+  [[nodiscard]] Point place(const Point& point) const { return (point - middle_) * scale_; }
+
+  void shape(Corners corners, const Point& direction) {
+    const Point normal = direction.normalized();
+    points_.clear();
+    for (const Point& corner : corners) points_.push_back(place(corner));
+    plane_ = Halfspace::through(mean_of(points_), normal);
+    const double warp = extent_of(points_, plane_).reach();
+    for (Point& point : points_) point -= normal * plane_(point);
+    convex_hull(points_, normal, 1.0 / 32, polygon_);
+
+    // A portal too narrow for any line to clear its edges would blind the cell behind it.
+    const bool narrow = polygon_.size() < 3 || area_of(polygon_) < 2 * perimeter_of(polygon_);
+    if (const double margin = (narrow ? 2 : margin_) + (warp > 0.5 ? warp : 0); margin > 0) {
+      const auto [u, v] = tangents_of(normal);
+      for (std::size_t i = 0, count = points_.size(); i < count; ++i) {
+        const Point point = points_[i];
+        points_[i] = point + (u + v) * margin;
+        points_.insert(points_.end(), {point + (u - v) * margin, point - (u + v) * margin, point - (u - v) * margin});
+      }
+      convex_hull(points_, normal, 1.0 / 32, polygon_);
+    }
+    enclose_with(FlowPolygon::max_corners, normal, polygon_);
+    quad_ = polygon_;
+    enclose_with(4, normal, quad_);
+  }
+
+  /// Writes the last shape, for lines that go with its normal or against it.
+  void write(bool forwards, FlowPolygon& polygon, FlowQuad& quad) const {
+    const auto write_to = [&](const Winding& from, auto& to) {
+      for (std::size_t i = 0; i < std::size(to.corners[0]); ++i) {
+        const Point& corner = from[i == 0 || i >= from.size() ? 0 : forwards ? i : from.size() - i];
+        for (int axis = 0; axis < 3; ++axis) to.corners[axis][i] = static_cast<float>(corner[axis]);
+      }
+      const Halfspace plane = forwards ? plane_ : -plane_;
+      for (int axis = 0; axis < 3; ++axis) to.plane[axis] = static_cast<float>(plane.normal[axis]);
+      to.plane[3] = static_cast<float>(plane.offset);
+    };
+    write_to(polygon_, polygon);
+    write_to(quad_, quad);
+    polygon.count = size32(polygon_);
+  }
+
+ private:
+  Point middle_;
+  double scale_ = 1;
+  double margin_ = 0;
+  Halfspace plane_;
+  Winding points_, polygon_, quad_;
+};
+
+/// Unfinished if the team is cancelled.
+[[nodiscard]] inline FlowGraph make_flow_graph(const ClusterGraph& clusters, double gap, Team& team) {
+  const std::uint32_t count = clusters.cluster_count;
+  const std::size_t opening_count = clusters.openings.size();
+  const Box<double> bounds = opening_count > 0 ? box_of(clusters.corners.values) : Box<double>(Point::Zero());
+  const PortalShaper frame(bounds, gap);
+  int axis = 0;
+  bounds.sizes().maxCoeff(&axis);
+
+  std::vector<float> ends(count, -infinity<float>);
+  std::vector<float> starts(opening_count, infinity<float>);
+  std::vector<double> areas(opening_count);
+  for (std::size_t i = 0; i < opening_count; ++i) {
+    const Opening& opening = clusters.openings[i];
+    areas[i] = area_vector(clusters.corners[i]).cwiseAbs().sum();
+    for (const Point& corner : clusters.corners[i]) {
+      const auto along = static_cast<float>(frame.place(corner)[axis]);
+      starts[i] = (std::min)(starts[i], along - 1);
+      for (const std::uint32_t side : {opening.front, opening.back}) ends[side] = (std::max)(ends[side], along);
+    }
+  }
+
+  FlowGraph graph = {.cluster_at = std::vector<std::uint32_t>(count)};
+  std::iota(graph.cluster_at.begin(), graph.cluster_at.end(), 0U);
+  std::ranges::stable_sort(graph.cluster_at, [&](std::uint32_t a, std::uint32_t b) { return ends[a] < ends[b]; });
+  std::vector<std::uint32_t> cell_of(count);
+  for (std::uint32_t cell = 0; cell < count; ++cell) {
+    cell_of[graph.cluster_at[cell]] = cell;
+    graph.ends.push_back(ends[graph.cluster_at[cell]]);
+  }
+
+  // Side 2i of opening i leaves its back cluster, and side 2i + 1 its front one.
+  auto sides = Buckets<std::uint32_t>::collect(count, [&](const auto& emit) {
+    for (std::uint32_t i = 0; i < opening_count; ++i) {
+      emit(cell_of[clusters.openings[i].back], 2 * i);
+      emit(cell_of[clusters.openings[i].front], 2 * i + 1);
+    }
+  });
+  for (std::uint32_t cell = 0; cell < count; ++cell) {
+    std::sort(
+        sides.values.begin() + sides.starts[cell], sides.values.begin() + sides.starts[cell + 1],
+        [&](std::uint32_t a, std::uint32_t b) { return std::pair(areas[b / 2], a) < std::pair(areas[a / 2], b); });
+  }
+  std::vector<std::uint32_t> portal_of(2 * opening_count);
+  for (std::uint32_t portal = 0; portal < portal_of.size(); ++portal) portal_of[sides.values[portal]] = portal;
+  graph.first_exits = std::move(sides.starts);
+
+  graph.links.resize(portal_of.size());
+  graph.polygons.resize(portal_of.size());
+  graph.quads.resize(portal_of.size());
+  constexpr std::size_t chunk = 256;
+  team.for_each((opening_count + chunk - 1) / chunk, [&](std::size_t index, unsigned) {
+    PortalShaper shaper = frame;
+    for (std::size_t i = index * chunk; i < (std::min)(opening_count, (index + 1) * chunk); ++i) {
+      const Opening& opening = clusters.openings[i];
+      shaper.shape(clusters.corners[i], opening.plane.normal);
+      for (const bool forwards : {true, false}) {
+        const std::uint32_t portal = portal_of[2 * i + (forwards ? 0 : 1)];
+        graph.links[portal] = {cell_of[forwards ? opening.front : opening.back], starts[i]};
+        shaper.write(forwards, graph.polygons[portal], graph.quads[portal]);
+      }
+    }
+    team.poll();
+  });
+  return graph;
+}
+
+}  // namespace bsp::detail
