@@ -64,15 +64,17 @@ class BitSet {
     words_[word.index] |= word.bits;
   }
 
+  void clear() noexcept {
+    for (const std::uint32_t index : used_) words_[index] = 0;
+    used_.clear();
+  }
+
   /// Empties the set and returns what it held.
   [[nodiscard]] std::vector<BitWord> take() {
     std::sort(used_.begin(), used_.end());
     std::vector<BitWord> sparse(used_.size());
-    for (std::size_t i = 0; i < used_.size(); ++i) {
-      sparse[i] = {used_[i], words_[used_[i]]};
-      words_[used_[i]] = 0;
-    }
-    used_.clear();
+    for (std::size_t i = 0; i < used_.size(); ++i) sparse[i] = {used_[i], words_[used_[i]]};
+    clear();
     return sparse;
   }
 

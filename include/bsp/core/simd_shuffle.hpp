@@ -6,6 +6,13 @@
 
 #include "bsp/core/simd.hpp"
 
+// Asks for a short loop to be written out, so that its arrays of packs can stay in registers.
+#if defined(__GNUC__) || defined(__clang__)
+#define BSP_UNROLL _Pragma("GCC unroll 8")
+#else
+#define BSP_UNROLL
+#endif
+
 namespace bsp::detail {
 inline namespace BSP_ISA {
 
@@ -37,6 +44,19 @@ BSP_INLINE Floats4 shift_in(Floats4 a, Floats4 b) {
 #endif
 }
 
+/// The greatest lane of `a`, of `b`, and that of `c` in both other lanes.
+BSP_INLINE Floats4 greatest_of_each(Floats4 a, Floats4 b, Floats4 c) {
+#if defined(BSP_SIMD_SSE2)
+  const __m128 pairs = _mm_max_ps(_mm_unpacklo_ps(a.raw, b.raw), _mm_unpackhi_ps(a.raw, b.raw));
+  const __m128 rest = greater(c, shuffle<2, 3, 0, 1>(c)).raw;
+  return Floats4::of(_mm_max_ps(_mm_shuffle_ps(pairs, rest, 0x04), _mm_shuffle_ps(pairs, rest, 0x5E)));
+#else
+  const float last = -least(-c).first();
+  const float lanes[4] = {-least(-a).first(), -least(-b).first(), last, last};
+  return Floats4::load(lanes);
+#endif
+}
+
 /// Halving a float's bits halves its exponent, and this constant centres the error that is left.
 inline constexpr std::uint32_t inverse_root_bias = 0x5F37642F;
 
@@ -60,6 +80,8 @@ BSP_INLINE Floats4 rough_inverse_root(Floats4 a) {
 
 BSP_INLINE Floats8 join(Floats4 low, Floats4 high) { return Floats8::of(_mm256_set_m128(high.raw, low.raw)); }
 
+BSP_INLINE Floats8 swap_quads(Floats8 a) { return Floats8::of(_mm256_permute2f128_ps(a.raw, a.raw, 1)); }
+
 /// The four-lane operation, on each quad.
 template <unsigned A, unsigned B, unsigned C, unsigned D>
 BSP_INLINE Floats8 shuffle(Floats8 a) {
@@ -67,6 +89,11 @@ BSP_INLINE Floats8 shuffle(Floats8 a) {
 }
 BSP_INLINE Floats8 shift_in(Floats8 a, Floats8 b) {
   return shuffle<1, 2, 3, 0>(Floats8::of(_mm256_blend_ps(a.raw, b.raw, 0x11)));
+}
+BSP_INLINE Floats8 greatest_of_each(Floats8 a, Floats8 b, Floats8 c) {
+  const __m256 pairs = _mm256_max_ps(_mm256_unpacklo_ps(a.raw, b.raw), _mm256_unpackhi_ps(a.raw, b.raw));
+  const __m256 rest = greater(c, shuffle<2, 3, 0, 1>(c)).raw;
+  return Floats8::of(_mm256_max_ps(_mm256_shuffle_ps(pairs, rest, 0x04), _mm256_shuffle_ps(pairs, rest, 0x5E)));
 }
 BSP_INLINE Floats8 rough_inverse_root(Floats8 a) {
   const __m256i half = _mm256_srli_epi32(_mm256_castps_si256(a.raw), 1);
@@ -95,6 +122,7 @@ BSP_INLINE Floats8 pick(Floats8 a, Floats8 b, const std::uint8_t (&from)[8]) {
 BSP_INLINE Floats8 join(Floats4 low, Floats4 high) { return Floats8::of({low.raw, high.raw}); }
 BSP_INLINE Floats4 low_quad(const Floats8& a) { return Floats4::of(a.raw.low); }
 BSP_INLINE Floats4 high_quad(const Floats8& a) { return Floats4::of(a.raw.high); }
+BSP_INLINE Floats8 swap_quads(const Floats8& a) { return join(high_quad(a), low_quad(a)); }
 
 template <unsigned A, unsigned B, unsigned C, unsigned D>
 BSP_INLINE Floats8 shuffle(const Floats8& a) {
@@ -103,24 +131,29 @@ BSP_INLINE Floats8 shuffle(const Floats8& a) {
 BSP_INLINE Floats8 shift_in(const Floats8& a, const Floats8& b) {
   return join(shift_in(low_quad(a), low_quad(b)), shift_in(high_quad(a), high_quad(b)));
 }
+BSP_INLINE Floats8 greatest_of_each(const Floats8& a, const Floats8& b, const Floats8& c) {
+  return join(greatest_of_each(low_quad(a), low_quad(b), low_quad(c)),
+              greatest_of_each(high_quad(a), high_quad(b), high_quad(c)));
+}
 BSP_INLINE Floats8 rough_inverse_root(const Floats8& a) {
   return join(rough_inverse_root(low_quad(a)), rough_inverse_root(high_quad(a)));
 }
-BSP_INLINE Floats8 next_lanes(const Floats8& a) { return shift_in(a, join(high_quad(a), low_quad(a))); }
+BSP_INLINE Floats8 next_lanes(const Floats8& a) { return shift_in(a, swap_quads(a)); }
+
+BSP_INLINE Floats4 gather(const float* values, const std::uint8_t* at) {
+#if defined(BSP_SIMD_SSE2)
+  return Floats4::of(_mm_setr_ps(values[at[0]], values[at[1]], values[at[2]], values[at[3]]));
+#else
+  const float lanes[4] = {values[at[0]], values[at[1]], values[at[2]], values[at[3]]};
+  return Floats4::load(lanes);
+#endif
+}
 
 BSP_INLINE Floats8 pick(const Floats8& a, const Floats8& b, const std::uint8_t (&from)[8]) {
   float all[16];
   a.store(all);
   b.store(all + 8);
-  const auto quad = [&](const std::uint8_t* at) {
-#if defined(BSP_SIMD_SSE2)
-    return Floats4::of(_mm_setr_ps(all[at[0]], all[at[1]], all[at[2]], all[at[3]]));
-#else
-    const float lanes[4] = {all[at[0]], all[at[1]], all[at[2]], all[at[3]]};
-    return Floats4::load(lanes);
-#endif
-  };
-  return join(quad(from), quad(from + 4));
+  return join(gather(all, from), gather(all, from + 4));
 }
 
 #endif
@@ -129,6 +162,13 @@ BSP_INLINE Floats8 pick(const Floats8& a, const Floats8& b, const std::uint8_t (
 template <unsigned Lane, int N>
 BSP_INLINE Pack<float, N> spread(const Pack<float, N>& a) {
   return shuffle<Lane, Lane, Lane, Lane>(a);
+}
+
+/// The sum of the lanes, in every lane.
+BSP_INLINE Floats8 sum_of(Floats8 a) {
+  a = a + swap_quads(a);
+  a = a + shuffle<2, 3, 0, 1>(a);
+  return a + shuffle<1, 0, 3, 2>(a);
 }
 
 }  // namespace BSP_ISA

@@ -286,34 +286,5 @@ BSP_INLINE auto with_aim(const Beam& beam, const FlowPolygon& window, const Fn& 
   return fn(Aim<0>(beam, window));
 }
 
-/// A line with a direction.
-struct FlowLine {
-  float origin[3] = {};
-  float direction[3] = {};
-
-  /// From the middle of one polygon to the middle of another.
-  static FlowLine between(const FlowPolygon& from, const FlowPolygon& to) {
-    const auto middle = [](const FlowPolygon& polygon, int axis) {
-      const float* values = polygon.corners[axis];
-      float sum = 0;
-      for (unsigned i = 1; i < FlowPolygon::max_corners; ++i) sum += values[i] - values[0];
-      return values[0] + sum / static_cast<float>(polygon.count);
-    };
-    FlowLine line;
-    for (int axis = 0; axis < 3; ++axis) {
-      line.origin[axis] = middle(from, axis);
-      line.direction[axis] = middle(to, axis) - line.origin[axis];
-    }
-    return line;
-  }
-
-  /// Whether it goes through the polygon from the back to the front.
-  [[nodiscard]] BSP_INLINE bool crosses(const FlowPolygon& polygon) const {
-    const Points8 corners = Points8::load(polygon.corners);
-    const Points8 edges = Points8{next_lanes(corners.x), next_lanes(corners.y), next_lanes(corners.z)} - corners;
-    return bits(dot(cross(corners - Points8::all(origin), edges), Points8::all(direction)) < 0.0F) == 0;
-  }
-};
-
 }  // namespace BSP_ISA
 }  // namespace bsp::detail

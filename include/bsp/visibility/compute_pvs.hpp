@@ -36,9 +36,13 @@ inline namespace BSP_ISA {
 /// What one thread needs to search from a cell.
 struct FlowWorker {
   FlowWorker(const FlowGraph& graph, const KnownPairs& known, const FlowEffort& effort, Team& team)
-      : frontier(graph, known), flow(graph, known, effort, frontier, team), clusters(graph.cell_count()) {}
+      : frontier(graph, known),
+        scout(graph, known, frontier),
+        flow(graph, known, effort, frontier, scout, team),
+        clusters(graph.cell_count()) {}
 
   Frontier frontier;
+  Scout scout;
   Flow flow;
   BitSet clusters;
 };
@@ -47,11 +51,13 @@ struct FlowWorker {
   const std::uint32_t count = graph.cell_count();
   // The cells of a batch are searched side by side, and do not learn from each other. Its size must not depend on the
   // number of threads, or the result would.
-  const std::uint32_t batch = BSP_TUNE(batch, std::clamp(count / 256, 8U, 256U));
+  const std::uint32_t batch = BSP_TUNE(batch, std::clamp(count / 256, 16U, 256U));
   KnownPairs known(count);
   Sightings sightings(count);
   std::vector<std::unique_ptr<FlowWorker>> workers(team.size());
   std::vector<std::vector<std::uint32_t>> seen(batch);
+  LineRelay relay(count);
+  std::vector<LineRelay::Parcel> parcels(batch);
   for (std::uint32_t first = 0; first < count && team.report(0.99 * first / count); first += batch) {
     const std::uint32_t size = (std::min)(batch, count - first);
     team.for_each(size, [&](std::size_t index, unsigned thread) {
@@ -59,22 +65,28 @@ struct FlowWorker {
       FlowWorker& worker = *workers[thread];
       const auto viewer = static_cast<std::uint32_t>(first + index);
       worker.frontier.start(viewer);
+      worker.scout.run(relay, first + size, parcels[index]);
       worker.flow.run();
       seen[index].assign(worker.frontier.seen().begin(), worker.frontier.seen().end());
       for (const std::uint32_t cell : seen[index]) worker.clusters.insert(graph.cluster_at[cell]);
       sightings[graph.cluster_at[viewer]] = worker.clusters.take();
     });
-    for (std::uint32_t index = 0; index < size; ++index) known.settle_next(seen[index]);
+    for (std::uint32_t index = 0; index < size; ++index) {
+      known.settle_next(seen[index]);
+      relay.deliver(parcels[index]);
+    }
   }
   return sightings;
 }
 
 [[nodiscard]] inline Result<Pvs> compute_cluster_pvs(const ClusterGraph& clusters, double gap,
                                                      std::uint64_t fingerprint, const PvsOptions& options) {
-  const FlowEffort effort = options.quality == PvsQuality::fast
-                                ? FlowEffort{0, 2, 1 << 10}
-                                : FlowEffort{static_cast<std::uint16_t>(BSP_TUNE(verify, 16)), BSP_TUNE(budget, 1000U),
-                                             BSP_TUNE(work, 1U << 16)};
+  const FlowEffort full = {.rejections = static_cast<std::uint16_t>(BSP_TUNE(verify, 8)),
+                           .careful_work = BSP_TUNE(vwork, 12000U),
+                           .steps = BSP_TUNE(budget, 300U),
+                           .work = BSP_TUNE(work, 1U << 16)};
+  const FlowEffort fast = {.rejections = 0, .careful_work = 0, .steps = 0, .work = 1 << 13};
+  const FlowEffort& effort = options.quality == PvsQuality::fast ? fast : full;
   Team team(options.execution);
   Sightings sightings = sweep_cells(make_flow_graph(clusters, gap, team), effort, team);
   Pvs pvs = assemble_pvs(clusters, fingerprint, std::move(sightings), team);

@@ -10,11 +10,8 @@
 #include "bsp/core/team.hpp"
 #include "bsp/visibility/beam.hpp"
 #include "bsp/visibility/frontier.hpp"
-
-#ifndef BSP_TUNE
-#define BSP_TUNE(name, value) (value)
-#define BSP_COUNT(name, value) (void)0
-#endif
+#include "bsp/visibility/shaft.hpp"
+#include "bsp/visibility/sight_lines.hpp"
 
 namespace bsp::detail {
 
@@ -22,9 +19,11 @@ namespace bsp::detail {
 struct FlowEffort {
   /// A chain that reaches a new cell gets a second look, until this many have failed for that cell.
   std::uint16_t rejections = 0;
+  /// That look is a long one until the viewer has done this much work, about in tests of a target.
+  std::uint64_t careful_work = 0;
   /// The steps that may be taken for the sake of one cell alone.
   std::uint32_t steps = 0;
-  /// Each time that a viewer has done this much work, about in tests of a target, every step costs one more.
+  /// Each time that a viewer has done this much work, every step costs one more.
   std::uint64_t work = 1;
 };
 
@@ -32,8 +31,9 @@ inline namespace BSP_ISA {
 
 class Flow {
  public:
-  Flow(const FlowGraph& graph, const KnownPairs& known, const FlowEffort& effort, Frontier& frontier, Team& team)
-      : graph_(graph), known_(known), effort_(effort), frontier_(frontier), team_(team), chain_(2) {}
+  Flow(const FlowGraph& graph, const KnownPairs& known, const FlowEffort& effort, Frontier& frontier, Scout& scout,
+       Team& team)
+      : graph_(graph), known_(known), effort_(effort), frontier_(frontier), scout_(scout), team_(team), chain_(2) {}
 
   /// Sees every wanted cell that a line from the frontier's viewer reaches.
   void run() {
@@ -49,6 +49,7 @@ class Flow {
  private:
   static constexpr std::uint64_t poll_interval = 1 << 20;
   static constexpr std::uint64_t work_of_a_step = 32;
+  static constexpr std::size_t few_targets = 2;
 
   /// A list that is filled without branches: write the next place, then count it or not.
   template <class T>
@@ -122,24 +123,21 @@ class Flow {
     work_ += work_of_a_step;
     BSP_COUNT(tries, 1);
     if (!narrow_window(step, next)) return false;
+    if (!narrow_source(step, next)) return false;
     if (is_new) {
-      if (!narrow_source(step, next) || !confirm(next)) return false;
+      if (!confirm(next)) return false;
       BSP_COUNT(found, 1);
       see(next.cell);
       drop_dead_targets(step);
       next.seen_count = step.seen_count;
       if (!inherit_targets(step, next)) return false;
-    } else if (BSP_TUNE(back, 1) == 2 && !narrow_source(step, next)) {
-      return false;
     }
     BSP_COUNT(beams, 1);
     make_beam(next.source, next.window, Heading::forwards, next.beam);
     BSP_COUNT(wide, next.beam.groups == 2);
     BSP_COUNT(items, next.targets.size);
     aim(next, 0);
-    if (next.targets.size == 0) return false;
-    if (next.targets.size <= BSP_TUNE(exact, 4U) && !clip_targets(next)) return false;
-    return is_new || BSP_TUNE(back, 1) != 1 || narrow_source(step, next);
+    return next.targets.size > BSP_TUNE(exact, few_targets) || clip_targets(next);
   }
 
   /// A line to a target makes each cell on its way see both of the target's cells.
@@ -156,8 +154,38 @@ class Flow {
   BSP_NOINLINE bool inherit_targets(const Step& step, Step& next) {
     work_ += step.targets.size;
     BSP_COUNT(rowtests, step.targets.size);
-    next.targets.size = copy_visible(step.targets.items(), next.row, next.targets.room_for(step.targets.size));
-    return next.targets.size > 0;
+    const std::uint32_t route = (next.portal - graph_.first_exits[step.cell]) % 32;
+    const KnownPairs::Row row = next.row;
+    Target* out = next.targets.room_for(step.targets.size);
+    std::size_t count = 0;
+    for (const Target& target : step.targets.items()) {
+      const std::uint32_t visible = row.has_both(target.from_column, target.to_column) & target.routes >> route;
+      out[count] = target;
+      count += visible;
+    }
+    next.targets.size = count;
+    return count > 0;
+  }
+
+  /// Works out the routes of the targets, and returns their union. Targets that come later keep every route.
+  BSP_NOINLINE std::uint32_t find_routes(Step& step) const {
+    const std::span<Target> targets(step.targets.room.data(), step.targets.size);
+    const Floats8 start = box_around(step.source);
+    const FlowBox* boxes = graph_.boxes.data();
+    std::uint32_t all = 0;
+    std::uint32_t shift = 0;
+    std::uint32_t kept = 0;
+    for (const EightBoxes& exits : graph_.exit_boxes[step.cell]) {
+      const Shafts shafts(start, exits);
+      BSP_COUNT(shafts, targets.size());
+      for (Target& target : targets) {
+        target.routes = (target.routes & kept) | shafts.meet(boxes[target.portal]) << shift;
+        all |= target.routes;
+      }
+      shift = (shift + 8) % 32;
+      kept = ~std::uint32_t{0};
+    }
+    return all;
   }
 
   BSP_NOINLINE bool narrow_window(const Step& step, Step& next) const {
@@ -209,14 +237,16 @@ class Flow {
     frontier_.state(step.cell).on_chain = true;
     const IndexRange exits = graph_.exits(step.cell);
     work_ += exits.size();
+    const std::uint32_t routes = find_routes(step);
     std::uint32_t* out = step.exits.room_for(exits.size());
     std::size_t count = 0;
     for (std::uint32_t exit = exits.end; exit-- > exits.begin;) {
       const FlowLink& link = graph_.links[exit];
       out[count] = exit;
-      count +=
-          static_cast<unsigned>(!frontier_.state(link.to).on_chain) & static_cast<unsigned>(frontier_.is_swept(link));
+      count += static_cast<unsigned>(!frontier_.state(link.to).on_chain) &
+               static_cast<unsigned>(frontier_.is_swept(link)) & routes >> (exit - exits.begin) % 32;
     }
+    BSP_COUNT(exitaims, count);
     step.exits.size = with_aim(step.beam, step.window, [&](const auto& aim) {
       std::size_t kept = 0;
       for (const std::uint32_t exit : std::span(out, count)) {
@@ -254,6 +284,7 @@ class Flow {
   }
 
   void see(std::uint32_t cell) {
+    if (!frontier_.is_wanted(cell)) return;
     std::span<const Target> targets = frontier_.see(cell);
     for (std::size_t i = 0; i < length_ && !targets.empty(); ++i) targets = adopt(chain_[i], targets);
   }
@@ -269,47 +300,53 @@ class Flow {
   }
 
   /// A beam holds more lines than truly pass the whole chain, so a chain that ends in a new cell is looked at again.
+  /// Its two ends are narrowed by the windows that the line between their middles misses, until that line misses none.
   BSP_NOINLINE bool confirm(const Step& last) {
     std::uint16_t& rejections = frontier_.state(last.cell).rejections;
-    if (length_ < 3 || rejections >= effort_.rejections || work_ > BSP_TUNE(vwork, 100000000U)) return true;
-    const FlowLine line = FlowLine::between(last.source, last.window);
-    std::size_t crossed = 1;
-    while (crossed < length_ && line.crosses(graph_.polygons[chain_[crossed].portal])) ++crossed;
-    if (crossed == length_ || passes_backwards(last)) return true;
+    const unsigned rounds = rejections >= effort_.rejections ? 0
+                            : work_ < effort_.careful_work   ? BSP_TUNE(rounds, 10U)
+                                                             : BSP_TUNE(few, 1U);
+    FlowPolygon source = last.source;
+    FlowPolygon end = last.window;
+    std::size_t missed = 0;
+    for (unsigned round = 0;; ++round) {
+      const SightLine line = SightLine::between(source, end);
+      missed = next_missed(line, missed);
+      if (missed == 0) {
+        for (const std::uint32_t cell : scout_.trace(line)) see(cell);
+        return true;
+      }
+      if (round == rounds) return true;
+      work_ += work_of_a_step;
+      BSP_COUNT(rounds, 1);
+      make_beam(chain_[missed].window, end, Heading::backwards, spare_beam_);
+      if (!clip_to_beam(spare_beam_, source)) break;
+      make_beam(source, chain_[missed].window, Heading::forwards, spare_beam_);
+      if (!clip_to_beam(spare_beam_, end)) break;
+    }
     ++rejections;
-    BSP_COUNT(rejects, 1);
     return false;
   }
 
-  /// Runs the flow the other way, from the last window to the source.
-  bool passes_backwards(const Step& last) {
-    BSP_COUNT(verifies, 1);
-    FlowPolygon end = last.window;
-    FlowPolygon window = chain_[length_ - 1].window;
-    for (std::size_t i = length_ - 1; i-- > 0;) {
-      BSP_COUNT(vsteps, 1);
-      work_ += work_of_a_step;
-      const FlowPolygon& whole = i > 0 ? chain_[i].window : last.source;
-      make_beam(window, end, Heading::backwards, spare_beam_);
-      Cutting cutting(whole);
-      if (!cutting.keep_inside(spare_beam_, whole) || !cutting.keep_beside(end.plane, -1, whole.plane)) return false;
-      FlowPolygon earlier;
-      cutting.store(whole.plane, earlier);
-      make_beam(earlier, window, Heading::forwards, spare_beam_);
-      if (!clip_to_beam(spare_beam_, end)) return false;
-      window = earlier;
+  /// The first step after `step`, going round, whose window the line misses; or 0 for none.
+  [[nodiscard]] std::size_t next_missed(const SightLine& line, std::size_t step) const {
+    for (std::size_t left = length_ - 1; left > 0; --left) {
+      step = step + 1 < length_ ? step + 1 : 1;
+      if (!line.crosses(chain_[step].window)) return step;
     }
-    return true;
+    return 0;
   }
 
   const FlowGraph& graph_;
   const KnownPairs& known_;
   FlowEffort effort_;
   Frontier& frontier_;
+  Scout& scout_;
   Team& team_;
   std::vector<Step> chain_;  ///< Longer than `length_`, so that there is room to work out the next step.
   std::size_t length_ = 0;
   Beam spare_beam_;
+
   std::uint64_t work_ = 0;
   std::uint64_t next_poll_ = 0;
 };

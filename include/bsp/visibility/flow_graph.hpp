@@ -12,6 +12,11 @@
 #include "bsp/geometry/winding.hpp"
 #include "bsp/portals/cell_graph.hpp"
 
+#ifndef BSP_TUNE
+#define BSP_TUNE(name, value) (value)
+#define BSP_COUNT(name, value) (void)0
+#endif
+
 namespace bsp::detail {
 
 /// The longest side of the portals' box, in tolerances. A rounding of the largest coordinate is then 1/16.
@@ -32,6 +37,16 @@ struct alignas(64) FlowQuad {
   float plane[4] = {};
 };
 
+/// How far a box reaches along x, y and z, then an unused place, and likewise along -x, -y and -z.
+struct alignas(32) FlowBox {
+  float sides[8] = {};
+};
+
+/// The boxes of eight exits of a cell, side by side: how far they reach along -x, -y, -z, x, y and z.
+struct alignas(32) EightBoxes {
+  float opposite_sides[6][8] = {};
+};
+
 struct FlowLink {
   std::uint32_t to = 0;
   float start = 0;  ///< Where the sweep first meets the portal.
@@ -45,6 +60,8 @@ struct FlowGraph {
   std::vector<FlowLink> links = {};             ///< By portal, as are the rest.
   std::vector<FlowPolygon> polygons = {};
   std::vector<FlowQuad> quads = {};
+  std::vector<FlowBox> boxes = {};      ///< Around the part of a portal that is a tolerance clear of its edges.
+  Buckets<EightBoxes> exit_boxes = {};  ///< By cell.
 
   [[nodiscard]] std::uint32_t cell_count() const noexcept { return size32(cluster_at); }
   [[nodiscard]] IndexRange exits(std::uint32_t cell) const noexcept {
@@ -79,9 +96,9 @@ inline void enclose_with(std::size_t count, const Point& normal, Winding& polygo
 }
 
 /// Turns openings into the flow's polygons.
-class PortalShaper {
+class FlowShaper {
  public:
-  PortalShaper(const Box<double>& bounds, double gap) : middle_(bounds.center()) {
+  FlowShaper(const Box<double>& bounds, double gap) : middle_(bounds.center()) {
     const double size = bounds.sizes().maxCoeff();
     scale_ = size > 1e-290 ? flow_level_size / size : 1;
     // The flow loses lines that pass within a tolerance or two of an edge. If the gap promises those, edges move out.
@@ -131,6 +148,17 @@ class PortalShaper {
     polygon.count = size32(polygon_);
   }
 
+  [[nodiscard]] FlowBox inner_box() const {
+    const Box<double> bounds = box_of(polygon_);
+    FlowBox box;
+    for (int axis = 0; axis < 3; ++axis) {
+      const double inset = 1.25 * std::sqrt((std::max)(1 - plane_.normal[axis] * plane_.normal[axis], 0.0)) - 0.25;
+      box.sides[axis] = static_cast<float>((bounds.max)()[axis] - inset);
+      box.sides[axis + 4] = static_cast<float>(-(bounds.min)()[axis] - inset);
+    }
+    return box;
+  }
+
  private:
   Point middle_;
   double scale_ = 1;
@@ -139,12 +167,29 @@ class PortalShaper {
   Winding points_, polygon_, quad_;
 };
 
+inline void gather_exit_boxes(FlowGraph& graph) {
+  for (std::uint32_t cell = 0; cell < graph.cell_count(); ++cell) {
+    const IndexRange exits = graph.exits(cell);
+    for (std::uint32_t first = exits.begin; first < exits.end; first += 8) {
+      EightBoxes& group = graph.exit_boxes.values.emplace_back();
+      for (std::uint32_t side = 0; side < 6; ++side) {
+        for (std::uint32_t i = 0; i < 8; ++i) {
+          constexpr float nowhere = -4 * flow_level_size;
+          group.opposite_sides[side][i] =
+              first + i < exits.end ? graph.boxes[first + i].sides[side < 3 ? side + 4 : side - 3] : nowhere;
+        }
+      }
+    }
+    graph.exit_boxes.close_bucket();
+  }
+}
+
 /// Unfinished if the team is cancelled.
 [[nodiscard]] inline FlowGraph make_flow_graph(const ClusterGraph& clusters, double gap, Team& team) {
   const std::uint32_t count = clusters.cluster_count;
   const std::size_t opening_count = clusters.openings.size();
   const Box<double> bounds = opening_count > 0 ? box_of(clusters.corners.values) : Box<double>(Point::Zero());
-  const PortalShaper frame(bounds, gap);
+  const FlowShaper frame(bounds, gap);
   int axis = 0;
   bounds.sizes().maxCoeff(&axis);
 
@@ -189,9 +234,10 @@ class PortalShaper {
   graph.links.resize(portal_of.size());
   graph.polygons.resize(portal_of.size());
   graph.quads.resize(portal_of.size());
+  graph.boxes.resize(portal_of.size());
   constexpr std::size_t chunk = 256;
   team.for_each((opening_count + chunk - 1) / chunk, [&](std::size_t index, unsigned) {
-    PortalShaper shaper = frame;
+    FlowShaper shaper = frame;
     for (std::size_t i = index * chunk; i < (std::min)(opening_count, (index + 1) * chunk); ++i) {
       const Opening& opening = clusters.openings[i];
       shaper.shape(clusters.corners[i], opening.plane.normal);
@@ -199,10 +245,12 @@ class PortalShaper {
         const std::uint32_t portal = portal_of[2 * i + (forwards ? 0 : 1)];
         graph.links[portal] = {cell_of[forwards ? opening.front : opening.back], starts[i]};
         shaper.write(forwards, graph.polygons[portal], graph.quads[portal]);
+        graph.boxes[portal] = shaper.inner_box();
       }
     }
     team.poll();
   });
+  gather_exit_boxes(graph);
   return graph;
 }
 

@@ -15,6 +15,8 @@ struct Target {
   std::uint32_t portal = 0;
   std::uint16_t from_column = 0;
   std::uint16_t to_column = 0;
+  /// In a step of the flow: bit i % 32 is set if exit i of its cell may lead here.
+  std::uint32_t routes = ~std::uint32_t{0};
 };
 
 /// How far the search from one cell, the viewer, has come.

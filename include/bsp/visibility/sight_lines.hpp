@@ -1,0 +1,165 @@
+// Single lines. All the cells on one see each other, and a line is far cheaper to follow than a beam.
+// Nothing is hidden on a line's word, so its rounding needs no care.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "bsp/core/random.hpp"
+#include "bsp/visibility/beam.hpp"
+#include "bsp/visibility/frontier.hpp"
+#include "bsp/visibility/line_relay.hpp"
+
+namespace bsp::detail {
+
+inline namespace BSP_ISA {
+
+/// A line with a direction.
+struct SightLine {
+  Points8 origin;
+  Points8 direction;
+
+  /// From about the middle of one polygon to about the middle of another. In a regular level, a line through the exact
+  /// middles tends to run through edges.
+  static BSP_INLINE SightLine between(const FlowPolygon& from, const FlowPolygon& to) {
+    const Points8 origin = middle_of(from);
+    return {origin, middle_of(to) - origin};
+  }
+
+  /// Between random points of two polygons, most of them near the rim, where the rare lines are.
+  static BSP_INLINE SightLine between(const FlowPolygon& from, const FlowPolygon& to, RandomStream& random) {
+    const std::uint64_t dice = random.next();
+    const Points8 origin = point_of(from, static_cast<std::uint32_t>(dice));
+    return {origin, point_of(to, static_cast<std::uint32_t>(dice >> 32)) - origin};
+  }
+
+  [[nodiscard]] BSP_INLINE SightLine reversed() const { return {origin, direction * -1.0F}; }
+
+  [[nodiscard]] BSP_INLINE bool goes_with(const FlowPolygon& polygon) const {
+    return dot(direction, Points8::all(polygon.plane)).first() > 0;
+  }
+
+  /// Whether it goes through the polygon from the back to the front.
+  [[nodiscard]] BSP_INLINE bool crosses(const FlowPolygon& polygon) const {
+    const Points8 corners = Points8::load(polygon.corners);
+    const Points8 edges = Points8{next_lanes(corners.x), next_lanes(corners.y), next_lanes(corners.z)} - corners;
+    const Floats8 sides = dot(cross(corners - origin, edges), direction);
+    return bits(sides > 0.0F) > bits(sides < 0.0F) << 8;
+  }
+
+  /// Appends the cells that it goes on to after `cell`.
+  void follow(const FlowGraph& graph, std::uint32_t cell, std::vector<std::uint32_t>& cells) const {
+    constexpr std::size_t most = 4096;  // Rounding, or a graph whose cells overlap, can lead it in a circle.
+    IndexRange exits = graph.exits(cell);
+    while (exits.begin < exits.end && cells.size() < most) {
+      if (crosses(graph.polygons[exits.begin])) {
+        cells.push_back(graph.links[exits.begin].to);
+        exits = graph.exits(cells.back());
+      } else {
+        ++exits.begin;
+      }
+    }
+  }
+
+ private:
+  static BSP_INLINE Points8 point_of(const FlowPolygon& polygon, std::uint32_t dice) {
+    const std::uint32_t a = (dice & 255) * polygon.count >> 8;
+    const std::uint32_t b = (a + 1) % FlowPolygon::max_corners;
+    const std::uint32_t c = a + 2 - (a + 2 < polygon.count ? 0 : polygon.count);
+    const float to_b = static_cast<float>(dice >> 8 & 4095) / 4096;
+    const float to_c = static_cast<float>(dice >> 20) / 4096;
+    const float along = 0.002F + 0.996F * to_b * to_b * (3 - 2 * to_b);
+    const float inwards = 0.002F + 0.5F * to_c * to_c * to_c;
+    const auto on = [&](const float* values) {
+      const float rim = values[a] + (values[b] - values[a]) * along;
+      return rim + (values[c] - rim) * inwards;
+    };
+    return {on(polygon.corners[0]), on(polygon.corners[1]), on(polygon.corners[2])};
+  }
+
+  static BSP_INLINE Points8 middle_of(const FlowPolygon& polygon) {
+    constexpr float weights[8] = {1, 1.013F, 0.981F, 1.007F, 0.995F, 1, 1, 1};
+    const Floats8 shares = Floats8::load(weights) / static_cast<float>(polygon.count);
+    const auto along = [&](int axis) {
+      const float first = polygon.corners[axis][0];
+      return sum_of((Floats8::load(polygon.corners[axis]) - first) * shares) + first;
+    };
+    return {along(0), along(1), along(2)};
+  }
+};
+
+/// Finds most of what a viewer sees with single lines, which leaves the flow fewer targets.
+class Scout {
+ public:
+  Scout(const FlowGraph& graph, const KnownPairs& known, Frontier& frontier)
+      : graph_(graph), known_(known), frontier_(frontier) {}
+
+  /// Tries the lines that earlier viewers left, and then a new one at each target. From now on, useful lines go into
+  /// `parcel`, for the cells from `first_waiting` on.
+  void run(LineRelay& relay, std::uint32_t first_waiting, LineRelay::Parcel& parcel) {
+    first_waiting_ = first_waiting;
+    parcel_ = &parcel;
+    parcel.clear();
+    relay.collect(frontier_.viewer(), [&](std::span<const std::uint32_t> cells) {
+      if (see_all(cells)) LineRelay::pass_on(cells, first_waiting, parcel);
+    });
+    frontier_.drop_dead_targets();
+    RandomStream random(frontier_.viewer());
+    // Seeing a cell adds targets, and moves them.
+    for (std::size_t i = 0; i < frontier_.targets().size(); ++i) {
+      if (const Target target = frontier_.targets()[i]; frontier_.is_live(target)) shoot_at(target, random);
+    }
+  }
+
+  /// The cells on a line through the viewer. The line is passed on.
+  std::span<const std::uint32_t> trace(const SightLine& line) {
+    cells_.clear();
+    line.follow(graph_, frontier_.viewer(), cells_);
+    finish(line);
+    return cells_;
+  }
+
+ private:
+  void shoot_at(const Target& target, RandomStream& random) {
+    const FlowPolygon& end = graph_.polygons[target.portal];
+    const IndexRange exits = graph_.exits(frontier_.viewer());
+    std::uint32_t exit = exits.begin + random.below(exits.size());
+    for (std::uint32_t left = exits.size(); left > 0; --left, exit = exit + 1 < exits.end ? exit + 1 : exits.begin) {
+      const std::uint32_t cell = graph_.links[exit].to;
+      if (cell > frontier_.viewer() || known_.row(cell).has_both(target.from_column, target.to_column) == 0) continue;
+      const SightLine line = SightLine::between(graph_.polygons[exit], end, random);
+      if (!line.goes_with(end) || !line.goes_with(graph_.polygons[exit])) continue;
+      cells_.assign(1, cell);
+      line.follow(graph_, cell, cells_);
+      if (see_all(cells_)) finish(line);
+      return;
+    }
+  }
+
+  void finish(const SightLine& line) {
+    cells_.push_back(frontier_.viewer());
+    line.reversed().follow(graph_, frontier_.viewer(), cells_);
+    LineRelay::pass_on(cells_, first_waiting_, *parcel_);
+  }
+
+  /// Returns whether any was new.
+  bool see_all(std::span<const std::uint32_t> cells) {
+    const std::size_t before = frontier_.seen().size();
+    for (const std::uint32_t cell : cells) {
+      if (frontier_.is_wanted(cell)) frontier_.see(cell);
+    }
+    return frontier_.seen().size() > before;
+  }
+
+  const FlowGraph& graph_;
+  const KnownPairs& known_;
+  Frontier& frontier_;
+  std::uint32_t first_waiting_ = 0;
+  LineRelay::Parcel* parcel_ = nullptr;
+  std::vector<std::uint32_t> cells_;
+};
+
+}  // namespace BSP_ISA
+}  // namespace bsp::detail
