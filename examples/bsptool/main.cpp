@@ -3,6 +3,7 @@
 #include <new>
 
 #include "bsptool/command.hpp"
+#include "bsptool/heap.hpp"
 
 namespace {
 
@@ -45,6 +46,7 @@ int run(int argc, char** argv) {
 }  // namespace
 
 int main(int argc, char** argv) {
+  bsptool::prepare_heap();
   try {
     return run(argc, argv);
   } catch (const std::bad_alloc&) {
