@@ -66,6 +66,11 @@ struct alignas(32) Beam {
   unsigned groups = 0;
 };
 
+BSP_INLINE void widen(const Floats8& value, Floats8& low, Floats8& high) {
+  low = lesser(low, value);
+  high = greater(high, value);
+}
+
 /// A polygon in registers, while it is being cut.
 struct Cutting {
   Points8 corners;
@@ -102,13 +107,12 @@ struct Cutting {
       const Planes8 planes = Planes8::load(beam.planes[group]);
       Floats8 low = planes(original.corners, 0);
       Floats8 high = low;
-      const auto add_corner = [&](unsigned i) {
-        const Floats8 distance = planes(original.corners, i);
-        low = lesser(low, distance);
-        high = greater(high, distance);
-      };
-      add_corner(1), add_corner(2), add_corner(3);
-      for (unsigned i = 4; i < original.count; i += 2) add_corner(i), add_corner(i + 1);
+      BSP_UNROLL
+      for (unsigned i = 1; i < 4; ++i) widen(planes(original.corners, i), low, high);
+      for (unsigned i = 4; i < original.count; i += 2) {
+        widen(planes(original.corners, i), low, high);
+        widen(planes(original.corners, i + 1), low, high);
+      }
       if (bits(high <= 1.0F) != 0) return false;
       cutters |= bits(low < -1.0F) << 8 * group;
     }
@@ -137,111 +141,6 @@ struct Cutting {
   }
 };
 
-/// Finds a plane through each edge of two polygons that has one polygon on each side. The low quad of every pack works
-/// for an edge of the second polygon, and the high quad for an edge of the first.
-template <unsigned Groups>
-class Separators {
- public:
-  BSP_INLINE Separators(const FlowPolygon& first, const FlowPolygon& second) {
-    const Floats8 planes = join(Floats4::load(second.plane), Floats4::load(first.plane));
-    own_plane_ = {{spread<0>(planes), spread<1>(planes), spread<2>(planes)}, spread<3>(planes)};
-    unsigned apart = 0;
-    for (unsigned group = 0; group < Groups; ++group) {
-      own_[group] = corners_of(second, first, group);
-      other_[group] = corners_of(first, second, group);
-      const Floats8 height = own_plane_(other_[group]) * join(-1.0F, 1.0F);
-      apart |= bits(height > 1.0F);
-      inverse_heights_[group] = 1.0F / greater(height, 0x1p-12F);
-    }
-    exist_ = (apart & 0x0F) != 0 && (apart & 0xF0) != 0;
-    seven_corners_ = first.count > 6 || second.count > 6;
-  }
-
-  /// False if either polygon lies in the other's plane.
-  [[nodiscard]] BSP_INLINE bool exist() const { return exist_; }
-
-  /// The planes of four edges of each, facing the second polygon (`facing` 1) or the first (-1), whose plane is `exit`.
-  BSP_INLINE void write(unsigned group, float facing, const float (&exit)[4], float (&rows)[4][8]) const {
-    const Points8& from = own_[group];
-    const Points8& wrap = own_[Groups - 1 - group];
-    const Points8 to = {shift_in(from.x, wrap.x), shift_in(from.y, wrap.y), shift_in(from.z, wrap.z)};
-    const Points8 across = cross(own_plane_.normal, to - from);
-    const Floats8 length_squared = dot(across, across);
-    const Floats8 inverse_length = rough_inverse_root(length_squared);
-
-    // The direction of a short edge is mostly rounding, so its line is moved out to the outermost corner.
-    Floats8 edge = lesser(depth<0>(across, own_[0]), depth<1>(across, own_[0]));
-    edge = lesser(edge, lesser(depth<2>(across, own_[0]), depth<3>(across, own_[0])));
-    if constexpr (Groups == 2) {
-      edge = lesser(edge, lesser(depth<0>(across, own_[1]), depth<1>(across, own_[1])));
-      if (seven_corners_) edge = lesser(edge, lesser(depth<2>(across, own_[1]), depth<3>(across, own_[1])));
-    }
-    // The plane turns about that line until the last of the other polygon's corners is behind it.
-    const Floats8 hinge = mul_add(length_squared * inverse_length, 0.4F, edge);
-    Floats8 turn = greater(slope<0>(across, hinge, 0), slope<1>(across, hinge, 0));
-    turn = greater(turn, greater(slope<2>(across, hinge, 0), slope<3>(across, hinge, 0)));
-    if constexpr (Groups == 2) {
-      turn = greater(turn, greater(slope<0>(across, hinge, 1), slope<1>(across, hinge, 1)));
-      if (seven_corners_) turn = greater(turn, greater(slope<2>(across, hinge, 1), slope<3>(across, hinge, 1)));
-    }
-
-    const Floats8 sign = join(1.0F, -1.0F);
-    const Points8 normal = across * sign + own_plane_.normal * turn;
-    const Floats8 offset = own_plane_.offset * turn - edge * sign;
-    const Floats8 norm_squared = mul_add(turn, turn, length_squared);
-    // A plane that all but lies in either polygon says nothing new, and would reject the far face of a thin cell.
-    const Floats8 along = dot(normal, Points8::all(exit));
-    const auto usable =
-        (length_squared > 4.0F) & (norm_squared < length_squared * 1e4F) & (along * along < norm_squared * 0.999F);
-    const Floats8 scale = rough_inverse_root(norm_squared) * facing;
-    select(usable, normal.x * scale, 0.0F).store(rows[0]);
-    select(usable, normal.y * scale, 0.0F).store(rows[1]);
-    select(usable, normal.z * scale, 0.0F).store(rows[2]);
-    select(usable, offset * scale, 2.0F).store(rows[3]);
-  }
-
- private:
-  static BSP_INLINE Points8 corners_of(const FlowPolygon& low, const FlowPolygon& high, unsigned group) {
-    const auto along = [&](int axis) {
-      return join(Floats4::load(low.corners[axis] + 4 * group), Floats4::load(high.corners[axis] + 4 * group));
-    };
-    return {along(0), along(1), along(2)};
-  }
-  template <unsigned Corner>
-  static BSP_INLINE Floats8 depth(const Points8& across, const Points8& corners) {
-    return dot(across, {spread<Corner>(corners.x), spread<Corner>(corners.y), spread<Corner>(corners.z)});
-  }
-  template <unsigned Corner>
-  [[nodiscard]] BSP_INLINE Floats8 slope(const Points8& across, const Floats8& hinge, unsigned group) const {
-    return (depth<Corner>(across, other_[group]) - hinge) * spread<Corner>(inverse_heights_[group]);
-  }
-
-  Planes8 own_plane_;
-  Points8 own_[Groups];
-  Points8 other_[Groups];
-  Floats8 inverse_heights_[Groups];
-  bool exist_;
-  bool seven_corners_;
-};
-
-enum class Heading { forwards, backwards };
-
-/// Bounds the lines that cross `first` and then `second`: after the second, or backwards, before the first.
-BSP_NOINLINE inline void make_beam(const FlowPolygon& first, const FlowPolygon& second, Heading heading, Beam& beam) {
-  const float facing = heading == Heading::forwards ? 1.0F : -1.0F;
-  const auto& exit = heading == Heading::forwards ? second.plane : first.plane;
-  if (first.count <= 4 && second.count <= 4) {
-    const Separators<1> separators(first, second);
-    separators.write(0, facing, exit, beam.planes[0]);
-    beam.groups = separators.exist() ? 1 : 0;
-  } else {
-    const Separators<2> separators(first, second);
-    separators.write(0, facing, exit, beam.planes[0]);
-    separators.write(1, facing, exit, beam.planes[1]);
-    beam.groups = separators.exist() ? 2 : 0;
-  }
-}
-
 /// Cuts a polygon down to its part in the beam. Returns whether there is any.
 BSP_NOINLINE inline bool clip_to_beam(const Beam& beam, FlowPolygon& polygon) {
   Cutting cutting(polygon);
@@ -256,22 +155,26 @@ class Aim {
  public:
   BSP_INLINE Aim(const Beam& beam, const FlowPolygon& window)
       : window_(Points8::load(window.corners)), normal_(Pack3<float, 4>::all(window.plane)), offset_(window.plane[3]) {
-    for (unsigned group = 0; group < Groups; ++group) planes_[group] = Planes8::load(beam.planes[group]);
+    if constexpr (Groups >= 1) planes_[0] = Planes8::load(beam.planes[0]);
+    if constexpr (Groups == 2) planes_[1] = Planes8::load(beam.planes[1]);
   }
 
   [[nodiscard]] BSP_INLINE bool may_cross(const FlowQuad& quad) const {
-    unsigned outside = 0;
-    for (unsigned group = 0; group < Groups; ++group) {
-      const Planes8& planes = planes_[group];
-      outside |= bits(greater(greater(planes(quad.corners, 0), planes(quad.corners, 1)),
-                              greater(planes(quad.corners, 2), planes(quad.corners, 3))) <= 1.0F);
-    }
+    Floats8 deepest = 2.0F;  // For each plane, how far the quad reaches inside.
+    if constexpr (Groups >= 1) deepest = reach_inside(planes_[0], quad);
+    if constexpr (Groups == 2) deepest = lesser(deepest, reach_inside(planes_[1], quad));
+    const unsigned outside = bits(deepest <= 1.0F);
     const unsigned ahead = bits(dot_add(Pack3<float, 4>::load(quad.corners), normal_, offset_) > -1.0F);
     const unsigned before = bits(Planes8::all(quad.plane)(window_) < 1.0F);
     return static_cast<bool>(static_cast<unsigned>(outside == 0) & static_cast<unsigned>(ahead * before != 0));
   }
 
  private:
+  static BSP_INLINE Floats8 reach_inside(const Planes8& planes, const FlowQuad& quad) {
+    return greater(greater(planes(quad.corners, 0), planes(quad.corners, 1)),
+                   greater(planes(quad.corners, 2), planes(quad.corners, 3)));
+  }
+
   std::array<Planes8, Groups> planes_;
   Points8 window_;
   Pack3<float, 4> normal_;

@@ -37,7 +37,7 @@ inline namespace BSP_ISA {
 struct FlowWorker {
   FlowWorker(const FlowGraph& graph, const KnownPairs& known, const FlowEffort& effort, Team& team)
       : frontier(graph, known),
-        scout(graph, known, frontier),
+        scout(graph, known, frontier, team),
         flow(graph, known, effort, frontier, scout, team),
         clusters(graph.cell_count()) {}
 
@@ -51,7 +51,7 @@ struct FlowWorker {
   const std::uint32_t count = graph.cell_count();
   // The cells of a batch are searched side by side, and do not learn from each other. Its size must not depend on the
   // number of threads, or the result would.
-  const std::uint32_t batch = BSP_TUNE(batch, std::clamp(count / 256, 16U, 256U));
+  const std::uint32_t batch = std::clamp(count / 256, 16U, 256U);
   KnownPairs known(count);
   Sightings sightings(count);
   std::vector<std::unique_ptr<FlowWorker>> workers(team.size());
@@ -81,11 +81,8 @@ struct FlowWorker {
 
 [[nodiscard]] inline Result<Pvs> compute_cluster_pvs(const ClusterGraph& clusters, double gap,
                                                      std::uint64_t fingerprint, const PvsOptions& options) {
-  const FlowEffort full = {.rejections = static_cast<std::uint16_t>(BSP_TUNE(verify, 8)),
-                           .careful_work = BSP_TUNE(vwork, 12000U),
-                           .steps = BSP_TUNE(budget, 300U),
-                           .work = BSP_TUNE(work, 1U << 16)};
-  const FlowEffort fast = {.rejections = 0, .careful_work = 0, .steps = 0, .work = 1 << 13};
+  constexpr FlowEffort full = {.rejections = 8, .careful_work = 12000, .steps = 300, .work = 1 << 16};
+  constexpr FlowEffort fast = {.rejections = 0, .careful_work = 0, .steps = 0, .work = 1 << 13};
   const FlowEffort& effort = options.quality == PvsQuality::fast ? fast : full;
   Team team(options.execution);
   Sightings sightings = sweep_cells(make_flow_graph(clusters, gap, team), effort, team);

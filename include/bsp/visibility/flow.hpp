@@ -10,6 +10,7 @@
 #include "bsp/core/team.hpp"
 #include "bsp/visibility/beam.hpp"
 #include "bsp/visibility/frontier.hpp"
+#include "bsp/visibility/make_beam.hpp"
 #include "bsp/visibility/shaft.hpp"
 #include "bsp/visibility/sight_lines.hpp"
 
@@ -41,7 +42,7 @@ class Flow {
     next_poll_ = poll_interval;
     frontier_.state(frontier_.viewer()).on_chain = true;
     const IndexRange exits = graph_.exits(frontier_.viewer());
-    for (std::uint32_t exit = exits.begin; exit < exits.end; ++exit) {
+    for (std::uint32_t exit = exits.begin; exit < exits.end && goes_on(); ++exit) {
       if (frontier_.is_swept(graph_.links[exit])) run_through(exit);
     }
   }
@@ -49,7 +50,9 @@ class Flow {
  private:
   static constexpr std::uint64_t poll_interval = 1 << 20;
   static constexpr std::uint64_t work_of_a_step = 32;
-  static constexpr std::size_t few_targets = 2;
+  static constexpr unsigned careful_rounds = 10;
+  /// With more, so many exits share each bit of `Target::routes` that it says nothing.
+  static constexpr std::uint32_t most_routed_exits = 128;
 
   /// A list that is filled without branches: write the next place, then count it or not.
   template <class T>
@@ -58,8 +61,7 @@ class Flow {
     std::size_t size = 0;
 
     BSP_INLINE T* room_for(std::size_t count) {
-      if (room.size() < count) [[unlikely]]
-        grow(count);
+      if (room.size() < count) grow(count);
       return room.data();
     }
     BSP_NOINLINE void grow(std::size_t count) { room.resize(2 * count); }
@@ -89,7 +91,7 @@ class Flow {
     adopt(root, frontier_.targets());
     length_ = 0;
     push(root);
-    while (length_ > 0) {
+    while (length_ > 0 && goes_on()) {
       Step& step = chain_[length_ - 1];
       if (step.exits.size > 0 && step.seen_count != frontier_.seen().size()) drop_dead_targets(step);
       if (step.exits.size == 0 || step.targets.size == 0) {
@@ -97,7 +99,7 @@ class Flow {
         --length_;
       } else if (Step& next = chain_[length_]; advance(step, step.exits.room[--step.exits.size], next)) {
         push(next);
-        if (!pay_for_step()) return;
+        pay_for_step();
       }
     }
   }
@@ -113,31 +115,25 @@ class Flow {
   BSP_INLINE bool advance(Step& step, std::uint32_t portal, Step& next) {
     begin(next, portal);
     const bool is_new = frontier_.is_wanted(next.cell);
-    BSP_COUNT(exits, 1);
     if (is_new) {
       const auto targets = step.targets.items();
+      work_ += targets.size();
       if (std::ranges::find(targets, portal, &Target::portal) == targets.end()) return false;
     } else if (!inherit_targets(step, next)) {
       return false;
     }
     work_ += work_of_a_step;
-    BSP_COUNT(tries, 1);
-    if (!narrow_window(step, next)) return false;
-    if (!narrow_source(step, next)) return false;
+    if (!narrow_window(step, next) || !narrow_source(step, next)) return false;
     if (is_new) {
       if (!confirm(next)) return false;
-      BSP_COUNT(found, 1);
       see(next.cell);
       drop_dead_targets(step);
       next.seen_count = step.seen_count;
       if (!inherit_targets(step, next)) return false;
     }
-    BSP_COUNT(beams, 1);
     make_beam(next.source, next.window, Heading::forwards, next.beam);
-    BSP_COUNT(wide, next.beam.groups == 2);
-    BSP_COUNT(items, next.targets.size);
     aim(next, 0);
-    return next.targets.size > BSP_TUNE(exact, few_targets) || clip_targets(next);
+    return next.targets.size > 0;
   }
 
   /// A line to a target makes each cell on its way see both of the target's cells.
@@ -153,7 +149,6 @@ class Flow {
 
   BSP_NOINLINE bool inherit_targets(const Step& step, Step& next) {
     work_ += step.targets.size;
-    BSP_COUNT(rowtests, step.targets.size);
     const std::uint32_t route = (next.portal - graph_.first_exits[step.cell]) % 32;
     const KnownPairs::Row row = next.row;
     Target* out = next.targets.room_for(step.targets.size);
@@ -170,6 +165,10 @@ class Flow {
   /// Works out the routes of the targets, and returns their union. Targets that come later keep every route.
   BSP_NOINLINE std::uint32_t find_routes(Step& step) const {
     const std::span<Target> targets(step.targets.room.data(), step.targets.size);
+    if (graph_.exits(step.cell).size() > most_routed_exits) {
+      for (Target& target : targets) target.routes = Target::any_route;
+      return Target::any_route;
+    }
     const Floats8 start = box_around(step.source);
     const FlowBox* boxes = graph_.boxes.data();
     std::uint32_t all = 0;
@@ -177,13 +176,12 @@ class Flow {
     std::uint32_t kept = 0;
     for (const EightBoxes& exits : graph_.exit_boxes[step.cell]) {
       const Shafts shafts(start, exits);
-      BSP_COUNT(shafts, targets.size());
       for (Target& target : targets) {
         target.routes = (target.routes & kept) | shafts.meet(boxes[target.portal]) << shift;
         all |= target.routes;
       }
       shift = (shift + 8) % 32;
-      kept = ~std::uint32_t{0};
+      kept = Target::any_route;
     }
     return all;
   }
@@ -219,21 +217,8 @@ class Flow {
     });
   }
 
-  /// A target may be inside each plane of the beam and yet outside the beam.
-  BSP_NOINLINE bool clip_targets(Step& step) const {
-    std::size_t kept = 0;
-    for (const Target target : step.targets.items()) {
-      const FlowPolygon& polygon = graph_.polygons[target.portal];
-      step.targets.room[kept] = target;
-      kept += Cutting(polygon).keep_inside(step.beam, polygon) ? 1 : 0;
-    }
-    step.targets.size = kept;
-    return kept > 0;
-  }
-
   /// Puts the step on the chain. This moves the steps.
   BSP_NOINLINE void push(Step& step) {
-    BSP_COUNT(steps, 1);
     frontier_.state(step.cell).on_chain = true;
     const IndexRange exits = graph_.exits(step.cell);
     work_ += exits.size();
@@ -246,7 +231,6 @@ class Flow {
       count += static_cast<unsigned>(!frontier_.state(link.to).on_chain) &
                static_cast<unsigned>(frontier_.is_swept(link)) & routes >> (exit - exits.begin) % 32;
     }
-    BSP_COUNT(exitaims, count);
     step.exits.size = with_aim(step.beam, step.window, [&](const auto& aim) {
       std::size_t kept = 0;
       for (const std::uint32_t exit : std::span(out, count)) {
@@ -259,19 +243,21 @@ class Flow {
   }
 
   /// Charges the last step to a cell that it is for, and gives up on hiding that cell once it has cost too much.
-  /// Returns false if the work is cancelled.
-  BSP_INLINE bool pay_for_step() {
+  /// Charges are in half steps: 2 for a step with one target, 1 with two, and with more only the surcharge for work.
+  BSP_INLINE void pay_for_step() {
     const List<Target>& targets = chain_[length_ - 1].targets;
     const std::uint32_t cell = graph_.links[targets.room[targets.size - 1].portal].to;
     std::uint32_t& charge = frontier_.state(cell).charge;
     charge += static_cast<std::uint32_t>(3 - (std::min<std::size_t>)(targets.size, 3) + work_ / effort_.work);
-    if (charge > 2 * effort_.steps) {
-      BSP_COUNT(giveups, 1);
-      see(cell);
-    }
+    if (charge > 2 * effort_.steps) see(cell);
+  }
+
+  /// False once the work is cancelled.
+  BSP_INLINE bool goes_on() {
     if (work_ < next_poll_) return true;
+    if (!team_.poll()) return false;
     next_poll_ = work_ + poll_interval;
-    return team_.poll();
+    return true;
   }
 
   /// Adds those of `targets` that the step may lead to, and returns them.
@@ -303,9 +289,8 @@ class Flow {
   /// Its two ends are narrowed by the windows that the line between their middles misses, until that line misses none.
   BSP_NOINLINE bool confirm(const Step& last) {
     std::uint16_t& rejections = frontier_.state(last.cell).rejections;
-    const unsigned rounds = rejections >= effort_.rejections ? 0
-                            : work_ < effort_.careful_work   ? BSP_TUNE(rounds, 10U)
-                                                             : BSP_TUNE(few, 1U);
+    unsigned rounds = work_ < effort_.careful_work ? careful_rounds : 1;
+    if (rejections >= effort_.rejections) rounds = 0;
     FlowPolygon source = last.source;
     FlowPolygon end = last.window;
     std::size_t missed = 0;
@@ -318,7 +303,6 @@ class Flow {
       }
       if (round == rounds) return true;
       work_ += work_of_a_step;
-      BSP_COUNT(rounds, 1);
       make_beam(chain_[missed].window, end, Heading::backwards, spare_beam_);
       if (!clip_to_beam(spare_beam_, source)) break;
       make_beam(source, chain_[missed].window, Heading::forwards, spare_beam_);
@@ -346,7 +330,6 @@ class Flow {
   std::vector<Step> chain_;  ///< Longer than `length_`, so that there is room to work out the next step.
   std::size_t length_ = 0;
   Beam spare_beam_;
-
   std::uint64_t work_ = 0;
   std::uint64_t next_poll_ = 0;
 };

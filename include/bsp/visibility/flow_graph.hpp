@@ -12,11 +12,6 @@
 #include "bsp/geometry/winding.hpp"
 #include "bsp/portals/cell_graph.hpp"
 
-#ifndef BSP_TUNE
-#define BSP_TUNE(name, value) (value)
-#define BSP_COUNT(name, value) (void)0
-#endif
-
 namespace bsp::detail {
 
 /// The longest side of the portals' box, in tolerances. A rounding of the largest coordinate is then 1/16.

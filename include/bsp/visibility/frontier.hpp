@@ -12,11 +12,13 @@ namespace bsp::detail {
 
 /// A portal into a wanted cell, with the `KnownPairs` columns of its two cells.
 struct Target {
+  static constexpr std::uint32_t any_route = 0xFFFFFFFF;
+
   std::uint32_t portal = 0;
   std::uint16_t from_column = 0;
   std::uint16_t to_column = 0;
   /// In a step of the flow: bit i % 32 is set if exit i of its cell may lead here.
-  std::uint32_t routes = ~std::uint32_t{0};
+  std::uint32_t routes = any_route;
 };
 
 /// How far the search from one cell, the viewer, has come.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bsp/tree/tree.hpp"
+#include "bsp/query/locate.hpp"
 #include "bsp/visibility/pvs.hpp"
 
 namespace bsp {
@@ -15,9 +15,10 @@ template <AnyTree T>
   bool touches = false;
   bool seen = false;
   for_each_cell(tree, box, [&](CellId cell) {
-    if (seen || !pvs.is_playable(cell)) return;
+    if (!pvs.is_playable(cell)) return true;
     touches = true;
     seen = pvs.visible(from, cell);
+    return !seen;
   });
   return seen || !touches;
 }

@@ -2,6 +2,7 @@
 // Nothing is hidden on a line's word, so its rounding needs no care.
 #pragma once
 
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -52,18 +53,42 @@ struct SightLine {
   /// Appends the cells that it goes on to after `cell`.
   void follow(const FlowGraph& graph, std::uint32_t cell, std::vector<std::uint32_t>& cells) const {
     constexpr std::size_t most = 4096;  // Rounding, or a graph whose cells overlap, can lead it in a circle.
-    IndexRange exits = graph.exits(cell);
-    while (exits.begin < exits.end && cells.size() < most) {
-      if (crosses(graph.polygons[exits.begin])) {
-        cells.push_back(graph.links[exits.begin].to);
-        exits = graph.exits(cells.back());
-      } else {
-        ++exits.begin;
-      }
+    const auto inverse = [](const Floats8& a) { return 1.0F / select(magnitude(a) < 1e-9F, 1e-9F, a); };
+    const Points8 rate = {inverse(direction.x), inverse(direction.y), inverse(direction.z)};
+
+    while (cells.size() < most) {
+      const std::uint32_t exit = exit_of(graph, cell, rate);
+      if (exit == no_id) return;
+      cell = graph.links[exit].to;
+      cells.push_back(cell);
     }
   }
 
  private:
+  /// Tries only the exits whose boxes it meets.
+  [[nodiscard]] BSP_INLINE std::uint32_t exit_of(const FlowGraph& graph, std::uint32_t cell,
+                                                 const Points8& rate) const {
+    std::uint32_t first = graph.first_exits[cell];
+    for (const EightBoxes& boxes : graph.exit_boxes[cell]) {
+      Floats8 enters = -infinity<float>;
+      Floats8 leaves = infinity<float>;
+      const auto slab = [&](unsigned axis, const Floats8& start, const Floats8& per_length) {
+        const Floats8 low = (-Floats8::load(boxes.opposite_sides[axis]) - start) * per_length;
+        const Floats8 high = (Floats8::load(boxes.opposite_sides[axis + 3]) - start) * per_length;
+        const auto rises = per_length > 0.0F;
+        enters = greater(enters, select(rises, low, high));
+        leaves = lesser(leaves, select(rises, high, low));
+      };
+      slab(0, origin.x, rate.x), slab(1, origin.y, rate.y), slab(2, origin.z, rate.z);
+      for (unsigned met = bits(enters <= leaves); met != 0; met &= met - 1) {
+        const std::uint32_t exit = first + static_cast<std::uint32_t>(std::countr_zero(met));
+        if (crosses(graph.polygons[exit])) return exit;
+      }
+      first += 8;
+    }
+    return no_id;
+  }
+
   static BSP_INLINE Points8 point_of(const FlowPolygon& polygon, std::uint32_t dice) {
     const std::uint32_t a = (dice & 255) * polygon.count >> 8;
     const std::uint32_t b = (a + 1) % FlowPolygon::max_corners;
@@ -93,8 +118,8 @@ struct SightLine {
 /// Finds most of what a viewer sees with single lines, which leaves the flow fewer targets.
 class Scout {
  public:
-  Scout(const FlowGraph& graph, const KnownPairs& known, Frontier& frontier)
-      : graph_(graph), known_(known), frontier_(frontier) {}
+  Scout(const FlowGraph& graph, const KnownPairs& known, Frontier& frontier, Team& team)
+      : graph_(graph), known_(known), frontier_(frontier), team_(team) {}
 
   /// Tries the lines that earlier viewers left, and then a new one at each target. From now on, useful lines go into
   /// `parcel`, for the cells from `first_waiting` on.
@@ -108,7 +133,7 @@ class Scout {
     frontier_.drop_dead_targets();
     RandomStream random(frontier_.viewer());
     // Seeing a cell adds targets, and moves them.
-    for (std::size_t i = 0; i < frontier_.targets().size(); ++i) {
+    for (std::size_t i = 0; i < frontier_.targets().size() && (i % 1024 != 1023 || team_.poll()); ++i) {
       if (const Target target = frontier_.targets()[i]; frontier_.is_live(target)) shoot_at(target, random);
     }
   }
@@ -156,6 +181,7 @@ class Scout {
   const FlowGraph& graph_;
   const KnownPairs& known_;
   Frontier& frontier_;
+  Team& team_;
   std::uint32_t first_waiting_ = 0;
   LineRelay::Parcel* parcel_ = nullptr;
   std::vector<std::uint32_t> cells_;
