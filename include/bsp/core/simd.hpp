@@ -31,9 +31,9 @@ struct Halves {
 // NOLINTBEGIN(bugprone-macro-parentheses): the arguments are types and names.
 #define BSP_ON_HALVES_1(name) \
   static BSP_INLINE Value name(const Value& a) { return {Half::name(a.low), Half::name(a.high)}; }
-#define BSP_ON_HALVES_2(Out, name, In)                              \
-  static BSP_INLINE Out name(const In& a, const In& b) {            \
-    return {Half::name(a.low, b.low), Half::name(a.high, b.high)};  \
+#define BSP_ON_HALVES_2(Out, name, In)                             \
+  static BSP_INLINE Out name(const In& a, const In& b) {           \
+    return {Half::name(a.low, b.low), Half::name(a.high, b.high)}; \
   }
   // NOLINTEND(bugprone-macro-parentheses)
   BSP_ON_HALVES_1(negate)

@@ -48,51 +48,51 @@ struct Native<T, 1> {
 #define BSP_X86_MUL_ADD(P, X) add(mul(a, b), c)
 #endif
 
-#define BSP_X86_ARITHMETIC(T, V, P, X, FIRST)                                                   \
-  using Value = V;                                                                              \
-  static BSP_INLINE Value all(T value) { return P##_set1_##X(value); }                          \
-  static BSP_INLINE Value load(const T* from) { return P##_loadu_##X(from); }                   \
-  static BSP_INLINE void store(T* to, Value a) { P##_storeu_##X(to, a); }                       \
-  static BSP_INLINE T first(Value a) { return P##_##FIRST(a); }                                 \
-  static BSP_INLINE Value add(Value a, Value b) { return P##_add_##X(a, b); }                   \
-  static BSP_INLINE Value sub(Value a, Value b) { return P##_sub_##X(a, b); }                   \
-  static BSP_INLINE Value mul(Value a, Value b) { return P##_mul_##X(a, b); }                   \
-  static BSP_INLINE Value div(Value a, Value b) { return P##_div_##X(a, b); }                   \
-  static BSP_INLINE Value mul_add(Value a, Value b, Value c) { return BSP_X86_MUL_ADD(P, X); }  \
-  static BSP_INLINE Value lesser(Value a, Value b) { return P##_min_##X(a, b); }                \
-  static BSP_INLINE Value greater(Value a, Value b) { return P##_max_##X(a, b); }               \
-  static BSP_INLINE Value negate(Value a) { return P##_xor_##X(all(-T(0)), a); }                \
-  static BSP_INLINE Value magnitude(Value a) { return P##_andnot_##X(all(-T(0)), a); }          \
+#define BSP_X86_ARITHMETIC(T, V, P, X, FIRST)                                                  \
+  using Value = V;                                                                             \
+  static BSP_INLINE Value all(T value) { return P##_set1_##X(value); }                         \
+  static BSP_INLINE Value load(const T* from) { return P##_loadu_##X(from); }                  \
+  static BSP_INLINE void store(T* to, Value a) { P##_storeu_##X(to, a); }                      \
+  static BSP_INLINE T first(Value a) { return P##_##FIRST(a); }                                \
+  static BSP_INLINE Value add(Value a, Value b) { return P##_add_##X(a, b); }                  \
+  static BSP_INLINE Value sub(Value a, Value b) { return P##_sub_##X(a, b); }                  \
+  static BSP_INLINE Value mul(Value a, Value b) { return P##_mul_##X(a, b); }                  \
+  static BSP_INLINE Value div(Value a, Value b) { return P##_div_##X(a, b); }                  \
+  static BSP_INLINE Value mul_add(Value a, Value b, Value c) { return BSP_X86_MUL_ADD(P, X); } \
+  static BSP_INLINE Value lesser(Value a, Value b) { return P##_min_##X(a, b); }               \
+  static BSP_INLINE Value greater(Value a, Value b) { return P##_max_##X(a, b); }              \
+  static BSP_INLINE Value negate(Value a) { return P##_xor_##X(all(-T(0)), a); }               \
+  static BSP_INLINE Value magnitude(Value a) { return P##_andnot_##X(all(-T(0)), a); }         \
   static BSP_INLINE Value root(Value a) { return P##_sqrt_##X(a); }
 
-#define BSP_X86_VECTOR_FLAGS(P, X)                                                    \
-  using Flags = Value;                                                                \
-  static BSP_INLINE Flags both(Flags a, Flags b) { return P##_and_##X(a, b); }        \
-  static BSP_INLINE Flags either(Flags a, Flags b) { return P##_or_##X(a, b); }       \
+#define BSP_X86_VECTOR_FLAGS(P, X)                                              \
+  using Flags = Value;                                                          \
+  static BSP_INLINE Flags both(Flags a, Flags b) { return P##_and_##X(a, b); }  \
+  static BSP_INLINE Flags either(Flags a, Flags b) { return P##_or_##X(a, b); } \
   static BSP_INLINE unsigned bits(Flags a) { return static_cast<unsigned>(P##_movemask_##X(a)); }
 
 #if defined(BSP_SIMD_AVX512)
-#define BSP_X86_FLAGS(K, P, X)                                                                            \
-  using Flags = K;                                                                                        \
-  static BSP_INLINE Flags less(Value a, Value b) { return P##_cmp_##X##_mask(a, b, _CMP_LT_OQ); }         \
-  static BSP_INLINE Flags less_equal(Value a, Value b) { return P##_cmp_##X##_mask(a, b, _CMP_LE_OQ); }   \
-  static BSP_INLINE Flags both(Flags a, Flags b) { return static_cast<Flags>(a & b); }                    \
-  static BSP_INLINE Flags either(Flags a, Flags b) { return static_cast<Flags>(a | b); }                  \
-  static BSP_INLINE unsigned bits(Flags a) { return a; }                                                  \
+#define BSP_X86_FLAGS(K, P, X)                                                                          \
+  using Flags = K;                                                                                      \
+  static BSP_INLINE Flags less(Value a, Value b) { return P##_cmp_##X##_mask(a, b, _CMP_LT_OQ); }       \
+  static BSP_INLINE Flags less_equal(Value a, Value b) { return P##_cmp_##X##_mask(a, b, _CMP_LE_OQ); } \
+  static BSP_INLINE Flags both(Flags a, Flags b) { return static_cast<Flags>(a & b); }                  \
+  static BSP_INLINE Flags either(Flags a, Flags b) { return static_cast<Flags>(a | b); }                \
+  static BSP_INLINE unsigned bits(Flags a) { return a; }                                                \
   static BSP_INLINE Value select(Flags flags, Value a, Value b) { return P##_mask_blend_##X(flags, b, a); }
 #elif defined(BSP_SIMD_AVX2)
-#define BSP_X86_FLAGS(K, P, X)                                                                    \
-  BSP_X86_VECTOR_FLAGS(P, X)                                                                      \
-  static BSP_INLINE Flags less(Value a, Value b) { return P##_cmp_##X(a, b, _CMP_LT_OQ); }        \
-  static BSP_INLINE Flags less_equal(Value a, Value b) { return P##_cmp_##X(a, b, _CMP_LE_OQ); }  \
+#define BSP_X86_FLAGS(K, P, X)                                                                   \
+  BSP_X86_VECTOR_FLAGS(P, X)                                                                     \
+  static BSP_INLINE Flags less(Value a, Value b) { return P##_cmp_##X(a, b, _CMP_LT_OQ); }       \
+  static BSP_INLINE Flags less_equal(Value a, Value b) { return P##_cmp_##X(a, b, _CMP_LE_OQ); } \
   static BSP_INLINE Value select(Flags flags, Value a, Value b) { return P##_blendv_##X(b, a, flags); }
 #else
-#define BSP_X86_FLAGS(K, P, X)                                                          \
-  BSP_X86_VECTOR_FLAGS(P, X)                                                            \
-  static BSP_INLINE Flags less(Value a, Value b) { return P##_cmplt_##X(a, b); }        \
-  static BSP_INLINE Flags less_equal(Value a, Value b) { return P##_cmple_##X(a, b); }  \
-  static BSP_INLINE Value select(Flags flags, Value a, Value b) {                       \
-    return P##_or_##X(P##_and_##X(flags, a), P##_andnot_##X(flags, b));                 \
+#define BSP_X86_FLAGS(K, P, X)                                                         \
+  BSP_X86_VECTOR_FLAGS(P, X)                                                           \
+  static BSP_INLINE Flags less(Value a, Value b) { return P##_cmplt_##X(a, b); }       \
+  static BSP_INLINE Flags less_equal(Value a, Value b) { return P##_cmple_##X(a, b); } \
+  static BSP_INLINE Value select(Flags flags, Value a, Value b) {                      \
+    return P##_or_##X(P##_and_##X(flags, a), P##_andnot_##X(flags, b));                \
   }
 #endif
 
@@ -159,28 +159,28 @@ struct Native<double, 8> {
 
 #elif defined(BSP_SIMD_NEON)
 
-#define BSP_NEON_OPERATIONS(T, V, K, X, U)                                                        \
-  using Value = V;                                                                                \
-  using Flags = K;                                                                                \
-  static BSP_INLINE Value all(T value) { return vdupq_n_##X(value); }                             \
-  static BSP_INLINE Value load(const T* from) { return vld1q_##X(from); }                         \
-  static BSP_INLINE void store(T* to, Value a) { vst1q_##X(to, a); }                              \
-  static BSP_INLINE T first(Value a) { return vgetq_lane_##X(a, 0); }                             \
-  static BSP_INLINE Value add(Value a, Value b) { return vaddq_##X(a, b); }                       \
-  static BSP_INLINE Value sub(Value a, Value b) { return vsubq_##X(a, b); }                       \
-  static BSP_INLINE Value mul(Value a, Value b) { return vmulq_##X(a, b); }                       \
-  static BSP_INLINE Value div(Value a, Value b) { return vdivq_##X(a, b); }                       \
-  static BSP_INLINE Value mul_add(Value a, Value b, Value c) { return vfmaq_##X(c, a, b); }       \
-  static BSP_INLINE Value lesser(Value a, Value b) { return select(less(a, b), a, b); }           \
-  static BSP_INLINE Value greater(Value a, Value b) { return select(less(b, a), a, b); }          \
-  static BSP_INLINE Value negate(Value a) { return vnegq_##X(a); }                                \
-  static BSP_INLINE Value magnitude(Value a) { return vabsq_##X(a); }                             \
-  static BSP_INLINE Value root(Value a) { return vsqrtq_##X(a); }                                 \
-  static BSP_INLINE Value least(Value a) { return all(vminvq_##X(a)); }                           \
-  static BSP_INLINE Flags less(Value a, Value b) { return vcltq_##X(a, b); }                      \
-  static BSP_INLINE Flags less_equal(Value a, Value b) { return vcleq_##X(a, b); }                \
-  static BSP_INLINE Flags both(Flags a, Flags b) { return vandq_##U(a, b); }                      \
-  static BSP_INLINE Flags either(Flags a, Flags b) { return vorrq_##U(a, b); }                    \
+#define BSP_NEON_OPERATIONS(T, V, K, X, U)                                                  \
+  using Value = V;                                                                          \
+  using Flags = K;                                                                          \
+  static BSP_INLINE Value all(T value) { return vdupq_n_##X(value); }                       \
+  static BSP_INLINE Value load(const T* from) { return vld1q_##X(from); }                   \
+  static BSP_INLINE void store(T* to, Value a) { vst1q_##X(to, a); }                        \
+  static BSP_INLINE T first(Value a) { return vgetq_lane_##X(a, 0); }                       \
+  static BSP_INLINE Value add(Value a, Value b) { return vaddq_##X(a, b); }                 \
+  static BSP_INLINE Value sub(Value a, Value b) { return vsubq_##X(a, b); }                 \
+  static BSP_INLINE Value mul(Value a, Value b) { return vmulq_##X(a, b); }                 \
+  static BSP_INLINE Value div(Value a, Value b) { return vdivq_##X(a, b); }                 \
+  static BSP_INLINE Value mul_add(Value a, Value b, Value c) { return vfmaq_##X(c, a, b); } \
+  static BSP_INLINE Value lesser(Value a, Value b) { return select(less(a, b), a, b); }     \
+  static BSP_INLINE Value greater(Value a, Value b) { return select(less(b, a), a, b); }    \
+  static BSP_INLINE Value negate(Value a) { return vnegq_##X(a); }                          \
+  static BSP_INLINE Value magnitude(Value a) { return vabsq_##X(a); }                       \
+  static BSP_INLINE Value root(Value a) { return vsqrtq_##X(a); }                           \
+  static BSP_INLINE Value least(Value a) { return all(vminvq_##X(a)); }                     \
+  static BSP_INLINE Flags less(Value a, Value b) { return vcltq_##X(a, b); }                \
+  static BSP_INLINE Flags less_equal(Value a, Value b) { return vcleq_##X(a, b); }          \
+  static BSP_INLINE Flags both(Flags a, Flags b) { return vandq_##U(a, b); }                \
+  static BSP_INLINE Flags either(Flags a, Flags b) { return vorrq_##U(a, b); }              \
   static BSP_INLINE Value select(Flags flags, Value a, Value b) { return vbslq_##X(flags, a, b); }
 
 template <>

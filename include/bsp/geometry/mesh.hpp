@@ -44,7 +44,8 @@ class Mesh {
   }
 
   /// Adds a triangle for every three indices, and returns the id of the first.
-  template <PointRange Points = std::initializer_list<Vec3<S>>, IntegerRange Indices = std::initializer_list<std::int64_t>>
+  template <PointRange Points = std::initializer_list<Vec3<S>>,
+            IntegerRange Indices = std::initializer_list<std::int64_t>>
   PolygonId add_triangles(Points&& points, Indices&& indices, const Surface& surface = {}) {
     if constexpr (std::ranges::random_access_range<Points> && std::ranges::sized_range<Points>) {
       return add_indexed(std::ranges::begin(points), static_cast<std::size_t>(std::ranges::size(points)), indices,

@@ -147,8 +147,8 @@ inline void make_square(const Halfspace& plane, const Point& center, double radi
   const double length = plane.normal.norm();
   const auto [u, v] = tangents_of(plane.normal / length);
   const Point middle = center - plane.normal * (plane(center) / (length * length));
-  out.assign({middle + (u + v) * radius, middle + (v - u) * radius, middle - (u + v) * radius,
-              middle + (u - v) * radius});
+  out.assign(
+      {middle + (u + v) * radius, middle + (v - u) * radius, middle - (u + v) * radius, middle + (u - v) * radius});
 }
 
 /// The convex hull of points in one plane, counter-clockwise about its unit `normal`, by Andrew's monotone chain.

@@ -1,0 +1,12 @@
+/// @file
+/// The whole library.
+#pragma once
+
+#include "bsp/core.hpp"
+#include "bsp/geometry.hpp"
+#include "bsp/io.hpp"
+#include "bsp/policies.hpp"
+#include "bsp/portals.hpp"
+#include "bsp/query.hpp"
+#include "bsp/tree.hpp"
+#include "bsp/visibility.hpp"

@@ -1,0 +1,231 @@
+// The surface area heuristic of MacDonald and Booth, "Heuristics for Ray Tracing Using Space Subdivision", 1990,
+// applied to convex cells. Eight planes are scored at a time.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <variant>
+#include <vector>
+
+#include "bsp/core/random.hpp"
+#include "bsp/core/simd.hpp"
+#include "bsp/policies/split_context.hpp"
+
+namespace bsp {
+namespace detail {
+inline namespace BSP_ISA {
+
+class AreaScorer {
+ public:
+  static constexpr std::size_t most_polygon_planes = 64;
+
+  struct Candidate {
+    Halfspace plane;
+    std::uint32_t shard;  ///< `no_id` for a plane across an axis.
+  };
+
+  AreaScorer(const SplitSite& site, std::size_t polygon_planes)
+      : site_(site), origin_(site.shards[0].first[0]), scale_(1 / site.scene_size) {
+    add_polygon_planes(std::clamp<std::size_t>(polygon_planes, 1, most_polygon_planes));
+    if (site.shards.size() > 32) add_axis_planes();
+  }
+
+  [[nodiscard]] Candidate best() const {
+    std::size_t best = 0;
+    float least = infinity<float>;
+    for (std::size_t first = 0; first < count_ && count_ > 1; first += 8) {
+      float costs[8];
+      score(first).store(costs);
+      for (std::size_t i = first; i < (std::min)(first + 8, count_); ++i) {
+        if (costs[i - first] < least) {
+          least = costs[i - first];
+          best = i;
+        }
+      }
+    }
+    return {planes_[best], shards_[best]};
+  }
+
+ private:
+  using Eight = Pack<float>;
+  static constexpr std::size_t axis_planes = 12;
+  static constexpr std::size_t most_samples = 256;
+
+  struct Planes {
+    Pack3<float> normal;
+    Eight offset;
+  };
+
+  struct Vote {
+    float area;
+    std::uint32_t shard;
+  };
+
+  void add(const Halfspace& plane, std::uint32_t shard, float area) {
+    planes_[count_] = plane;
+    shards_[count_] = shard;
+    covered_[count_++] = area;
+  }
+
+  /// Takes the planes with the most fragment area.
+  void add_polygon_planes(std::size_t limit) {
+    std::array<Vote, 64> few;
+    std::vector<Vote> many(site_.shards.size() > few.size() ? site_.shards.size() : 0);
+    Vote* const votes = many.empty() ? few.data() : many.data();
+    std::uint32_t count = 0;
+    for (std::uint32_t i = 0; i < site_.shards.size(); ++i) {
+      std::uint32_t& mark = site_.marks[site_.shards[i].plane / 2];
+      if (mark == 0) {
+        votes[count] = {0, i};
+        mark = ++count;
+      }
+      votes[mark - 1].area += site_.shards[i].area;
+    }
+    float largest = 0;
+    for (const Vote& vote : std::span(votes, count)) {
+      site_.marks[site_.shards[vote.shard].plane / 2] = 0;
+      largest = (std::max)(largest, vote.area);
+    }
+    if (count > limit) {
+      std::partial_sort(votes, votes + limit, votes + count, [](const Vote& a, const Vote& b) {
+        return a.area != b.area ? a.area > b.area : a.shard < b.shard;
+      });
+    }
+    for (const Vote& vote : std::span(votes, (std::min<std::size_t>)(count, limit))) {
+      // A sliver's plane is poorly known, and would cut its neighbours into wedges.
+      if (vote.area >= largest * 1e-4F) add(site_.planes[site_.shards[vote.shard].plane], vote.shard, vote.area);
+    }
+  }
+
+  /// Takes sides of the boxes of random fragments. They divide what no polygon's plane does, such as a dome.
+  void add_axis_planes() {
+    RandomStream random(site_.seed);
+    for (std::size_t i = 0; i < axis_planes; ++i) {
+      const Point normal = Point::Unit(static_cast<int>(i % 3));
+      const Extent extent = extent_of(site_.shards[random.below(size32(site_.shards))].corners(), {normal, 0});
+      add({normal, -(i % 2 == 0 ? extent.low : extent.high)}, no_id, 0);
+    }
+  }
+
+  /// Scores are taken in floats, about a nearby point and in units of the scene's size.
+  [[nodiscard]] BSP_INLINE Eight distance(const Planes& planes, const Point& point) const {
+    const Point local = (point - origin_) * scale_;
+    return dot_add(planes.normal, Pack3<float>::all(local), planes.offset);
+  }
+
+  /// The share of a triangle in front of each plane, given its corners' distances.
+  static BSP_INLINE Eight share_in_front(Eight a, Eight b, Eight c) {
+    const Eight high = greater(greater(a, b), c);
+    const Eight low = lesser(lesser(a, b), c);
+    const Eight middle = greater(lesser(a, b), lesser(greater(a, b), c));
+    const Eight::Flags mostly_behind = middle <= 0.0F;
+    const Eight tip = select(mostly_behind, greater(high, 0.0F), lesser(low, 0.0F));
+    const Eight share = tip * tip / greater((high - low) * magnitude(tip - middle), 1e-30F);
+    return select(mostly_behind, share, Eight(1.0F) - share);
+  }
+
+  struct Areas {
+    Eight front = 0.0F;    ///< Of the cell's surface.
+    Eight section = 0.0F;  ///< Of the cut.
+    float total = 1e-30F;
+  };
+
+  [[nodiscard]] Areas cut_cell(const Planes& planes) const {
+    Areas areas;
+    for (const Polyhedron::Face& face : site_.cell->faces) {
+      const Corners corners = site_.cell->corners_of(face);
+      const Eight hub = distance(planes, corners[0]);
+      Eight previous = distance(planes, corners[1]);
+      Eight front = 0.0F;
+      for (std::size_t i = 2; i < corners.size(); ++i) {
+        const double twice = face.plane.normal.dot((corners[i - 1] - corners[0]).cross(corners[i] - corners[0]));
+        const auto area = static_cast<float>(twice * scale_ * scale_ / 2);
+        const Eight next = distance(planes, corners[i]);
+        front = mul_add(share_in_front(hub, previous, next), area, front);
+        areas.total += area;
+        previous = next;
+      }
+      areas.front = areas.front + front;
+      // The area vectors of a closed surface sum to zero, which gives the cut's area without its shape.
+      areas.section = mul_add(front, dot(planes.normal, Pack3<float>::all(face.plane.normal)), areas.section);
+    }
+    areas.section = magnitude(areas.section) + 1e-30F;
+    return areas;
+  }
+
+  [[nodiscard]] Eight score(std::size_t first) const {
+    float normals[3][8] = {};
+    float offsets[8] = {};
+    float covered[8] = {};
+    for (std::size_t lane = 0; lane < 8 && first + lane < count_; ++lane) {
+      const Halfspace& plane = planes_[first + lane];
+      for (int axis = 0; axis < 3; ++axis) normals[axis][lane] = static_cast<float>(plane.normal[axis]);
+      offsets[lane] = static_cast<float>(plane(origin_) * scale_);
+      covered[lane] = shards_[first + lane] == no_id ? -1 : covered_[first + lane];
+    }
+    const Planes planes = {Pack3<float>::load(normals), Eight::load(offsets)};
+
+    const float thickness = (std::max)(static_cast<float>(site_.thickness * scale_), 4 * rounding<float>);
+    const std::size_t stride = (site_.shards.size() + most_samples - 1) / most_samples;
+    const Eight weight = static_cast<float>(stride);
+    Eight front = 0.0F;
+    Eight back = 0.0F;
+    Eight cut = 0.0F;
+    for (std::size_t i = 0; i < site_.shards.size(); i += stride) {
+      Eight low = infinity<float>;
+      Eight high = -infinity<float>;
+      for (const Point& corner : site_.shards[i].corners()) {
+        const Eight to_corner = distance(planes, corner);
+        low = lesser(low, to_corner);
+        high = greater(high, to_corner);
+      }
+      front = select(high > thickness, front + weight, front);
+      back = select(low < -thickness, back + weight, back);
+      cut = select((high > thickness) & (low < -thickness), cut + weight, cut);
+    }
+
+    const Areas areas = cut_cell(planes);
+    const Eight front_chance = (areas.front + areas.section) / areas.total;
+    const Eight back_chance = (Eight(areas.total) - areas.front + areas.section) / areas.total;
+    // A cut that polygons cover is a wall: it makes few portals, and rays stop at it.
+    const Eight wall = lesser(greater(Eight::load(covered), 0.0F) / areas.section, 1.0F);
+    const Eight cost = (front_chance * front + back_chance * back + cut * 2.0F) * (Eight(1.0F) - wall * 0.3F);
+    const Eight::Flags idle = (Eight::load(covered) < 0.0F) & (lesser(front, back) <= cut);
+    return select(idle, infinity<float>, cost);
+  }
+
+  const SplitSite& site_;
+  Point origin_;
+  double scale_;
+  std::size_t count_ = 0;
+  std::array<Halfspace, most_polygon_planes + axis_planes> planes_;
+  std::array<std::uint32_t, most_polygon_planes + axis_planes> shards_;
+  std::array<float, most_polygon_planes + axis_planes> covered_;
+};
+
+}  // namespace BSP_ISA
+}  // namespace detail
+
+namespace split {
+
+/// The default: the plane with the least expected query cost, in near-linear time.
+struct SurfaceArea {
+  /// Polygon planes scored per node, at most 64. More gives a slightly better tree and a slower build.
+  std::size_t candidate_count = 28;
+  /// Whether large open cells are halved, which tightens the PVS. Any policy may have this member.
+  bool divides_open_space = true;
+
+  template <Scalar S>
+  [[nodiscard]] std::variant<std::size_t, Plane<S>> choose(const SplitContext<S>& context) const {
+    const auto best = detail::AreaScorer(internals(context), candidate_count).best();
+    if (best.shard != no_id) return std::size_t{best.shard};
+    return detail::to_plane<S>(best.plane);
+  }
+};
+static_assert(SplitPolicy<SurfaceArea, float>);
+
+}  // namespace split
+}  // namespace bsp

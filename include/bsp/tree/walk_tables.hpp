@@ -1,0 +1,110 @@
+// The tables by which a ray walks from cell to cell, with no stack and no polygon test.
+//
+// No polygon enters a cell by more than the tree's thickness. So a ray that leaves a cell well away from the edges of
+// its face can meet only the polygons that lie on that face, and a few planes decide which. Where a ray comes within a
+// margin of any such edge, the walk gives up, and the triangle index answers. The tables are therefore free to leave
+// out what is seldom asked. They hold floats, about the scene's centre and in units of about its size.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <vector>
+
+#include "bsp/geometry/surface.hpp"
+
+namespace bsp::detail {
+
+/// Where a walk goes next. The kind is never 0, so a link that is loaded as a float is never a slow subnormal.
+struct Link {
+  enum Kind : std::uint32_t {
+    decision = 1,  ///< `place()` is half its offset in `decisions`; `count()` is the number of its planes.
+    cell,          ///< `place()` is its block.
+    wide_cell,     ///< `place()` is its first block; `count()` more follow.
+    found,         ///< `payload()` is a part, or a cell where a point is located.
+    nothing,       ///< The ray ends, or leaves the scene.
+    doubt,
+  };
+  static constexpr std::uint32_t most_places = 1U << 25;
+  static constexpr std::uint32_t most_payloads = 1U << 28;
+  /// Set where every way on ends at a polygon.
+  static constexpr std::uint32_t wall_bit = 1U << 31;
+
+  std::uint32_t bits;
+
+  [[nodiscard]] static constexpr Link to(Kind kind, std::uint32_t payload = 0) noexcept {
+    return {kind << 28 | payload};
+  }
+  [[nodiscard]] static constexpr Link to(Kind kind, std::uint32_t place, std::uint32_t count) noexcept {
+    return to(kind, place << 3 | count);
+  }
+  [[nodiscard]] constexpr std::uint32_t kind() const noexcept { return bits >> 28 & 7; }
+  [[nodiscard]] constexpr std::uint32_t payload() const noexcept { return bits & (most_payloads - 1); }
+  [[nodiscard]] constexpr std::size_t place() const noexcept { return payload() >> 3; }
+  [[nodiscard]] constexpr std::size_t count() const noexcept { return bits & 7; }
+  [[nodiscard]] constexpr bool is_wall() const noexcept { return (bits & wall_bit) != 0; }
+
+  friend constexpr bool operator==(Link, Link) = default;
+};
+
+inline constexpr Link in_doubt = Link::to(Link::doubt);
+
+/// Eight faces of a cell. The planes face inwards; a spare lane's has a zero normal, and every point is far in front.
+struct alignas(32) FaceBlock {
+  float normals[3][8] = {};
+  float offsets[8] = {1e9F, 1e9F, 1e9F, 1e9F, 1e9F, 1e9F, 1e9F, 1e9F};
+  Link links[8] = {in_doubt, in_doubt, in_doubt, in_doubt, in_doubt, in_doubt, in_doubt, in_doubt};
+};
+
+/// A binary tree of n planes, from 1 to 7, and n + 1 exits, as a run of 32-bit words:
+///
+///     n each:   the normals' x, y and z, and the offsets
+///     2 and 2:  a byte for each exit, with a 0 for each plane that a point must be in front of; likewise behind
+///     n + 1:    the exits' links
+///
+/// Bytes count from the low end of the first word. A spare exit asks for both sides of plane 0.
+struct Decision {
+  static constexpr std::size_t most_planes = 7;
+
+  const float* words;
+  std::size_t planes;
+
+  [[nodiscard]] static constexpr std::size_t size(std::size_t planes) noexcept { return 5 * planes + 5; }
+
+  [[nodiscard]] std::uint32_t word(std::size_t index) const noexcept {
+    std::uint32_t value = 0;
+    std::memcpy(&value, words + index, sizeof value);
+    return value;
+  }
+  [[nodiscard]] std::uint64_t free_of(std::size_t side) const noexcept {
+    return word(4 * planes + 2 * side) | std::uint64_t{word(4 * planes + 2 * side + 1)} << 32;
+  }
+  [[nodiscard]] Link exit(std::size_t index) const noexcept { return {word(4 * planes + 4 + index)}; }
+};
+
+struct WalkTables {
+  /// Words after the last decision, so that any exit up to the ninth can be read.
+  static constexpr std::size_t padding = 8;
+  /// So that a float holds a cube's number.
+  static constexpr std::size_t most_cubes = std::size_t{1} << 24;
+
+  double center[3] = {};      ///< Exact in the tree's scalar, as is `scale`.
+  double scale = 1;           ///< From world units to the tables'.
+  float margin = 0;           ///< More than the thickness, by more than any rounding.
+  Mask common_mask = 0;       ///< The bits that all polygons in the tables have.
+  float grid_corner[3] = {};  ///< The low corner of a grid of cubes.
+  float grid_scale = 0;       ///< Cubes per unit.
+  std::uint32_t grid_size[3] = {1, 1, 1};
+
+  std::vector<FaceBlock> blocks = {};
+  std::vector<float> decisions = {};    ///< A decision's exits lead only to decisions before it.
+  std::vector<Link> grid = {in_doubt};  ///< By cube, x fastest: leads to the likely cell of a point.
+  std::vector<Link> starts = {};        ///< By cell: the walk's cell that holds it. Open space is not divided here.
+  std::vector<Link> divisions = {};     ///< By a walk cell's first block: finds a point's cell within it.
+
+  [[nodiscard]] Decision decision(Link link) const noexcept {
+    return {decisions.data() + 2 * link.place(), link.count()};
+  }
+};
+
+}  // namespace bsp::detail

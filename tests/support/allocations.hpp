@@ -1,0 +1,35 @@
+// Counts a thread's calls of `operator new`. It replaces the operator, so only one source file of a program may include
+// it; each folder of tests is one.
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <cstdlib>
+#include <new>
+
+namespace support {
+
+inline thread_local std::size_t allocation_count = 0;
+
+template <std::invocable Work>
+[[nodiscard]] std::size_t allocations_in(const Work& work) {
+  const std::size_t before = allocation_count;
+  work();
+  return allocation_count - before;
+}
+
+}  // namespace support
+
+// NOLINTBEGIN(misc-definitions-in-headers): a replacement may not be inline.
+[[gnu::noinline]] void* operator new(std::size_t size, const std::nothrow_t& /*tag*/) noexcept {
+  ++support::allocation_count;
+  return std::malloc(size == 0 ? 1 : size);
+}
+[[gnu::noinline]] void* operator new(std::size_t size) {
+  void* memory = operator new(size, std::nothrow);
+  if (memory == nullptr) std::abort();
+  return memory;
+}
+[[gnu::noinline]] void operator delete(void* memory) noexcept { std::free(memory); }
+[[gnu::noinline]] void operator delete(void* memory, std::size_t /*size*/) noexcept { std::free(memory); }
+// NOLINTEND(misc-definitions-in-headers)
