@@ -1,0 +1,68 @@
+#include <array>
+#include <cstddef>
+#include <memory>
+#include <ranges>
+
+#include "bsptool/command.hpp"
+#include "bsptool/level_options.hpp"
+
+namespace bsptool {
+namespace {
+
+Report report_of(const CompiledLevel& compiled) {
+  const auto& [level, tree, graph, pvs, times] = compiled;
+  std::array<std::size_t, 3> by_role = {};
+  for (bsp::PolygonId id = 0; id < level.mesh.size(); ++id) ++by_role[static_cast<int>(level.mesh.surface(id).role)];
+  std::size_t playable = 0;
+  double pairs = 0;
+  for (bsp::CellId cell = 0; cell < graph.cell_count(); ++cell) {
+    if (!graph.is_playable(cell)) continue;
+    ++playable;
+    pairs += static_cast<double>(std::ranges::distance(pvs.visible_from(cell)));
+  }
+  const bsp::TreeStats counts = bsp::stats(tree);
+
+  Report report;
+  report["polygons"] = level.mesh.size();
+  report["detail_polygons"] = by_role[static_cast<int>(bsp::Role::detail)];
+  report["portal_polygons"] = by_role[static_cast<int>(bsp::Role::portal)];
+  report["skipped_polygons"] = counts.skipped_polygons;
+  report["inside_points"] = level.inside.size();
+  report["nodes"] = counts.nodes;
+  report["fragments"] = counts.fragments;
+  report["max_depth"] = counts.max_depth;
+  report["cells"] = counts.cells;
+  report["playable_cells"] = playable;
+  report["portals"] = graph.portals().size();
+  report["mean_visible_cells"] = playable == 0 ? 0 : pairs / static_cast<double>(playable);
+  report["gap"] = graph.gap();
+  // Without inside points, nothing tells the inside from the outside.
+  report["sealed"] = level.inside.empty() ? Report() : Report(graph.leak().empty());
+  report["leak"] = Report::array();
+  for (const Vector& point : graph.leak()) report["leak"].push_back(std::array{point.x(), point.y(), point.z()});
+  Report& seconds = report["seconds"];
+  seconds["read"] = times.read;
+  if (times.outside > 0) seconds["outside"] = times.outside;
+  seconds["tree"] = times.tree;
+  seconds["portals"] = times.portals;
+  seconds["pvs"] = times.pvs;
+  seconds["total"] = times.read + times.outside + times.tree + times.portals + times.pvs;
+  return report;
+}
+
+Action declare_compile(CLI::App& app, const CommonOptions& common) {
+  const auto level = std::make_shared<LevelOptions>(app);
+  return [level, &common] {
+    const CompiledLevel compiled = level->load(common);
+    if (compiled.level.inside.empty()) {
+      warn(level->path() + ": no spawn point and no --inside, so a leak cannot be found");
+    }
+    print_report(report_of(compiled), common);
+  };
+}
+
+const Command compile_command("compile", "Makes a level's tree, portals and PVS; prints counts and times, and any leak",
+                              declare_compile);
+
+}  // namespace
+}  // namespace bsptool

@@ -1,0 +1,79 @@
+#include <cstdint>
+#include <vector>
+
+#include "bsp/io/text.hpp"
+#include "bsptool/input/mesh_file.hpp"
+
+namespace bsptool {
+namespace {
+
+constexpr std::string_view fbx_magic = "Kaydara FBX Binary";
+
+bsp::Error damage_at(std::size_t offset, const std::string& cause) {
+  return damage("byte " + std::to_string(offset) + ": " + cause);
+}
+
+/// Each property is a type letter and a value. An array has its length, whether it is deflated, and its size.
+std::optional<bsp::Error> check_fbx_properties(std::string_view bytes, std::size_t at, std::size_t end) {
+  constexpr std::uint64_t best_deflate_ratio = 1032;
+  while (at < end) {
+    const char type = bytes[at++];
+    const auto is_among = [&](std::string_view types) { return types.find(type) != std::string_view::npos; };
+    const std::size_t fixed = is_among("C") ? 1 : is_among("Y") ? 2 : is_among("IFSR") ? 4 : is_among("DL") ? 8 : 12;
+    if (fixed > end - at) return damage_at(at, "a property is cut short");
+    const std::size_t size = is_among("SR") || fixed == 12 ? little_endian_at(bytes, at + fixed - 4) : 0;
+    if (size > end - at - fixed || (fixed == 12 && little_endian_at(bytes, at) > size * best_deflate_ratio / 4 + 64)) {
+      return damage_at(at, "a property is longer than its record could hold");
+    }
+    at += fixed + size;
+  }
+  return std::nullopt;
+}
+
+/// A record is its end's offset, its properties' count and size, its name, its properties, and then records.
+std::optional<bsp::Error> check_fbx_records(std::string_view bytes) {
+  std::size_t at = 27;
+  if (bytes.size() < at) return damage_at(bytes.size(), "the file is cut short");
+  const std::size_t word = little_endian_at(bytes, at - 4) >= 7500 ? 8 : 4;
+  std::vector<std::size_t> ends = {bytes.size()};
+  while (!ends.empty()) {
+    if (ends.size() > max_nesting) return too_deep();
+    if (ends.size() > 1 && at == ends.back()) {
+      ends.pop_back();
+      continue;
+    }
+    if (at + 3 * word + 1 > ends.back()) return damage_at(at, "a record is cut short");
+    const std::size_t end = little_endian_at(bytes, at);
+    const std::size_t first = at + 3 * word + 1 + static_cast<unsigned char>(bytes[at + 3 * word]);
+    const std::size_t last = first + little_endian_at(bytes, at + 2 * word);
+    if (end == 0) {
+      at = ends.back();
+      ends.pop_back();
+      continue;
+    }
+    if (end > ends.back() || last > end) return damage_at(at, "a record is cut short");
+    if (std::optional<bsp::Error> error = check_fbx_properties(bytes, first, last)) return error;
+    ends.push_back(end);
+    at = last;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::optional<bsp::Error> prepare_fbx(std::string& bytes, Level& level) {
+  level.up_axis = 1;
+  if (bytes.starts_with(fbx_magic)) return check_fbx_records(bytes);
+  std::string decoded;
+  bytes = std::string(bsp::detail::decode_text(bytes, decoded));
+  // An array is written "*LENGTH {".
+  for (std::size_t at = bytes.find(": *"); at != std::string::npos; at = bytes.find(": *", at + 1)) {
+    std::string_view rest = std::string_view(bytes).substr(at + 3, 32);
+    if (bsp::detail::parse_number(bsp::detail::take_word(rest)).value_or(0) > static_cast<double>(bytes.size())) {
+      return damage_at(at, "an array is longer than the file could hold");
+    }
+  }
+  return check_nesting(bytes);
+}
+
+}  // namespace bsptool

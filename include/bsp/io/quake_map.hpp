@@ -1,0 +1,60 @@
+// What `read_map` takes and gives.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "bsp/geometry/mesh.hpp"
+
+namespace bsp {
+
+struct MapEntity {
+  /// Keys and values in file order. A repeated key has its last value, and backslashes stay as they were written.
+  std::vector<std::pair<std::string, std::string>> properties = {};
+  std::size_t line = 0;  ///< Of its opening brace, from 1.
+
+  /// Empty if there is no such key.
+  [[nodiscard]] std::string_view value(std::string_view key) const noexcept {
+    for (const auto& [name, text] : properties) {
+      if (name == key) return text;
+    }
+    return {};
+  }
+};
+
+/// How a brush face places its texture.
+enum class MapDialect { standard, valve_220, quark, brush_primitives };
+
+/// Where a polygon of a .map file came from.
+template <Scalar S = float>
+struct MapPolygon {
+  std::uint32_t entity = 0;  ///< An index into `QuakeMap::entities`.
+  MapDialect dialect = MapDialect::standard;
+  /// Times (x, y, z, 1), the texture coordinates of a point: in texels, but in whole textures for brush primitives.
+  Eigen::Matrix<S, 2, 4, Eigen::DontAlign> texture_axes = Eigen::Matrix<S, 2, 4, Eigen::DontAlign>::Zero();
+};
+
+template <Scalar S = float>
+struct QuakeMap {
+  Mesh<S> mesh = {};                         ///< Convex polygons that face out of their brushes.
+  std::vector<MapPolygon<S>> polygons = {};  ///< By `PolygonId`.
+  std::vector<std::string> textures = {};    ///< By `Surface::tag`.
+  std::vector<MapEntity> entities = {};      ///< The world is the first.
+  std::vector<Vec3<S>> inside = {};          ///< For `place_portals`: where entities without brushes stand in the open.
+  std::vector<std::string> skipped = {};     ///< For each kind of thing left out: the first place, and how many.
+};
+
+struct MapOptions {
+  /// Decides what a brush is, given its entity, the texture of its first face, and what it would usually be.
+  /// `std::nullopt` leaves the brush out. The tag is ignored, as each face has its texture's.
+  std::function<std::optional<Surface>(const MapEntity& entity, std::string_view texture, std::optional<Surface> usual)>
+      classify = {};
+};
+
+}  // namespace bsp
