@@ -2,6 +2,7 @@
 
 #include "bsp/visibility/compute_pvs.hpp"
 #include "visibility/maze.hpp"
+#include "visibility/threaded_portals.hpp"
 
 namespace {
 
@@ -10,6 +11,13 @@ TEST(PvsKernels, HideNothingInSightAndLittleElse) {
   const bsp::Pvs pvs = bsp::compute_pvs(maze.graph(mazes::in_perspective)).value();
   EXPECT_EQ(maze.misses(pvs, 100000), 0);
   EXPECT_LT(mazes::visible_pairs(pvs), mazes::pairs_in_sight(maze, pvs.cell_count(), 100000) * 5 / 4);
+}
+
+TEST(PvsKernels, FindALineThatOnlyJustClearsEachPortal) {
+  for (std::uint64_t seed = 5000; seed < 5400; ++seed) {
+    const threading::Row row(seed, 4e-6);
+    ASSERT_TRUE(row.is_all_visible(bsp::compute_pvs(row.graph(), {.execution = {.threads = 1}}).value())) << seed;
+  }
 }
 
 TEST(PvsKernels, ShufflesMoveTheRightLanes) {

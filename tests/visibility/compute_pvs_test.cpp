@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "visibility/maze.hpp"
+#include "visibility/threaded_portals.hpp"
 
 namespace {
 
@@ -44,6 +45,13 @@ TEST(ComputePvs, HidesNothingInSight) {
   }
 }
 
+TEST(ComputePvs, FindsALineThatOnlyJustClearsEachPortal) {
+  for (std::uint64_t seed = 0; seed < 3000; ++seed) {
+    const threading::Row row(seed, 4e-6);
+    ASSERT_TRUE(row.is_all_visible(pvs_of(row.graph()))) << "seed " << seed;
+  }
+}
+
 TEST(ComputePvs, ShowsLittleThatIsOutOfSight) {
   const Maze maze = Maze::random(7, {12, 12, 1}, 0.7);
   const bsp::Pvs pvs = pvs_of(maze.graph());
@@ -68,6 +76,22 @@ TEST(ComputePvs, APaperThinCellBlocksNothing) {
   for (std::uint64_t seed = 0; seed < 4; ++seed) {
     const Maze maze = Maze::random(seed, {12, 10, 2}, 0.8, 0.25);
     EXPECT_EQ(maze.misses(pvs_of(maze.graph()), 50000), 0) << "seed " << seed;
+  }
+}
+
+TEST(ComputePvs, AThinCellOfAnyThicknessMayTouchTheViewer) {
+  // Sight leaves cell 4 sideways, and then goes through both faces of cell 2. Some thickness makes boxes touch exactly.
+  for (int step = 0; step < 200; ++step) {
+    const double x = 1e-6 * step;
+    const auto wall = [](bsp::CellId back, double at, double low_y, double low_z, double high_z) {
+      return bsp::Portal<double>{.front = back + 1,
+                                 .back = back,
+                                 .corners = {{at, low_y, low_z}, {at, 1, low_z}, {at, 1, high_z}, {at, low_y, high_z}}};
+    };
+    const bsp::Portal<double> side = {.front = 4, .back = 3, .corners = {{x, 1, -1}, {x, 1, 0}, {9, 1, 0}, {9, 1, -1}}};
+    const auto graph = bsp::make_cell_graph<double>(
+        5, {wall(0, -100, -9, 8, 8.01), wall(1, 0, -9, 0, 9), wall(2, x, -9, -1, 9), side});
+    EXPECT_TRUE(pvs_of(graph.value()).visible(0, 4)) << "thickness " << x;
   }
 }
 

@@ -128,8 +128,13 @@ struct Cutting {
   /// Keeps what lines reach after (`side` 1) or before (-1) they cross `other`. `own` is this polygon's plane.
   BSP_INLINE bool keep_beside(const float (&other)[4], float side, const float (&own)[4]) {
     const float cosine = other[0] * own[0] + other[1] * own[1] + other[2] * own[2];
-    const float slack = cosine > 0.9F ? 3.0F : 0.0F;  // The two faces of a thin cell.
-    return keep(mul_add(Planes8::all(other)(corners), side, slack));
+    // Nearly parallel polygons may be the two faces of a thin cell, so neither need be clear of the other.
+    const bool parallel = cosine > 0.9F;
+    const Floats8 distance = mul_add(Planes8::all(other)(corners), side, parallel ? 0.25F : 0.0F);
+    const unsigned inside = bits(distance > (parallel ? 0.0F : 1.0F));
+    if (inside == 0) return parallel && bits(distance > -2.0F) != 0;
+    if (bits(distance < -1.0F) != 0) cut(distance, inside);
+    return true;
   }
 
   BSP_INLINE void store(const float (&plane)[4], FlowPolygon& polygon) const {
@@ -146,6 +151,17 @@ BSP_NOINLINE inline bool clip_to_beam(const Beam& beam, FlowPolygon& polygon) {
   Cutting cutting(polygon);
   if (!cutting.keep_inside(beam, polygon)) return false;
   cutting.store(polygon.plane, polygon);
+  return true;
+}
+
+/// Cuts off the parts that no line can cross in this order. Returns whether any of each is left.
+BSP_NOINLINE inline bool clip_in_order(FlowPolygon& first, FlowPolygon& second) {
+  Cutting earlier(first);
+  Cutting later(second);
+  if (!earlier.keep_beside(second.plane, -1, first.plane) || !later.keep_beside(first.plane, 1, second.plane))
+    return false;
+  earlier.store(first.plane, first);
+  later.store(second.plane, second);
   return true;
 }
 

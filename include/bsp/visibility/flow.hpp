@@ -303,9 +303,11 @@ class Flow {
       }
       if (round == rounds) return true;
       work_ += work_of_a_step;
-      make_beam(chain_[missed].window, end, Heading::backwards, spare_beam_);
+      FlowPolygon window = chain_[missed].window;
+      if (!clip_in_order(window, end) || !clip_in_order(source, window)) break;
+      make_beam(window, end, Heading::backwards, spare_beam_);
       if (!clip_to_beam(spare_beam_, source)) break;
-      make_beam(source, chain_[missed].window, Heading::forwards, spare_beam_);
+      make_beam(source, window, Heading::forwards, spare_beam_);
       if (!clip_to_beam(spare_beam_, end)) break;
     }
     ++rejections;

@@ -30,12 +30,13 @@ class Separators {
       other_[quad] = corners_of(other, own, quad);
       const Floats height = dot_add(normal_, other_[quad], offset_) * -order_;
       apart_ |= bits(height > 1.0F);
+      across_ |= bits(height < -1.5F);
       inverse_heights_[quad] = 1.0F / greater(height, 0x1p-12F);
     }
   }
 
   /// Writes the planes from `lane` on, facing the later polygon or, backwards, the earlier; that one's plane is `exit`.
-  /// Returns false if a polygon lies in the other's plane, so that nothing separates them.
+  /// Returns false if a polygon lies in the other's plane or reaches across it: then the planes are not to be used.
   BSP_INLINE bool write(Heading heading, const float (&exit)[4], unsigned lane, Beam& beam) const {
     const float facing = heading == Heading::forwards ? 1.0F : -1.0F;
     write_quad<0>(facing, exit, lane, beam.planes[0]);
@@ -44,7 +45,7 @@ class Separators {
     } else if constexpr (OtherQuads == 2) {
       for (int row = 0; row < 4; ++row) Floats(row < 3 ? 0 : spare_offset).store(beam.planes[1][row] + lane);
     }
-    return (apart_ & 0x0F) != 0 && (N == 4 || (apart_ & 0xF0) != 0);
+    return across_ == 0 && (apart_ & 0x0F) != 0 && (N == 4 || (apart_ & 0xF0) != 0);
   }
 
  private:
@@ -77,9 +78,11 @@ class Separators {
     const Floats norm_squared = mul_add(turn, turn, length_squared);
     // A plane that all but lies in either polygon says nothing new, and would reject the far face of a thin cell.
     const Floats along = dot(normal, Points::all(exit));
+    const Floats aslant_squared = norm_squared - along * along;
     const auto usable =
-        (length_squared > 4.0F) & (norm_squared < length_squared * 1e4F) & (along * along < norm_squared * 0.999F);
-    const Floats scale = select(usable, rough_inverse_root(norm_squared) * facing, 0.0F);
+        (length_squared > 4.0F) & (norm_squared < length_squared * 1e4F) & (aslant_squared > norm_squared * 0.005F);
+    // Distances are measured within the polygon that lines leave by, which is where they clear the edges.
+    const Floats scale = select(usable, rough_inverse_root(aslant_squared) * facing, 0.0F);
     (normal.x * scale).store(rows[0] + lane);
     (normal.y * scale).store(rows[1] + lane);
     (normal.z * scale).store(rows[2] + lane);
@@ -121,10 +124,12 @@ class Separators {
   Points other_[OtherQuads];
   Floats inverse_heights_[OtherQuads];
   unsigned apart_ = 0;
+  unsigned across_ = 0;
   bool over_six_;
 };
 
 /// Bounds the lines that cross `first` and then `second`: after the second, or backwards, before the first.
+/// It bounds nothing unless the polygons are as `clip_in_order` leaves them.
 BSP_NOINLINE inline void make_beam(const FlowPolygon& first, const FlowPolygon& second, Heading heading, Beam& beam) {
   const auto& exit = heading == Heading::forwards ? second.plane : first.plane;
   const unsigned groups = first.count <= 4 && second.count <= 4 ? 1 : 2;

@@ -31,7 +31,7 @@ class Shafts {
     for (unsigned i = 0; i < 6; ++i) {
       const Floats8 overlap = Floats8::load(boxes.opposite_sides[i]) + sides[lane_of(i)];
       lack_[i] = -overlap;
-      spare_[i] = select(overlap < 0.0F, huge, overlap);
+      spare_[i] = select(overlap <= 0.0F, huge, overlap);
     }
   }
 
