@@ -38,6 +38,21 @@ class TreeValidator {
     return std::abs(plane.normal.squaredNorm() - 1) < 1e-3 && std::abs(plane.offset) < 1e3 * most_coordinate;
   }
 
+  /// False for NaN. An empty box is inside out.
+  static bool is_number(const Box<S>& box) { return !(box.min)().hasNaN() && !(box.max)().hasNaN(); }
+
+  [[nodiscard]] bool is_in_region(const TriangleBlock<S>& block) const {
+    unsigned astray = 0;
+    for (const auto& corner : block.corners) {
+      for (int axis = 0; axis < 3; ++axis) {
+        const S low = (data_.region.min)()[axis];
+        const S high = (data_.region.max)()[axis];
+        for (const S value : corner[axis]) astray |= (value >= low ? 0U : 1U) | (value <= high ? 0U : 1U);
+      }
+    }
+    return astray == 0;
+  }
+
   bool check_sizes() {
     place_ = "its sizes and tolerances";
     const Tolerances& limits = data_.tolerances;
@@ -48,9 +63,11 @@ class TreeValidator {
            data_.walk.starts.size() == data_.cell_nodes.size() &&
            data_.walk.divisions.size() == data_.walk.blocks.size() && (data_.region.min)().allFinite() &&
            (data_.region.max)().allFinite() && !data_.region.isEmpty() &&
-           largest_coordinate(data_.region) < 100 * most_coordinate && data_.thickness >= 0 && limits.tiny > 0 &&
-           limits.flat >= limits.tiny && limits.thickness >= limits.flat && limits.thickness <= most_coordinate &&
-           limits.size > 0 && limits.size <= 2 * most_coordinate;
+           largest_coordinate(data_.region) < 100 * most_coordinate && is_number(data_.scene) &&
+           (data_.scene.isEmpty() || data_.region.contains(data_.scene)) && data_.thickness >= 0 &&
+           data_.thickness <= most_coordinate && limits.tiny > 0 && limits.flat >= limits.tiny &&
+           limits.thickness >= limits.flat && limits.thickness <= most_coordinate && limits.size > 0 &&
+           limits.size <= 2 * most_coordinate;
   }
 
   bool check_parts() {
@@ -95,7 +112,8 @@ class TreeValidator {
       const TreeNode<S>& node = data_.nodes[index];
       if (!has_sound_children(index) || node.cells.begin >= node.cells.end ||
           node.cells.end > data_.cell_nodes.size() || (index != 0 && node.parent >= index) ||
-          node.fragments.begin != fragments || node.first_loose < fragments || node.fragments.end < node.first_loose) {
+          node.fragments.begin != fragments || node.first_loose < fragments || node.fragments.end < node.first_loose ||
+          !is_number(data_.node_bounds[index]) || !is_number(data_.node_contents[index])) {
         return fail("node", index);
       }
       fragments = node.fragments.end;
@@ -139,6 +157,7 @@ class TreeValidator {
       }
     }
     for (std::size_t i = 0; i < index.blocks.size(); ++i) {
+      if (!is_in_region(index.blocks[i])) return fail("triangle block", i);
       for (const std::uint32_t part : index.blocks[i].parts) {
         if (part != no_id && part >= data_.parts.size()) return fail("triangle block", i);
       }
