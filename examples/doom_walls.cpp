@@ -14,12 +14,12 @@ namespace {
 
 using Vec2 = bsp::Vec2<float>;
 
-constexpr int width = 96;
+constexpr std::size_t width = 96;
 constexpr int height = 22;
 const Vec2 eye(1, 2.1F);
 
 /// How far ahead a column's ray meets a line; infinite if it does not. The eye looks along x.
-float depth_in_column(int column, const Vec2& from, const Vec2& to) {
+float depth_in_column(std::size_t column, const Vec2& from, const Vec2& to) {
   const auto cross = [](const Vec2& a, const Vec2& b) { return a.x() * b.y() - a.y() * b.x(); };
   const Vec2 ray(1, 1 - (2 * static_cast<float>(column) + 1) / width);
   const float depth = cross(from - eye, to - from) / cross(ray, to - from);
@@ -57,14 +57,14 @@ int main() {
   const auto tree = bsp::build_tree(bsp::extrude(walls, {.floor_and_ceiling = false})).value();
 
   std::array<Column, width> columns;
-  int filled = 0;
+  std::size_t filled = 0;
   int drawn = 0;
   bsp::for_each_fragment(tree, {eye.x(), eye.y(), 0.5F}, bsp::Order::front_to_back, [&](const auto& fragment) {
     // The tree may have cut the wall: draw only this piece of it.
     const bsp::Wall<float>& wall = walls[fragment.polygon()];
     const auto along = [&](const bsp::Vec3<float>& corner) { return (wall.to - wall.from).dot(corner.head<2>()); };
     const auto [first, last] = std::ranges::minmax(fragment.corners(), {}, along);
-    for (int x = 0; x < width; ++x) {
+    for (std::size_t x = 0; x < width; ++x) {
       const float depth = depth_in_column(x, first.template head<2>(), last.template head<2>());
       if (std::isinf(depth) || !std::isinf(columns[x].depth)) continue;
       columns[x] = {depth, "#=%+"[fragment.polygon() % 4]};
@@ -77,7 +77,7 @@ int main() {
   std::printf("%d of %zu pieces of wall filled the screen\n", drawn, tree.fragment_count());
 
   // The order alone must have given each column its nearest wall.
-  for (int x = 0; x < width; ++x) {
+  for (std::size_t x = 0; x < width; ++x) {
     for (const bsp::Wall<float>& wall : walls) {
       if (depth_in_column(x, wall.from, wall.to) < columns[x].depth - 1e-3F) return 1;
     }

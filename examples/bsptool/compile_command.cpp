@@ -12,7 +12,8 @@ namespace {
 Report report_of(const CompiledLevel& compiled) {
   const auto& [level, tree, graph, pvs, times] = compiled;
   std::array<std::size_t, 3> by_role = {};
-  for (bsp::PolygonId id = 0; id < level.mesh.size(); ++id) ++by_role[static_cast<int>(level.mesh.surface(id).role)];
+  for (bsp::PolygonId id = 0; id < level.mesh.size(); ++id)
+    ++by_role[static_cast<std::size_t>(level.mesh.surface(id).role)];
   std::size_t playable = 0;
   double pairs = 0;
   for (bsp::CellId cell = 0; cell < graph.cell_count(); ++cell) {
@@ -24,8 +25,8 @@ Report report_of(const CompiledLevel& compiled) {
 
   Report report;
   report["polygons"] = level.mesh.size();
-  report["detail_polygons"] = by_role[static_cast<int>(bsp::Role::detail)];
-  report["portal_polygons"] = by_role[static_cast<int>(bsp::Role::portal)];
+  report["detail_polygons"] = by_role[static_cast<std::size_t>(bsp::Role::detail)];
+  report["portal_polygons"] = by_role[static_cast<std::size_t>(bsp::Role::portal)];
   report["skipped_polygons"] = counts.skipped_polygons;
   report["inside_points"] = level.inside.size();
   report["nodes"] = counts.nodes;

@@ -37,8 +37,8 @@ inline std::string face(const Point& point, const Point& u, const Point& v, cons
 /// The faces of a box, turned about the upright line through its centre: -x, +x, -y, +y, -z, +z.
 inline std::string box_faces(const Point& low, const Point& high, const std::string& texturing = "stone 0 0 0 1 1",
                              double radians = 0) {
-  const std::array<Point, 3> axes = {Point(std::cos(radians), std::sin(radians), 0),
-                                     Point(-std::sin(radians), std::cos(radians), 0), Point(0, 0, 1)};
+  const Point axes[3] = {Point(std::cos(radians), std::sin(radians), 0),
+                         Point(-std::sin(radians), std::cos(radians), 0), Point(0, 0, 1)};
   std::string text;
   for (int axis = 0; axis < 3; ++axis) {
     for (const double sign : {-1.0, 1.0}) {
