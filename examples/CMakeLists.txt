@@ -1,3 +1,9 @@
+# The long steps take most of a small program's compile time, so the tests and examples that link this share them.
+add_library(bsp_main_job STATIC EXCLUDE_FROM_ALL main_job/main_job.cpp)
+bsp_own_target(bsp_main_job TESTED)
+target_compile_options(bsp_main_job PRIVATE -UNDEBUG
+  INTERFACE "$<IF:$<BOOL:${MSVC}>,/FI,-include>${CMAKE_CURRENT_SOURCE_DIR}/main_job/main_job.hpp")
+
 # Each NAME.cpp is a program, which CTest runs.
 if(BSP_BUILD_EXAMPLES)
   file(GLOB programs CONFIGURE_DEPENDS *.cpp)
@@ -5,6 +11,7 @@ if(BSP_BUILD_EXAMPLES)
     cmake_path(GET source STEM name)
     add_executable(example_${name} ${source})
     bsp_own_target(example_${name} TESTED)
+    target_link_libraries(example_${name} PRIVATE bsp_main_job)
     if(NOT MSVC)
       target_compile_options(example_${name} PRIVATE -fno-exceptions -fno-rtti)
     endif()

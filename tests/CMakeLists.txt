@@ -49,6 +49,9 @@ file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
 list(REMOVE_ITEM folders CMakeLists.txt bsptool fuzz isa support)
 foreach(folder IN LISTS folders)
   bsp_add_tests(test_${folder} ${folder} ${BSP_INSTRUCTION_SET} "")
+  if(TARGET test_${folder})
+    target_link_libraries(test_${folder} PRIVATE bsp_main_job)
+  endif()
 endforeach()
 
 # isa/ is built once for each instruction set that this machine runs.

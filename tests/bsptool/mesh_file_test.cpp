@@ -10,6 +10,9 @@
 #include "fuzz/mutate.hpp"
 #include "io/map_text.hpp"
 
+/// For LeakSanitizer: Assimp leaks what it has parsed of a damaged FBX file.
+extern "C" const char* __lsan_default_suppressions() { return "leak:libassimp.so"; }
+
 namespace tool_test {
 namespace {
 
