@@ -2,6 +2,7 @@
 /// The whole library.
 #pragma once
 
+#include "bsp/collision.hpp"
 #include "bsp/core.hpp"
 #include "bsp/geometry.hpp"
 #include "bsp/io.hpp"

@@ -1,0 +1,61 @@
+// A character walks through a generated level, jumps, and rides a lift; then a ball is swept and slid.
+#include <cstdio>
+#include <vector>
+
+#include "bsp/collision.hpp"
+#include "levels/generate.hpp"
+
+namespace {
+
+using Vector = bsp::Vec3<float>;
+constexpr float tick = 1.0F / 60;
+
+void print(const char* what, const Vector& at) {
+  std::printf("%-20s %7.3f %7.3f %7.3f\n", what, at.x(), at.y(), at.z());
+}
+
+bool walk_and_jump(const bsp::Tree<float>& tree, const Vector& spawn) {
+  const bsp::Character<float> person = {.up = {0, 0, 1}, .radius = 0.4F, .height = 1.8F};
+  bsp::CharacterState<float> state = {.center = spawn};
+  for (int frame = 0; frame < 300; ++frame) {
+    state = bsp::step_character(tree, person, state, {.walk = {4, 1, 0}, .jump = frame == 100}, tick);
+  }
+  print("walked to", state.center);
+  return state.footing == bsp::Footing::grounded;
+}
+
+bool ride_a_lift(const bsp::Tree<float>& tree, const Vector& spawn) {
+  bsp::Mesh<float> platform;
+  platform.add_polygon({Vector(-1, -1, 0), Vector(1, -1, 0), Vector(1, 1, 0), Vector(-1, 1, 0)});
+  const bsp::Character<float> person;
+  bsp::CharacterState<float> state = {.center = spawn};
+
+  const auto lift = bsp::build_tree(platform).value();
+  std::vector<bsp::Mover<float>> movers = {bsp::Mover<float>(lift, {.position = spawn - Vector(0, 0, 1.4F)})};
+  const bsp::World world(tree, movers);
+  for (int frame = 0; frame < 60; ++frame) {
+    movers[0].move_to({.position = movers[0].pose.position + Vector(0, 0, 0.5F * tick)});
+    state = bsp::step_character(world, person, state, {}, tick);
+  }
+  print("rode the lift to", state.center);
+  return state.ground_mover == 0;
+}
+
+bool sweep_and_slide(const bsp::Tree<float>& tree, const Vector& spawn) {
+  bsp::Ellipsoid<float> ball = {.center = spawn, .radii = {0.3F, 0.3F, 0.3F}};
+  const Vector motion(2, 0, -5);
+  if (const auto contact = bsp::sweep(tree, ball, motion)) print("the ball touches", contact->point);
+  ball.center = bsp::slide(tree, ball, motion).center;
+
+  print("and slides to", ball.center);
+  return !bsp::overlap(tree, ball);
+}
+
+}  // namespace
+
+int main() {
+  const auto level = levels::generate<float>({.rooms = 4});
+  const auto tree = bsp::build_tree(level.mesh).value();
+  return walk_and_jump(tree, level.spawn) && ride_a_lift(tree, level.spawn) && sweep_and_slide(tree, level.spawn) ? 0
+                                                                                                                  : 1;
+}

@@ -1,0 +1,215 @@
+// One body among its obstacles, for the length of one step.
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <functional>
+#include <optional>
+
+#include "bsp/collision/fences.hpp"
+#include "bsp/collision/scenery.hpp"
+
+namespace bsp::detail::collision {
+
+/// Where a straight move is stopped.
+struct Stop {
+  Touch touch;
+  Halfspace fence;  ///< The body's centre must stay in front of it.
+};
+
+/// Moves stop at the skin, but only if they would go more than `slack()` into it. So the seams of a flat floor, which
+/// the body passes at the skin's own distance, stop nothing.
+class Surroundings {
+ public:
+  /// `travel` bounds the body's way. A `skin` that is not positive means the default.
+  Surroundings(const Scenery& scenery, const Shape& shape, const Point& origin, double travel, double skin,
+               Selection selection = {}) noexcept
+      : scenery_(scenery), shape_(shape), origin_(origin), selection_(selection) {
+    const double magnitude = scenery.magnitude(shape, origin, travel);
+    const double wanted = skin > 0 ? (std::min)(skin, most_length) : 0.01 * shape.smallest;
+    slack_ = (std::max)(scenery.noise(magnitude), (std::max)(2e-4 * wanted, 0x1p-36 * magnitude));
+    precision_ = 0x1p-44 * magnitude;
+    skin_ = (std::max)(wanted, 2 * slack_);
+  }
+
+  [[nodiscard]] const Shape& shape() const noexcept { return shape_; }
+  /// The gap that moves keep. `make_room` lowers it where the body has less room.
+  [[nodiscard]] double skin() const noexcept { return skin_; }
+  [[nodiscard]] double slack() const noexcept { return slack_; }
+  /// What counts as zero in the arithmetic.
+  [[nodiscard]] double precision() const noexcept { return precision_; }
+
+  /// Keeps the obstacles near a path, so that later questions within `margin` of it need no search.
+  void focus(const Point& from, const Point& motion, double margin) {
+    if (margin > 2 * shape_.smallest) return;
+    focus_ = {shape_.to_unit * from, shape_.to_unit * motion, shape_.reach(margin + 4 * skin_)};
+    kept_.clear();
+    const auto keep = [&](const Obstacle& obstacle) {
+      if (kept_.is_full()) {
+        focus_.reach = 0;
+      } else {
+        kept_.push_back(known(obstacle));
+      }
+    };
+    const double whole = 1;
+    scenery_.find({shape_, origin_, from, motion, focus_.reach, whole, selection_}, std::ref(keep));
+  }
+
+  /// Calls `visit(separation, obstacle)` for each obstacle whose gap is under `margin`.
+  template <std::invocable<const Separation&, const Obstacle&> Visit>
+  void for_each_near(const Point& at, double margin, const Visit& visit) {
+    for_each_along(at, Point::Zero(), margin, 1, [&](Known& near_by) {
+      const Separation separation = separate(shape_, near_by.obstacle, at);
+      near_by.latest = separation.gap_from(at);
+      if (separation.gap < margin) visit(separation, near_by.obstacle);
+    });
+  }
+
+  [[nodiscard]] std::optional<Stop> cast(const Point& from, const Point& motion) {
+    std::optional<Stop> stop;
+    double limit = 1;
+    for_each_along(from, motion, skin_ - slack_, limit, [&](Known& near_by) {
+      Touch touch = {0, separate(shape_, near_by.obstacle, from)};
+      // A body that is already too near may stay so, but go no nearer.
+      const double start = touch.separation.gap;
+      const double kept = start < skin_ - slack_ ? start : skin_;
+      const double least = (std::min)(skin_ - slack_, start - 4 * precision_);
+      const bool stops = advance(shape_, near_by.obstacle, from, motion, least, precision_, limit, touch);
+      near_by.latest = touch.separation.gap_from(from + motion * touch.fraction);
+      if (!stops) return;
+      limit = touch.fraction;
+      const Halfspace fence = near_by.latest.moved(kept);
+      touch.fraction = std::clamp(-fence(from) / fence.normal.dot(motion), 0.0, limit);
+      stop = {touch, fence};
+    });
+    return stop;
+  }
+
+  /// The least gap to any obstacle, or the skin if that is less.
+  [[nodiscard]] double clearance(const Point& at) {
+    double least = skin_;
+    for_each_near(at, skin_ - slack_ / 2,
+                  [&](const Separation& separation, const Obstacle&) { least = (std::min)(least, separation.gap); });
+    return least;
+  }
+
+  /// The shortest push that restores the skin, or as much of it as there is room for. It crosses no obstacle.
+  [[nodiscard]] Point make_room(const Point& at) {
+    const double least = clearance(at);
+    return least < skin_ ? push_out(at, least) : Point::Zero();
+  }
+
+ private:
+  /// An obstacle, and two lower bounds on its gap as a function of the body's position.
+  struct Known {
+    Obstacle obstacle;
+    Halfspace face, latest;
+  };
+
+  /// A capsule in unit space.
+  struct Focus {
+    Point from = Point::Zero();
+    Point axis = Point::Zero();
+    double reach = 0;
+
+    [[nodiscard]] bool holds(const Point& center, double radius) const noexcept {
+      const Point offset = center - from;
+      const double along = offset.dot(axis);
+      const double share = along > 0 ? (std::min)(1.0, along / axis.squaredNorm()) : 0;
+      return reach >= radius && (offset - axis * share).squaredNorm() <= (reach - radius) * (reach - radius);
+    }
+  };
+
+  [[nodiscard]] Known known(const Obstacle& obstacle) const noexcept {
+    const Halfspace unknown = {Point::Zero(), -infinity<double>};
+    if (!obstacle.is_triangle()) return {obstacle, unknown, unknown};
+    const double side = obstacle.normal_or_center.dot(obstacle.points[0]);
+    const Point normal = shape_.to_unit.transpose() * obstacle.normal_or_center;
+    const double radius = 1 / normal.norm();
+    return {obstacle, {normal * std::copysign(radius, -side), (std::abs(side) - 1) * radius}, unknown};
+  }
+
+  /// Visits at least the obstacles whose gap falls under `margin` on the way.
+  template <std::invocable<Known&> Visit>
+  void for_each_along(const Point& from, const Point& motion, double margin, const double& limit, const Visit& visit) {
+    const auto consider = [&](Known& near_by) {
+      const auto clears = [&](const Halfspace& gap) {
+        return gap(from) + (std::min)(0.0, gap.normal.dot(motion) * limit) >= margin;
+      };
+      if (!clears(near_by.face) && !clears(near_by.latest)) visit(near_by);
+    };
+    const double reach = shape_.reach((std::max)(margin, 0.0));
+    if (focus_.holds(shape_.to_unit * from, reach) && focus_.holds(shape_.to_unit * (from + motion), reach)) {
+      for (Known& near_by : kept_) consider(near_by);
+      return;
+    }
+    const auto meet = [&](const Obstacle& obstacle) {
+      Known near_by = known(obstacle);
+      consider(near_by);
+    };
+    scenery_.find({shape_, origin_, from, motion, reach, limit, selection_}, std::ref(meet));
+  }
+
+  /// The gap that a push must leave: the common level, but it never makes or deepens an overlap.
+  [[nodiscard]] static double gap_owed(double gap, double level) noexcept {
+    return (std::max)(level, (std::min)(gap, 0.0));
+  }
+
+  struct Push {
+    Point offset = Point::Zero();
+    double level = 0;
+  };
+
+  /// The push to the highest level that the planes allow, by bisection from `least`, which needs none.
+  [[nodiscard]] Push best_push(const Fences& gaps, double least) const noexcept {
+    const double longest = 4 * (skin_ - least) + 8 * skin_;
+    Push best = {Point::Zero(), least};
+    double too_high = skin_;
+    double level = skin_;
+    for (int round = 0; round < 40 && too_high - best.level > slack_ / 8; ++round) {
+      Fences fences;
+      for (const Halfspace& gap : gaps) fences.push_back(gap.moved(gap_owed(gap.offset, level)));
+      const std::optional<Point> offset = nearest_within(fences, Point::Zero(), precision_);
+      if (offset && offset->norm() <= longest) {
+        best = {*offset, level};
+      } else {
+        too_high = level;
+      }
+      level = (best.level + too_high) / 2;
+    }
+    return best;
+  }
+
+  /// Adds the separating plane that the push so far serves worst, until it serves them all.
+  [[nodiscard]] BSP_NOINLINE Point push_out(const Point& at, double least) {
+    Fences gaps;
+    for (Push push = {Point::Zero(), skin_}; !gaps.is_full(); push = best_push(gaps, least)) {
+      std::optional<Halfspace> worst;
+      double most_owed = slack_ / 8;
+      for_each_along(at, push.offset, (std::max)(push.level, 0.0), 1, [&](Known& near_by) {
+        const Halfspace gap = separate(shape_, near_by.obstacle, at).gap_from(Point::Zero());
+        const double owed = gap_owed(gap.offset, push.level) - gap(push.offset);
+        if (owed <= most_owed) return;
+        most_owed = owed;
+        worst = gap;
+      });
+      if (!worst) {
+        skin_ = (std::max)(push.level, 0.0);
+        return push.offset;
+      }
+      gaps.push_back(*worst);
+    }
+    skin_ = (std::max)(least, 0.0);
+    return Point::Zero();
+  }
+
+  const Scenery& scenery_;
+  const Shape& shape_;
+  Point origin_;
+  Selection selection_;
+  double skin_, slack_, precision_;
+  Focus focus_;
+  FixedList<Known, 96> kept_;
+};
+
+}  // namespace bsp::detail::collision

@@ -1,0 +1,204 @@
+#pragma once
+
+#include <algorithm>
+#include <cassert>
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <span>
+
+#include "bsp/collision/contact.hpp"
+#include "bsp/collision/scenery.hpp"
+
+namespace bsp {
+namespace detail::collision {
+
+/// Finds the first triangle that a body touches.
+class Sweeper {
+ public:
+  Sweeper(const Shape& shape, const Point& motion, double noise) noexcept
+      : shape_(shape),
+        motion_(motion),
+        unit_motion_(shape.to_unit * motion),
+        noise_(noise),
+        reach_(shape.reach(noise)) {}
+
+  [[nodiscard]] std::optional<Touch> run(const Scenery& scenery, const Point& origin) {
+    const Visitor visit = std::ref(*this);
+    const Search search = {shape_, origin, Point::Zero(), motion_, reach_, limit_};
+    scenery.find(search, visit);
+    // A face that the body glides on may have been found after the seam that it hides.
+    if (found_ && is_seam(first_)) {
+      found_ = false;
+      limit_ = 1;
+      scenery.find(search, visit);
+    }
+    if (!found_) return std::nullopt;
+    return Touch{limit_, separate(shape_, first_, motion_ * limit_)};
+  }
+
+  void operator()(const Obstacle& triangle) noexcept {
+    const double time = time_to(triangle);
+    if (!(time <= limit_) || is_seam(triangle)) return;
+    // Of two triangles that the body overlaps, the deeper has the truer normal.
+    const auto distance = [&](const Obstacle& other) { return separate(shape_, other, Point::Zero()).distance; };
+    if (found_ && limit_ == 0 && distance(triangle) >= distance(first_)) return;
+    found_ = true;
+    limit_ = time;
+    first_ = triangle;
+  }
+
+ private:
+  [[nodiscard]] double time_to(const Obstacle& triangle) noexcept {
+    const double side = triangle.normal_or_center.dot(triangle.points[0]);
+    const double height = std::abs(side);
+    if (height <= reach_) {
+      if (const Separation start = separate(shape_, triangle, Point::Zero()); start.gap <= noise_) {
+        return time_from_touch(triangle, start);
+      }
+    }
+    if (height > 1) {
+      const double rate = std::copysign(1.0, side) * triangle.normal_or_center.dot(unit_motion_);
+      const double time = (height - 1) / rate;
+      if (!(rate > 0 && time <= limit_)) return infinity<double>;
+      if (edges_facing(triangle, unit_motion_ * time) == 0) return time;
+    }
+    return time_to_rim(triangle, unit_motion_);
+  }
+
+  /// A body that starts in touch is stopped only if it moves deeper by more than rounding can explain.
+  [[nodiscard]] double time_from_touch(const Obstacle& triangle, const Separation& start) noexcept {
+    const double rate = -start.normal.dot(motion_);
+    if (rate > (std::min)(noise_, 0.01 * motion_.norm())) return (std::max)(start.gap, 0.0) / rate;
+    if (floor_count_ < most_floors && std::abs(face_normal(shape_, triangle).dot(start.normal)) > 1 - 1e-6) {
+      const Point normal = shape_.from_unit.transpose() * start.normal;
+      floors_[floor_count_++] = {normal, normal.dot(start.nearest) + noise_};
+    }
+    return infinity<double>;
+  }
+
+  /// Whether a triangle rises nowhere above a face that the body glides on, so that meeting it is no deeper.
+  [[nodiscard]] bool is_seam(const Obstacle& triangle) const noexcept {
+    return std::any_of(floors_, floors_ + floor_count_, [&](const Floor& floor) {
+      return std::ranges::all_of(triangle.points, [&](const Point& at) { return floor.normal.dot(at) <= floor.top; });
+    });
+  }
+
+  /// A plane in unit space that measures in world units.
+  struct Floor {
+    Point normal;
+    double top;
+  };
+  static constexpr std::size_t most_floors = 12;
+
+  const Shape& shape_;
+  Point motion_, unit_motion_;
+  double noise_, reach_;
+  double limit_ = 1;
+  bool found_ = false;
+  Obstacle first_ = {{Point::Zero(), Point::Zero(), Point::Zero()}, Point::Zero(), {}};
+  Floor floors_[most_floors];
+  std::size_t floor_count_ = 0;
+};
+
+[[nodiscard]] BSP_INLINE bool can_move(const Shape& shape, const Point& origin, const Point& motion) noexcept {
+  return shape.is_proper && is_within(origin, most_length) && is_finite(motion) && largest_of(motion) > 0;
+}
+
+template <Scalar S>
+[[nodiscard]] std::optional<Contact<S>> first_contact(const Scenery& scenery, const Ellipsoid<S>& body,
+                                                      const Point& motion) {
+  const Shape shape(body);
+  const Point origin = widened(body.center);
+  if (!can_move(shape, origin, motion)) return std::nullopt;
+  const double share = useful_share(motion);
+  const double noise =
+      scenery.noise(largest_of(origin) + shape.largest + (std::min)(largest_of(motion), 8 * shape.largest));
+  std::optional<Touch> touch = Sweeper(shape, motion * share, noise).run(scenery, origin);
+  if (!touch) return std::nullopt;
+  touch->fraction *= share;
+  return contact_of<S>(shape, origin, *touch);
+}
+
+template <Scalar S>
+[[nodiscard]] std::optional<Contact<S>> deepest_contact(const Scenery& scenery, const Ellipsoid<S>& body) {
+  const Shape shape(body);
+  const Point origin = widened(body.center);
+  if (!shape.is_proper || !is_within(origin, most_length)) return std::nullopt;
+  // A touch that is exact but for the rounding of unit space is no overlap.
+  const double touching = 1 - 0x1p-44;
+  Separation deepest = {.distance = touching};
+  const auto keep_deepest = [&](const Obstacle& obstacle) {
+    const Separation separation = separate(shape, obstacle, Point::Zero());
+    if (separation.distance < deepest.distance) deepest = separation;
+  };
+  const double whole = 1;
+  scenery.find({shape, origin, Point::Zero(), Point::Zero(), 1, whole}, std::ref(keep_deepest));
+  if (deepest.distance == touching) return std::nullopt;
+  return contact_of<S>(shape, origin, {0, deepest});
+}
+
+}  // namespace detail::collision
+
+/// The exact first touch of a moving ellipsoid with a face, edge or corner, from either side. A body that starts
+/// touching or overlapping is stopped only by moving deeper. There is no contact if the motion is zero, if a radius is
+/// not positive, or if a number is not finite.
+template <TreeOrWorld T, Filter F = const Mask&>
+[[nodiscard]] std::optional<Contact<typename T::Scalar>> sweep(const T& where,
+                                                               const Ellipsoid<typename T::Scalar>& body,
+                                                               const Vec3<typename T::Scalar>& motion,
+                                                               F&& filter = mask::bodies) {
+  using namespace detail::collision;
+  return first_contact(WorldScenery<typename T::Scalar>(where, filter), body, widened(motion));
+}
+
+/// Sweeps each body by its own motion.
+/// @pre `motions` and `contacts` are at least as long as `bodies`.
+template <TreeOrWorld T, Filter F = const Mask&>
+void sweep_many(const T& where, std::span<const Ellipsoid<typename T::Scalar>> bodies,
+                std::span<const Vec3<typename T::Scalar>> motions,
+                std::span<std::optional<Contact<typename T::Scalar>>> contacts, F&& filter = mask::bodies) {
+  using namespace detail::collision;
+  assert(motions.size() >= bodies.size() && contacts.size() >= bodies.size());
+  const WorldScenery<typename T::Scalar> scenery(where, filter);
+  const std::size_t count = (std::min)({bodies.size(), motions.size(), contacts.size()});
+  for (std::size_t i = 0; i < count; ++i) contacts[i] = first_contact(scenery, bodies[i], widened(motions[i]));
+}
+
+/// The way out of the polygon that reaches deepest into an ellipsoid: a move of `depth` along `normal`. In a corner,
+/// ask again for the next one. There is no contact if a radius is not positive, or if a number is not finite.
+template <TreeOrWorld T, Filter F = const Mask&>
+[[nodiscard]] std::optional<Contact<typename T::Scalar>> overlap(const T& where,
+                                                                 const Ellipsoid<typename T::Scalar>& body,
+                                                                 F&& filter = mask::bodies) {
+  using namespace detail::collision;
+  return deepest_contact(WorldScenery<typename T::Scalar>(where, filter), body);
+}
+
+/// The first touch of two moving ellipsoids. It is never late, and early by a gap of at most a millionth of the body's
+/// smallest radius. The normal points towards `body`. Bodies that start in touch are stopped only by moving deeper.
+template <Scalar S>
+[[nodiscard]] std::optional<Contact<S>> sweep(const Ellipsoid<S>& body, const detail::Exactly<Vec3<S>>& motion,
+                                              const detail::Exactly<Ellipsoid<S>>& other,
+                                              const detail::Exactly<Vec3<S>>& other_motion = Vec3<S>::Zero()) {
+  using namespace detail::collision;
+  using detail::Point;
+  const Shape shape(body);
+  const Shape other_shape(other);
+  const Point origin = widened(body.center);
+  const Point relative = widened(motion) - widened(other_motion);
+  if (!can_move(shape, origin, relative) || !can_move(other_shape, widened(other.center), relative))
+    return std::nullopt;
+  const Obstacle obstacle = ellipsoid_obstacle(shape, other_shape, widened(other.center) - origin, 0);
+  // The measured gap understates the true one by at most the ratio of the radii.
+  const double precision = 1e-6 * shape.smallest * shape.smallest / shape.largest;
+  const double share = useful_share(relative);
+  Touch touch = {0, separate(shape, obstacle, Point::Zero())};
+  if (!advance(shape, obstacle, Point::Zero(), relative * share, 0, precision, 1, touch)) return std::nullopt;
+  touch.fraction *= share;
+  Contact<S> contact = contact_of<S>(shape, origin + widened(other_motion) * touch.fraction, touch);
+  if (contact.fraction > touch.fraction) contact.fraction = std::nextafter(contact.fraction, S(0));
+  return contact;
+}
+
+}  // namespace bsp
