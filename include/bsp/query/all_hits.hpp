@@ -26,7 +26,10 @@ class HitSequence {
       const Crossing crossing = buffer_[taken_++];
       const Part& part = data_.parts[crossing.part];
       const double rate = rate_of(part.plane, ray_.direction);
-      if (!repeats(crossing, rate)) return hit_of(part, ray_, crossing.t, rate);
+      if (repeats(crossing, rate)) continue;
+      std::optional<Hit<S>> hit;
+      set_hit(hit, part, ray_, crossing.t, rate);
+      return hit;
     }
   }
 

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <cmath>
+#include <optional>
+
 #include "bsp/tree/tree_data.hpp"
 
 namespace bsp {
@@ -31,15 +34,21 @@ template <Scalar S>
   return plane.normal.x() * direction.x() + plane.normal.y() * direction.y() + plane.normal.z() * direction.z();
 }
 
+/// Fills a hit in place: one that is built a member at a time and then copied stalls the processor.
 template <Scalar S>
-[[nodiscard]] BSP_INLINE Hit<S> hit_of(const Part& part, const Ray<S>& ray, double t, double rate) noexcept {
-  Hit<S> hit = {.t = static_cast<S>(t), .polygon = part.polygon, .front = rate < 0};
+BSP_INLINE void set_hit(std::optional<Hit<S>>& result, const Part& part, const Ray<S>& ray, double t,
+                        double rate) noexcept {
   const double side = std::copysign(1.0, -rate);
-  for (int axis = 0; axis < 3; ++axis) {
-    hit.point[axis] = static_cast<S>(ray.origin[axis] + t * ray.direction[axis]);
-    hit.normal[axis] = static_cast<S>(part.plane.normal[axis] * side);
-  }
-  return hit;
+  const auto along = [&](int axis) { return static_cast<S>(ray.origin[axis] + t * ray.direction[axis]); };
+  const auto facing = [&](int axis) { return static_cast<S>(part.plane.normal[axis] * side); };
+  const Vec3<S> point(along(0), along(1), along(2));
+  const Vec3<S> normal(facing(0), facing(1), facing(2));
+  Hit<S>& hit = result.emplace();
+  hit.t = static_cast<S>(t);
+  hit.point.x() = point.x(), hit.point.y() = point.y(), hit.point.z() = point.z();
+  hit.normal.x() = normal.x(), hit.normal.y() = normal.y(), hit.normal.z() = normal.z();
+  hit.polygon = part.polygon;
+  hit.front = rate < 0;
 }
 
 }  // namespace detail

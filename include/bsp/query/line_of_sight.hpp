@@ -13,11 +13,11 @@ namespace detail {
 inline namespace BSP_ISA {
 
 template <Scalar S>
-BSP_INLINE void begin_sight(const WalkTables& tables, const Vec3<S>& from, const Vec3<S>& to, CellId start,
+BSP_INLINE void begin_sight(const WalkEntry<S>& entry, const Vec3<S>& from, const Vec3<S>& to, const Link* start,
                             Walker& walker) noexcept {
+  const Pack<float, 4> origin = entry.place(from);
   // Two margins, since a polygon may be a thickness off its face, and is ignored within a thickness of an end.
-  aim<S>(tables, from, to - from, 1, 2, walker);
-  set_out_from(tables, start, walker);
+  entry.set_out(origin, to - from, 1, 2, start != nullptr ? *start : entry.grid_link(origin), walker);
 }
 
 [[nodiscard]] inline std::uint32_t stop_bits_for(const WalkTables& tables, const Sieve& sieve) noexcept {
@@ -26,8 +26,8 @@ BSP_INLINE void begin_sight(const WalkTables& tables, const Vec3<S>& from, const
 
 template <Scalar S>
 [[nodiscard]] BSP_INLINE bool finish_sight(const TreeData<S>& data, const Vec3<S>& from, const Vec3<S>& to,
-                                           const Sieve& sieve, std::uint32_t stop_bits, const Walker& walker) {
-  const Link link = walker.link;
+                                           const Sieve& sieve, std::uint32_t stop_bits, Link link,
+                                           const Walker& walker) {
   bool met_wall = (link.bits & stop_bits) != 0;
   if (stop_bits == 0 && link.kind() == Link::found && link.payload() < data.parts.size()) {
     met_wall = sieve.passes(data.parts[link.payload()]);
@@ -46,9 +46,9 @@ template <Scalar S>
                         const Sieve& sieve) {
   const std::uint32_t stop_bits = stop_bits_for(data.walk, sieve);
   Walker walker;
-  begin_sight(data.walk, from, to, start, walker);
-  walk(data.walk, walker, stop_bits);
-  return finish_sight(data, from, to, sieve, stop_bits, walker);
+  begin_sight(WalkEntry<S>(data.walk), from, to, start_in(data.walk, start), walker);
+  WalkView(data.walk).walk(walker, stop_bits);
+  return finish_sight(data, from, to, sieve, stop_bits, walker.link, walker);
 }
 
 template <Scalar S>
@@ -57,13 +57,14 @@ void see_many(const TreeData<S>& data, std::span<const Segment<S>> segments, std
   assert(clear.size() >= segments.size());
   const std::size_t total = (std::min)(segments.size(), clear.size());
   const std::uint32_t stop_bits = stop_bits_for(data.walk, sieve);
+  const WalkEntry<S> entry(data.walk);
   Crowd crowd;
   for (std::size_t first = 0; first < total; first += Crowd::capacity) {
     const std::span<const Segment<S>> some = segments.subspan(first, (std::min)(Crowd::capacity, total - first));
-    for (std::size_t i = 0; i < some.size(); ++i) begin_sight(data.walk, some[i].from, some[i].to, no_id, crowd[i]);
-    crowd.walk(data.walk, some.size(), stop_bits);
-    for (std::size_t i = 0; i < some.size(); ++i) {
-      clear[first + i] = finish_sight(data, some[i].from, some[i].to, sieve, stop_bits, crowd[i]) ? 1 : 0;
+    for (std::size_t i = 0; i < some.size(); ++i) begin_sight(entry, some[i].from, some[i].to, nullptr, crowd[i]);
+    for (const Crowd::Ticket& result : crowd.walk(data.walk, some.size(), stop_bits)) {
+      const std::size_t i = result.index();
+      clear[first + i] = finish_sight(data, some[i].from, some[i].to, sieve, stop_bits, result.link, crowd[i]) ? 1 : 0;
     }
   }
 }

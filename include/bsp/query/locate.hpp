@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <span>
 
-#include "bsp/query/walk.hpp"
+#include "bsp/query/walk_entry.hpp"
 #include "bsp/tree/descender.hpp"
 #include "bsp/tree/traversal.hpp"
 
@@ -34,7 +34,7 @@ inline constexpr float locating_margin = 0x1p-20F;
   const FaceBlock* blocks = &tables.blocks[link.place()];
   unsigned faces = inside(blocks[0]) & inside(blocks[link.count()]);
   for (std::size_t i = 1; i < link.count(); ++i) faces &= inside(blocks[i]);
-  return either(faces == 0xFF, tables.divisions[link.place()], in_doubt);
+  return only_if(faces == 0xFF, tables.divisions[link.place()]);
 }
 
 [[nodiscard]] BSP_INLINE bool is_cell(Link link) noexcept { return link.kind() - Link::cell < 2; }
@@ -45,13 +45,14 @@ inline constexpr float locating_margin = 0x1p-20F;
 template <Scalar S>
 [[nodiscard]] CellId find_cell(const TreeData<S>& data, const Vec3<S>& point) noexcept {
   const WalkTables& tables = data.walk;
-  float local[3];
-  to_table_space(tables, point, local);
-  const Pack3<float> place = Pack3<float>::all(local);
-  Link link = grid_link(tables, local);
-  while (link.kind() == Link::decision) link = decide(tables, link, place, locating_margin);
-  if (is_cell(link)) link = confirm_cell(tables, link, place);
-  while (link.kind() == Link::decision) link = decide(tables, link, place, locating_margin);
+  const WalkEntry<S> entry(tables);
+  const WalkView view(tables);
+  float place[4];
+  entry.place(point).store(place);
+  Link link = entry.grid_link(entry.place(point));
+  while (link.kind() == Link::decision) link = view.decide(link, Pack3<float>::all(place), locating_margin);
+  if (is_cell(link)) link = confirm_cell(tables, link, Pack3<float>::all(place));
+  while (link.kind() == Link::decision) link = view.decide(link, Pack3<float>::all(place), locating_margin);
   if (found_cell(link) < data.cell_nodes.size()) return found_cell(link);
   return is_in_region(data, point) ? descend(data, point.template cast<double>()) : no_id;
 }
@@ -66,9 +67,11 @@ class PointCrowd {
 
   void locate(std::span<const Vec3<S>> points, CellId* cells) noexcept {
     const std::size_t count = points.size();
+    const WalkEntry<S> entry(tables_);
     for (std::size_t i = 0; i < count; ++i) {
-      to_table_space(tables_, points[i], places_[i]);
-      links_[i] = grid_link(tables_, places_[i]);
+      const Pack<float, 4> place = entry.place(points[i]);
+      place.store(places_[i]);
+      links_[i] = entry.grid_link(place);
     }
     decide_all(count);
     std::size_t waiting = queue_if(count, [&](std::size_t i) { return is_cell(links_[i]); });
@@ -103,10 +106,11 @@ class PointCrowd {
   }
 
   void decide_all(std::size_t count) noexcept {
+    const WalkView view(tables_);
     const auto decides = [&](std::size_t i) { return links_[i].kind() == Link::decision; };
     for (std::size_t waiting = queue_if(count, decides); waiting != 0; waiting = keep_if(waiting, decides)) {
       for (const std::size_t i : std::span(queue_, waiting)) {
-        links_[i] = decide(tables_, links_[i], Pack3<float>::all(places_[i]), locating_margin);
+        links_[i] = view.decide(links_[i], Pack3<float>::all(places_[i]), locating_margin);
       }
     }
   }
@@ -133,7 +137,7 @@ class PointCrowd {
 
   const TreeData<S>& data_;
   const WalkTables& tables_;
-  float places_[capacity][3];
+  float places_[capacity][4];
   Link links_[capacity];
   std::uint16_t queue_[capacity];
 };

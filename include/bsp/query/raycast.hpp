@@ -6,28 +6,30 @@
 #include <optional>
 #include <span>
 
+#include "bsp/query/crowd.hpp"
 #include "bsp/query/triangle_ray.hpp"
-#include "bsp/query/walk.hpp"
 #include "bsp/tree/tree.hpp"
 
 namespace bsp {
 namespace detail {
 inline namespace BSP_ISA {
 
-/// Sets out from `start` if that is a cell, and else from where the grid says.
-BSP_INLINE void set_out_from(const WalkTables& tables, CellId start, Walker& walker) noexcept {
-  set_out(walker, start < tables.starts.size() ? tables.starts[start] : grid_link(tables, walker.origin));
+/// Where a walk starts in a cell; null if that is no cell.
+[[nodiscard]] inline const Link* start_in(const WalkTables& tables, CellId cell) noexcept {
+  return cell < tables.starts.size() ? &tables.starts[cell] : nullptr;
 }
 
 template <Scalar S>
-BSP_INLINE void begin_raycast(const WalkTables& tables, const Ray<S>& ray, CellId start, Walker& walker) noexcept {
-  aim<S>(tables, ray.origin, ray.direction, ray.t_max - ray.t_min, 1, walker);
+BSP_INLINE void begin_raycast(const WalkEntry<S>& entry, const Ray<S>& ray, const Link* start,
+                              Walker& walker) noexcept {
+  Pack<float, 4> origin = entry.place(ray.origin);
   if (ray.t_min != 0) {
     // In double, since the origin may be far from where the ray starts.
-    const Point from = ray.origin.template cast<double>() + ray.direction.template cast<double>() * double{ray.t_min};
-    to_table_space(tables, from, walker.origin);
+    origin = entry.place(
+        Point(ray.origin.template cast<double>() + ray.direction.template cast<double>() * double{ray.t_min}));
   }
-  set_out_from(tables, start, walker);
+  entry.set_out(origin, ray.direction, ray.t_max - ray.t_min, 1, start != nullptr ? *start : entry.grid_link(origin),
+                walker);
 }
 
 template <Scalar S>
@@ -44,23 +46,22 @@ BSP_INLINE void finish_raycast(const TreeData<S>& data, const Ray<S>& ray, const
     root = no_id;
     if (static_cast<S>(t) <= ray.t_max) best = {t, found};
     if (data.triangles.detail_root == no_id && best.part != no_id) {
-      hit.emplace(hit_of(part, ray, t, rate));
-      return;
+      return set_hit(hit, part, ray, t, rate);
     }
   } else if (link.kind() == Link::nothing) {
     root = no_id;
   }
   if ((root & data.triangles.detail_root) != no_id) best = first_crossing(data, ray, sieve, root, best);
   if (best.part == no_id) return hit.reset();
-  hit.emplace(hit_of(data.parts[best.part], ray, best.t, rate_of(data.parts[best.part].plane, ray.direction)));
+  set_hit(hit, data.parts[best.part], ray, best.t, rate_of(data.parts[best.part].plane, ray.direction));
 }
 
 template <Scalar S>
 [[nodiscard]] std::optional<Hit<S>> cast_ray(const TreeData<S>& data, CellId start, const Ray<S>& ray,
                                              const Sieve& sieve) {
   Walker walker;
-  begin_raycast(data.walk, ray, start, walker);
-  walk(data.walk, walker, 0);
+  begin_raycast(WalkEntry<S>(data.walk), ray, start_in(data.walk, start), walker);
+  WalkView(data.walk).walk(walker, 0);
   std::optional<Hit<S>> hit;
   finish_raycast(data, ray, sieve, walker.link, hit);
   return hit;
@@ -71,13 +72,18 @@ void cast_rays(const TreeData<S>& data, std::span<const Ray<S>> rays, std::span<
                const Sieve& sieve) {
   assert(hits.size() >= rays.size());
   const std::size_t total = (std::min)(rays.size(), hits.size());
+  const WalkEntry<S> entry(data.walk);
   Crowd crowd;
   for (std::size_t first = 0; first < total; first += Crowd::capacity) {
     const std::size_t count = (std::min)(Crowd::capacity, total - first);
-    for (std::size_t i = 0; i < count; ++i) begin_raycast(data.walk, rays[first + i], no_id, crowd[i]);
-    crowd.walk(data.walk, count, 0);
-    for (std::size_t i = 0; i < count; ++i)
-      finish_raycast(data, rays[first + i], sieve, crowd[i].link, hits[first + i]);
+    for (std::size_t i = 0; i < count; ++i) begin_raycast(entry, rays[first + i], nullptr, crowd[i]);
+    const std::span<const Crowd::Ticket> results = crowd.walk(data.walk, count, 0);
+    for (const Crowd::Ticket& result : results) {
+      prefetch(data.parts.data() + (std::min<std::size_t>)(result.link.payload(), data.parts.size()));
+    }
+    for (const Crowd::Ticket& result : results) {
+      finish_raycast(data, rays[first + result.index()], sieve, result.link, hits[first + result.index()]);
+    }
   }
 }
 

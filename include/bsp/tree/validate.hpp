@@ -173,15 +173,20 @@ class TreeValidator {
       if (link.kind() == Link::decision) {
         const std::size_t end = 2 * link.place() + Decision::size(link.count()) + WalkTables::padding;
         if (link.count() == 0 || end > walk.decisions.size()) return false;
+        const Decision decision = walk.decision(link);
+        if (link.count() < Decision::most_planes &&
+            ((decision.free_of(0) & decision.free_of(1)) >> 8 * (link.count() + 1) & 0xFF) != 0xFF) {
+          return false;
+        }
         std::uint8_t& seen = seen_[link.place()];
-        for (std::size_t i = 0; (seen >> link.count() & 1) == 0 && i <= link.count(); ++i) {
-          const Link exit = walk.decision(link).exit(i);
+        for (std::size_t i = 0; (seen >> link.count() & 1) == 0 && i < link.count() + 2; ++i) {
+          const Link exit = decision.exit(i);
           if (exit.kind() == Link::decision && exit.place() >= link.place()) return false;
-          if (exit.kind() < Link::found) pending_.push_back(exit);
+          if (exit.kind() != Link::doubt && exit.kind() < Link::found) pending_.push_back(exit);
         }
         seen |= static_cast<std::uint8_t>(1U << link.count());
-      } else if (link.kind() < Link::found) {
-        if (link.kind() == 0 || link.place() + link.count() >= walk.blocks.size()) return false;
+      } else if (link.kind() == Link::cell || link.kind() == Link::wide_cell) {
+        if (link.place() + link.count() >= walk.blocks.size()) return false;
       }
       if (pending_.empty()) return true;
     }

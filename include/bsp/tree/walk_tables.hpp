@@ -6,6 +6,7 @@
 // out what is seldom asked. They hold floats, about the scene's centre and in units of about its size.
 #pragma once
 
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -15,15 +16,15 @@
 
 namespace bsp::detail {
 
-/// Where a walk goes next. The kind is never 0, so a link that is loaded as a float is never a slow subnormal.
+/// Where a walk goes next. Loaded as a float, a link is 0 or large, and never a slow subnormal.
 struct Link {
   enum Kind : std::uint32_t {
-    decision = 1,  ///< `place()` is half its offset in `decisions`; `count()` is the number of its planes.
-    cell,          ///< `place()` is its block.
-    wide_cell,     ///< `place()` is its first block; `count()` more follow.
-    found,         ///< `payload()` is a part, or a cell where a point is located.
-    nothing,       ///< The ray ends, or leaves the scene.
     doubt,
+    decision,   ///< `place()` is half its offset in `decisions`; `count()` is the number of its planes.
+    cell,       ///< `place()` is its block.
+    wide_cell,  ///< `place()` is its first block; `count()` more follow.
+    found,      ///< `payload()` is a part, or a cell where a point is located.
+    nothing,    ///< The ray ends, or leaves the scene.
   };
   static constexpr std::uint32_t most_places = 1U << 25;
   static constexpr std::uint32_t most_payloads = 1U << 28;
@@ -53,23 +54,23 @@ inline constexpr Link in_doubt = Link::to(Link::doubt);
 struct alignas(32) FaceBlock {
   float normals[3][8] = {};
   float offsets[8] = {1e9F, 1e9F, 1e9F, 1e9F, 1e9F, 1e9F, 1e9F, 1e9F};
-  Link links[8] = {in_doubt, in_doubt, in_doubt, in_doubt, in_doubt, in_doubt, in_doubt, in_doubt};
+  Link links[8] = {};
 };
 
 /// A binary tree of n planes, from 1 to 7, and n + 1 exits, as a run of 32-bit words:
 ///
 ///     n each:   the normals' x, y and z, and the offsets
 ///     2 and 2:  a byte for each exit, with a 0 for each plane that a point must be in front of; likewise behind
-///     n + 1:    the exits' links
+///     n + 2:    the exits' links, and one in doubt
 ///
-/// Bytes count from the low end of the first word. A spare exit asks for both sides of plane 0.
+/// Bytes count from the low end of the first word. The first exit whose demands are met is taken; the last has none.
 struct Decision {
   static constexpr std::size_t most_planes = 7;
 
   const float* words;
   std::size_t planes;
 
-  [[nodiscard]] static constexpr std::size_t size(std::size_t planes) noexcept { return 5 * planes + 5; }
+  [[nodiscard]] static constexpr std::size_t size(std::size_t planes) noexcept { return 5 * planes + 6; }
 
   [[nodiscard]] std::uint32_t word(std::size_t index) const noexcept {
     std::uint32_t value = 0;
@@ -77,13 +78,15 @@ struct Decision {
     return value;
   }
   [[nodiscard]] std::uint64_t free_of(std::size_t side) const noexcept {
-    return word(4 * planes + 2 * side) | std::uint64_t{word(4 * planes + 2 * side + 1)} << 32;
+    std::uint64_t bytes = 0;
+    std::memcpy(&bytes, words + 4 * planes + 2 * side, sizeof bytes);
+    return std::endian::native == std::endian::little ? bytes : std::rotl(bytes, 32);
   }
   [[nodiscard]] Link exit(std::size_t index) const noexcept { return {word(4 * planes + 4 + index)}; }
 };
 
 struct WalkTables {
-  /// Words after the last decision, so that any exit up to the ninth can be read.
+  /// Words after the last decision, so that its rows can be loaded eight wide.
   static constexpr std::size_t padding = 8;
   /// So that a float holds a cube's number.
   static constexpr std::size_t most_cubes = std::size_t{1} << 24;

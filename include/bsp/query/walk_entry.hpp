@@ -1,0 +1,89 @@
+#pragma once
+
+#include <cstdint>
+#include <type_traits>
+
+#include "bsp/query/walk.hpp"
+
+namespace bsp::detail {
+inline namespace BSP_ISA {
+
+[[nodiscard]] BSP_INLINE Pack<float, 4> four_of(float x, float y, float z, float w) noexcept {
+#if defined(BSP_SIMD_SSE2)
+  return Pack<float, 4>::of(_mm_setr_ps(x, y, z, w));
+#else
+  const float lanes[4] = {x, y, z, w};
+  return Pack<float, 4>::load(lanes);
+#endif
+}
+
+/// Puts points and rays into the tables' coordinates, and finds where they start.
+template <Scalar S>
+class WalkEntry {
+ public:
+  using Four = Pack<float, 4>;
+
+  explicit BSP_INLINE WalkEntry(const WalkTables& tables) noexcept
+      : grid_(tables.grid.data()),
+        center_(static_cast<S>(tables.center[0]), static_cast<S>(tables.center[1]), static_cast<S>(tables.center[2])),
+        scale_(static_cast<S>(tables.scale)),
+        margin_(tables.margin),
+        row_(tables.grid_size[0]),
+        layer_(tables.grid_size[0] * tables.grid_size[1]),
+        corner_(four_of(tables.grid_corner[0], tables.grid_corner[1], tables.grid_corner[2], 0)),
+        cubes_per_unit_(tables.grid_scale),
+        last_(four_of(static_cast<float>(tables.grid_size[0] - 1), static_cast<float>(tables.grid_size[1] - 1),
+                      static_cast<float>(tables.grid_size[2] - 1), 0)) {}
+
+  /// The fourth lane is 0.
+  template <Scalar T>
+  [[nodiscard]] BSP_INLINE Four place(const Vec3<T>& point) const noexcept {
+    if constexpr (std::is_same_v<T, float>) {
+      return (four_of(point.x(), point.y(), point.z(), 0) - four_of(center_.x(), center_.y(), center_.z(), 0)) * scale_;
+    } else {
+      const auto local = [&](int axis) { return static_cast<float>((point[axis] - center_[axis]) * scale_); };
+      return four_of(local(0), local(1), local(2), 0);
+    }
+  }
+
+  /// The link of the grid's cube at a point, or at the nearest place to it.
+  [[nodiscard]] BSP_INLINE Link grid_link(Four point) const noexcept {
+    float cube[4];
+    lesser(greater((point - corner_) * cubes_per_unit_, 0.0F), last_).store(cube);
+    const auto whole = [&](int axis) { return static_cast<std::uint32_t>(static_cast<int>(cube[axis])); };
+    return grid_[whole(0) + whole(1) * row_ + whole(2) * layer_];
+  }
+
+  /// Starts a ray at `link`; it must be `clearance` margins from all faces. It starts in doubt if floats cannot hold
+  /// it, so that no step meets a NaN.
+  BSP_INLINE void set_out(Four origin, const Vec3<S>& direction, S length, float clearance, Link link,
+                          Walker& walker) const noexcept {
+    origin.store(walker.origin);
+    origin.store(walker.point);
+    const auto x = static_cast<float>(direction.x() * -scale_);
+    const auto y = static_cast<float>(direction.y() * -scale_);
+    const auto z = static_cast<float>(direction.z() * -scale_);
+    const float squared_length = x * x + y * y + z * z;
+    walker.backwards[0] = x;
+    walker.backwards[1] = y;
+    walker.backwards[2] = z;
+    walker.backwards[3] = square_root(Four(squared_length)).first();
+    walker.t = 0;
+    walker.end = static_cast<float>(length);
+    walker.margin = clearance * margin_;
+    const bool fits =
+        bits(magnitude(origin) < 2.0F) == 15 && squared_length > 1e-24F && squared_length < 1e24F && length >= 0;
+    walker.link = fits ? link : in_doubt;
+  }
+
+ private:
+  const Link* grid_;
+  Vec3<S> center_;
+  S scale_;
+  float margin_;
+  std::uint32_t row_, layer_;
+  Four corner_, cubes_per_unit_, last_;
+};
+
+}  // namespace BSP_ISA
+}  // namespace bsp::detail

@@ -1,0 +1,211 @@
+// Works out where each point of a cell's face leads: to a polygon that lies on it, or on to a neighbouring cell.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "bsp/tree/decision_writer.hpp"
+#include "bsp/tree/parts.hpp"
+
+namespace bsp::detail {
+
+/// A piece of a part that comes within a thickness of a face.
+struct Marking {
+  Corners corners;
+  std::uint32_t part;
+  bool covers;  ///< It lies along the face. If not, it is steep or pokes through, and a ray near it is in doubt.
+};
+
+inline constexpr Link leads_deeper = Link::to(Link::decision);
+
+template <Scalar S>
+class FaceMapper {
+ public:
+  /// `leads` says by node where a walk's cell, or a subtree with none, leads; it is `leads_deeper` for other nodes.
+  /// Regions under `least_area` are seldom hit, and are left in doubt if they need more planes.
+  FaceMapper(const TreeData<S>& data, const Soup& soup, std::span<const Link> leads, double least_area,
+             WalkTables& tables)
+      : data_(data),
+        soup_(soup),
+        leads_(leads),
+        least_area_(least_area),
+        tolerance_((std::max)(data.tolerances.thickness / 8, data.tolerances.flat)),
+        writer_(tables) {}
+
+  /// `inward` is the face's normal, and `beyond` the subtree on its other side.
+  [[nodiscard]] Link map(Corners face, const Point& inward, std::uint32_t beyond, std::span<const Marking> markings) {
+    inward_ = inward;
+    writer_.begin();
+    corners_.assign(face.begin(), face.end());
+    marks_.clear();
+    for (const Marking& marking : markings) marks_.push_back(&marking);
+    regions_.assign(1, {0, beyond, no_id, 0, 0});
+    const std::size_t most_branches = 4096 + 64 * markings.size();
+    while (!regions_.empty() && writer_.size() < most_branches) {
+      region_ = regions_.back();
+      regions_.pop_back();
+      outline_.assign(corners_.begin() + static_cast<std::ptrdiff_t>(region_.first_corner), corners_.end());
+      corners_.resize(region_.first_corner);
+      near_.assign(marks_.begin() + static_cast<std::ptrdiff_t>(region_.first_mark), marks_.end());
+      marks_.resize(region_.first_mark);
+      resolve();
+    }
+    return writer_.finish();
+  }
+
+ private:
+  /// A convex part of the face. Its corners and markings are the last on their stacks.
+  struct Region {
+    std::uint32_t end;
+    std::uint32_t beyond;
+    std::uint32_t cover;  ///< The part that covers all of it, once one is known.
+    std::size_t first_corner;
+    std::size_t first_mark;
+  };
+
+  enum class Overlap { none, partly, wholly };
+
+  /// Settles the region, or cuts it in two.
+  void resolve() {
+    area_ = area_of(outline_);
+    while (!near_.empty()) {
+      const Marking& mark = *near_.back();
+      const Halfspace& plane = soup_.parts[mark.part].plane;
+      if (region_.cover != no_id && agree(plane, soup_.parts[region_.cover].plane)) {
+        near_.pop_back();
+        continue;
+      }
+      if (!mark.covers) {
+        near_.pop_back();
+        const Extent extent = extent_of(outline_, plane);
+        const bool is_upright = std::abs(plane.normal.dot(inward_)) < 0.5;
+        const double clearance = is_upright ? -tolerance_ : 2 * data_.tolerances.thickness;
+        if (extent.low > clearance || extent.high < -clearance) continue;
+        return cut(plane, region_.beyond, region_.beyond, false);
+      }
+      edges_.clear();
+      const Overlap overlap = find_edges(mark.part);
+      if (overlap == Overlap::partly) return cut(best_edge(), region_.beyond, region_.beyond, true);
+      near_.pop_back();
+      if (overlap == Overlap::none) continue;
+      // Which of two covers comes first is the triangles' to say. So is a part that lies on the face only elsewhere.
+      if (region_.cover != no_id || !lies_on(plane)) return;
+      region_.cover = mark.part;
+    }
+    if (region_.cover != no_id) {
+      return writer_.settle(region_.end, {Link::to(Link::found, region_.cover).bits | Link::wall_bit});
+    }
+    pass_through();
+  }
+
+  [[nodiscard]] bool lies_on(const Halfspace& plane) const noexcept {
+    return extent_of(outline_, plane).reach() <= 1.1 * data_.tolerances.thickness * std::abs(plane.normal.dot(inward_));
+  }
+
+  [[nodiscard]] bool agree(const Halfspace& a, const Halfspace& b) const noexcept {
+    const double sign = a.normal.dot(b.normal) < 0 ? -1 : 1;
+    const Halfspace difference = {a.normal - b.normal * sign, a.offset - b.offset * sign};
+    return extent_of(outline_, difference).reach() <= data_.tolerances.flat;
+  }
+
+  /// Adds the edges of a part that cross the region to `edges_`, if they overlap.
+  Overlap find_edges(std::uint32_t part) {
+    const Corners corners = soup_.corners[part];
+    const Point normal = soup_.parts[part].plane.normal.dot(inward_) < 0 ? Point(-inward_) : inward_;
+    const std::size_t first = edges_.size();
+    for (std::size_t i = 0; i < corners.size(); ++i) {
+      const Halfspace edge = edge_plane(corners, i, normal);
+      const Extent extent = extent_of(outline_, edge);
+      if (extent.low >= -tolerance_) continue;
+      if (extent.high <= tolerance_) {
+        edges_.resize(first);
+        return Overlap::none;
+      }
+      edges_.push_back(edge);
+    }
+    return edges_.size() == first ? Overlap::wholly : Overlap::partly;
+  }
+
+  /// Of the edges of a few covers, the one that shares the markings out most evenly, cutting the fewest.
+  [[nodiscard]] Halfspace best_edge() {
+    for (std::size_t i = 1; i < 4 && near_.size() > 4; ++i) {
+      const Marking& other = *near_[near_.size() * i / 4];
+      if (other.covers && edges_.size() < 12) find_edges(other.part);
+    }
+    if (edges_.size() == 1 || near_.size() == 1) return edges_[edges_.size() / 2];
+    const std::size_t stride = 1 + near_.size() / 32;
+    const Halfspace* best = edges_.data();
+    std::size_t least = no_id;
+    for (std::size_t edge = 0; edge < edges_.size(); edge += 1 + edges_.size() / 16) {
+      std::size_t counts[4] = {};
+      for (std::size_t i = 0; i < near_.size(); i += stride)
+        ++counts[side_of(near_[i]->corners, edges_[edge], tolerance_)];
+      const std::size_t cost = (std::max)(counts[in_front], counts[behind]) + 3 * counts[spanning];
+      if (cost < least) {
+        least = cost;
+        best = &edges_[edge];
+      }
+    }
+    return *best;
+  }
+
+  /// Follows an open region down the other side. The cell that it reaches will check the point again.
+  void pass_through() {
+    std::uint32_t index = region_.beyond;
+    while (leads_[index] == leads_deeper) {
+      const TreeNode<S>& node = data_.nodes[index];
+      const Halfspace plane = node.plane();
+      const Side side = side_of(outline_, plane, data_.tolerances.thickness);
+      bool front = side == on_plane ? plane.normal.dot(inward_) < 0 : side == in_front;
+      if (side == spanning) {
+        if (leads_[index + 1] != in_doubt && leads_[node.back] != in_doubt)
+          return cut(plane, index + 1, node.back, false);
+        front = leads_[node.back] == in_doubt;
+      }
+      index = front ? index + 1 : node.back;
+    }
+    writer_.settle(region_.end, leads_[index]);
+  }
+
+  /// `is_upright` says that the plane is at right angles to the face, so that it sorts markings above and below it too.
+  void cut(const Halfspace& plane, std::uint32_t beyond_front, std::uint32_t beyond_back, bool is_upright) {
+    if (area_ < least_area_) return;
+    const std::uint32_t front = writer_.fork(region_.end, plane, area_);
+    const double reach =
+        is_upright ? -tolerance_ : 2 * data_.tolerances.thickness * std::abs(plane.normal.dot(inward_)) - tolerance_;
+    for (std::uint32_t side = 0; side < 2; ++side) {
+      const Halfspace keep = side == 0 ? plane : -plane;
+      if (extent_of(outline_, keep).high <= data_.tolerances.thickness) continue;
+      regions_.push_back(
+          {front + side, side == 0 ? beyond_front : beyond_back, region_.cover, corners_.size(), marks_.size()});
+      append_front(outline_, keep, data_.tolerances.tiny, corners_);
+      for (const Marking* mark : near_) {
+        if (extent_of(mark->corners, keep).high > -reach) marks_.push_back(mark);
+      }
+    }
+  }
+
+  const TreeData<S>& data_;
+  const Soup& soup_;
+  std::span<const Link> leads_;
+  double least_area_;
+  double tolerance_;  ///< An edge this near to a region's border cuts nothing: the margin there covers it.
+  DecisionWriter writer_;
+  Point inward_ = Point::Zero();
+
+  std::vector<Region> regions_;
+  Winding corners_;
+  std::vector<const Marking*> marks_;
+
+  Region region_ = {};
+  Winding outline_;
+  double area_ = 0;
+  std::vector<const Marking*> near_;
+  std::vector<Halfspace> edges_;
+};
+
+}  // namespace bsp::detail

@@ -1,0 +1,143 @@
+// The grid that finds a point's cell. Each cube holds the tree pruned to the walk's cells that meet it. Its answer is
+// only likely, since a query checks the point against the cell's faces.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "bsp/geometry/polyhedron.hpp"
+#include "bsp/tree/decision_writer.hpp"
+#include "bsp/tree/tree_data.hpp"
+
+namespace bsp::detail {
+
+/// A leaf that polygons face, before open space is divided.
+struct WalkCell {
+  std::uint32_t node;
+  const Polyhedron* shape;
+  Box<double> bounds;
+  Measures measures;
+  Link link;
+};
+
+template <Scalar S>
+class StartGridBuilder {
+ public:
+  /// The cells are in the order of their nodes, and there is at least one.
+  static void build(const TreeData<S>& data, std::span<const WalkCell> cells, WalkTables& tables) {
+    StartGridBuilder builder(data, cells, tables);
+    builder.lay_out();
+    std::vector<std::pair<std::uint32_t, Tenant>> meetings;
+    for (std::uint32_t cell = 0; cell < cells.size(); ++cell) builder.find_cubes(cell, meetings);
+    const Buckets<Tenant> tenants = Buckets<Tenant>::collect(tables.grid.size(), [&](const auto& emit) {
+      for (const auto& [cube, tenant] : meetings) emit(cube, tenant);
+    });
+    for (std::size_t cube = 0; cube < tenants.size(); ++cube) {
+      const std::span<const Tenant> own = tenants[cube];
+      if (own.empty()) continue;
+      // Cubes along one wall hold the same cells, and share a decision.
+      const std::size_t row = tables.grid_size[0];
+      const std::size_t steps[3] = {1, row, row * tables.grid_size[1]};
+      const std::size_t* twin = std::ranges::find_if(steps, [&](std::size_t step) {
+        return step <= cube && std::ranges::equal(own, tenants[cube - step], {}, &Tenant::cell, &Tenant::cell);
+      });
+      tables.grid[cube] = twin != std::end(steps) ? tables.grid[cube - *twin] : builder.tell_apart(own);
+    }
+  }
+
+ private:
+  struct Tenant {
+    std::uint32_t cell;
+    float share;  ///< Roughly how much of the cube it fills.
+  };
+
+  StartGridBuilder(const TreeData<S>& data, std::span<const WalkCell> cells, WalkTables& tables)
+      : data_(data), cells_(cells), tables_(tables), writer_(tables) {}
+
+  void lay_out() {
+    Box<double> box;
+    for (const WalkCell& cell : cells_) box.extend(cell.bounds);
+    const double wanted = (std::min)(16 * static_cast<double>(cells_.size()), WalkTables::most_cubes / 2.0);
+    const auto counts_for = [&](double side) -> Point { return (box.sizes() / side).array().ceil().max(1); };
+    side_ = box.sizes().maxCoeff();
+    while (counts_for(side_ * 0.95).prod() <= wanted && side_ > box.sizes().maxCoeff() / 4096) side_ *= 0.95;
+    corner_ = (box.min)();
+    counts_ = counts_for(side_).template cast<int>();
+    for (int axis = 0; axis < 3; ++axis) {
+      tables_.grid_corner[axis] = static_cast<float>((corner_[axis] - tables_.center[axis]) * tables_.scale);
+      tables_.grid_size[axis] = static_cast<std::uint32_t>(counts_[axis]);
+    }
+    tables_.grid_scale = static_cast<float>(1 / (side_ * tables_.scale));
+    tables_.grid.assign(static_cast<std::size_t>(counts_.prod()), in_doubt);
+  }
+
+  void find_cubes(std::uint32_t index, std::vector<std::pair<std::uint32_t, Tenant>>& meetings) const {
+    const WalkCell& cell = cells_[index];
+    const auto cube_of = [&](const Point& point) -> Eigen::Vector3i {
+      return ((point - corner_) / side_).template cast<int>().cwiseMax(0).cwiseMin(counts_ - Eigen::Vector3i::Ones());
+    };
+    const Eigen::Vector3i low = cube_of((cell.bounds.min)());
+    const Eigen::Vector3i high = cube_of((cell.bounds.max)());
+    const double density = cell.measures.volume / (cell.bounds.volume() * side_ * side_ * side_);
+    for (int z = low.z(); z <= high.z(); ++z) {
+      for (int y = low.y(); y <= high.y(); ++y) {
+        for (int x = low.x(); x <= high.x(); ++x) {
+          const Point from = corner_ + Point(x, y, z) * side_;
+          const Box<double> shared = cell.bounds.intersection({from, from + Point::Constant(side_)});
+          const Point center = shared.center();
+          const Point half = shared.sizes() / 2;
+          const auto excludes = [&](const Polyhedron::Face& face) {
+            return face.plane(center) + face.plane.normal.cwiseAbs().dot(half) <= data_.tolerances.thickness;
+          };
+          if (shared.isEmpty() || std::ranges::any_of(cell.shape->faces, excludes)) continue;
+          const auto cube = static_cast<std::uint32_t>((z * counts_.y() + y) * counts_.x() + x);
+          meetings.push_back({cube, {index, static_cast<float>(density * shared.volume())}});
+        }
+      }
+    }
+  }
+
+  /// Divides the cells at their lowest common ancestors.
+  Link tell_apart(std::span<const Tenant> tenants) {
+    const auto weight_of = [](std::span<const Tenant> some) {
+      double sum = 0;
+      for (const Tenant& tenant : some) sum += tenant.share;
+      return sum;
+    };
+    writer_.begin();
+    open_.assign(1, {tenants, 0});
+    while (!open_.empty()) {
+      const auto [some, end] = open_.back();
+      open_.pop_back();
+      const double weight = weight_of(some);
+      if (some.size() == 1 || weight < 0.002) {
+        writer_.settle(end, cells_[std::ranges::max(some, {}, &Tenant::share).cell].link);
+        continue;
+      }
+      std::uint32_t index = cells_[some.front().cell].node;
+      while (data_.nodes[index].end <= cells_[some.back().cell].node) index = data_.nodes[index].parent;
+      const TreeNode<S>& node = data_.nodes[index];
+      const auto is_in_front = [&](const Tenant& tenant) { return cells_[tenant.cell].node < node.back; };
+      const auto middle = std::ranges::partition_point(some, is_in_front);
+      const std::uint32_t front = writer_.fork(end, node.plane(), weight);
+      open_.push_back({{some.begin(), middle}, front});
+      open_.push_back({{middle, some.end()}, front + 1});
+    }
+    return writer_.finish();
+  }
+
+  const TreeData<S>& data_;
+  std::span<const WalkCell> cells_;
+  WalkTables& tables_;
+  DecisionWriter writer_;
+  Point corner_ = Point::Zero();
+  double side_ = 1;
+  Eigen::Vector3i counts_ = Eigen::Vector3i::Ones();
+  std::vector<std::pair<std::span<const Tenant>, std::uint32_t>> open_;
+};
+
+}  // namespace bsp::detail
