@@ -9,5 +9,6 @@
 #include "bsp/policies.hpp"
 #include "bsp/portals.hpp"
 #include "bsp/query.hpp"
+#include "bsp/rendering.hpp"
 #include "bsp/tree.hpp"
 #include "bsp/visibility.hpp"
