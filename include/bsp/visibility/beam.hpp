@@ -28,8 +28,8 @@ inline constexpr CutRecipes cut_recipes = [] {
     for (unsigned key = 1U << size; key < 2U << size; ++key) {
       std::uint8_t order[16] = {};
       std::uint8_t count = 0;
-      for (std::uint8_t i = 0; i < size; ++i) {
-        if ((key >> i & 1) != 0) order[count++] = i;
+      for (unsigned i = 0; i < size; ++i) {
+        if ((key >> i & 1) != 0) order[count++] = static_cast<std::uint8_t>(i);
         if (((key >> i ^ key >> (i + 1U) % size) & 1) != 0) order[count++] = static_cast<std::uint8_t>(8 + i);
       }
       for (unsigned i = 0; i < 8; ++i) recipes.corners[key][i] = order[i < count ? i : 0];

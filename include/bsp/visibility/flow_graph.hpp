@@ -3,9 +3,11 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 #include "bsp/core/team.hpp"
@@ -14,7 +16,7 @@
 
 namespace bsp::detail {
 
-/// The longest side of the portals' box, in tolerances. A rounding of the largest coordinate is then 1/16.
+/// The longest side of the portals' box, in tolerances. Floats at its ends are then 1/16 apart.
 inline constexpr double flow_level_size = 1.5e6;
 
 /// A convex polygon, counter-clockwise about the way that lines cross it.
@@ -203,7 +205,8 @@ inline void gather_exit_boxes(FlowGraph& graph) {
 
   FlowGraph graph = {.cluster_at = std::vector<std::uint32_t>(count)};
   std::iota(graph.cluster_at.begin(), graph.cluster_at.end(), 0U);
-  std::ranges::stable_sort(graph.cluster_at, [&](std::uint32_t a, std::uint32_t b) { return ends[a] < ends[b]; });
+  std::sort(graph.cluster_at.begin(), graph.cluster_at.end(),
+            [&](std::uint32_t a, std::uint32_t b) { return std::pair(ends[a], a) < std::pair(ends[b], b); });
   std::vector<std::uint32_t> cell_of(count);
   for (std::uint32_t cell = 0; cell < count; ++cell) {
     cell_of[graph.cluster_at[cell]] = cell;
