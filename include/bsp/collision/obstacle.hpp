@@ -14,6 +14,8 @@
 
 namespace bsp::detail::collision {
 
+using bsp::Contact;  // Not the one in `detail`.
+
 /// Coordinates and radii beyond this, and radii below its inverse, are refused.
 inline constexpr double most_length = 1e15;
 
