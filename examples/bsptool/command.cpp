@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <iomanip>
 #include <iostream>
+#include <system_error>
 
 namespace bsptool {
 namespace {
@@ -32,6 +33,14 @@ void print_lines(const Report& report, const std::string& prefix) {
 }
 
 }  // namespace
+
+std::function<std::string(const std::string&)> ends_in(const std::string& extension) {
+  return [extension](const std::string& name) {
+    std::error_code ignored;
+    const bool fits = extension_of(name) == extension || std::filesystem::is_other(name, ignored);
+    return fits ? "" : "the name must end in " + extension;
+  };
+}
 
 void print_report(const Report& report, const CommonOptions& common) {
   if (common.json) {

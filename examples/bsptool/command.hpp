@@ -72,6 +72,9 @@ template <class T>
   return std::move(result).value();
 }
 
+/// Checks the name of a file to write, so that a slip cannot replace a level. A device or a pipe may have any name.
+[[nodiscard]] std::function<std::string(const std::string&)> ends_in(const std::string& extension);
+
 using Report = nlohmann::ordered_json;
 
 /// Prints an object to standard output: as JSON if the user asked for that, else as a line for each value.

@@ -1,16 +1,19 @@
 #include <array>
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <ranges>
+#include <string>
 
 #include "bsptool/command.hpp"
 #include "bsptool/level_options.hpp"
+#include "bsptool/steps/saved_level.hpp"
 
 namespace bsptool {
 namespace {
 
 Report report_of(const CompiledLevel& compiled) {
-  const auto& [level, tree, graph, pvs, times] = compiled;
+  const auto& [level, tree, graph, pvs, times, lighting] = compiled;
   std::array<std::size_t, 3> by_role = {};
   for (bsp::PolygonId id = 0; id < level.mesh.size(); ++id)
     ++by_role[static_cast<std::size_t>(level.mesh.surface(id).role)];
@@ -53,8 +56,13 @@ Report report_of(const CompiledLevel& compiled) {
 
 Action declare_compile(CLI::App& app, const CommonOptions& common) {
   const auto level = std::make_shared<LevelOptions>(app);
-  return [level, &common] {
+  const auto output = std::make_shared<std::optional<std::string>>();
+  app.add_option("-o,--output", *output, "Save the compiled level, which every command then takes as LEVEL")
+      ->type_name("FILE.bspl")
+      ->check(ends_in(".bspl"));
+  return [level, output, &common] {
     const CompiledLevel compiled = level->load(common);
+    if (*output) check(write_saved_level(**output, compiled));
     if (compiled.level.inside.empty()) {
       warn(level->path() + ": no spawn point and no --inside, so a leak cannot be found");
     }

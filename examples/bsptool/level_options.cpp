@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "bsp/io/text.hpp"
+#include "bsptool/steps/saved_level.hpp"
 
 namespace bsptool {
 namespace {
@@ -17,8 +18,8 @@ std::string check_width(const std::string& text) {
 
 }  // namespace
 
-LevelOptions::LevelOptions(CLI::App& app) {
-  app.add_option("LEVEL", path_, "An OBJ, glTF, GLB, PLY, STL, FBX or Quake .map file")->required();
+LevelOptions::LevelOptions(CLI::App& app) : app_(app) {
+  app.add_option("LEVEL", path_, "An OBJ, glTF, GLB, PLY, STL, FBX, Quake .map or compiled .bspl file")->required();
   app.add_option("--inside", inside_, "Points in playable space, in place of the level's spawn points")
       ->type_name("FILE.points");
   app.add_option("--smallest-gap", smallest_gap_, "Close the cracks narrower than this; 0, the default, is automatic")
@@ -35,9 +36,33 @@ LevelOptions::LevelOptions(CLI::App& app) {
       ->type_name("PATTERN=KIND")
       ->allow_extra_args(false);
   app.add_flag("--fast", is_fast_, "A looser PVS, sooner");
+  app.add_option("--up", up_,
+                 "The axis that is up in pictures; by default the format's, or else guessed from the floors")
+      ->type_name("AXIS")
+      ->check(CLI::IsMember({"x", "y", "z"}));
 }
 
 CompiledLevel LevelOptions::load(const CommonOptions& common) const {
+  CompiledLevel compiled = extension_of(path_) == ".bspl" ? load_saved() : compile_source(common);
+  compiled.level.up_axis = up_ ? *up_ - 'x' : up_axis_of(compiled.level);
+  if (const auto leak = compiled.graph.leak(); !leak.empty()) {
+    warn(path_ + ": the level leaks: a path leads from " + text_of(leak.front()) + " to the outside at " +
+         text_of(leak.back()));
+  }
+  return compiled;
+}
+
+CompiledLevel LevelOptions::load_saved() const {
+  const Progress reading("read");
+  CompiledLevel compiled = take(read_saved_level(path_));
+  compiled.times.read = reading.seconds();
+  for (const char* option : {"--inside", "--smallest-gap", "--kind", "--fast"}) {
+    if (app_.count(option) > 0) warn(path_ + ": already compiled, so " + option + " has no effect");
+  }
+  return compiled;
+}
+
+CompiledLevel LevelOptions::compile_source(const CommonOptions& common) const {
   const Progress reading("read");
   Level level = take(read_level(path_, rules_));
   if (inside_) level.inside = take(read_points(*inside_));
@@ -49,10 +74,6 @@ CompiledLevel LevelOptions::load(const CommonOptions& common) const {
                                     .threads = common.threads};
   CompiledLevel compiled = take(compile(std::move(level), settings), path_);
   compiled.times.read = read_seconds;
-  if (const auto leak = compiled.graph.leak(); !leak.empty()) {
-    warn(path_ + ": the level leaks: a path leads from " + text_of(leak.front()) + " to the outside at " +
-         text_of(leak.back()));
-  }
   return compiled;
 }
 

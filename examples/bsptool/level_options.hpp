@@ -1,6 +1,7 @@
 // What the commands that take a LEVEL share.
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "bsptool/command.hpp"
@@ -10,19 +11,25 @@ namespace bsptool {
 
 class LevelOptions {
  public:
-  /// Adds LEVEL, --inside, --smallest-gap, --kind and --fast. They are parsed into this object, so it stays in place.
+  /// Adds LEVEL, --inside, --smallest-gap, --kind, --fast and --up. They are parsed into this object, so it stays put.
   explicit LevelOptions(CLI::App& app);
   LevelOptions(const LevelOptions&) = delete;
   LevelOptions& operator=(const LevelOptions&) = delete;
 
   [[nodiscard]] const std::string& path() const { return path_; }
 
-  /// Reads and compiles the level, and warns of what was skipped and of a leak. An error ends the command.
+  /// Reads and compiles the level, or loads a .bspl file, and warns of what was skipped and of a leak. The level's
+  /// `up_axis` is always set. An error ends the command.
   [[nodiscard]] CompiledLevel load(const CommonOptions& common) const;
 
  private:
+  [[nodiscard]] CompiledLevel compile_source(const CommonOptions& common) const;
+  [[nodiscard]] CompiledLevel load_saved() const;
+
+  const CLI::App& app_;
   std::string path_;
   std::optional<std::string> inside_;
+  std::optional<char> up_;
   NameRules rules_;
   float smallest_gap_ = 0;
   bool is_fast_ = false;

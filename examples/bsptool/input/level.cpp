@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <span>
 #include <string_view>
 #include <system_error>
 #include <utility>
@@ -42,6 +43,28 @@ bsp::Result<Level> read_level(const std::filesystem::path& path, const NameRules
   if (level->mesh.size() == 0) return file_error(path, "the level has no polygons");
   if (const std::optional<bsp::Error> fault = validate(level->mesh)) return in_file(path, *fault);
   return level;
+}
+
+int up_axis_of(const Level& level) {
+  if (level.up_axis) return *level.up_axis;
+  Eigen::Array3d facing = Eigen::Array3d::Zero();
+  Eigen::AlignedBox3d bounds;
+  for (bsp::PolygonId id = 0; id < level.mesh.size(); ++id) {
+    const std::span<const Vector> corners = level.mesh.corners(id);
+    Eigen::Vector3d area = Eigen::Vector3d::Zero();
+    for (std::size_t i = 0; i < corners.size(); ++i) {
+      bounds.extend(corners[i].cast<double>());
+      if (i >= 2) area += (corners[i - 1] - corners[0]).cast<double>().cross((corners[i] - corners[0]).cast<double>());
+    }
+    facing += (area.array().abs() > 0.9 * area.norm()).select(area.array().abs(), 0);
+  }
+  const Eigen::Array3d score = facing / (bounds.sizes().array() + 1e-3 * bounds.sizes().norm()).sqrt();
+  // Of axes that are much alike, z is the likeliest and x the least likely.
+  int up = 2;
+  for (const int axis : {1, 0}) {
+    if (score[axis] > 1.05 * score[up]) up = axis;
+  }
+  return up;
 }
 
 bsp::Result<std::vector<Vector>> read_points(const std::filesystem::path& path) {

@@ -52,6 +52,9 @@ struct Level {
 /// Reads an OBJ, glTF, GLB, PLY, STL, FBX or Quake .map file. One thread at a time may call it.
 [[nodiscard]] bsp::Result<Level> read_level(const std::filesystem::path& path, const NameRules& rules = {});
 
+/// The level's `up_axis`, or else a guess: the axis that most floor faces, and along which the level is low.
+[[nodiscard]] int up_axis_of(const Level& level);
+
 /// Reads a .points file: `x y z` on each line.
 [[nodiscard]] bsp::Result<std::vector<Vector>> read_points(const std::filesystem::path& path);
 

@@ -243,7 +243,7 @@ class SceneWalk {
 bsp::Result<Level> read_mesh_file(const std::filesystem::path& path, std::string bytes, const NameRules& rules) {
   const auto format = std::ranges::find(formats, extension_of(path), &Format::extension);
   if (format == formats.end()) {
-    return damage("not a level: the name must end in .obj, .gltf, .glb, .ply, .stl, .fbx or .map");
+    return damage("not a level: the name must end in .obj, .gltf, .glb, .ply, .stl, .fbx, .map or .bspl");
   }
   Level level;
   if (std::optional<bsp::Error> error = format->prepare(bytes, level)) return *error;

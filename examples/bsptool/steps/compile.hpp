@@ -1,6 +1,9 @@
 // A level's tree, portals and PVS. The long steps are instantiated once, in compile.cpp.
 #pragma once
 
+#include <cstddef>
+#include <vector>
+
 #include "bsp/portals.hpp"
 #include "bsp/tree.hpp"
 #include "bsp/visibility.hpp"
@@ -23,6 +26,8 @@ struct CompiledLevel {
   bsp::CellGraph<float> graph;
   bsp::Pvs pvs;
   Times times = {};
+  /// What `bsp::save` gives for the level's `bsp::Lighting`, and `bsp::load` takes. Empty if the level is not lit.
+  std::vector<std::byte> lighting = {};
 };
 
 struct CompileSettings {

@@ -50,6 +50,14 @@ inline void seal_file(std::span<std::byte> bytes) noexcept {
   std::memcpy(bytes.last(checksum_size).data(), &checksum, checksum_size);
 }
 
+/// A view of a file's section.
+struct SavedSection {
+  std::string_view name = {};
+  std::uint32_t scalar_size = 0;
+  std::size_t offset = 0;  ///< Of the body, in its file.
+  std::span<const std::byte> body = {};
+};
+
 class SavedFileWriter {
  public:
   SavedFileWriter() {
@@ -60,13 +68,19 @@ class SavedFileWriter {
   template <HasSection T>
   void add(const T& value) {
     static_assert(Section<T>::name.size() == 4);
-    append(Section<T>::name);
-    FieldWriter writer(bytes_);
-    writer(Section<T>::scalar_size, std::uint64_t{0});
+    add(SavedSection{.name = Section<T>::name, .scalar_size = Section<T>::scalar_size});
     const std::size_t start = bytes_.size();
+    FieldWriter writer(bytes_);
     Section<T>::write(writer, value);
     const std::uint64_t size = bytes_.size() - start;
     std::memcpy(&bytes_[start - sizeof size], &size, sizeof size);
+  }
+
+  /// Copies another file's section.
+  void add(const SavedSection& section) {
+    append(section.name);
+    FieldWriter{bytes_}(section.scalar_size, std::uint64_t{section.body.size()});
+    bytes_.insert(bytes_.end(), section.body.begin(), section.body.end());
   }
 
   [[nodiscard]] std::vector<std::byte> finish() && {
@@ -121,17 +135,17 @@ class SavedFile {
     return file;
   }
 
-  /// For a section that a file may be without.
-  template <HasSection T>
-  [[nodiscard]] bool has() const noexcept {
-    return find(Section<T>::name) != nullptr;
+  /// The first section of the name, or null.
+  [[nodiscard]] const SavedSection* find(std::string_view name) const noexcept {
+    const auto found = std::ranges::find(entries_, name, &SavedSection::name);
+    return found == entries_.end() ? nullptr : &*found;
   }
 
   /// Reads the first section of the type's name.
   template <HasSection T>
   [[nodiscard]] Result<T> read() const {
     const std::string name = "section " + std::string(Section<T>::name);
-    const Entry* entry = find(Section<T>::name);
+    const SavedSection* entry = find(Section<T>::name);
     if (entry == nullptr) return Error{ErrorCode::invalid_file, "the file has no " + name};
     if (entry->scalar_size != Section<T>::scalar_size) {
       return Error{ErrorCode::mismatch, name + " was saved with " + name_of_scalar(entry->scalar_size) + ", not " +
@@ -145,13 +159,6 @@ class SavedFile {
   }
 
  private:
-  struct Entry {
-    std::string_view name;
-    std::uint32_t scalar_size;
-    std::size_t offset;
-    std::span<const std::byte> body;
-  };
-
   SavedFile() = default;
 
   static std::string_view text_of(std::span<const std::byte> bytes) noexcept {
@@ -160,12 +167,8 @@ class SavedFile {
   static std::string name_of_scalar(std::uint32_t size) {
     return size == 4 ? "float" : size == 8 ? "double" : "a scalar of " + std::to_string(size) + " bytes";
   }
-  [[nodiscard]] const Entry* find(std::string_view name) const noexcept {
-    const auto found = std::ranges::find(entries_, name, &Entry::name);
-    return found == entries_.end() ? nullptr : &*found;
-  }
 
-  std::vector<Entry> entries_;
+  std::vector<SavedSection> entries_;
 };
 
 }  // namespace bsp::detail
