@@ -1,0 +1,198 @@
+// A node is a corner of the lattice, as one side of the walls knows it. Patches that lie side by side in a flat surface
+// and see each other share nodes, which leaves no seam between them. Others do not, which lets no light through.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <numeric>
+#include <span>
+#include <tuple>
+#include <vector>
+
+#include "bsp/lighting/patches.hpp"
+
+namespace bsp::detail::bake {
+
+class DisjointSets {
+ public:
+  explicit DisjointSets(std::size_t count) : parents_(count) { std::iota(parents_.begin(), parents_.end(), 0U); }
+
+  /// The least member of its set.
+  [[nodiscard]] std::uint32_t find(std::uint32_t member) noexcept {
+    while (parents_[member] != member) member = parents_[member] = parents_[parents_[member]];
+    return member;
+  }
+  void join(std::uint32_t a, std::uint32_t b) noexcept {
+    const auto [low, high] = std::minmax({find(a), find(b)});
+    parents_[high] = low;
+  }
+
+ private:
+  std::vector<std::uint32_t> parents_;
+};
+
+struct Nodes {
+  std::vector<std::array<std::uint32_t, 4>> of_patch =
+      {};                                   ///< By patch of a surface, in the order of `corner_weights`.
+  std::vector<std::uint32_t> regions = {};  ///< Likewise: the first patch of those joined to it.
+  std::uint32_t count = 0;
+};
+
+class NodeMaker {
+ public:
+  [[nodiscard]] static Nodes make(const Scene& scene, const Patches& patches, Team& team) {
+    const NodeMaker maker(scene, patches);
+    const std::uint32_t count = patches.surface_count();
+    constexpr std::size_t batch_size = 1024;
+    std::vector<std::vector<Join>> batches((count + batch_size - 1) / batch_size);
+    team.for_each(batches.size(), [&](std::size_t batch, unsigned /*worker*/) {
+      for (std::size_t i = batch * batch_size; i < (std::min<std::size_t>)(count, (batch + 1) * batch_size); ++i) {
+        for (const std::uint32_t step : {0U, 1U, 2U}) maker.find_joins(i, step, batches[batch]);
+      }
+      team.poll();
+    });
+    DisjointSets corners(std::size_t{4} * count);
+    DisjointSets regions(count);
+    for (const std::vector<Join>& joins : batches) {
+      for (const auto& [a, b, step] : joins) {
+        regions.join(a, b);
+        for (std::uint32_t corner = 0; corner < 4; ++corner) {
+          if ((corner & step) == step) corners.join(4 * a + corner, 4 * b + corner - step);
+        }
+      }
+    }
+    Nodes nodes;
+    nodes.of_patch.resize(count);
+    for (std::uint32_t corner = 0; corner < 4 * count; ++corner) {
+      const std::uint32_t first = corners.find(corner);
+      nodes.of_patch[corner / 4][corner % 4] = first == corner ? nodes.count++ : nodes.of_patch[first / 4][first % 4];
+    }
+    for (std::uint32_t patch = 0; patch < count; ++patch) nodes.regions.push_back(regions.find(patch));
+    return nodes;
+  }
+
+ private:
+  /// `step` is 0 within a square, 1 to the next along u, and 2 to the next along v.
+  struct Join {
+    std::uint32_t from, to, step;
+  };
+
+  struct Entry {
+    std::uint64_t square;
+    float depth;  ///< Of the patch's plane in the middle of the square.
+    std::uint32_t patch;
+
+    friend bool operator<(const Entry& a, const Entry& b) noexcept {
+      return std::tie(a.square, a.depth, a.patch) < std::tie(b.square, b.depth, b.patch);
+    }
+  };
+
+  NodeMaker(const Scene& scene, const Patches& patches) : scene_(scene), patches_(patches) {
+    for (std::uint32_t patch = 0; patch < patches.surface_count(); ++patch) entries_.push_back(entry_of(patch, 0));
+    std::sort(entries_.begin(), entries_.end());
+  }
+
+  [[nodiscard]] Entry entry_of(std::uint32_t id, std::uint32_t step) const noexcept {
+    const Patch& patch = patches_.all[id];
+    const Chart& chart = scene_.baked.charts[patch.fragment];
+    const std::uint32_t u = patch.u + step % 2;
+    const std::uint32_t v = patch.v + step / 2;
+    return {key_of({chart.u + u, chart.v + v, facing_of(normal_of(id))}),
+            chart.depth_at({static_cast<float>(u) + 0.5F, static_cast<float>(v) + 0.5F}), id};
+  }
+
+  [[nodiscard]] const Place& normal_of(std::uint32_t patch) const noexcept {
+    return scene_.pieces[patches_.all[patch].fragment].normal;
+  }
+
+  /// Where a square has a crowd of patches, a few joins each are enough to chain them.
+  void find_joins(std::size_t index, std::uint32_t step, std::vector<Join>& joins) const {
+    constexpr float flat_cosine = 0.999F;
+    const float slack = 0.03F + scene_.tolerance;
+    const std::uint32_t patch = entries_[index].patch;
+    const Entry wanted = entry_of(patch, step);
+    auto other = entries_.begin() + static_cast<std::ptrdiff_t>(index) + 1;
+    if (step != 0) other = std::lower_bound(other, entries_.end(), Entry{wanted.square, wanted.depth - slack, 0});
+    for (int effort = 0; effort < 256 && other != entries_.end(); ++effort, ++other) {
+      if (other->square != wanted.square || other->depth > wanted.depth + slack) break;
+      if (normal_of(patch).dot(normal_of(other->patch)) < flat_cosine) continue;
+      effort += 7;
+      if (!scene_.occluders->is_clear(patches_.all[patch].place, patches_.all[other->patch].place)) continue;
+      effort += 32;
+      joins.push_back({patch, other->patch, step});
+    }
+  }
+
+  const Scene& scene_;
+  const Patches& patches_;
+  std::vector<Entry> entries_;
+};
+
+/// Moves light between patches and their nodes.
+class Resampler {
+ public:
+  Resampler(const Patches& patches, const Nodes& nodes) : patches_(patches), nodes_(nodes), totals_(nodes.count) {
+    for_each_corner(
+        [&](std::uint32_t patch, std::uint32_t node, float share) { totals_[node] += weight(patch, share); });
+  }
+
+  /// By node, the mean of the patches around it.
+  [[nodiscard]] std::vector<Rgb> to_nodes(std::span<const Rgb> by_patch) const {
+    std::vector<Rgb> by_node(nodes_.count, Rgb::Zero());
+    for_each_corner([&](std::uint32_t patch, std::uint32_t node, float share) {
+      by_node[node] += by_patch[patch] * (weight(patch, share) / totals_[node]);
+    });
+    return by_node;
+  }
+
+  /// By patch, the bilinear sample at its centroid.
+  [[nodiscard]] std::vector<Rgb> to_patches(std::span<const Rgb> by_node) const {
+    std::vector<Rgb> by_patch(patches_.surface_count(), Rgb::Zero());
+    for_each_corner(
+        [&](std::uint32_t patch, std::uint32_t node, float share) { by_patch[patch] += by_node[node] * share; });
+    return by_patch;
+  }
+
+  /// By node, the least and the most of the patches around it.
+  [[nodiscard]] std::vector<Box<float>> ranges(std::span<const Rgb> by_patch) const {
+    std::vector<Box<float>> by_node(nodes_.count);
+    for_each_corner([&](std::uint32_t patch, std::uint32_t node, float) { by_node[node].extend(by_patch[patch]); });
+    return by_node;
+  }
+
+  /// Like `to_nodes`, with its blur undone as far as that makes no halo.
+  [[nodiscard]] std::vector<Rgb> fit_nodes(std::span<const Rgb> by_patch) const {
+    const std::vector<Box<float>> limits = ranges(by_patch);
+    std::vector<Rgb> by_node = to_nodes(by_patch);
+    for (int round = 0; round < 3; ++round) {
+      std::vector<Rgb> errors = to_patches(by_node);
+      for (std::size_t patch = 0; patch < errors.size(); ++patch) errors[patch] -= by_patch[patch];
+      errors = to_nodes(errors);
+      for (std::size_t node = 0; node < by_node.size(); ++node) {
+        by_node[node] = (by_node[node] - errors[node]).cwiseMax((limits[node].min)()).cwiseMin((limits[node].max)());
+      }
+    }
+    return by_node;
+  }
+
+ private:
+  [[nodiscard]] float weight(std::uint32_t patch, float share) const noexcept {
+    return patches_.all[patch].area * (share + 1e-3F);
+  }
+
+  template <std::invocable<std::uint32_t, std::uint32_t, float> Fn>
+  void for_each_corner(const Fn& fn) const {
+    for (std::uint32_t patch = 0; patch < patches_.surface_count(); ++patch) {
+      const std::array<float, 4> shares = corner_weights(patches_.all[patch].middle);
+      for (std::size_t corner = 0; corner < 4; ++corner) fn(patch, nodes_.of_patch[patch][corner], shares[corner]);
+    }
+  }
+
+  const Patches& patches_;
+  const Nodes& nodes_;
+  std::vector<float> totals_;
+};
+
+}  // namespace bsp::detail::bake

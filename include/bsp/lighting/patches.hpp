@@ -1,0 +1,368 @@
+// Cuts fragments into patches: along the lattice, and where a wall stands on them. So a patch is wholly on one side of
+// every wall, however thin, and is either buried or exposed.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include "bsp/core/team.hpp"
+#include "bsp/lighting/scene.hpp"
+
+namespace bsp::detail::bake {
+
+struct Patch {
+  Place place = Place::Zero();  ///< Its centroid, lifted.
+  float area = 0;
+  std::uint32_t fragment = no_id;  ///< `no_id` for a side of a probe, which has no area.
+  std::uint32_t u = 0;             ///< Its square, within the fragment's chart.
+  std::uint32_t v = 0;
+  Flat middle = {};  ///< Its centroid, within the square.
+};
+
+/// Up to eight by eight squares of one fragment, in one cluster of the PVS. It is the unit of work.
+struct Tile {
+  IndexRange patches = {};
+  std::uint32_t cluster = no_id;
+  Place normal = Place::Zero();
+  Box<float> bounds = {};
+};
+
+struct Patches {
+  std::vector<Patch> all = {};
+  Buckets<Flat> outlines = {};  ///< By patch of a surface: counter-clockwise, within its square.
+  std::vector<Tile> tiles = {};
+
+  /// The sides of probes come after these.
+  [[nodiscard]] std::uint32_t surface_count() const noexcept { return size32(outlines); }
+};
+
+[[nodiscard]] inline std::pair<Point, double> centroid_and_area(Corners corners) noexcept {
+  double area = 0;
+  Point moment = Point::Zero();
+  for (std::size_t i = 2; i < corners.size(); ++i) {
+    const double share = area_of(std::array{corners[0], corners[i - 1], corners[i]});
+    area += share;
+    moment += (corners[0] + corners[i - 1] + corners[i]) * (share / 3);
+  }
+  return {area > 0 ? Point(moment / area) : moment, area};
+}
+
+/// Appends a polygon as it lies in a chart, from `corner`.
+inline void append_outline(const Chart& chart, const Place& normal, Corners corners, const Flat& corner,
+                           Buckets<Flat>& outlines) {
+  for (std::size_t i = 0; i < corners.size(); ++i) {
+    const Flat at = chart.flat(corners[normal[chart.axis] < 0 ? corners.size() - 1 - i : i]);
+    outlines.values.push_back({at.u - corner.u, at.v - corner.v});
+  }
+  outlines.close_bucket();
+}
+
+/// Gives each fragment its chart, but no place in a lightmap.
+inline void make_charts(Scene& scene) {
+  for (std::size_t fragment = 0; fragment < scene.pieces.size(); ++fragment) {
+    const Corners corners = scene.corners[fragment];
+    const Place& normal = scene.pieces[fragment].normal;
+    Chart chart = {.axis = facing_of(normal) / 2};
+    if (!corners.empty()) {
+      const Box<double> box = box_of(corners);
+      const auto span = [&](std::uint32_t axis) {
+        const auto first = static_cast<std::uint32_t>((box.min)()[axis] + scene.tolerance);
+        const auto last = static_cast<std::uint32_t>((std::max)((box.max)()[axis] - scene.tolerance, 0.0));
+        return std::pair(first, (std::max)(first, last) - first + 1);
+      };
+      std::tie(chart.u, chart.width) = span(chart.u_axis());
+      std::tie(chart.v, chart.height) = span(chart.v_axis());
+      chart.depth_per_u = -normal[chart.u_axis()] / normal[chart.axis];
+      chart.depth_per_v = -normal[chart.v_axis()] / normal[chart.axis];
+      const Point middle = mean_of(corners);
+      chart.depth = static_cast<float>(middle[chart.axis]) - chart.depth_at(chart.flat(middle));
+    }
+    scene.baked.charts.push_back(chart);
+    append_outline(chart, normal, corners, {}, scene.baked.outlines);
+  }
+}
+
+/// Makes the patches of one fragment after another. Those that face no playable space are left out.
+class PatchCutter {
+ public:
+  PatchCutter(const Scene& scene, Patches& out) : scene_(scene), out_(out) {}
+
+  void add(std::uint32_t fragment) {
+    if (scene_.corners[fragment].empty()) return;
+    fragment_ = fragment;
+    chart_ = scene_.baked.charts[fragment];
+    normal_ = scene_.pieces[fragment].normal.cast<double>();
+    find_feet();
+    made_.clear();
+    outlines_ = {};
+    divide(scene_.corners[fragment], {{{0, chart_.width}, {0, chart_.height}}}, 0);
+    std::sort(made_.begin(), made_.end(), [](const Made& a, const Made& b) {
+      return std::pair(a.tile(), a.outline) < std::pair(b.tile(), b.outline);
+    });
+    for (std::size_t i = 0; i < made_.size(); ++i) {
+      if (i == 0 || made_[i].tile() != made_[i - 1].tile()) {
+        out_.tiles.push_back({{size32(out_.all), 0}, made_[i].cluster, scene_.pieces[fragment].normal});
+      }
+      out_.all.push_back(made_[i].patch);
+      out_.outlines.push_back(outlines_[made_[i].outline]);
+      out_.tiles.back().patches.end = size32(out_.all);
+      out_.tiles.back().bounds.extend(made_[i].bounds);
+    }
+  }
+
+ private:
+  /// Where a wall stands.
+  using Foot = std::array<Point, 2>;
+  using Squares = std::array<IndexRange, 2>;
+
+  struct Made {
+    Patch patch;
+    std::uint32_t cluster, outline;
+    Box<float> bounds;
+
+    [[nodiscard]] std::array<std::uint32_t, 3> tile() const noexcept { return {patch.v / 8, patch.u / 8, cluster}; }
+  };
+
+  static constexpr std::size_t most_in_square = 32;
+
+  /// Walls are met at the height that rays start from.
+  void find_feet() {
+    const Corners corners = scene_.corners[fragment_];
+    const Box<float> box = box_of(corners).cast<float>();
+    const Place margin = Place::Constant(2 * scene_.lift);
+    scene_.occluders->find_near({(box.min)() - margin, (box.max)() + margin}, walls_);
+    const Halfspace lifted = Halfspace::through(mean_of(corners), normal_).moved(scene_.lift);
+    feet_.clear();
+    for (std::size_t index = 0; index < walls_.size(); ++index) {
+      const Corners wall = walls_[index];
+      Foot foot = {Point::Zero(), Point::Zero()};
+      bool crosses = false;
+      for (std::size_t i = 0; i < wall.size(); ++i) {
+        const double from = lifted(wall[i]);
+        const double to = lifted(corner_after(wall, i));
+        if ((from > 0) == (to > 0)) continue;
+        foot[from > 0 ? 0 : 1] = cut_edge(wall[i], from, corner_after(wall, i), to) - normal_ * scene_.lift;
+        crosses = true;
+      }
+      if (crosses && runs_through(foot, corners)) feet_.push_back(foot);
+    }
+  }
+
+  [[nodiscard]] Halfspace plane_of(const Foot& foot) const { return edge_plane(foot, 0, normal_); }
+
+  [[nodiscard]] bool runs_through(Foot foot, Corners polygon) const {
+    if (side_of(polygon, plane_of(foot), scene_.tolerance) != spanning) return false;
+    for (std::size_t i = 0; i < polygon.size(); ++i) {
+      if ((corner_after(polygon, i) - polygon[i]).norm() < scene_.tolerance) continue;
+      const Halfspace edge = edge_plane(polygon, i, normal_).moved(scene_.tolerance / 2);
+      const double from = edge(foot[0]);
+      const double to = edge(foot[1]);
+      if (from <= 0 && to <= 0) return false;
+      if (from < 0 || to < 0) foot[from < 0 ? 0 : 1] = cut_edge(foot[0], from, foot[1], to);
+    }
+    return true;
+  }
+
+  /// The feet from `first_foot` on are those that may run through the polygon.
+  void divide(Corners polygon, const Squares& squares, std::size_t first_foot) {
+    if (squares[0].size() == 1 && squares[1].size() == 1) return cut_at_feet(polygon, squares, first_foot);
+    const std::size_t along = squares[0].size() >= squares[1].size() ? 0 : 1;
+    const std::uint32_t middle = squares[along].begin + squares[along].size() / 2;
+    const Halfspace line = {Point::Unit(along == 0 ? chart_.u_axis() : chart_.v_axis()),
+                            -static_cast<double>((along == 0 ? chart_.u : chart_.v) + middle)};
+    const Side side = side_of(polygon, line, scene_.tolerance);
+    const std::size_t feet_end = feet_.size();
+    Winding half;
+    for (const Side kept : {behind, in_front}) {
+      if (((side == on_plane ? in_front : side) & kept) == 0) continue;
+      half.clear();
+      append_front(polygon, kept == in_front ? line : -line, scene_.tolerance, half);
+      for (std::size_t i = first_foot; i < feet_end; ++i) {
+        if (runs_through(feet_[i], half)) feet_.push_back(Foot(feet_[i]));
+      }
+      Squares rest = squares;
+      (kept == in_front ? rest[along].begin : rest[along].end) = middle;
+      divide(half, rest, feet_end);
+      feet_.resize(feet_end);
+    }
+  }
+
+  void cut_at_feet(Corners polygon, const Squares& square, std::size_t first_foot) {
+    if (first_foot == feet_.size()) return make_patch(polygon, square);
+    std::vector<Winding> parts = {Winding(polygon.begin(), polygon.end())};
+    for (const Foot& foot : std::span(feet_).subspan(first_foot)) {
+      for (std::size_t i = parts.size(); i-- > 0 && parts.size() < most_in_square;) {
+        if (!runs_through(foot, parts[i])) continue;
+        const Winding whole = std::exchange(parts[i], {});
+        append_front(whole, plane_of(foot), scene_.tolerance, parts[i]);
+        append_front(whole, -plane_of(foot), scene_.tolerance, parts.emplace_back());
+      }
+    }
+    for (const Winding& part : parts) make_patch(part, square);
+  }
+
+  void make_patch(Corners corners, const Squares& square) {
+    const auto [centroid, area] = centroid_and_area(corners);
+    if (!(area > 1e-12)) return;
+    const Place place = (centroid + normal_ * scene_.lift).cast<float>();
+    std::optional<std::uint32_t> cluster = scene_.cluster_at(place);
+    // The surface may be under a thin cell that was closed off as a crack.
+    if (!cluster) cluster = scene_.cluster_at(place + normal_.cast<float>() * (8 * scene_.lift));
+    if (!cluster) return;
+    const Flat corner = {static_cast<float>(square[0].begin), static_cast<float>(square[1].begin)};
+    const Flat at = chart_.flat(centroid);
+    const Patch patch = {place,           static_cast<float>(area), fragment_,
+                         square[0].begin, square[1].begin,          {at.u - corner.u, at.v - corner.v}};
+    made_.push_back({patch, *cluster, size32(outlines_), box_of(corners).cast<float>()});
+    append_outline(chart_, scene_.pieces[fragment_].normal, corners, corner, outlines_);
+  }
+
+  const Scene& scene_;
+  Patches& out_;
+  std::uint32_t fragment_ = 0;
+  Chart chart_;
+  Point normal_ = Point::Zero();
+  Buckets<Point> walls_;
+  std::vector<Foot> feet_;
+  std::vector<Made> made_;
+  Buckets<Flat> outlines_;
+};
+
+/// They are in the order of their fragments.
+[[nodiscard]] inline Patches make_patches(const Scene& scene, Team& team) {
+  constexpr std::uint32_t batch_size = 16;
+  std::vector<Patches> batches((scene.pieces.size() + batch_size - 1) / batch_size);
+  team.for_each(batches.size(), [&](std::size_t index, unsigned /*worker*/) {
+    PatchCutter cutter(scene, batches[index]);
+    const auto first = static_cast<std::uint32_t>(index) * batch_size;
+    for (std::uint32_t id = first; id < (std::min)(first + batch_size, size32(scene.pieces)); ++id) cutter.add(id);
+    team.poll();
+  });
+  Patches patches;
+  for (Patches& batch : batches) {
+    for (Tile tile : batch.tiles) {
+      tile.patches = {tile.patches.begin + size32(patches.all), tile.patches.end + size32(patches.all)};
+      patches.tiles.push_back(tile);
+    }
+    patches.all.insert(patches.all.end(), batch.all.begin(), batch.all.end());
+    for (std::size_t i = 0; i < batch.all.size(); ++i) patches.outlines.push_back(batch.outlines[i]);
+    batch = {};
+  }
+  return patches;
+}
+
+/// A point within a patch's square, on its surface.
+[[nodiscard]] inline Place place_in(const Scene& scene, const Patch& patch, const Flat& at) noexcept {
+  return scene.baked.charts[patch.fragment].place(
+      {static_cast<float>(patch.u) + at.u, static_cast<float>(patch.v) + at.v});
+}
+
+/// Finds the patch that a ray has met.
+class PatchFinder {
+ public:
+  PatchFinder(const Scene& scene, const Patches& patches) : patches_(patches), margin_(scene.tolerance) {
+    const std::span<const Patch> surfaces = std::span(patches.all).first(patches.surface_count());
+    const auto by_polygon = Buckets<std::uint32_t>::collect(scene.is_sky.size(), [&](const auto& emit) {
+      for (std::uint32_t i = 0; i < surfaces.size(); ++i) {
+        const Piece& piece = scene.pieces[surfaces[i].fragment];
+        if (piece.casts) emit(piece.polygon, i);
+      }
+    });
+    const auto facing = [&](std::uint32_t i) { return facing_of(scene.pieces[surfaces[i].fragment].normal); };
+    const auto square = [&](std::uint32_t i) {
+      const Chart& chart = scene.baked.charts[surfaces[i].fragment];
+      return std::pair(chart.u + surfaces[i].u, chart.v + surfaces[i].v);
+    };
+    std::uint32_t square_count = 0;
+    for (std::size_t polygon = 0; polygon < by_polygon.size(); ++polygon) {
+      std::array<Sheet, 6> sheets;
+      for (const std::uint32_t i : by_polygon[polygon]) sheets[facing(i)].extend(square(i));
+      for (std::uint32_t side = 0; side < 6; ++side) {
+        if (sheets[side].u == no_id) continue;
+        sheets[side].facing = side;
+        sheets[side].first = square_count;
+        square_count += sheets[side].width() * (sheets[side].last_v - sheets[side].v + 1);
+        sheets_.values.push_back(sheets[side]);
+      }
+      sheets_.close_bucket();
+    }
+    squares_ = Buckets<std::uint32_t>::collect(square_count, [&](const auto& emit) {
+      for (const std::uint32_t i : by_polygon.values) {
+        const Sheet& sheet = *sheet_of(scene.pieces[surfaces[i].fragment].polygon, facing(i));
+        emit(sheet.first + (square(i).second - sheet.v) * sheet.width() + square(i).first - sheet.u, i);
+      }
+    });
+  }
+
+  /// `no_id` if there is none. @pre The ray has a unit direction, and met a front.
+  [[nodiscard]] std::uint32_t find(const Ray<float>& ray, const Sighting& sighting) const noexcept {
+    const Sheet* sheet = sheet_of(sighting.polygon, sighting.facing);
+    if (sheet == nullptr) return no_id;
+    // A little short of the hit, which keeps it on the ray's side of a wall that stands right there.
+    const Place place = ray.origin + ray.direction * (std::max)(sighting.t - margin_, 0.0F);
+    const float u = place[(sighting.facing / 2 + 1) % 3] - static_cast<float>(sheet->u);
+    const float v = place[(sighting.facing / 2 + 2) % 3] - static_cast<float>(sheet->v);
+    const std::uint32_t column = index_at(u, sheet->last_u - sheet->u);
+    const std::uint32_t row = index_at(v, sheet->last_v - sheet->v);
+    const std::span<const std::uint32_t> found = squares_[sheet->first + row * sheet->width() + column];
+    if (found.size() == 1) return found[0];
+    std::uint32_t nearest = no_id;
+    float least = infinity<float>;
+    for (const std::uint32_t patch : found) {
+      const float miss =
+          squared_miss(patches_.outlines[patch], {u - static_cast<float>(column), v - static_cast<float>(row)});
+      if (miss == 0) return patch;
+      if (miss < least) nearest = patch;
+      least = (std::min)(least, miss);
+    }
+    return nearest;
+  }
+
+ private:
+  /// The squares of those parts of a polygon that face one way.
+  struct Sheet {
+    std::uint32_t facing = 0;
+    std::uint32_t u = no_id, v = no_id, last_u = 0, last_v = 0;
+    std::uint32_t first = 0;
+
+    [[nodiscard]] std::uint32_t width() const noexcept { return last_u - u + 1; }
+    void extend(std::pair<std::uint32_t, std::uint32_t> square) noexcept {
+      u = (std::min)(u, square.first);
+      v = (std::min)(v, square.second);
+      last_u = (std::max)(last_u, square.first);
+      last_v = (std::max)(last_v, square.second);
+    }
+  };
+
+  [[nodiscard]] const Sheet* sheet_of(PolygonId polygon, std::uint32_t facing) const noexcept {
+    for (const Sheet& sheet : sheets_[polygon]) {
+      if (sheet.facing == facing) return &sheet;
+    }
+    return nullptr;
+  }
+
+  const Patches& patches_;
+  float margin_;
+  Buckets<Sheet> sheets_;           ///< By polygon.
+  Buckets<std::uint32_t> squares_;  ///< Their patches.
+};
+
+/// Calls `task(tile_index, worker)` for each tile, and reports progress from `from` to `to`.
+template <std::invocable<std::size_t, unsigned> Task>
+void for_each_tile(const Patches& patches, Team& team, double from, double to, const Task& task) {
+  constexpr std::size_t batch_size = 8;
+  const std::size_t count = patches.tiles.size();
+  team.for_each((count + batch_size - 1) / batch_size, [&](std::size_t batch, unsigned worker) {
+    for (std::size_t i = batch * batch_size; i < (std::min)(count, (batch + 1) * batch_size); ++i) task(i, worker);
+    team.report(from + (to - from) * static_cast<double>(batch * batch_size) / static_cast<double>(count));
+  });
+  team.report(to);
+}
+
+}  // namespace bsp::detail::bake
