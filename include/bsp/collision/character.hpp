@@ -30,7 +30,7 @@ struct Orders {
   Orders(const Character<S>& character, const CharacterInput<S>& input, double duration) noexcept
       : gait{{widened(character.up) / widened(character.up).norm(),
               // The allowance lets a slope of just the limit count as walkable after rounding.
-              (std::max)(0.01, std::cos(character.max_slope_degrees * (std::numbers::pi / 180)) - 1e-4)},
+              (std::max)(std::cos(character.max_slope_degrees * (std::numbers::pi / 180)) - 1e-4, 0.01)},
              character.radius,
              character.height / 2,
              (std::max)(character.step_height, S(0)),
@@ -44,7 +44,7 @@ struct Orders {
         seconds(duration) {}
 
   [[nodiscard]] bool are_proper() const noexcept {
-    return seconds > 0 && is_within(walk, most_length) &&
+    return seconds > 0 && gait.slopes.cosine > 0 && is_within(walk, most_length) &&
            is_within({gait.step_height, gait.snap_distance, seconds}, most_length) &&
            is_within({gravity, jump_speed, air_acceleration}, most_length);
   }

@@ -44,7 +44,7 @@ struct Shape {
         from_unit(axes * radii.asDiagonal()),
         smallest(radii.minCoeff()),
         largest(radii.maxCoeff()),
-        is_proper(is_within(radii, most_length) && smallest >= 1 / most_length && std::isfinite(axes(0, 0))) {}
+        is_proper(is_within(radii, most_length) && smallest >= 1 / most_length && std::isfinite(axes.sum())) {}
 
   template <Scalar S>
   BSP_INLINE explicit Shape(const Ellipsoid<S>& body) noexcept
@@ -88,6 +88,7 @@ struct Separation {
   Point nearest = Point::Zero();  ///< In unit space.
   double distance = 0;            ///< From the plane to the body's centre, in unit space.
   Owner owner = {};
+  bool is_on_face = false;  ///< As against an edge, a corner or an ellipsoid.
 
   /// The gap as a function of the body's position, given where it was measured.
   [[nodiscard]] Halfspace gap_from(const Point& at) const noexcept { return {normal, gap - normal.dot(at)}; }
@@ -105,6 +106,7 @@ struct Separation {
 struct Nearest {
   Point point;
   Point direction;  ///< The obstacle's outward normal there.
+  bool is_on_face = false;
 };
 
 [[nodiscard]] BSP_INLINE Nearest nearest_on_triangle(const Obstacle& triangle, const Point& point) noexcept {
@@ -112,7 +114,7 @@ struct Nearest {
   const unsigned edges = edges_facing(triangle, point);
   if (edges == 0) {
     const double height = normal.dot(point - triangle.points[0]);
-    return {point - normal * height, height < 0 ? Point(-normal) : normal};
+    return {point - normal * height, height < 0 ? Point(-normal) : normal, true};
   }
   Point nearest = point;
   double least = infinity<double>;
@@ -155,12 +157,12 @@ struct Nearest {
 
 [[nodiscard]] inline Separation separate(const Shape& shape, const Obstacle& obstacle, const Point& at) noexcept {
   const Point center = shape.to_unit * at;
-  const auto [point, direction] =
+  const auto [point, direction, is_on_face] =
       obstacle.is_triangle() ? nearest_on_triangle(obstacle, center) : nearest_on_ellipsoid(obstacle, center);
   const Point normal = shape.to_unit.transpose() * direction;
   const double radius = 1 / normal.norm();
   const double distance = direction.dot(center - point);
-  return {normal * radius, (distance - 1) * radius, point, distance, obstacle.owner};
+  return {normal * radius, (distance - 1) * radius, point, distance, obstacle.owner, is_on_face};
 }
 
 /// A triangle's unit normal in the world.

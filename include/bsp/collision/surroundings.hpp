@@ -77,9 +77,13 @@ class Surroundings {
       const bool stops = advance(shape_, near_by.obstacle, from, motion, least, precision_, limit, touch);
       near_by.latest = touch.separation.gap_from(from + motion * touch.fraction);
       if (!stops) return;
-      limit = touch.fraction;
       const Halfspace fence = near_by.latest.moved(kept);
-      touch.fraction = std::clamp(-fence(from) / fence.normal.dot(motion), 0.0, limit);
+      const double rate = -fence.normal.dot(motion);
+      // A face wins a tie with its neighbour's edge, whose normal leans.
+      const double latest = touch.fraction + (touch.separation.is_on_face ? 0 : 4 * precision_ / rate);
+      if (stop && latest >= limit) return;
+      limit = (std::min)(latest, limit);
+      touch.fraction = std::clamp(fence(from) / rate, 0.0, touch.fraction);
       stop = {touch, fence};
     });
     return stop;
@@ -164,19 +168,22 @@ class Surroundings {
   [[nodiscard]] Push best_push(const Fences& gaps, double least) const noexcept {
     const double longest = 4 * (skin_ - least) + 8 * skin_;
     Push best = {Point::Zero(), least};
-    double too_high = skin_;
-    double level = skin_;
-    for (int round = 0; round < 40 && too_high - best.level > slack_ / 8; ++round) {
+    const auto reaches = [&](double level) {
       Fences fences;
       for (const Halfspace& gap : gaps) fences.push_back(gap.moved(gap_owed(gap.offset, level)));
       const std::optional<Point> offset = nearest_within(fences, Point::Zero(), precision_);
-      if (offset && offset->norm() <= longest) {
-        best = {*offset, level};
-      } else {
-        too_high = level;
-      }
-      level = (best.level + too_high) / 2;
+      if (!offset || offset->norm() > longest) return false;
+      best = {*offset, level};
+      return true;
+    };
+    if (reaches(skin_)) return best;
+    double too_high = skin_;
+    for (int round = 0; round < 40 && too_high - best.level > slack_ / 8; ++round) {
+      const double level = (best.level + too_high) / 2;
+      if (!reaches(level)) too_high = level;
     }
+    // Between walls that are parallel but for rounding, the very last bit of room is a long push away.
+    reaches((std::max)(least, best.level - slack_ / 2));
     return best;
   }
 

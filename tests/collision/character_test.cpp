@@ -1,0 +1,154 @@
+#include <gtest/gtest.h>
+
+#include <cmath>
+#include <vector>
+
+#include "collision/stage.hpp"
+#include "levels/generate.hpp"
+#include "support/brute_force.hpp"
+
+namespace stage {
+namespace {
+
+using bsp::Footing;
+
+const Character round_one = {.radius = 0.5, .height = 1, .step_height = 0.25};
+
+Scene ramp(double angle) { return profile({{-10, -10 * std::tan(angle)}, {10, 10 * std::tan(angle)}}); }
+State standing_at(double x, double floor = 0) { return {.center = {x, 0, floor + 0.9 + body_skin}}; }
+
+TEST(Character, NeitherSlidesNorVeersOnAWalkableSlope) {
+  on_every_stage(ramp(20 * degree), [](Stage& stage) {
+    const Point start(5, 0, 2.35194);
+    State state = stage.walked({.center = start}, Point::Zero(), 600, round_one);
+    EXPECT_TRUE(is_near(state.center, start, std::max(1e-4, stage.tolerance)));
+    EXPECT_EQ(state.footing, Footing::grounded);
+    for (const double way : {1, -1, -1}) {
+      const Point from = state.center;
+      for (int i = 0; i < 120; ++i) {
+        state = stage.step(round_one, state, {way, way, 0}, false);
+        ASSERT_EQ(state.footing, Footing::grounded);
+      }
+      // The first move also makes room for the skin.
+      const double tolerance = 5 * stage.tolerance + (way > 0 ? ball_skin : 1e-6);
+      EXPECT_NEAR(state.center.x() - from.x(), 2 * way, tolerance);
+      EXPECT_NEAR(state.center.y() - from.y(), 2 * way, tolerance);
+    }
+  });
+}
+
+TEST(Character, SlidesDownASteepSlopeAndCannotClimbIt) {
+  for (const double angle : {50 * degree, 60 * degree}) {
+    on_every_stage(profile({{-10, 0}, {0, 0}, {5, 5 * std::tan(angle)}}), [&](Stage& stage) {
+      State state = {.center = {2, 0, 2 * std::tan(angle) + 0.51 / std::cos(angle)}};
+      state = stage.walked(state, Point::Zero(), 10, round_one);
+      for (int i = 0; i < 20; ++i) {
+        const State next = stage.step(round_one, state, {5, 0, 0}, true);
+        ASSERT_EQ(next.footing, Footing::sliding);
+        ASSERT_LT(next.center.z(), state.center.z() - 0.005);
+        state = next;
+      }
+      state = stage.walked(state, {5, 0, 0}, 200, round_one);
+      EXPECT_EQ(state.footing, Footing::grounded);
+      EXPECT_NEAR(state.center.z(), 0.5 + ball_skin, stage.tolerance);
+    });
+  }
+}
+
+TEST(Character, TakesStairsUpAndDownAtAnySpeedWithoutLeavingTheGround) {
+  const Scene stairs = profile({{-10, 0},
+                                {0, 0},
+                                {0, 0.25},
+                                {0.3, 0.25},
+                                {0.3, 0.5},
+                                {0.6, 0.5},
+                                {0.6, 0.75},
+                                {1.5, 0.75},
+                                {1.5, 1.2},
+                                {10, 1.2}});
+  on_every_stage(stairs, [](Stage& stage) {
+    for (const double speed : {1, 6, 60}) {
+      State state = standing_at(-2);
+      for (const double way : {1, -1}) {
+        for (int i = 0; i < 300 / speed; ++i) {
+          state = stage.step({}, state, Point(1, 0.5, 0) * (way * speed), false);
+          ASSERT_EQ(state.footing, Footing::grounded) << speed << " at " << state.center.x();
+        }
+        const Point end = way > 0 ? Point(3, 2.5, 2.1 + body_skin) : standing_at(-2).center;
+        EXPECT_TRUE(is_near(state.center, end, 1e-4 + 30 * stage.tolerance)) << speed;
+      }
+    }
+  });
+}
+
+TEST(Character, ClimbsABevelledStepButNotAHighOne) {
+  on_every_stage(profile({{-9, 0.5}, {-2, 0.5}, {-2, 0}, {2, 0}, {2.25, 0.4}, {9, 0.4}}), [](Stage& stage) {
+    for (const double speed : {1, 8}) {
+      const auto ticks = static_cast<int>(240 / speed);
+      EXPECT_NEAR(stage.walked(standing_at(0), {-speed, 0, 0}, ticks).center.z(), 0.9 + body_skin, stage.tolerance);
+      EXPECT_TRUE(is_near(stage.walked(standing_at(0), {speed, 0, 0}, ticks).center, standing_at(4, 0.4).center,
+                          1e-4 + 30 * stage.tolerance));
+    }
+  });
+}
+
+TEST(Character, WalksThroughALowDoorway) {
+  on_every_stage(support::rooms_in_a_row(), [](Stage& stage) {
+    const State end = stage.walked({.center = {1, 1.8, 1}}, {3, 0, 0}, 200);
+    EXPECT_NEAR(end.center.x(), 7.8 - body_skin, stage.tolerance);
+    EXPECT_NEAR(end.velocity.x(), 0, 60 * stage.tolerance);
+  });
+}
+
+TEST(Character, JumpsHitsCeilingsAndFallsOffCliffs) {
+  Scene scene = profile({{-10, 0}, {5, 0}, {5, -3}, {20, -3}});
+  support::add_rectangle(scene, {-10, -10, 2.2}, {-3, 10, 2.2});
+  on_every_stage(scene, [](Stage& stage) {
+    for (const bool is_roofed : {false, true}) {
+      State state = stage.step({}, standing_at(is_roofed ? -5 : 0), Point::Zero(), true);
+      double peak = 0;
+      int bumps = 0;
+      for (int i = 0; i < 60; ++i) {
+        state = stage.step({}, state, Point::Zero(), false);
+        peak = std::max(peak, state.center.z() - 0.9 - body_skin);
+        bumps += state.hit_ceiling ? 1 : 0;
+      }
+      EXPECT_NEAR(peak, is_roofed ? 0.4 - 2 * body_skin : 4.5 * 4.5 / (2 * 9.81), 1e-3 + stage.tolerance);
+      EXPECT_EQ(bumps, is_roofed ? 1 : 0);
+      EXPECT_EQ(state.footing, Footing::grounded);
+    }
+    const State falling = stage.walked(standing_at(4), {4, 0, 0}, 30);
+    EXPECT_EQ(falling.footing, Footing::airborne);
+    EXPECT_NEAR(stage.walked(falling, Point::Zero(), 60).center.z(), -2.1 + body_skin, body_skin);
+  });
+}
+
+TEST(Character, StandsInAndJumpsFromACreaseOfSteepSlopes) {
+  on_every_stage(profile({{-2, 5}, {0, 0}, {2, 5}}), [](Stage& stage) {
+    const State wedged = stage.walked({.center = {0.1, 0, 3}}, Point::Zero(), 90);
+    EXPECT_EQ(wedged.footing, Footing::grounded);
+    EXPECT_NEAR(stage.walked(wedged, {0, 3, 0}, 60).center.y() - wedged.center.y(), 3, 1e-4 + 5 * stage.tolerance);
+    EXPECT_GT(stage.step({}, wedged, Point::Zero(), true).center.z(), wedged.center.z() + 0.07);
+  });
+}
+
+TEST(Character, ReplaysToTheSameBits) {
+  const auto level = levels::generate<float>({.rooms = 4, .props = 20});
+  const auto tree = bsp::build_tree(level.mesh).value();
+  support::Random random(1);
+  bsp::Vec3<float> heading = bsp::Vec3<float>::Zero();
+  std::vector<bsp::CharacterInput<float>> inputs;
+  std::vector<bsp::CharacterState<float>> states = {{.center = level.spawn}};
+  for (std::size_t i = 0; i < 2000; ++i) {
+    if (i % 50 == 0) heading = support::random_direction(random).cast<float>();
+    inputs.push_back({heading * 8, i % 170 == 0});
+    states.push_back(bsp::step_character(tree, {}, states[i], inputs[i], 0.02F));
+  }
+  // Backwards, so that nothing can carry over from one call to the next.
+  for (std::size_t i = inputs.size(); i-- > 0;) {
+    ASSERT_TRUE(bsp::step_character(bsp::World(tree), {}, states[i], inputs[i], 0.02F) == states[i + 1]) << i;
+  }
+}
+
+}  // namespace
+}  // namespace stage
