@@ -1,9 +1,11 @@
 // The steps from a mesh to a tree's data. Policies arrive as functions, so this is compiled once for each scalar.
 #pragma once
 
+#include <algorithm>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <iterator>
 #include <optional>
 #include <string>
 #include <utility>
@@ -58,9 +60,11 @@ class TreeBuilder {
     const std::size_t most_cuts = (std::size_t{1} << 23) + 32 * shards.size();
     Draft draft(data_.tolerances, PlaneSharer::share(shards, soup_, region.center(), data_.tolerances, round_plane<S>),
                 round_plane<S>, rules_.choose, most_cuts, team_);
-    const auto ordered = std::ranges::stable_partition(
-        shards, [&](const Shard& shard) { return data_.surface_of_part(shard.part).role != Role::detail; });
-    DraftNode& root = grow_structure(draft, region, {shards.begin(), ordered.begin()});
+    const auto is_detail = [&](const Shard& shard) { return data_.surface_of_part(shard.part).role == Role::detail; };
+    std::vector<Shard> ordered;
+    std::ranges::copy_if(shards, std::back_inserter(ordered), is_detail);
+    std::erase_if(shards, is_detail);
+    DraftNode& root = grow_structure(draft, region, std::move(shards));
     if (!ordered.empty() && !team_.cancelled() && !draft.has_too_many_cuts()) grow_ordered(draft, root, ordered);
     if (draft.has_too_many_cuts()) {
       return Error{ErrorCode::too_large, "the tree would cut polygons more than " + std::to_string(most_cuts) +

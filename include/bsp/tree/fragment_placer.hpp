@@ -82,14 +82,16 @@ class FragmentPlacer {
   static std::vector<Vec3<S>> gather(TreeData<S>& data, const std::vector<Batch>& batches) {
     struct Entry {
       std::uint32_t rank;  ///< The part, with loose detail last.
+      std::uint32_t serial;
       std::uint32_t count;
       const Vec3<S>* first;
     };
     constexpr std::uint32_t loose_bit = 1U << 31;
     Buckets<Entry> by_node = Buckets<Entry>::collect(data.nodes.size(), [&](const auto& emit) {
+      std::uint32_t serial = 0;
       for (const Batch& batch : batches) {
         for (const Placed& placed : batch.fragments) {
-          emit(placed.node, Entry{placed.part | (is_loose(data.surface_of_part(placed.part)) ? loose_bit : 0),
+          emit(placed.node, Entry{placed.part | (is_loose(data.surface_of_part(placed.part)) ? loose_bit : 0), serial++,
                                   placed.corners.size(), &batch.corners[placed.corners.begin]});
         }
       }
@@ -105,15 +107,8 @@ class FragmentPlacer {
       node.fragments = {by_node.starts[index], by_node.starts[index + 1]};
       node.first_loose = node.fragments.begin;
       const std::span<Entry> entries = std::span(by_node.values).subspan(node.fragments.begin, node.fragments.size());
-      // Most leaves are so small that an insertion sort beats one that allocates.
-      const auto by_rank = [](const Entry& a, const Entry& b) { return a.rank < b.rank; };
-      if (entries.size() > 16 && !std::is_sorted(entries.begin(), entries.end(), by_rank)) {
-        std::stable_sort(entries.begin(), entries.end(), by_rank);
-      }
-      for (std::size_t i = 1; i < entries.size(); ++i) {
-        for (std::size_t j = i; j > 0 && by_rank(entries[j], entries[j - 1]); --j)
-          std::swap(entries[j], entries[j - 1]);
-      }
+      std::sort(entries.begin(), entries.end(),
+                [](const Entry& a, const Entry& b) { return std::tie(a.rank, a.serial) < std::tie(b.rank, b.serial); });
       for (const Entry& entry : entries) {
         if (entry.rank < loose_bit) ++node.first_loose;
         data.fragments.push_back({{size32(corners), size32(corners) + entry.count}, entry.rank & ~loose_bit});

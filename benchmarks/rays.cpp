@@ -1,0 +1,190 @@
+// Times the build, rays, sight lines and point location, each beside a peer: Embree, or a plain descent of the tree.
+//
+//     benchmark_rays [--benchmark_filter=REGEX] [LEVEL]...
+//     benchmark_rays --check [LEVEL]...
+//
+// With no files, it runs a generated level without and with 200,000 triangles of props. `--check` times nothing: it
+// compares hits with brute force, and aims a million rays at the edges and corners of each level.
+#include <benchmark/benchmark.h>
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <map>
+#include <span>
+#include <string_view>
+
+#include "queries.hpp"
+#include "support/fragments.hpp"
+
+#ifdef BSP_HAVE_EMBREE
+#include "embree_level.hpp"
+#endif
+
+namespace {
+
+using bench::Vector;
+using benchmark::DoNotOptimize;
+using Pass = std::function<void()>;
+constexpr std::size_t query_count = 1 << 15;
+
+struct Subject {
+  explicit Subject(bench::Level given) : level(std::move(given)) {}
+
+  bench::Level level;
+  bsp::Tree<float> tree = bsp::build_tree(level.mesh).value();
+  bench::Queries queries = bench::make_queries(tree, level.points, query_count);
+  std::vector<std::optional<bsp::Hit<float>>> hits = decltype(hits)(query_count);
+  std::vector<std::uint8_t> clear = decltype(clear)(query_count);
+  std::vector<bsp::CellId> cells = decltype(cells)(query_count);
+};
+
+/// By kind of work, how many times as fast as the peer it was on each level.
+std::map<std::string, std::map<std::string, double>> speedups;
+
+/// Takes turns with the peer, if there is one, and keeps the best pass of each: other programs only add time.
+void race(const std::string& level, const std::string& work, const Pass& ours, const Pass& peers) {
+  const auto run = [=](benchmark::State& state) {
+    double best[2] = {HUGE_VAL, HUGE_VAL};
+    for ([[maybe_unused]] const auto iteration : state) {
+      const double seconds = bench::cpu_seconds_of(ours);
+      state.SetIterationTime(seconds);
+      best[0] = std::min(best[0], seconds);
+      if (peers) best[1] = std::min(best[1], bench::cpu_seconds_of(peers));
+    }
+    state.counters["ns"] = best[0] * 1e9 / query_count;
+    if (!peers) return;
+    state.counters["peer_ns"] = best[1] * 1e9 / query_count;
+    state.counters["times_peer"] = speedups[work][level] = best[1] / best[0];
+  };
+  benchmark::RegisterBenchmark((level + "/" + work).c_str(), run)
+      ->UseManualTime()
+      ->Iterations(15)
+      ->Unit(benchmark::kMillisecond);
+}
+
+void time_build(benchmark::State& state, const Subject& subject) {
+  const bsp::Mesh<float>& mesh = subject.level.mesh;
+  for ([[maybe_unused]] const auto iteration : state) {
+    DoNotOptimize(bsp::build_tree(mesh, {.execution = {.threads = 1}}));
+#ifdef BSP_HAVE_EMBREE
+    state.PauseTiming();
+    state.counters["peer_ms"].value += bench::EmbreeLevel(mesh, bsp::mask::rays).build_seconds() * 1e3;
+    state.counters["peer_ms"].flags = benchmark::Counter::kAvgIterations;
+    state.ResumeTiming();
+#endif
+  }
+  state.counters["table_bytes_per_polygon"] =
+      static_cast<double>(stats(subject.tree).query_bytes) / static_cast<double>(mesh.size());
+}
+
+void add_races(const std::shared_ptr<Subject>& it) {
+  const std::string& name = it->level.name;
+  benchmark::RegisterBenchmark((name + "/build_tree").c_str(), [=](benchmark::State& state) { time_build(state, *it); })
+      ->Iterations(3)
+      ->Unit(benchmark::kMillisecond);
+  Pass peer_rays;
+  Pass peer_sights;
+#ifdef BSP_HAVE_EMBREE
+  peer_rays = [it, peer = std::make_shared<bench::EmbreeLevel>(it->level.mesh, bsp::mask::rays)] {
+    for (const auto& ray : it->queries.rays) DoNotOptimize(peer->raycast(ray));
+  };
+  peer_sights = [it, peer = std::make_shared<bench::EmbreeLevel>(it->level.mesh, bsp::mask::sight)] {
+    for (const auto& [from, to] : it->queries.sights) DoNotOptimize(peer->line_of_sight(from, to));
+  };
+#endif
+  const Pass rays = [it] {
+    for (const auto& ray : it->queries.rays) DoNotOptimize(raycast(it->tree, ray));
+  };
+  const Pass sights = [it] {
+    for (const auto& [from, to] : it->queries.sights) DoNotOptimize(line_of_sight(it->tree, from, to));
+  };
+  const Pass points = [it] {
+    for (const Vector& point : it->queries.points) DoNotOptimize(locate(it->tree, point));
+  };
+  const Pass descents = [it] {
+    for (const Vector& point : it->queries.points) DoNotOptimize(support::plain_descent(it->tree, point));
+  };
+  race(name, "raycast", rays, peer_rays);
+  race(name, "raycast_many", [it] { raycast_many(it->tree, it->queries.rays, it->hits); }, peer_rays);
+  race(name, "line_of_sight", sights, peer_sights);
+  race(name, "line_of_sight_many", [it] { line_of_sight_many(it->tree, it->queries.sights, it->clear); }, peer_sights);
+  race(name, "locate", points, descents);
+  race(name, "locate_many", [it] { locate_many(it->tree, it->queries.points, it->cells); }, descents);
+}
+
+void print_means() {
+  std::printf("\nTimes as fast as the peer, with %s:\n%-20s %14s %8s\n", BSP_ISA_NAME, "", "geometric mean", "least");
+  for (const auto& [work, by_level] : speedups) {
+    double logs = 0;
+    double least = HUGE_VAL;
+    for (const auto& [level, speedup] : by_level) {
+      logs += std::log(speedup);
+      least = std::min(least, speedup);
+    }
+    std::printf("%-20s %14.2f %8.2f\n", work.c_str(), std::exp(logs / static_cast<double>(by_level.size())), least);
+  }
+}
+
+/// Works on fans of triangles, which are flat, so that brute force sees the same surface as the tree.
+bool check(const bench::Level& level) {
+  bsp::Mesh<float> mesh;
+  for (bsp::PolygonId id = 0; id < level.mesh.size(); ++id) {
+    const auto corners = level.mesh.corners(id);
+    for (std::size_t i = 2; i < corners.size(); ++i)
+      mesh.add_polygon({corners[0], corners[i - 1], corners[i]}, level.mesh.surface(id));
+  }
+  Subject subject({level.name, mesh, {}, level.points});
+  const auto& [points, rays, sights] = subject.queries;
+  const double thickness = subject.tree.thickness();
+  const support::BruteForce oracle(mesh);
+  raycast_many(subject.tree, rays, subject.hits);
+  const std::size_t compared = std::clamp<std::size_t>(100'000'000 / (mesh.size() + 1), 100, rays.size());
+  std::size_t wrong = 0;
+  for (std::size_t i = 0; i < compared; ++i) {
+    const auto expected = oracle.first_hit(rays[i].origin.cast<double>(), rays[i].direction.cast<double>());
+    for (const auto& hit : {subject.hits[i], raycast(subject.tree, rays[i])}) {
+      const bool agrees =
+          hit && expected ? std::abs((hit->t - expected->t) * expected->cosine) <= thickness : !hit && !expected;
+      wrong += agrees ? 0 : 1;
+    }
+  }
+
+  // A ray aimed at an edge must stop there or sooner, whatever lies on the edge's other side.
+  support::Random random(2);
+  std::size_t escaped = 0;
+  for (std::size_t aimed = 0; aimed < 1'000'000;) {
+    const Vector& from = points[random.below(query_count)];
+    const auto seen = raycast(subject.tree, {from, support::random_direction(random).cast<float>()});
+    if (!seen || seen->normal.dot((from - seen->point).normalized()) < 0.01F) continue;
+    const auto corners = mesh.corners(seen->polygon);
+    const std::uint32_t edge = random.below(3);
+    const double along = aimed++ % 2 == 0 ? 0 : random.uniform();
+    const auto target = corners[edge].cast<double>() * (1 - along) + corners[(edge + 1) % 3].cast<double>() * along;
+    const Vector direction = (target - from.cast<double>()).cast<float>();
+    const auto hit = raycast(subject.tree, {from, direction});
+    escaped += hit && (hit->t - 1) * std::abs(direction.dot(seen->normal)) <= thickness ? 0U : 1U;
+  }
+  std::printf("%s: %zu of %zu hits differ from brute force; %zu of 1000000 rays pass an edge or a corner\n",
+              level.name.c_str(), wrong, 2 * compared, escaped);
+  return wrong + escaped == 0;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  benchmark::Initialize(&argc, argv);
+  benchmark::AddCustomContext("instruction_set", BSP_ISA_NAME);
+  const bool checks = argc > 1 && argv[1] == std::string_view("--check");
+  std::vector<bench::Level> all;
+  for (const char* path : std::span(argv + (checks ? 2 : 1), argv + argc)) all.push_back(bench::read_level(path));
+  if (all.empty()) {
+    all.push_back(bench::generated_level("rooms", {.rooms = 64}));
+    all.push_back(bench::generated_level("props", {.rooms = 64, .prop_triangles = 200'004}));
+  }
+  if (checks) return std::ranges::count_if(all, check) == std::ssize(all) ? 0 : 1;
+  for (bench::Level& level : all) add_races(std::make_shared<Subject>(std::move(level)));
+  benchmark::RunSpecifiedBenchmarks();
+  benchmark::Shutdown();
+  print_means();
+}
