@@ -15,7 +15,8 @@
 namespace bsp::detail::bake {
 
 /// Gives the charts of the fragments that have patches their places, on shelves, and sizes the lightmaps.
-inline void pack_charts(const Patches& patches, LightingData& data) {
+BSP_DEFERRED
+void pack_charts(const Patches& patches, LightingData& data) {
   constexpr std::uint32_t most_side = 4096;
   std::vector<std::uint32_t> lit;
   for (std::uint32_t i = 0; i < patches.surface_count(); ++i) {
@@ -57,8 +58,8 @@ inline void pack_charts(const Patches& patches, LightingData& data) {
 }
 
 /// By node, whether it is inside a solid: nearly all that it sees are backs, or a good share of what its region sees.
-[[nodiscard]] inline std::vector<bool> buried_nodes(const Patches& patches, const Nodes& nodes,
-                                                    std::span<const View> views) {
+BSP_DEFERRED
+[[nodiscard]] std::vector<bool> buried_nodes(const Patches& patches, const Nodes& nodes, std::span<const View> views) {
   std::vector<float> by_region(patches.surface_count());
   std::vector<float> by_node(nodes.count);
   for (std::size_t i = 0; i < patches.surface_count(); ++i) {
@@ -76,6 +77,7 @@ inline void pack_charts(const Patches& patches, LightingData& data) {
 
 /// Where a wall stands within a fragment, as detail may, a texel has a node for each side. Then a buried one gives
 /// way, and the others all take the darkest of them, in the fragments nearby too.
+BSP_DEFERRED
 class TexelPainter {
  public:
   TexelPainter() = default;

@@ -16,9 +16,10 @@
 namespace bsp::detail::bake {
 
 /// One worker's means to light a tile.
+BSP_DEFERRED
 class DirectLighter {
  public:
-  DirectLighter(const Scene& scene, const Patches& patches, const ByCluster& lights)
+  DirectLighter(const Scene& scene, const Patches& patches, const ByCluster<>& lights)
       : scene_(scene), patches_(patches), lights_(lights) {}
 
   void light_centroids(const Tile& tile, std::span<Rgb> direct) {
@@ -165,7 +166,7 @@ class DirectLighter {
 
   const Scene& scene_;
   const Patches& patches_;
-  const ByCluster& lights_;
+  const ByCluster<>& lights_;
   std::vector<std::uint32_t> visible_;
   std::vector<Sample> samples_, coarse_, finer_;
   std::vector<std::size_t> ends_;  ///< By coarse sample, of its quarters.
@@ -176,7 +177,8 @@ class DirectLighter {
 };
 
 /// The mean over the surfaces of a light's three colours, summed.
-[[nodiscard]] inline float mean_brightness(const Patches& patches, std::span<const Rgb> by_patch) {
+BSP_DEFERRED
+[[nodiscard]] float mean_brightness(const Patches& patches, std::span<const Rgb> by_patch) {
   double power = 0;
   double area = 0;
   for (std::size_t i = 0; i < patches.surface_count(); ++i) {
@@ -187,21 +189,22 @@ class DirectLighter {
 }
 
 /// By patch, the mean irradiance. Progress runs up to `until`.
-[[nodiscard]] inline std::vector<Rgb> direct_light(const Scene& scene, const Patches& patches, const Nodes& nodes,
-                                                   Team& team, double until) {
+BSP_DEFERRED
+[[nodiscard]] std::vector<Rgb> direct_light(const Scene& scene, const Patches& patches, const Nodes& nodes, Team& team,
+                                            double until) {
   std::vector<Rgb> direct(patches.all.size(), Rgb::Zero());
   if (scene.lights.empty()) return direct;
   std::vector<std::uint32_t> clusters;
   for (const Light<float>& light : scene.lights) {
     clusters.push_back(light.type == LightType::sun ? no_id : scene.cluster_at(light.position).value_or(no_id));
   }
-  const ByCluster lights(*scene.pvs, clusters);
-  std::vector<DirectLighter> workers(team.size(), DirectLighter(scene, patches, lights));
+  const ByCluster<> lights(*scene.pvs, clusters);
+  std::vector<DirectLighter<>> workers(team.size(), DirectLighter<>(scene, patches, lights));
   for_each_tile(patches, team, 0, until / 3, [&](std::size_t tile, unsigned worker) {
     workers[worker].light_centroids(patches.tiles[tile], direct);
   });
 
-  const std::vector<Box<float>> ranges = Resampler(patches, nodes).ranges(direct);
+  const std::vector<Box<float>> ranges = Resampler<>(patches, nodes).ranges(direct);
   std::vector<float> spreads(patches.surface_count());
   for (std::size_t patch = 0; patch < spreads.size(); ++patch) {
     for (const std::uint32_t node : nodes.of_patch[patch]) {

@@ -31,14 +31,15 @@ struct Transfers {
 };
 
 /// One worker's means to find a tile's transfers.
+BSP_DEFERRED
 class Gatherer {
  public:
   struct Shared {
     const Scene& scene;
     const Patches& patches;
-    PatchFinder finder;
+    PatchFinder<> finder;
     const Lamps& lamps;
-    ByCluster lamps_by_cluster;
+    ByCluster<> lamps_by_cluster;
     std::span<const float> shares;  ///< By patch, of `rays`.
     std::uint32_t rays;
   };
@@ -214,7 +215,8 @@ class Gatherer {
 
 /// By patch, its share of a whole patch's rays. A patch that has few neighbours to be averaged with gets more than its
 /// area's worth.
-[[nodiscard]] inline std::vector<float> ray_shares(const Patches& patches, const Nodes& nodes) {
+BSP_DEFERRED
+[[nodiscard]] std::vector<float> ray_shares(const Patches& patches, const Nodes& nodes) {
   std::vector<float> areas(patches.surface_count());
   for (std::size_t i = 0; i < areas.size(); ++i) areas[nodes.regions[i]] += patches.all[i].area;
   std::vector<float> shares(patches.all.size(), 0.5F);
@@ -224,12 +226,13 @@ class Gatherer {
   return shares;
 }
 
-[[nodiscard]] inline Transfers find_transfers(const Gatherer::Shared& shared, Team& team, double from, double to) {
+BSP_DEFERRED
+[[nodiscard]] Transfers find_transfers(const Gatherer<>::Shared& shared, Team& team, double from, double to) {
   const Patches& patches = shared.patches;
   Transfers transfers;
   transfers.views.resize(patches.all.size());
   transfers.met.resize(patches.tiles.size());
-  std::vector<Gatherer> workers(team.size(), Gatherer(shared));
+  std::vector<Gatherer<>> workers(team.size(), Gatherer<>(shared));
   for_each_tile(patches, team, from, to, [&](std::size_t tile, unsigned worker) {
     transfers.met[tile] = workers[worker].gather(patches.tiles[tile], transfers.views);
   });

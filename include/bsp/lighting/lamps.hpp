@@ -34,7 +34,8 @@ struct Lamps {
 };
 
 /// Takes the glare out of `radiosity`. All that a patch emits is glare if rays pass through it.
-[[nodiscard]] inline Lamps take_glare(const Scene& scene, const Patches& patches, std::span<Rgb> radiosity) {
+BSP_DEFERRED
+[[nodiscard]] Lamps take_glare(const Scene& scene, const Patches& patches, std::span<Rgb> radiosity) {
   const float calm = 3 * mean_brightness(patches, radiosity);
   Lamps lamps = {std::vector<Glare>(patches.surface_count()), std::vector<float>(patches.surface_count())};
   for (const Tile& tile : patches.tiles) {
@@ -61,8 +62,9 @@ struct Lamps {
 }
 
 /// A guess at the light that a lamp gives a tile.
-[[nodiscard]] inline float importance_of(const Lamp& lamp, const Place& center, const Place& reach,
-                                         const Place& normal) noexcept {
+BSP_DEFERRED
+[[nodiscard]] float importance_of(const Lamp& lamp, const Place& center, const Place& reach,
+                                  const Place& normal) noexcept {
   const Place apart = lamp.center - center;
   const float rise = normal.dot(apart) + normal.cwiseAbs().dot(lamp.reach);
   const float lamp_rise = lamp.normal.cwiseAbs().dot(reach) - lamp.normal.dot(apart);
@@ -72,7 +74,8 @@ struct Lamps {
 }
 
 /// Picks from running sums with a number from 0 to 1, and stretches what is left of the number to that range again.
-[[nodiscard]] inline std::uint32_t pick(std::span<const float> sums, double& number) noexcept {
+BSP_DEFERRED
+[[nodiscard]] std::uint32_t pick(std::span<const float> sums, double& number) noexcept {
   const double target = number * sums.back();
   const auto found = std::upper_bound(sums.begin(), sums.end() - 1, target);
   const double before = found == sums.begin() ? 0 : found[-1];
@@ -81,7 +84,8 @@ struct Lamps {
 }
 
 /// Maps the unit square evenly onto a convex outline.
-[[nodiscard]] inline Flat point_within(std::span<const Flat> outline, float first, float second) noexcept {
+BSP_DEFERRED
+[[nodiscard]] Flat point_within(std::span<const Flat> outline, float first, float second) noexcept {
   const Flat& apex = outline[0];
   const auto area_up_to = [&](std::size_t i) {
     return (outline[i - 1].u - apex.u) * (outline[i].v - apex.v) -

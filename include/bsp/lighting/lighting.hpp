@@ -31,6 +31,15 @@ struct LightmapUv {
   float v = 0;
 };
 
+/// A rectangle of a lightmap's texels.
+struct LightmapRegion {
+  std::uint32_t lightmap = 0;
+  std::uint32_t x = 0;
+  std::uint32_t y = 0;
+  std::uint32_t width = 0;
+  std::uint32_t height = 0;
+};
+
 namespace detail {
 
 struct BakedMaterial {
@@ -80,7 +89,8 @@ struct LightingData {
 namespace bake {
 
 /// Where a point is among a chart's texels, kept within their middles.
-[[nodiscard]] inline Flat texel_place(const Chart& chart, const Point& local) noexcept {
+BSP_DEFERRED
+[[nodiscard]] Flat texel_place(const Chart& chart, const Point& local) noexcept {
   const Flat at = chart.flat(local);
   const auto keep = [](float number, std::uint32_t count) {
     return number > -1 ? (std::min)(number + 1, static_cast<float>(count - 1)) : 0;
@@ -139,6 +149,14 @@ class Lighting {
             (static_cast<float>(chart.y) + at.v + 0.5F) / static_cast<float>(map.height)};
   }
 
+  /// The texels that are a fragment's alone, with their border. It is empty if the fragment takes no light.
+  [[nodiscard]] LightmapRegion region(std::uint32_t fragment) const noexcept {
+    if (fragment >= data_.charts.size() || data_.charts[fragment].width == 0) return {};
+    const detail::bake::Chart& chart = data_.charts[fragment];
+    return {chart.lightmap, chart.x, chart.y, chart.columns(), chart.rows()};
+  }
+
+  [[nodiscard]] std::uint32_t fragment_count() const noexcept { return detail::size32(data_.charts); }
   [[nodiscard]] S patch_size() const noexcept { return static_cast<S>(data_.lattice.spacing); }
   /// The share of the energy that was still to be sent when solving stopped.
   [[nodiscard]] double unsent() const noexcept { return data_.unsent; }
@@ -156,7 +174,8 @@ class Lighting {
 namespace detail {
 
 /// The first fault in the tables, or nothing.
-[[nodiscard]] inline std::string fault_of(const LightingData& data) {
+BSP_DEFERRED
+[[nodiscard]] std::string fault_of(const LightingData& data) {
   const auto is_light = [](const bake::Rgb& light) { return light.allFinite() && light.minCoeff() >= 0; };
   if (!is_well_formed(data.fragments) || !is_well_formed(data.outlines) || data.fragments.size() != data.tags.size() ||
       data.outlines.size() != data.charts.size()) {

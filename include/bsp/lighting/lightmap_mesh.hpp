@@ -20,7 +20,7 @@ template <Scalar S>
 [[nodiscard]] LightmapMesh make_lightmap_mesh(const RenderMesh<S>& mesh, const Lighting<S>& lighting) {
   LightmapMesh result = {.indices = std::vector<std::uint32_t>(mesh.indices().size())};
   std::vector<std::uint32_t> last_copy(mesh.positions().size(), no_id);
-  for (std::uint32_t fragment = 0; fragment < internals(lighting).charts.size(); ++fragment) {
+  for (std::uint32_t fragment = 0; fragment < lighting.fragment_count(); ++fragment) {
     const DrawRange range = mesh.range_of_fragment(fragment);
     const std::uint32_t first_own = detail::size32(result.sources);
     for (std::uint32_t index = range.first; index < range.first + range.count; ++index) {

@@ -40,6 +40,7 @@ struct Nodes {
   std::uint32_t count = 0;
 };
 
+BSP_DEFERRED
 class NodeMaker {
  public:
   [[nodiscard]] static Nodes make(const Scene& scene, const Patches& patches, Team& team) {
@@ -131,6 +132,7 @@ class NodeMaker {
 };
 
 /// Moves light between patches and their nodes.
+BSP_DEFERRED
 class Resampler {
  public:
   Resampler(const Patches& patches, const Nodes& nodes) : patches_(patches), nodes_(nodes), totals_(nodes.count) {

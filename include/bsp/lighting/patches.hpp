@@ -42,7 +42,8 @@ struct Patches {
   [[nodiscard]] std::uint32_t surface_count() const noexcept { return size32(outlines); }
 };
 
-[[nodiscard]] inline std::pair<Point, double> centroid_and_area(Corners corners) noexcept {
+BSP_DEFERRED
+[[nodiscard]] std::pair<Point, double> centroid_and_area(Corners corners) noexcept {
   double area = 0;
   Point moment = Point::Zero();
   for (std::size_t i = 2; i < corners.size(); ++i) {
@@ -54,8 +55,9 @@ struct Patches {
 }
 
 /// Appends a polygon as it lies in a chart, from `corner`.
-inline void append_outline(const Chart& chart, const Place& normal, Corners corners, const Flat& corner,
-                           Buckets<Flat>& outlines) {
+BSP_DEFERRED
+void append_outline(const Chart& chart, const Place& normal, Corners corners, const Flat& corner,
+                    Buckets<Flat>& outlines) {
   for (std::size_t i = 0; i < corners.size(); ++i) {
     const Flat at = chart.flat(corners[normal[chart.axis] < 0 ? corners.size() - 1 - i : i]);
     outlines.values.push_back({at.u - corner.u, at.v - corner.v});
@@ -64,7 +66,8 @@ inline void append_outline(const Chart& chart, const Place& normal, Corners corn
 }
 
 /// Gives each fragment its chart, but no place in a lightmap.
-inline void make_charts(Scene& scene) {
+BSP_DEFERRED
+void make_charts(Scene& scene) {
   for (std::size_t fragment = 0; fragment < scene.pieces.size(); ++fragment) {
     const Corners corners = scene.corners[fragment];
     const Place& normal = scene.pieces[fragment].normal;
@@ -89,6 +92,7 @@ inline void make_charts(Scene& scene) {
 }
 
 /// Makes the patches of one fragment after another. Those that face no playable space are left out.
+BSP_DEFERRED
 class PatchCutter {
  public:
   PatchCutter(const Scene& scene, Patches& out) : scene_(scene), out_(out) {}
@@ -235,11 +239,12 @@ class PatchCutter {
 };
 
 /// They are in the order of their fragments.
-[[nodiscard]] inline Patches make_patches(const Scene& scene, Team& team) {
+BSP_DEFERRED
+[[nodiscard]] Patches make_patches(const Scene& scene, Team& team) {
   constexpr std::uint32_t batch_size = 16;
   std::vector<Patches> batches((scene.pieces.size() + batch_size - 1) / batch_size);
   team.for_each(batches.size(), [&](std::size_t index, unsigned /*worker*/) {
-    PatchCutter cutter(scene, batches[index]);
+    PatchCutter<> cutter(scene, batches[index]);
     const auto first = static_cast<std::uint32_t>(index) * batch_size;
     for (std::uint32_t id = first; id < (std::min)(first + batch_size, size32(scene.pieces)); ++id) cutter.add(id);
     team.poll();
@@ -258,12 +263,14 @@ class PatchCutter {
 }
 
 /// A point within a patch's square, on its surface.
-[[nodiscard]] inline Place place_in(const Scene& scene, const Patch& patch, const Flat& at) noexcept {
+BSP_DEFERRED
+[[nodiscard]] Place place_in(const Scene& scene, const Patch& patch, const Flat& at) noexcept {
   return scene.baked.charts[patch.fragment].place(
       {static_cast<float>(patch.u) + at.u, static_cast<float>(patch.v) + at.v});
 }
 
 /// Finds the patch that a ray has met.
+BSP_DEFERRED
 class PatchFinder {
  public:
   PatchFinder(const Scene& scene, const Patches& patches) : patches_(patches), margin_(scene.tolerance) {

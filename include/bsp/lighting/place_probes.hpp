@@ -12,7 +12,8 @@ namespace bsp::detail::bake {
 
 /// Appends six patches for each probe, in the order of their cubes. There is a probe in the middle of each cube that is
 /// playable there, and more in front of the surfaces that see none in their cube, so narrow rooms get their own.
-inline void add_probes(const Scene& scene, Patches& patches, Team& team) {
+BSP_DEFERRED
+void add_probes(const Scene& scene, Patches& patches, Team& team) {
   constexpr std::size_t most_in_cube = 12;
   const float side = scene.baked.probe_spacing;
   std::map<std::uint64_t, std::vector<Place>> cubes;

@@ -17,7 +17,7 @@ template <Scalar S = float>
 class RadiositySolver {
  public:
   /// @private
-  explicit RadiositySolver(detail::bake::Solution solution) : solution_(std::move(solution)) {}
+  explicit RadiositySolver(detail::bake::Solution<> solution) : solution_(std::move(solution)) {}
 
   /// Sends all unsent light once. It casts no ray, and is too short to report progress or be cancelled.
   void bounce(Execution execution = {}) {
@@ -33,15 +33,16 @@ class RadiositySolver {
   [[nodiscard]] Lighting<S> lighting() const { return Lighting<S>(solution_.lighting()); }
 
  private:
-  detail::bake::Solution solution_;
+  detail::bake::Solution<> solution_;
 };
 
 namespace detail::bake {
 
 template <AnyTree T>
-[[nodiscard]] Result<Solution> start_solution(const T& tree, const Pvs& pvs,
-                                              std::span<const Material<ScalarOf<T>>> materials,
-                                              const RadiosityOptions<ScalarOf<T>>& options, Team& team, double until) {
+[[nodiscard]] Result<Solution<>> start_solution(const T& tree, const Pvs& pvs,
+                                                std::span<const Material<ScalarOf<T>>> materials,
+                                                const RadiosityOptions<ScalarOf<T>>& options, Team& team,
+                                                double until) {
   if (tree.fingerprint() != pvs.fingerprint()) {
     return Error{ErrorCode::mismatch, "solve_radiosity was given a PVS that was not made from its tree"};
   }
@@ -49,8 +50,8 @@ template <AnyTree T>
   const Result<Lattice> lattice = choose_lattice(internals(tree), options.patch_size);
   if (!lattice) return lattice.error();
   const TreeOccluders<ScalarOf<T>> occluders(internals(tree), *lattice);
-  return Solution::start(make_scene(tree, pvs, materials, options.lights, *lattice, occluders),
-                         {options.rays, options.probe_spacing / lattice->spacing, options.max_bytes}, team, until);
+  return Solution<>::start(make_scene(tree, pvs, materials, options.lights, *lattice, occluders),
+                           {options.rays, options.probe_spacing / lattice->spacing, options.max_bytes}, team, until);
 }
 
 }  // namespace detail::bake
@@ -61,7 +62,7 @@ template <AnyTree T>
                                                                    std::span<const Material<ScalarOf<T>>> materials,
                                                                    const RadiosityOptions<ScalarOf<T>>& options = {}) {
   detail::Team team(options.execution);
-  Result<detail::bake::Solution> solution = detail::bake::start_solution(tree, pvs, materials, options, team, 1);
+  Result<detail::bake::Solution<>> solution = detail::bake::start_solution(tree, pvs, materials, options, team, 1);
   if (!solution) return solution.error();
   return RadiositySolver<ScalarOf<T>>(std::move(*solution));
 }
@@ -74,7 +75,8 @@ template <AnyTree T>
                                                             const RadiosityOptions<ScalarOf<T>>& options = {}) {
   constexpr double started = 0.9;
   detail::Team team(options.execution);
-  Result<detail::bake::Solution> solution = detail::bake::start_solution(tree, pvs, materials, options, team, started);
+  Result<detail::bake::Solution<>> solution =
+      detail::bake::start_solution(tree, pvs, materials, options, team, started);
   if (!solution) return solution.error();
   while (solution->unsent() > options.unsent && solution->bounces() < options.max_bounces &&
          team.report(1 - (1 - started) * std::sqrt(solution->unsent()))) {

@@ -82,6 +82,7 @@ struct Scene {
 };
 
 /// Numbered things, listed by the clusters that they are in.
+BSP_DEFERRED
 class ByCluster {
  public:
   /// A thing whose cluster is `no_id` is seen from everywhere.
@@ -184,7 +185,8 @@ class TreeOccluders final : public Occluders {
 };
 
 /// The tree's thickness, or more if floats cannot tell that apart across the scene.
-[[nodiscard]] inline double thickness_for_light(const Tolerances& tolerances) noexcept {
+BSP_DEFERRED
+[[nodiscard]] double thickness_for_light(const Tolerances& tolerances) noexcept {
   return (std::max)(tolerances.thickness, tolerances.size * 0x1p-19);
 }
 

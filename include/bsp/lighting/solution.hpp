@@ -22,7 +22,8 @@ struct Effort {
 };
 
 /// Makes the charts, settles what `effort` leaves open, and refuses what would not fit in memory.
-[[nodiscard]] inline std::optional<Error> plan_effort(Scene& scene, Effort& effort) {
+BSP_DEFERRED
+[[nodiscard]] std::optional<Error> plan_effort(Scene& scene, Effort& effort) {
   make_charts(scene);
   double area = 0;
   double patches = 0;
@@ -53,6 +54,7 @@ struct Effort {
                    whole((surface_bytes + probe_bytes) / 1e6) + " MB, and max_bytes allows " + whole(limit / 1e6)};
 }
 
+BSP_DEFERRED
 class Solution {
  public:
   /// Casts all rays and makes the first bounce. Progress runs up to `until`.
@@ -64,7 +66,7 @@ class Solution {
     Patches& patches = solution.patches_ = make_patches(scene, team);
     if (!team.poll()) return cancelled;
     add_probes(scene, patches, team);
-    const Nodes& nodes = solution.nodes_ = NodeMaker::make(scene, patches, team);
+    const Nodes& nodes = solution.nodes_ = NodeMaker<>::make(scene, patches, team);
     solution.direct_ = direct_light(scene, patches, nodes, team, until / 4);
     if (!team.poll()) return cancelled;
 
@@ -112,7 +114,7 @@ class Solution {
 
   [[nodiscard]] LightingData lighting() const {
     LightingData data = baked_;
-    const Resampler resampler(patches_, nodes_);
+    const Resampler<> resampler(patches_, nodes_);
     std::vector<Rgb> light(gathered_.begin(), gathered_.begin() + patches_.surface_count());
     // The fewer the rays, the more neighbours a patch is averaged with. Direct light has no noise, and stays sharp.
     for (std::uint32_t rays = rays_; rays < 1024; rays = 3 * rays + 64)
@@ -155,14 +157,14 @@ class Solution {
         if (baked_.charts[i].width > 0) emit(scene.pieces[i].polygon, i);
       }
     });
-    painter_ = TexelPainter(baked_, patches_, nodes_, buried_nodes(patches_, nodes_, transfers_.views));
+    painter_ = TexelPainter<>(baked_, patches_, nodes_, buried_nodes(patches_, nodes_, transfers_.views));
   }
 
   LightingData baked_;
   Patches patches_;
   Nodes nodes_;
   Transfers transfers_;
-  TexelPainter painter_;
+  TexelPainter<> painter_;
   std::uint32_t rays_ = 0;
   float first_brightness_ = 0;
   std::vector<Rgb> direct_, gathered_;      ///< Irradiance, by patch.
