@@ -1,7 +1,7 @@
 # Sourced by cmake/bootstrap.sh and .ci/run. The names are Debian's.
 
 build_packages="g++ cmake ninja-build libeigen3-dev libassimp-dev libcli11-dev nlohmann-json3-dev libstb-dev
-  libgtest-dev libgmock-dev libbenchmark-dev"
+  libgtest-dev libgmock-dev libbenchmark-dev libenet-dev"
 
 # need PACKAGE...
 # Installs those that are missing. Without apt it names them all, and what follows fails if one is absent.

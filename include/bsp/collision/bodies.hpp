@@ -92,7 +92,7 @@ class BodyStep final : public Scenery {
 
   void find(const Search& search, const Visitor& visit) const override {
     world_.find(search, visit);
-    if (search.selection.alone) return;
+    if (search.scope.alone) return;
     const Point extent = extent_around(search.shape.from_unit) * search.reach;
     Box<double> path = box_around(search.origin + search.from, extent);
     path.extend(box_around(search.origin + search.from + search.motion * search.limit, extent));

@@ -67,11 +67,11 @@ struct SlopeLimit {
 /// Where the movers' last moves take a body: it rides on `carrier`, and the others push it. The level stops both.
 [[nodiscard]] inline Point moved_by_movers(const Scenery& scenery, const Shape& shape, Point center, double skin,
                                            std::uint32_t carrier) {
-  const auto slid = [&](const Point& start, const Point& motion, Selection selection) -> Point {
-    Surroundings around(scenery, shape, start, largest_of(motion), skin, selection);
+  const auto slid = [&](const Point& start, const Point& motion, Scope scope) -> Point {
+    Surroundings around(scenery, shape, start, largest_of(motion), skin, scope);
     Stops stops;
     const Point offset = slide_by(around, motion, stops);
-    return selection.alone && stops.size() == 0 ? motion : offset;
+    return scope.alone && stops.size() == 0 ? motion : offset;
   };
   if (carrier < scenery.mover_count) {
     const Point travel = scenery.carry(carrier, center);

@@ -15,7 +15,7 @@
 namespace bsp::detail::collision {
 
 /// Everything, everything but one mover, or that mover alone.
-struct Selection {
+struct Scope {
   std::uint32_t mover = no_id;
   bool alone = false;
 
@@ -28,7 +28,7 @@ struct Search {
   Point from, motion;
   double reach;         ///< In unit space.
   const double& limit;  ///< The share of the motion that matters. A visitor may lower it.
-  Selection selection = {};
+  Scope scope = {};
 };
 
 /// Give it a `std::ref`, which allocates nothing.
@@ -176,9 +176,9 @@ class WorldScenery final : public Scenery {
   }
 
   void find(const Search& search, const Visitor& visit) const override {
-    if (!search.selection.alone) find_triangles(world_.data(), sieves_.level, no_id, search, visit);
+    if (!search.scope.alone) find_triangles(world_.data(), sieves_.level, no_id, search, visit);
     for (std::uint32_t index = 0; index < mover_count; ++index) {
-      if (search.selection.has_mover(index)) find_in_mover(index, search, visit);
+      if (search.scope.has_mover(index)) find_in_mover(index, search, visit);
     }
   }
 

@@ -23,8 +23,8 @@ class Surroundings {
  public:
   /// `travel` bounds the body's way. A `skin` that is not positive means the default.
   Surroundings(const Scenery& scenery, const Shape& shape, const Point& origin, double travel, double skin,
-               Selection selection = {}) noexcept
-      : scenery_(scenery), shape_(shape), origin_(origin), selection_(selection) {
+               Scope scope = {}) noexcept
+      : scenery_(scenery), shape_(shape), origin_(origin), scope_(scope) {
     const double magnitude = scenery.magnitude(shape, origin, travel);
     const double wanted = skin > 0 ? (std::min)(skin, most_length) : 0.01 * shape.smallest;
     slack_ = (std::max)(scenery.noise(magnitude), (std::max)(2e-4 * wanted, 0x1p-36 * magnitude));
@@ -52,7 +52,7 @@ class Surroundings {
       }
     };
     const double whole = 1;
-    scenery_.find({shape_, origin_, from, motion, focus_.reach, whole, selection_}, std::ref(keep));
+    scenery_.find({shape_, origin_, from, motion, focus_.reach, whole, scope_}, std::ref(keep));
   }
 
   /// Calls `visit(separation, obstacle)` for each obstacle whose gap is under `margin`.
@@ -151,7 +151,7 @@ class Surroundings {
       Known near_by = known(obstacle);
       consider(near_by);
     };
-    scenery_.find({shape_, origin_, from, motion, reach, limit, selection_}, std::ref(meet));
+    scenery_.find({shape_, origin_, from, motion, reach, limit, scope_}, std::ref(meet));
   }
 
   /// The gap that a push must leave: the common level, but it never makes or deepens an overlap.
@@ -213,7 +213,7 @@ class Surroundings {
   const Scenery& scenery_;
   const Shape& shape_;
   Point origin_;
-  Selection selection_;
+  Scope scope_;
   double skin_, slack_, precision_;
   Focus focus_;
   FixedList<Known, 96> kept_;

@@ -1,0 +1,227 @@
+// Times a tick of Interest against a sight ray for each pair, and counts a match's traffic and pop-ins.
+//
+//     benchmark_network [--benchmark_filter=REGEX] [--metre=UNITS] [LEVEL]...
+//
+// A level has z up, and 32 units to the metre unless another number is given. With none, it runs a generated one.
+#include <benchmark/benchmark.h>
+
+#include <algorithm>
+#include <cstdio>
+#include <cstdlib>
+#include <ctime>
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "arena/replay.hpp"
+#include "bsp/portals.hpp"
+#include "bsp/tree.hpp"
+#include "bsp/visibility.hpp"
+#include "bsptool/input/level.hpp"
+#include "levels/generate.hpp"
+#include "support/allocations.hpp"
+
+#ifdef BSP_HAVE_EMBREE
+#include <embree3/rtcore.h>
+#endif
+
+namespace {
+
+using arena::Vector;
+
+struct Subject {
+  Subject(bsp::Mesh<float> polygons, std::vector<Vector> points, float metre)
+      : mesh(std::move(polygons)),
+        inside(std::move(points)),
+        rules(metre),
+        tree(bsp::build_tree(mesh).value()),
+        graph(bsp::place_portals(tree, {.inside = inside}).value()),
+        pvs(bsp::compute_pvs(graph).value()) {}
+
+  /// Inside points, picked at random.
+  [[nodiscard]] std::vector<Vector> spawns(std::size_t count) const {
+    bsp::detail::RandomStream random(count);
+    std::vector<Vector> points(count);
+    for (Vector& point : points) point = inside[random.below(bsp::detail::size32(inside))];
+    return points;
+  }
+
+  bsp::Mesh<float> mesh;
+  std::vector<Vector> inside;
+  arena::Rules rules;
+  bsp::Tree<float> tree;
+  bsp::CellGraph<float> graph;
+  bsp::Pvs pvs;
+  std::vector<std::vector<Vector>> crowd;  ///< By tick and entity. The first entities are the viewers.
+};
+
+constexpr std::uint32_t viewer_count = 64;
+constexpr std::uint32_t entity_count = 2000;
+
+/// Every entity is a running bot, which has had two seconds to leave its spawn point.
+void record_crowd(Subject& subject) {
+  constexpr std::size_t skipped = 2 * arena::ticks_per_second;
+  subject.crowd.assign(3 * arena::ticks_per_second, subject.spawns(entity_count));
+  for (std::uint32_t id = 0; id < entity_count; ++id) {
+    arena::Wanderer mind(id);
+    bsp::CharacterState<float> body = {.center = subject.crowd[0][id]};
+    arena::Motion motion;
+    for (std::size_t tick = 0; tick < skipped + subject.crowd.size(); ++tick) {
+      motion = subject.rules.move(subject.tree, body, mind.next(subject.rules.is_stopped(motion)),
+                                  1.0F / arena::ticks_per_second, 0);
+      if (tick >= skipped) subject.crowd[tick - skipped][id] = body.center;
+    }
+  }
+}
+
+double cpu_seconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
+
+#ifdef BSP_HAVE_EMBREE
+/// The CPU seconds of a tick that casts one ray from each eye to each entity's centre, at the best of five.
+double embree_tick(const Subject& subject) {
+  std::vector<Vector> corners;
+  for (bsp::PolygonId id = 0; id < subject.mesh.size(); ++id) {
+    const auto polygon = subject.mesh.corners(id);
+    for (std::size_t i = 2; i < polygon.size() && (subject.mesh.surface(id).mask & bsp::mask::sight) != 0; ++i) {
+      corners.insert(corners.end(), {polygon[0], polygon[i - 1], polygon[i]});
+    }
+  }
+  RTCDevice device = rtcNewDevice("threads=1");
+  RTCScene scene = rtcNewScene(device);
+  rtcSetSceneBuildQuality(scene, RTC_BUILD_QUALITY_HIGH);
+  RTCGeometry geometry = rtcNewGeometry(device, RTC_GEOMETRY_TYPE_TRIANGLE);
+  auto* vertices = static_cast<Vector*>(
+      rtcSetNewGeometryBuffer(geometry, RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT3, 12, corners.size()));
+  auto* indices = static_cast<unsigned*>(
+      rtcSetNewGeometryBuffer(geometry, RTC_BUFFER_TYPE_INDEX, 0, RTC_FORMAT_UINT3, 12, corners.size() / 3));
+  std::ranges::copy(corners, vertices);
+  for (unsigned i = 0; i < corners.size(); ++i) indices[i] = i;
+  rtcCommitGeometry(geometry);
+  rtcAttachGeometry(scene, geometry);
+  rtcReleaseGeometry(geometry);
+  rtcCommitScene(scene);
+
+  RTCIntersectContext context;
+  rtcInitIntersectContext(&context);
+  double best = HUGE_VAL;
+  for (std::size_t tick = 0; tick < 5; ++tick) {
+    const std::vector<Vector>& now = subject.crowd[10 * tick];
+    const double start = cpu_seconds();
+    for (std::uint32_t viewer = 0; viewer < viewer_count; ++viewer) {
+      const Vector eye = subject.rules.eye_of(now[viewer]);
+      for (const Vector& target : now) {
+        const Vector line = target - eye;
+        RTCRay ray = {eye.x(), eye.y(), eye.z(), 0, line.x(), line.y(), line.z(), 0, 1, ~0U, 0, 0};
+        rtcOccluded1(scene, &context, &ray);
+        benchmark::DoNotOptimize(ray.tfar);
+      }
+    }
+    best = std::min(best, cpu_seconds() - start);
+  }
+  rtcReleaseScene(scene);
+  rtcReleaseDevice(device);
+  return best;
+}
+#endif
+
+/// A tick moves every entity and viewer, and makes all three lists of every viewer.
+void time_tick(benchmark::State& state, Subject& subject, float reach) {
+  if (subject.crowd.empty()) record_crowd(subject);
+  bsp::Interest interest(subject.tree, subject.graph, subject.pvs);
+  std::size_t ticks = 0;
+  std::size_t listed = 0;
+  const auto tick = [&] {
+    // To and fro, so that nothing jumps.
+    const std::size_t last = subject.crowd.size() - 1;
+    const std::size_t phase = ticks++ % (2 * last);
+    const std::vector<Vector>& now = subject.crowd[std::min(phase, 2 * last - phase)];
+    for (std::uint32_t id = 0; id < entity_count; ++id)
+      interest.set_entity(id, subject.rules.box_of(now[id]), {.reach = reach});
+    for (std::uint32_t id = 0; id < viewer_count; ++id)
+      interest.set_viewer(id, {.eye = subject.rules.eye_of(now[id]), .reach = reach});
+    interest.update();
+    for (std::uint32_t id = 0; id < viewer_count; ++id) listed += interest.relevant(id).size();
+  };
+  tick();
+  std::size_t allocations = 0;
+  const double start = cpu_seconds();
+  for ([[maybe_unused]] const auto iteration : state) allocations += support::allocations_in(tick);
+  [[maybe_unused]] const double seconds = (cpu_seconds() - start) / static_cast<double>(state.iterations());
+  state.counters["allocations"] = static_cast<double>(allocations);
+  state.counters["relevant_share"] =
+      static_cast<double>(listed) / static_cast<double>(ticks * viewer_count * entity_count);
+#ifdef BSP_HAVE_EMBREE
+  state.counters["embree_ratio"] = embree_tick(subject) / seconds;
+#endif
+}
+
+/// A minute's match. Bytes are a second for each client, at a latency of 100 ms; pop-ins are over latencies of 0 to
+/// 300.
+void count_traffic(benchmark::State& state, const Subject& subject, std::size_t players) {
+  for ([[maybe_unused]] const auto iteration : state) {
+    const arena::Replay replay(subject.tree, subject.rules, subject.spawns(players), 60);
+    state.counters["bytes_all"] = replay.unculled_bytes();
+    for (const std::size_t frames : {0U, 3U, 6U, 12U, 18U}) {
+      const float latency = static_cast<float>(frames) / arena::Replay::frames_per_second;
+      const arena::Outcome outcome = replay.send(subject.graph, subject.pvs, frames, subject.rules.reach(latency));
+      const arena::Outcome naive = replay.send(subject.graph, subject.pvs, frames, 0);
+      state.counters["sightings"] += static_cast<double>(outcome.sightings);
+      state.counters["pop_ins"] += static_cast<double>(outcome.pop_ins);
+      state.counters["pop_ins_without_reach"] += static_cast<double>(naive.pop_ins);
+      if (frames != 6) continue;
+      state.counters["bytes_pvs"] = outcome.bytes;
+      state.counters["bytes_predicted"] = outcome.predicted_bytes;
+    }
+  }
+}
+
+void add_benchmarks(const std::string& name, const std::shared_ptr<Subject>& subject) {
+  const auto add_tick = [&](const std::string& label, float reach) {
+    benchmark::RegisterBenchmark((name + "/tick/" + label).c_str(), [=](benchmark::State& state) {
+      time_tick(state, *subject, reach);
+    })->Unit(benchmark::kMicrosecond);
+  };
+  add_tick("no_reach", 0);
+  for (const int latency : {0, 100, 300})
+    add_tick(std::to_string(latency) + "ms", subject->rules.reach(static_cast<float>(latency) / 1000));
+  for (const std::size_t players : {15U, 64U}) {
+    benchmark::RegisterBenchmark((name + "/match/" + std::to_string(players)).c_str(),
+                                 [=](benchmark::State& state) { count_traffic(state, *subject, players); })
+        ->Iterations(1)
+        ->Unit(benchmark::kSecond);
+  }
+}
+
+int fail(const std::string& message) {
+  std::fprintf(stderr, "%s\n", message.c_str());
+  return 1;
+}
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  benchmark::Initialize(&argc, argv);
+  float metre = 32;
+  bool has_level = false;
+  for (const std::string& argument : std::vector<std::string>(argv + 1, argv + argc)) {
+    if (constexpr std::string_view option = "--metre="; argument.starts_with(option)) {
+      metre = std::strtof(&argument[option.size()], nullptr);
+      if (!(metre > 0 && metre < 1e6F)) return fail(argument + ": not a number of units from 0 to a million");
+      continue;
+    }
+    bsp::Result<bsptool::Level> level = bsptool::read_level_and_points(argument);
+    if (!level) return fail(level.error().message);
+    if (level->inside.empty()) return fail(argument + ": no spawn points, and no .points file beside it");
+    add_benchmarks(std::filesystem::path(argument).filename().string(),
+                   std::make_shared<Subject>(level->mesh, level->inside, metre));
+    has_level = true;
+  }
+  if (!has_level) {
+    const levels::Level<float> level = levels::generate({.rooms = 100, .props = 300});
+    add_benchmarks("generated", std::make_shared<Subject>(level.mesh, level.open_points(500, 0, 0.5), 1.0F));
+  }
+  benchmark::RunSpecifiedBenchmarks();
+  benchmark::Shutdown();
+}

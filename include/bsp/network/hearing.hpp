@@ -1,0 +1,167 @@
+// Short ways through the portals: Dijkstra's search, in which a way bends only where it must, as in Nash, Daniel,
+// Koenig and Felner, "Theta*: Any-Angle Path Planning on Grids", 2007.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include "bsp/network/zones.hpp"
+#include "bsp/portals/follow.hpp"
+#include "bsp/query/line_of_sight.hpp"
+
+namespace bsp::detail::network {
+
+/// The spread of one sound at a time. Every distance is that of a real way, so none is too short.
+template <Scalar S>
+class SoundField {
+ public:
+  SoundField(const TreeData<S>& tree, const CellGraph<S>& graph) : tree_(&tree), graph_(&graph) {}
+
+  /// @pre The source is in `cell`, which is playable.
+  void spread(const Zones& zones, CellId cell, const Point& source, double range) {
+    if (arrivals_.empty()) prepare();
+    for (const PortalId id : reached_) arrivals_[id] = {};
+    reached_.clear();
+    closed_.clear();
+    for (const PortalId id : doors_) {
+      const Portal<S>& portal = graph_->portals()[id];
+      if (zones.is_closed(portal.polygon) && (nearest_on(portal, source, 0) - source).norm() <= range)
+        closed_.push_back(id);
+    }
+    source_ = {source, 0};
+    source_cell_ = cell;
+
+    const auto offer = [&](const Arrival* from, CellId through) {
+      for (const PortalId id : graph_->portals_of(through)) {
+        const Portal<S>& portal = graph_->portals()[id];
+        if (arrivals_[id].is_settled || zones.is_closed(portal.polygon)) continue;
+        const Bend& last = from == nullptr ? source_ : from->bend;
+        const Point point = nearest_on(portal, last.point, graph_->gap());
+        const double bound = (std::min)(arrivals_[id].distance, range);
+        if (!(last.distance_to(point) < bound)) continue;
+        Arrival arrival = {from == nullptr ? source_ : bend_towards(*from, point), id};
+        arrival.point =
+            arrival.bend.point == last.point ? point : nearest_on(portal, arrival.bend.point, graph_->gap());
+        arrival.distance = arrival.bend.distance_to(arrival.point);
+        if (!(arrival.distance < bound)) continue;
+        if (arrivals_[id].portal == no_id) reached_.push_back(id);
+        arrivals_[id] = arrival;
+        queue_.emplace_back(arrival.distance, id);
+        std::ranges::push_heap(queue_, std::greater());
+      }
+    };
+    offer(nullptr, cell);
+    while (!queue_.empty()) {
+      std::ranges::pop_heap(queue_, std::greater());
+      Arrival& arrival = arrivals_[queue_.back().second];
+      queue_.pop_back();
+      if (std::exchange(arrival.is_settled, true)) continue;
+      offer(&arrival, graph_->portals()[arrival.portal].front);
+      offer(&arrival, graph_->portals()[arrival.portal].back);
+    }
+  }
+
+  /// To a point in a playable cell. Infinite, or at least the range, if the sound does not get there.
+  [[nodiscard]] double distance_to(CellId cell, const Point& point) const {
+    if (cell == source_cell_ || is_clear(source_.point, point)) return source_.distance_to(point);
+    double least = infinity<double>;
+    for (const PortalId id : graph_->portals_of(cell)) {
+      const Arrival& arrival = arrivals_[id];
+      if (arrival.is_settled && arrival.bend.distance_to(point) < least) {
+        least = (std::min)(least, bend_towards(arrival, point).distance_to(point));
+      }
+    }
+    return least;
+  }
+
+ private:
+  /// The last corner of a way, and the way's length up to there.
+  struct Bend {
+    Point point = Point::Zero();
+    double distance = 0;
+
+    [[nodiscard]] double distance_to(const Point& end) const noexcept { return distance + (end - point).norm(); }
+  };
+
+  struct Arrival {
+    Bend bend = {};
+    PortalId portal = no_id;
+    Point point = Point::Zero();  ///< In the portal, and in sight of the bend.
+    double distance = infinity<double>;
+    bool is_settled = false;
+  };
+
+  void prepare() {
+    const std::size_t count = graph_->portals().size();
+    arrivals_.resize(count);
+    reached_.reserve(count);
+    queue_.reserve(count);
+    for (PortalId id = 0; id < count; ++id) {
+      if (graph_->portals()[id].polygon != no_id) doors_.push_back(id);
+    }
+    closed_.reserve(doors_.size());
+  }
+
+  /// The portal's nearest point, moved towards its middle by `inset` so that it does not lie on a wall.
+  static Point nearest_on(const Portal<S>& portal, const Point& target, double inset) noexcept {
+    const Halfspace plane = to_halfspace(portal.plane);
+    const Point foot = target - plane.normal * plane(target);
+    Point middle = Point::Zero();
+    Point nearest = Point::Constant(infinity<double>);
+    bool is_inside = true;
+    Point from = portal.corners.back().template cast<double>();
+    for (const Vec3<S>& corner : portal.corners) {
+      const Point edge = corner.template cast<double>() - from;
+      if (edge.squaredNorm() > 0) {
+        const Point point = from + edge * std::clamp(edge.dot(foot - from) / edge.squaredNorm(), 0.0, 1.0);
+        if ((point - foot).squaredNorm() < (nearest - foot).squaredNorm()) nearest = point;
+        is_inside = is_inside && edge.cross(foot - from).dot(plane.normal) > 0;
+      }
+      middle += from += edge;
+    }
+    middle /= static_cast<double>(portal.corners.size());
+    if (!nearest.allFinite()) return middle;
+    if (is_inside) nearest = foot;
+    const double room = (middle - nearest).norm();
+    return room <= 4 * inset ? middle : Point(nearest + (middle - nearest) * (4 * inset / room));
+  }
+
+  /// Detail lets sound by, as it does not close a portal.
+  [[nodiscard]] bool is_clear(const Point& from, const Point& to) const {
+    for (const PortalId id : closed_) {
+      const Portal<S>& door = graph_->portals()[id];
+      const Halfspace plane = to_halfspace(door.plane);
+      if ((plane(from) >= 0) == (plane(to) >= 0)) continue;
+      if (distance_outside(door, cut_edge(from, plane(from), to, plane(to))) <= graph_->gap()) return false;
+    }
+    const auto is_structure = [&](PolygonId id) { return tree_->surfaces[id].role == Role::structure; };
+    return sees<S>(*tree_, no_id, from.cast<S>(), to.cast<S>(), Sieve(is_structure, ~Mask{0}));
+  }
+
+  /// The last bend of a way that goes on from an arrival to a point in one of its portal's cells.
+  [[nodiscard]] Bend bend_towards(const Arrival& arrival, const Point& target) const {
+    const Bend& last = arrival.bend;
+    if (is_clear(last.point, target)) return last;
+    const Portal<S>& portal = graph_->portals()[arrival.portal];
+    const Halfspace plane = to_halfspace(portal.plane);
+    const double before = std::abs(plane(last.point));
+    const double span = before + std::abs(plane(target));
+    const Point crossing = last.point + (target - last.point) * (span > 0 ? before / span : 0.5);
+    Point corner = nearest_on(portal, crossing, graph_->gap());
+    if (!is_clear(last.point, corner)) corner = arrival.point;
+    return {corner, last.distance_to(corner)};
+  }
+
+  const TreeData<S>* tree_;
+  const CellGraph<S>* graph_;
+  Bend source_;
+  CellId source_cell_ = no_id;
+  std::vector<Arrival> arrivals_;  ///< By portal.
+  std::vector<PortalId> reached_, doors_, closed_;
+  std::vector<std::pair<double, PortalId>> queue_;
+};
+
+}  // namespace bsp::detail::network
