@@ -7,6 +7,7 @@
 
 #include "bsptool/command.hpp"
 #include "bsptool/level_options.hpp"
+#include "bsptool/steps/leak.hpp"
 #include "bsptool/steps/saved_level.hpp"
 
 namespace bsptool {
@@ -44,6 +45,11 @@ Report report_of(const CompiledLevel& compiled) {
   report["sealed"] = level.inside.empty() ? Report() : Report(graph.leak().empty());
   report["leak"] = Report::array();
   for (const Vector& point : graph.leak()) report["leak"].push_back(std::array{point.x(), point.y(), point.z()});
+  report["hole"] = Report();
+  if (const std::optional<Hole> hole = find_hole(compiled)) {
+    const Vector& at = hole->center;
+    report["hole"] = {{"at", {at.x(), at.y(), at.z()}}, {"width", hole->width}, {"polygon", hole->beside}};
+  }
   Report& seconds = report["seconds"];
   seconds["read"] = times.read;
   if (times.outside > 0) seconds["outside"] = times.outside;
@@ -60,9 +66,14 @@ Action declare_compile(CLI::App& app, const CommonOptions& common) {
   app.add_option("-o,--output", *output, "Save the compiled level, which every command then takes as LEVEL")
       ->type_name("FILE.bspl")
       ->check(ends_in(".bspl"));
-  return [level, output, &common] {
+  const auto leak = std::make_shared<std::optional<std::string>>();
+  app.add_option("--leak", *leak, "If the level leaks, save the way out as a point file, which TrenchBroom loads")
+      ->type_name("FILE.pts")
+      ->check(ends_in(".pts"));
+  return [level, output, leak, &common] {
     const CompiledLevel compiled = level->load(common);
     if (*output) check(write_saved_level(**output, compiled));
+    if (*leak && !compiled.graph.leak().empty()) check(write_file(**leak, point_file_of(compiled.graph)));
     if (compiled.level.inside.empty()) {
       warn(level->path() + ": no spawn point and no --inside, so a leak cannot be found");
     }

@@ -1,10 +1,13 @@
 #include "bsptool/level_options.hpp"
 
+#include <cmath>
+#include <iomanip>
 #include <limits>
 #include <sstream>
 #include <utility>
 
 #include "bsp/io/text.hpp"
+#include "bsptool/steps/leak.hpp"
 #include "bsptool/steps/saved_level.hpp"
 
 namespace bsptool {
@@ -14,6 +17,21 @@ std::string check_width(const std::string& text) {
   const double width = bsp::detail::parse_number(text).value_or(-1);
   const bool is_valid = width >= 0 && width <= std::numeric_limits<float>::max();
   return is_valid ? "" : bsp::detail::excerpt_of(text) + " is not a number from 0 up";
+}
+
+std::string describe_leak(const CompiledLevel& compiled) {
+  const Level& level = compiled.level;
+  std::ostringstream text;
+  text << "the level leaks";
+  if (const std::optional<Hole> hole = find_hole(compiled)) {
+    text << ", most likely through a hole about " << std::setprecision(3) << hole->width << " wide at "
+         << text_of(hole->center) << ", beside polygon " << hole->beside;
+    const std::string& material = level.materials[level.mesh.surface(hole->beside).tag].name;
+    if (!material.empty()) text << " of " << bsp::detail::excerpt_of(material);
+  }
+  text << ". A path leads out from " << text_of(compiled.graph.leak().front())
+       << "; `plan` draws it, and `compile --leak FILE.pts` saves it for a level editor";
+  return text.str();
 }
 
 }  // namespace
@@ -45,10 +63,7 @@ LevelOptions::LevelOptions(CLI::App& app) : app_(app) {
 CompiledLevel LevelOptions::load(const CommonOptions& common) const {
   CompiledLevel compiled = extension_of(path_) == ".bspl" ? load_saved() : compile_source(common);
   compiled.level.up_axis = up_ ? *up_ - 'x' : up_axis_of(compiled.level);
-  if (const auto leak = compiled.graph.leak(); !leak.empty()) {
-    warn(path_ + ": the level leaks: a path leads from " + text_of(leak.front()) + " to the outside at " +
-         text_of(leak.back()));
-  }
+  if (!compiled.graph.leak().empty()) warn(path_ + ": " + describe_leak(compiled));
   return compiled;
 }
 
@@ -77,9 +92,26 @@ CompiledLevel LevelOptions::compile_source(const CommonOptions& common) const {
   return compiled;
 }
 
+std::vector<double> numbers_in(std::string_view text, char separator) {
+  std::vector<double> numbers;
+  for (std::size_t end = 0; end != std::string_view::npos; text.remove_prefix(end + 1)) {  // npos + 1 is 0.
+    end = text.find(separator);
+    numbers.push_back(bsp::detail::parse_number(text.substr(0, end)).value_or(std::nan("")));
+  }
+  return numbers;
+}
+
+Vector place_in(const std::string& text, const char* option) {
+  const std::vector<double> numbers = numbers_in(text, ',');
+  if (numbers.size() != 3 || !(bsp::Vec3<double>(numbers.data()).array().abs() < 1e18).all()) {
+    throw CLI::ValidationError(option, bsp::detail::excerpt_of(text) + " is not X,Y,Z with each below 1e18");
+  }
+  return bsp::Vec3<double>(numbers.data()).cast<float>();
+}
+
 std::string text_of(const Vector& point) {
   std::ostringstream text;
-  text << point.x() << ' ' << point.y() << ' ' << point.z();
+  text << std::setprecision(7) << point.x() << ' ' << point.y() << ' ' << point.z();
   return text.str();
 }
 

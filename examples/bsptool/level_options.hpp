@@ -3,6 +3,8 @@
 
 #include <optional>
 #include <string>
+#include <string_view>
+#include <vector>
 
 #include "bsptool/command.hpp"
 #include "bsptool/steps/compile.hpp"
@@ -34,6 +36,12 @@ class LevelOptions {
   float smallest_gap_ = 0;
   bool is_fast_ = false;
 };
+
+/// NaN for each that is not a number.
+[[nodiscard]] std::vector<double> numbers_in(std::string_view text, char separator);
+
+/// Reads an option's "X,Y,Z". Anything else is bad usage.
+[[nodiscard]] Vector place_in(const std::string& text, const char* option);
 
 /// "x y z", for a message.
 [[nodiscard]] std::string text_of(const Vector& point);

@@ -1,0 +1,139 @@
+#include "bsptool/steps/leak.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "bsp/collision/sweep.hpp"
+#include "bsp/query/raycast.hpp"
+
+namespace bsptool {
+namespace {
+
+class HoleFinder {
+ public:
+  explicit HoleFinder(const CompiledLevel& compiled)
+      : tree_(compiled.tree), path_(compiled.graph.leak()), size_(tree_.bounds().sizes().maxCoeff()) {
+    for (std::size_t i = 1; i < path_.size(); ++i) arcs_.push_back(arcs_.back() + (path_[i] - path_[i - 1]).norm());
+    least_step_ = std::max(compiled.graph.gap() / 4, arcs_.back() / most_steps);
+    // A mesh may face either way. What is inside is what the start of the path sees.
+    const double seeing_fronts = share_outside(path_.front());
+    is_inside_front_ = false;
+    is_inside_front_ = seeing_fronts <= share_outside(path_.front());
+  }
+
+  [[nodiscard]] std::optional<Hole> find() const {
+    std::optional<Hole> best;
+    double best_score = 0;
+    float arc = 0;
+    for (int step = 0; step < most_steps && arc < arcs_.back(); ++step) {
+      const auto [point, ahead] = place_at(arc);
+      const Hole here = room_at(point, least_step_);
+      // Past this width, not even a step from wholly inside to wholly outside would win.
+      const float widest = best ? std::min(size_, static_cast<float>((1 + doubt) / best_score)) : size_;
+      if (const Hole throat = widened(here, ahead, widest); throat.width < widest && throat.beside != bsp::no_id) {
+        const float span = 1.5F * throat.width;
+        const double gain = share_outside(place_at(arc + span).point) - share_outside(place_at(arc - span).point);
+        const double score = (std::max(gain, 0.0) + doubt) / std::max(throat.width, least_step_);
+        if (score > best_score) best = throat, best_score = score;
+      }
+      arc += std::max(here.width / 4, least_step_);
+    }
+    return best;
+  }
+
+ private:
+  static constexpr int most_steps = 20'000;
+  /// What a narrow place is worth though no more of the outside shows beyond it, as when it opens into a crevice.
+  static constexpr double doubt = 0.01;
+
+  struct Place {
+    Vector point, ahead;
+  };
+
+  [[nodiscard]] auto structure() const {
+    return [this](bsp::PolygonId id) { return tree_.surface(id).role == bsp::Role::structure; };
+  }
+
+  [[nodiscard]] Place place_at(float arc) const {
+    const auto leg =
+        static_cast<std::size_t>(std::upper_bound(arcs_.begin() + 1, arcs_.end() - 1, arc) - arcs_.begin());
+    const Vector ahead = (path_[leg] - path_[leg - 1]).normalized();
+    return {path_[leg - 1] + ahead * (std::clamp(arc, 0.0F, arcs_.back()) - arcs_[leg - 1]), ahead};
+  }
+
+  /// Of the rays from a point, those that escape or meet the far side of a wall.
+  [[nodiscard]] double share_outside(const Vector& point) const {
+    constexpr int rays = 256;
+    constexpr float golden_angle = 2.399963F;
+    int outside = 0;
+    for (int i = 0; i < rays; ++i) {
+      const auto turn = static_cast<float>(i);
+      const float z = (2 * turn + 1) / rays - 1;
+      const float across = std::sqrt(1 - z * z);
+      const Vector direction(across * std::cos(golden_angle * turn), across * std::sin(golden_angle * turn), z);
+      const auto hit = bsp::raycast(tree_, {point, direction}, structure());
+      outside += hit && hit->front == is_inside_front_ ? 0 : 1;
+    }
+    return static_cast<double>(outside) / rays;
+  }
+
+  /// The largest free ball about a point. `away` is set to the way from what it touches.
+  [[nodiscard]] Hole room_at(const Vector& point, float guess, Vector* away = nullptr) const {
+    for (float radius = guess; radius > 0 && radius < 4 * size_; radius *= 2) {
+      if (const auto contact = bsp::overlap(tree_, {point, Vector::Constant(radius)}, structure())) {
+        if (away != nullptr) *away = contact->normal;
+        return {point, 2 * (point - contact->point).norm(), contact->polygon};
+      }
+    }
+    return {point, 4 * size_};
+  }
+
+  /// Grows a ball across the path, until it is wedged or `widest`. A path may graze a wall where there is much room.
+  [[nodiscard]] Hole widened(const Hole& start, const Vector& ahead, float widest) const {
+    Hole best = start;
+    Hole ball = start;
+    Vector away = Vector::Zero();
+    for (int failures = 0, round = 0; failures < 8 && round < 200 && best.width < widest; ++round) {
+      const Vector step = (away - ahead * away.dot(ahead)).normalized() * (0.15F * ball.width);
+      ball = room_at(ball.center + step, 0.7F * ball.width, &away);
+      failures = ball.width > 1.01F * best.width ? 0 : failures + 1;
+      if (ball.width > best.width) best = ball;
+    }
+    return best;
+  }
+
+  const bsp::Tree<float>& tree_;
+  std::span<const Vector> path_;
+  float size_;
+  std::vector<float> arcs_ = {0};  ///< The length of the path up to each of its points.
+  float least_step_ = 0;
+  bool is_inside_front_ = true;
+};
+
+}  // namespace
+
+std::optional<Hole> find_hole(const CompiledLevel& compiled) {
+  if (compiled.graph.leak().size() < 2) return std::nullopt;
+  return HoleFinder(compiled).find();
+}
+
+std::string point_file_of(const bsp::CellGraph<float>& graph) {
+  std::string text;
+  for (const Vector& point : graph.leak()) {
+    for (int axis = 0; axis < 3; ++axis) {
+      std::array<char, 64> digits = {};
+      text.append(
+          digits.data(),
+          std::to_chars(digits.data(), digits.data() + digits.size(), point[axis], std::chars_format::fixed).ptr);
+      text += axis < 2 ? ' ' : '\n';
+    }
+  }
+  return text;
+}
+
+}  // namespace bsptool

@@ -1,0 +1,20 @@
+// A floor plan as an SVG picture, with a panel for each storey.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "bsptool/steps/floor_plan.hpp"
+#include "bsptool/steps/leak.hpp"
+
+namespace bsptool {
+
+struct PlanMarks {
+  std::string title = {};          ///< In UTF-8.
+  std::optional<Vector> eye = {};  ///< The cells in its PVS are lit.
+  std::optional<Hole> hole = {};
+};
+
+[[nodiscard]] std::string plan_svg(const CompiledLevel& compiled, const FloorPlan& plan, const PlanMarks& marks);
+
+}  // namespace bsptool
