@@ -46,7 +46,7 @@ function(bsp_add_tests target folder instruction_set suffix)
 endfunction()
 
 file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
-list(REMOVE_ITEM folders CMakeLists.txt bsptool fuzz isa support)
+list(REMOVE_ITEM folders CMakeLists.txt bsptool fuzz isa support viewer)
 foreach(folder IN LISTS folders)
   bsp_add_tests(test_${folder} ${folder} ${BSP_INSTRUCTION_SET} "")
   if(TARGET test_${folder})

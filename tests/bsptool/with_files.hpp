@@ -58,9 +58,9 @@ class WithFiles : public testing::Test {
     return level.error().message;
   }
 
-  /// Runs bsptool in the folder. The arguments are as a shell takes them.
-  Outcome run(const std::string& arguments) {
-    const std::string command = "cd '" + folder_.string() + "' && '" BSP_TOOL_PATH "' " + arguments + " >out 2>errors";
+  /// Runs bsptool, or another program, in the folder. The arguments are as a shell takes them.
+  Outcome run(const std::string& arguments, const std::string& program = BSP_TOOL_PATH) {
+    const std::string command = "cd '" + folder_.string() + "' && '" + program + "' " + arguments + " >out 2>errors";
     const int status = std::system(command.c_str());
     return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, contents_of("out"), contents_of("errors")};
   }
