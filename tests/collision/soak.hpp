@@ -45,6 +45,7 @@ class Soak {
   void sweep_at_random(std::size_t count) {
     for (std::size_t i = 0; i < count; ++i) {
       Ellipsoid body = random_body();
+      if (i % 5 == 0) body.radii[random_.below(3)] = static_cast<S>(between(0.01, 5) * metre_);
       // Most start near a wall, and some of those in it.
       const Point along = support::random_direction(random_);
       if (const auto hit = bsp::raycast(tree_, {body.center, along.cast<S>()}); hit && i % 4 != 0) {

@@ -74,7 +74,34 @@ TEST(Sweep, MeetsAWallOrARampWhileItGlidesOnAFloor) {
   });
 }
 
-TEST(Sweep, IsStoppedByDetailAndGlassAndObeysFilters) {
+TEST(Sweep, IsStoppedByPillarsThatAreDetail) {
+  Scene hall;
+  support::add_room(hall, {0, 0, 0}, {200, 200, 20});
+  for (int i = 0; i < 900; ++i) {
+    const Point low = Eigen::Vector3i(12 + i % 30 * 6, 12 + i / 30 * 6, 0).cast<double>();
+    support::add_box(hall, low, low + Point(1, 1, 20), 1, {.role = bsp::Role::detail});
+  }
+  on_every_stage(hall, [](Stage& stage) {
+    EXPECT_NEAR(stage.sweep(body_at({2, 96.5, 1}), {190, 0, 0}).value().point.x(), 12, 20 * stage.tolerance);
+    EXPECT_NEAR(stage.slid(body_at({99, 96.5, 1}), {90, 0, 0}).x(), 101.6 - body_skin, 20 * stage.tolerance);
+    EXPECT_FALSE(stage.sweep(body_at({2, 97.41, 1}), {190, 0, 0}));
+    // Too many triangles are near for a short sweep's lists.
+    EXPECT_NEAR(stage.sweep({{100, 100, 50}, {70, 70, 20}}, {0, 0, -100}).value().fraction, 0.1, stage.tolerance);
+  });
+}
+
+TEST(Sweep, IsStoppedByGlass) {
+  Scene scene = support::rooms_in_a_row();
+  const bsp::PolygonId glass =
+      support::add_rectangle(scene, {4.1, 1.5, 0}, {4.1, 2.5, 2}, 1,
+                             {.role = bsp::Role::detail, .mask = bsp::mask::all & ~bsp::mask::sight, .ordered = true});
+  on_every_stage(scene, [&](Stage& stage) {
+    EXPECT_EQ(stage.sweep(body_at({1, 2, 1}), {6, 0, 0}).value().polygon, glass);
+    EXPECT_NEAR(stage.walked({.center = {7, 2, 1}}, {-3, 0, 0}, 90).center.x(), 4.5 + body_skin, 2 * stage.tolerance);
+  });
+}
+
+TEST(Sweep, ObeysFilters) {
   Scene scene = support::rooms_in_a_row();
   const bsp::PolygonId glass =
       support::add_rectangle(scene, {4.1, 1.5, 0}, {4.1, 2.5, 2}, 1,

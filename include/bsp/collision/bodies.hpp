@@ -42,22 +42,18 @@ class BodyWorkspace {
 
 namespace detail::collision {
 
-[[nodiscard]] inline Box<double> box_around(const Point& center, const Point& extent) noexcept {
-  return {center - extent, center + extent};
-}
-
 /// A body's velocity after force, gravity, friction and its top speed.
 template <Scalar S>
-[[nodiscard]] Point accelerated(const Body<S>& body, const Point& gravity, double seconds) noexcept {
-  Point velocity = widened(body.velocity) + (widened(body.force) / body.mass + gravity) * seconds;
-  const Point normal = widened(body.ground_normal);
+[[nodiscard]] Xyz accelerated(const Body<S>& body, const Xyz& gravity, double seconds) noexcept {
+  Xyz velocity = widened(body.velocity) + (widened(body.force) / body.mass + gravity) * seconds;
+  const Xyz normal = widened(body.ground_normal);
   if (const double pressing = -normal.dot(velocity); pressing > 0) {
-    const Point slip = velocity + normal * pressing;
+    const Xyz slip = velocity + normal * pressing;
     const double grip = (std::max)(body.friction, S(0)) * pressing;
-    velocity -= slip.norm() > grip ? Point(slip * (grip / slip.norm())) : slip;
+    velocity -= slip.norm() > grip ? Xyz(slip * (grip / slip.norm())) : slip;
   }
-  const Point down = gravity.normalized();
-  const Point across = velocity - down * down.dot(velocity);
+  const Xyz down = gravity.normalized();
+  const Xyz across = velocity - down * down.dot(velocity);
   const double top_speed = (std::max)(body.top_speed, S(0));
   if (across.norm() > top_speed) velocity -= across * (1 - top_speed / across.norm());
   return velocity;
@@ -72,16 +68,16 @@ class BodyStep final : public Scenery {
   BodyStep(const Scenery& world, std::span<Body<S>> bodies, BodyIndex& index) noexcept
       : Scenery(world), world_(world), bodies_(bodies), index_(index) {}
 
-  void run(const Point& gravity, double skin, double seconds) {
+  void run(const Xyz& gravity, double skin, double seconds) {
     if (!(seconds > 0 && seconds <= most_length) || !is_within(gravity, most_length)) return;
     double smallest = most_length;
     index_.clear();
     for (std::uint32_t number = 0; number < bodies_.size(); ++number) {
       const Shape shape(bodies_[number].shape);
-      const Point center = widened(bodies_[number].shape.center);
+      const Xyz center = widened(bodies_[number].shape.center);
       if (!shape.is_proper || !is_within(center, most_length)) continue;
       smallest = (std::min)(smallest, shape.smallest);
-      index_.add(number, box_around(center, extent_around(shape.from_unit)));
+      index_.add(number, Bounds::around(center, extent_around(shape.from_unit)));
     }
     index_.build();
     // All keep the same skin, or the thin-skinned would herd the others.
@@ -93,10 +89,9 @@ class BodyStep final : public Scenery {
   void find(const Search& search, const Visitor& visit) const override {
     world_.find(search, visit);
     if (search.scope.alone) return;
-    const Point extent = extent_around(search.shape.from_unit) * search.reach;
-    Box<double> path = box_around(search.origin + search.from, extent);
-    path.extend(box_around(search.origin + search.from + search.motion * search.limit, extent));
-    for_each_leaf(index_.nodes(), index_.root(), TouchesBox<float>(rounded_out<float>(path)), [&](std::uint32_t place) {
+    const Xyz extent = extent_around(search.shape.from_unit) * search.reach;
+    const Bounds path = Bounds::around(search.origin + search.from, extent, search.motion * search.limit);
+    for_each_leaf(index_.nodes(), index_.root(), TouchesBox<float>(path.as<float>()), [&](std::uint32_t place) {
       const std::uint32_t number = index_.entries()[place].body;
       if (number == moving_) return true;
       const Ellipsoid<S>& other = bodies_[number].shape;
@@ -105,42 +100,40 @@ class BodyStep final : public Scenery {
     });
   }
 
-  [[nodiscard]] Point carry(std::uint32_t mover, const Point& point) const override {
-    return world_.carry(mover, point);
-  }
+  [[nodiscard]] Xyz carry(std::uint32_t mover, const Xyz& point) const override { return world_.carry(mover, point); }
 
  private:
-  void move(std::size_t place, const Point& gravity, double skin, double seconds) {
+  void move(std::size_t place, const Xyz& gravity, double skin, double seconds) {
     moving_ = index_.entries()[place].body;
     Body<S>& body = bodies_[moving_];
-    const Point velocity = accelerated(body, gravity, seconds);
+    const Xyz velocity = accelerated(body, gravity, seconds);
     if (!(body.mass > 0) || !is_within(velocity, most_length)) return;
     const Shape shape(body.shape);
-    const Point origin = moved_by_movers(*this, shape, widened(body.shape.center), skin, no_id);
-    const Point motion = velocity * seconds;
+    const Xyz origin = moved_by_movers(*this, shape, widened(body.shape.center), skin, no_id);
+    const Xyz motion = velocity * seconds;
     Surroundings around(*this, shape, origin, largest_of(motion), skin);
     Stops stops;
-    const Point offset = slide_by(around, motion * useful_share(motion), stops);
+    const Xyz offset = slide_by(around, motion * useful_share(motion), stops);
 
     Fences fences;
-    Point ground = Point::Zero();
+    Xyz ground = Xyz();
     for (const Stop& stop : stops) {
       if (stop.fence(offset) > around.skin() + around.slack()) continue;
-      const Point& normal = stop.fence.normal;
+      const Xyz& normal = stop.fence.normal;
       // It may follow something that is moving away.
-      const Point theirs = velocity_of(stop.touch.separation.owner, origin + offset, seconds);
+      const Xyz theirs = velocity_of(stop.touch.separation.owner, origin + offset, seconds);
       fences.push_back({normal, (std::max)(0.0, -normal.dot(theirs))});
       if (normal.dot(gravity) < ground.dot(gravity) - 0.01 * gravity.norm()) ground = normal;
     }
-    body.shape.center = (origin + offset).cast<S>();
-    body.velocity = clipped(fences, velocity).cast<S>();
-    body.ground_normal = ground.cast<S>();
-    index_.extend(place, box_around(widened(body.shape.center), extent_around(shape.from_unit)));
+    body.shape.center = (origin + offset).as<S>();
+    body.velocity = clipped(fences, velocity).as<S>();
+    body.ground_normal = ground.as<S>();
+    index_.extend(place, Bounds::around(widened(body.shape.center), extent_around(shape.from_unit)));
   }
 
-  [[nodiscard]] Point velocity_of(const Owner& owner, const Point& at, double seconds) const {
+  [[nodiscard]] Xyz velocity_of(const Owner& owner, const Xyz& at, double seconds) const {
     if (owner.body != no_id) return widened(bodies_[owner.body].velocity);
-    return owner.mover != no_id ? Point(carry(owner.mover, at) / seconds) : Point::Zero();
+    return owner.mover != no_id ? Xyz(carry(owner.mover, at) / seconds) : Xyz();
   }
 
   const Scenery& world_;

@@ -8,8 +8,8 @@
 #include <utility>
 #include <vector>
 
+#include "bsp/collision/xyz.hpp"
 #include "bsp/geometry/box_tree.hpp"
-#include "bsp/tree/tree_data.hpp"
 
 namespace bsp::detail::collision {
 
@@ -25,13 +25,13 @@ namespace bsp::detail::collision {
 class BodyIndex {
  public:
   struct Entry {
-    Box<double> box;
+    Bounds box;
     std::uint32_t body;
     std::uint64_t key = 0;
   };
 
   void clear() noexcept { entries_.clear(); }
-  void add(std::uint32_t body, const Box<double>& box) { entries_.push_back({box, body}); }
+  void add(std::uint32_t body, const Bounds& box) { entries_.push_back({box, body}); }
 
   /// Makes the tree over what was added.
   void build() {
@@ -57,8 +57,8 @@ class BodyIndex {
   [[nodiscard]] const std::vector<Entry>& entries() const noexcept { return entries_; }
 
   /// Makes the entry at `place` be found in `box` as well.
-  void extend(std::size_t place, const Box<double>& box) noexcept {
-    const Box<float> rounded = rounded_out<float>(box);
+  void extend(std::size_t place, const Bounds& box) noexcept {
+    const Box<float> rounded = box.as<float>();
     for (const std::uint32_t start : level_starts_) {
       auto& [low, high] = nodes_[start + place / 8].bounds;
       for (int axis = 0; axis < 3; ++axis) {
@@ -75,11 +75,11 @@ class BodyIndex {
 
  private:
   void sort() {
-    Box<double> all;
-    for (const Entry& entry : entries_) all.extend(entry.box);
-    const double scale = entries_.empty() ? 0 : 0x1FFFFF / (std::max)(all.sizes().maxCoeff(), 1e-30);
+    Bounds all;
+    for (const Entry& entry : entries_) all = {lowest(all.low, entry.box.low), highest(all.high, entry.box.high)};
+    const double scale = entries_.empty() ? 0 : 0x1FFFFF / (std::max)(largest_of(all.high - all.low), 1e-30);
     for (Entry& entry : entries_) {
-      const Point cell = (entry.box.center() - (all.min)()) * scale;
+      const Xyz cell = ((entry.box.low + entry.box.high) / 2 - all.low) * scale;
       for (int axis = 0; axis < 3; ++axis) entry.key |= every_third_bit(static_cast<std::uint32_t>(cell[axis])) << axis;
     }
     std::ranges::sort(entries_, {}, [](const Entry& entry) { return std::pair(entry.key, entry.body); });

@@ -11,18 +11,29 @@
 namespace bsp {
 namespace detail::collision {
 
-template <Scalar To, Scalar From>
-[[nodiscard]] CharacterState<To> converted(const CharacterState<From>& state) noexcept {
-  return {state.center.template cast<To>(),
-          state.velocity.template cast<To>(),
-          state.footing,
-          state.ground_point.template cast<To>(),
-          state.ground_normal.template cast<To>(),
-          state.ground_polygon,
-          state.ground_mover,
-          state.hit_ceiling,
-          state.crushed};
-}
+/// A `CharacterState` in double.
+struct State {
+  template <Scalar S>
+  explicit State(const CharacterState<S>& state) noexcept
+      : center(widened(state.center)),
+        velocity(widened(state.velocity)),
+        footing(state.footing),
+        ground{widened(state.ground_point), widened(state.ground_normal), {state.ground_polygon, state.ground_mover}},
+        hit_ceiling(state.hit_ceiling),
+        crushed(state.crushed) {}
+
+  template <Scalar S>
+  [[nodiscard]] CharacterState<S> as() const noexcept {
+    return {center.as<S>(),       velocity.as<S>(),      footing,
+            ground.point.as<S>(), ground.normal.as<S>(), ground.owner.polygon,
+            ground.owner.mover,   hit_ceiling,           crushed};
+  }
+
+  Xyz center, velocity;
+  Footing footing;
+  Ground ground;  ///< Its point is in the world.
+  bool hit_ceiling, crushed;
+};
 
 /// A character's settings and input, in double.
 struct Orders {
@@ -50,15 +61,13 @@ struct Orders {
   }
 
   [[nodiscard]] Shape shape() const noexcept {
-    Matrix axes;
-    axes.col(0) = gait.slopes.up.unitOrthogonal();
-    axes.col(1) = gait.slopes.up.cross(axes.col(0));
-    axes.col(2) = gait.slopes.up;
-    return {axes, {gait.radius, gait.radius, gait.half_height}};
+    const Xyz& up = gait.slopes.up;
+    const Xyz side = up.cross(std::abs(up.x) < 0.5 ? Xyz{1, 0, 0} : Xyz{0, 1, 0}).normalized();
+    return {Matrix{side, up.cross(side), up}.transposed(), {gait.radius, gait.radius, gait.half_height}};
   }
 
   Gait gait;
-  Point walk;
+  Xyz walk;
   bool jump;
   double gravity, jump_speed, air_acceleration, skin, seconds;
 };
@@ -66,27 +75,26 @@ struct Orders {
 /// One step, from where the movers have left the character. Positions are offsets from there.
 class CharacterStep {
  public:
-  CharacterStep(const Scenery& scenery, const Shape& shape, const Orders& orders, CharacterState<double>& state)
+  CharacterStep(const Scenery& scenery, const Shape& shape, const Orders& orders, State& state)
       : scenery_(scenery),
         orders_(orders),
         up_(orders.gait.slopes.up),
         state_(state),
         origin_(moved_by_movers(scenery, shape, state.center, orders.skin,
-                                state.footing == Footing::grounded ? state.ground_mover : no_id)),
-        around_(scenery, shape, origin_,
-                largest_of(orders.walk.cwiseAbs() + state.velocity.cwiseAbs()) * orders.seconds, orders.skin),
+                                state.footing == Footing::grounded ? state.ground.owner.mover : no_id)),
+        around_(scenery, shape, origin_, (largest_of(orders.walk) + largest_of(state.velocity)) * orders.seconds,
+                orders.skin),
         legs_(around_, orders.gait) {}
 
   void run() {
     const Gait& gait = orders_.gait;
     const bool was_grounded = state_.footing == Footing::grounded;
-    const Point stride = orders_.walk * orders_.seconds;
+    const Xyz stride = orders_.walk * orders_.seconds;
     if (was_grounded && !orders_.jump) {
       around_.focus(stride / 2 - up_ * gait.snap_distance, up_ * (gait.snap_distance + gait.step_height),
                     0.6 * stride.norm());
     } else {
-      around_.focus(Point::Zero(), Point::Zero(),
-                    (state_.velocity.norm() + 0.5 * orders_.walk.norm()) * orders_.seconds);
+      around_.focus(Xyz(), Xyz(), (state_.velocity.norm() + 0.5 * orders_.walk.norm()) * orders_.seconds);
     }
 
     // A character that is placed just in touch with the ground stays where it is until it moves.
@@ -103,15 +111,15 @@ class CharacterStep {
       if (ground && !was_grounded && rises_from(*ground)) ground.reset();
     }
     if (ground && orders_.jump) {
-      const Point carried = velocity_of(*ground);
-      fly(orders_.walk + up_ * orders_.jump_speed, was_grounded ? carried : Point::Zero(), false);
+      const Xyz carried = velocity_of(*ground);
+      fly(orders_.walk + up_ * orders_.jump_speed, was_grounded ? carried : Xyz(), false);
     } else if (ground && is_idle) {
-      stand_on(*ground, Point::Zero());
+      stand_on(*ground, Xyz());
     } else if (ground) {
       walk_from(*ground, stride);
     } else {
       if (is_idle) at_ += around_.make_room(at_);
-      fly(steered(), Point::Zero(), !was_grounded);
+      fly(steered(), Xyz(), !was_grounded);
     }
     state_.center = origin_ + at_;
   }
@@ -121,15 +129,13 @@ class CharacterStep {
     // The caller may have moved the character since, so the point is kept within a step of its feet.
     const Gait& gait = orders_.gait;
     const double range = (std::max)(gait.step_height, gait.half_height);
-    const double height = up_.dot(state_.ground_point - state_.center) + gait.half_height;
-    const Point point = at_ + up_ * ((std::abs(height) <= range ? height : 0) - gait.half_height);
-    return {point,
-            is_within(state_.ground_normal, 1.001) ? state_.ground_normal : up_,
-            {state_.ground_polygon, state_.ground_mover}};
+    const double height = up_.dot(state_.ground.point - state_.center) + gait.half_height;
+    const Xyz point = at_ + up_ * ((std::abs(height) <= range ? height : 0) - gait.half_height);
+    return {point, is_within(state_.ground.normal, 1.001) ? state_.ground.normal : up_, state_.ground.owner};
   }
 
-  [[nodiscard]] Point velocity_of(const Ground& ground) const {
-    if (ground.owner.mover >= scenery_.mover_count) return Point::Zero();
+  [[nodiscard]] Xyz velocity_of(const Ground& ground) const {
+    if (ground.owner.mover >= scenery_.mover_count) return Xyz();
     return scenery_.carry(ground.owner.mover, origin_ + at_) / orders_.seconds;
   }
 
@@ -139,27 +145,25 @@ class CharacterStep {
 
   void set_footing(Footing footing, const Ground& ground) noexcept {
     state_.footing = footing;
-    state_.ground_point = footing == Footing::airborne ? Point::Zero() : Point(origin_ + ground.point);
-    state_.ground_normal = ground.normal;
-    state_.ground_polygon = ground.owner.polygon;
-    state_.ground_mover = ground.owner.mover;
+    state_.ground = ground;
+    if (footing != Footing::airborne) state_.ground.point += origin_;
   }
 
-  void stand_on(const Ground& ground, const Point& own_velocity) {
+  void stand_on(const Ground& ground, const Xyz& own_velocity) {
     set_footing(Footing::grounded, ground);
     state_.velocity = orders_.gait.flat(own_velocity) + velocity_of(ground);
   }
 
   /// Strides are short enough to take one stair at a time.
-  void walk_from(Ground ground, const Point& way) {
-    const Point start = at_;
+  void walk_from(Ground ground, const Xyz& way) {
+    const Xyz start = at_;
     const int strides = static_cast<int>(std::clamp(std::ceil(way.norm() / (0.5 * orders_.gait.radius)), 1.0, 32.0));
     for (int done = 1; done <= strides; ++done) {
       const Stance stance = legs_.walk(at_, ground, way / strides);
       at_ = stance.at;
       if (!stance.ground) {
         Stops stops;
-        const Point rest = way * (1 - static_cast<double>(done) / strides);
+        const Xyz rest = way * (1 - static_cast<double>(done) / strides);
         if (done < strides) at_ = glide(around_, at_, at_ + rest, stops, orders_.gait.slopes);
         state_.velocity = orders_.gait.flat(at_ - start) / orders_.seconds + velocity_of(ground);
         return set_footing(Footing::airborne, {});
@@ -170,22 +174,22 @@ class CharacterStep {
   }
 
   /// The velocity after steering in the air. With no input it keeps its momentum.
-  [[nodiscard]] Point steered() const noexcept {
+  [[nodiscard]] Xyz steered() const noexcept {
     if (largest_of(orders_.walk) == 0) return state_.velocity;
-    Point change = orders_.walk - orders_.gait.flat(state_.velocity);
+    Xyz change = orders_.walk - orders_.gait.flat(state_.velocity);
     const double most = orders_.air_acceleration * orders_.seconds;
     if (change.norm() > most) change *= most / change.norm();
-    if (const auto wall = orders_.gait.slopes.wall_for(state_.ground_normal)) {
+    if (const auto wall = orders_.gait.slopes.wall_for(state_.ground.normal)) {
       change -= *wall * (std::min)(0.0, wall->dot(change));
     }
     return state_.velocity + change;
   }
 
   /// `carried` is the velocity of a mover that has already taken the character along in this step.
-  void fly(const Point& velocity, const Point& carried, bool counts_pushes) {
+  void fly(const Xyz& velocity, const Xyz& carried, bool counts_pushes) {
     const SlopeLimit& slopes = orders_.gait.slopes;
-    const Point fall = up_ * (-orders_.gravity * orders_.seconds);
-    Point motion = (velocity + fall / 2) * orders_.seconds;
+    const Xyz fall = up_ * (-orders_.gravity * orders_.seconds);
+    Xyz motion = (velocity + fall / 2) * orders_.seconds;
     motion *= useful_share(motion);
     if (counts_pushes) motion = motion_after(origin_ - state_.center, motion);
     Stops stops;
@@ -217,16 +221,16 @@ class CharacterStep {
 
   const Scenery& scenery_;
   const Orders& orders_;
-  Point up_;
-  CharacterState<double>& state_;
-  Point origin_;
-  Point at_ = Point::Zero();
+  Xyz up_;
+  State& state_;
+  Xyz origin_;
+  Xyz at_ = {};
   Surroundings around_;
   Legs legs_;
 };
 
 /// Never inlined, so that every caller in a program gets the same bits.
-BSP_NOINLINE inline void step_in(const Scenery& scenery, const Orders& orders, CharacterState<double>& state) {
+BSP_NOINLINE inline void step_in(const Scenery& scenery, const Orders& orders, State& state) {
   if (!orders.are_proper() || !is_within(state.center, most_length) || !is_within(state.velocity, most_length)) return;
   const Shape shape = orders.shape();
   if (shape.is_proper) CharacterStep(scenery, shape, orders, state).run();
@@ -236,9 +240,9 @@ template <Scalar S>
 [[nodiscard]] BSP_NOINLINE CharacterState<S> stepped(const Scenery& scenery, const Character<S>& character,
                                                      const CharacterState<S>& state, const CharacterInput<S>& input,
                                                      S seconds) {
-  CharacterState<double> next = converted<double>(state);
+  State next(state);
   step_in(scenery, Orders(character, input, seconds), next);
-  return converted<S>(next);
+  return next.as<S>();
 }
 
 }  // namespace detail::collision

@@ -8,7 +8,7 @@
 #include <new>
 #include <optional>
 
-#include "bsp/geometry/winding.hpp"
+#include "bsp/collision/xyz.hpp"
 
 namespace bsp::detail::collision {
 
@@ -43,28 +43,28 @@ class FixedList {
 /// A slide ends after this many contacts.
 inline constexpr std::size_t most_contacts = 16;
 
-using Fences = FixedList<Halfspace, 2 * most_contacts>;
+using Fences = FixedList<Fence, 2 * most_contacts>;
 
 /// Returns nothing if no point is in front of all planes. A point within `tolerance` of a plane is on it.
-[[nodiscard]] inline std::optional<Point> nearest_within(const Fences& fences, const Point& goal,
-                                                         double tolerance) noexcept {
-  Point point = goal;
+[[nodiscard]] inline std::optional<Xyz> nearest_within(const Fences& fences, const Xyz& goal,
+                                                       double tolerance) noexcept {
+  Xyz point = goal;
   // Moves the point onto a fence along a direction in which it is free; fails if that runs along the fence.
-  const auto move_onto = [&](const Halfspace& fence, const Point& start, const Point& direction) {
+  const auto move_onto = [&](const Fence& fence, const Xyz& start, const Xyz& direction) {
     const double rate = fence.normal.dot(direction);
-    if (!(rate * rate > 1e-18 * direction.squaredNorm())) return false;
+    if (!(rate * rate > 1e-18 * direction.squared_norm())) return false;
     point = start - direction * (fence(start) / rate);
     return true;
   };
-  for (const Halfspace* first = fences.begin(); first != fences.end(); ++first) {
+  for (const Fence* first = fences.begin(); first != fences.end(); ++first) {
     if ((*first)(point) >= -tolerance) continue;
-    const Point on_plane = point = goal - first->normal * (*first)(goal);
-    for (const Halfspace* second = fences.begin(); second != first; ++second) {
+    const Xyz on_plane = point = goal - first->normal * (*first)(goal);
+    for (const Fence* second = fences.begin(); second != first; ++second) {
       if ((*second)(point) >= -tolerance) continue;
-      const Point crease = first->normal.cross(second->normal);
+      const Xyz crease = first->normal.cross(second->normal);
       if (!move_onto(*second, on_plane, crease.cross(first->normal))) return std::nullopt;
       double heading = 0;
-      for (const Halfspace* third = fences.begin(); third != second; ++third) {
+      for (const Fence* third = fences.begin(); third != second; ++third) {
         if ((*third)(point) >= -tolerance) continue;
         const double wanted = third->normal.dot(crease);
         if (wanted * heading < 0 || !move_onto(*third, point, crease)) return std::nullopt;
@@ -76,8 +76,8 @@ using Fences = FixedList<Halfspace, 2 * most_contacts>;
 }
 
 /// What is left of a velocity between fences that pass through or behind the origin.
-[[nodiscard]] inline Point clipped(const Fences& fences, const Point& velocity) noexcept {
-  return nearest_within(fences, velocity, 1e-12 * velocity.norm()).value_or(Point::Zero());
+[[nodiscard]] inline Xyz clipped(const Fences& fences, const Xyz& velocity) noexcept {
+  return nearest_within(fences, velocity, 1e-12 * velocity.norm()).value_or(Xyz());
 }
 
 }  // namespace bsp::detail::collision

@@ -10,14 +10,14 @@
 namespace bsp::detail::collision {
 
 struct Ground {
-  Point point = Point::Zero();
-  Point normal = Point::Zero();
+  Xyz point = {};
+  Xyz normal = {};
   Owner owner = {};
 };
 
 /// Where a walk ends, and on what.
 struct Stance {
-  Point at = Point::Zero();
+  Xyz at = {};
   std::optional<Ground> ground = {};
 };
 
@@ -28,7 +28,7 @@ struct Gait {
   double step_height = 0;
   double snap_distance = 0;
 
-  [[nodiscard]] Point flat(const Point& vector) const noexcept { return vector - slopes.up * slopes.up.dot(vector); }
+  [[nodiscard]] Xyz flat(const Xyz& vector) const noexcept { return vector - slopes.up * slopes.up.dot(vector); }
 };
 
 class Legs {
@@ -36,7 +36,7 @@ class Legs {
   Legs(Surroundings& around, const Gait& gait) noexcept : around_(around), gait_(gait), up_(gait.slopes.up) {}
 
   /// What holds the body up: a gentle slope, the rim of a low ledge, or a crease between steep slopes.
-  [[nodiscard]] std::optional<Ground> ground_at(const Point& at) {
+  [[nodiscard]] std::optional<Ground> ground_at(const Xyz& at) {
     std::optional<Ground> best;
     Ground steep;
     Fences walls;
@@ -54,20 +54,20 @@ class Legs {
     });
     if (best || walls.size() < 2) return best;
     // The share of its weight that the walls bear is as long as the cosine of the crease's slope.
-    const Point borne = up_ + clipped(walls, -up_);
+    const Xyz borne = up_ + clipped(walls, -up_);
     if (borne.norm() < gait_.slopes.cosine) return std::nullopt;
     steep.normal = borne.normalized();
     return steep;
   }
 
   /// Walks a level `stride` along the ground, or over a step if that gets further.
-  [[nodiscard]] Stance walk(const Point& from, const Ground& ground, const Point& stride) {
+  [[nodiscard]] Stance walk(const Xyz& from, const Ground& ground, const Xyz& stride) {
     // Rising straight up to the slope keeps the heading, where sliding along it would veer.
     const double rise = ground.normal.dot(up_);
     const double climb = rise >= gait_.slopes.cosine ? -ground.normal.dot(stride) / rise : 0;
-    const Point goal = from + stride + up_ * (gait_.snap_distance > 0 ? (std::max)(climb, 0.0) : climb);
+    const Xyz goal = from + stride + up_ * (gait_.snap_distance > 0 ? (std::max)(climb, 0.0) : climb);
     Stops stops;
-    const Point low = glide(around_, from, goal, stops, gait_.slopes);
+    const Xyz low = glide(around_, from, goal, stops, gait_.slopes);
     const double shortfall = gait_.flat(goal - low).norm() - 2 * around_.slack();
     if (shortfall > 0 && gait_.step_height > 0) {
       if (const std::optional<Stance> high = step_up(from, ground, stride, shortfall)) return *high;
@@ -79,37 +79,37 @@ class Legs {
   }
 
  private:
-  [[nodiscard]] bool is_ledge(const Point& at, const Point& point, const Obstacle& obstacle) const noexcept {
+  [[nodiscard]] bool is_ledge(const Xyz& at, const Xyz& point, const Obstacle& obstacle) const noexcept {
     return obstacle.is_triangle() && up_.dot(point - at) + gait_.half_height <= highest_step() &&
            std::abs(face_normal(around_.shape(), obstacle).dot(up_)) >= gait_.slopes.cosine;
   }
 
   [[nodiscard]] double highest_step() const noexcept { return gait_.step_height + 2 * around_.slack(); }
 
-  [[nodiscard]] Point go_straight(const Point& from, const Point& motion) {
+  [[nodiscard]] Xyz go_straight(const Xyz& from, const Xyz& motion) {
     const std::optional<Stop> stop = around_.cast(from, motion);
     return from + motion * (stop ? stop->touch.fraction : 1);
   }
 
-  [[nodiscard]] Stance descend(const Point& from, double depth) {
+  [[nodiscard]] Stance descend(const Xyz& from, double depth) {
     const std::optional<Stop> stop = around_.cast(from, up_ * -depth);
     if (!stop) return {from - up_ * depth};
-    const Point at = from - up_ * (depth * stop->touch.fraction);
+    const Xyz at = from - up_ * (depth * stop->touch.fraction);
     const Stance stance = {at, ground_at(at)};
     if (stance.ground || stop->fence.normal.dot(up_) > 0.25) return stance;
     // A wall that leans a little must not keep it off the floor.
     Stops stops;
-    const Point lower = glide(around_, at, from - up_ * depth, stops);
+    const Xyz lower = glide(around_, at, from - up_ * depth, stops);
     return {lower, ground_at(lower)};
   }
 
   /// Up, forward and down. It fails unless it ends on ground, within a step's height, nearer than `shortfall`.
-  [[nodiscard]] std::optional<Stance> step_up(const Point& from, const Ground& ground, const Point& stride,
+  [[nodiscard]] std::optional<Stance> step_up(const Xyz& from, const Ground& ground, const Xyz& stride,
                                               double shortfall) {
-    const Point raised = go_straight(from, up_ * gait_.step_height);
+    const Xyz raised = go_straight(from, up_ * gait_.step_height);
     Stops stops;
-    const Point ahead = glide(around_, raised, raised + stride, stops, gait_.slopes);
-    const auto gains = [&](const Point& at) { return gait_.flat(from + stride - at).norm() < shortfall; };
+    const Xyz ahead = glide(around_, raised, raised + stride, stops, gait_.slopes);
+    const auto gains = [&](const Xyz& at) { return gait_.flat(from + stride - at).norm() < shortfall; };
     if (!gains(ahead)) return std::nullopt;
 
     const double depth = (std::max)(0.0, up_.dot(ahead - from)) + gait_.snap_distance + around_.skin();
@@ -128,7 +128,7 @@ class Legs {
 
   Surroundings& around_;
   const Gait& gait_;
-  Point up_;
+  Xyz up_;
 };
 
 }  // namespace bsp::detail::collision

@@ -35,16 +35,16 @@ class SlideResult {
 namespace detail::collision {
 
 template <Scalar S>
-[[nodiscard]] SlideResult<S> slide_in(const Scenery& scenery, const Ellipsoid<S>& body, const Point& motion,
+[[nodiscard]] SlideResult<S> slide_in(const Scenery& scenery, const Ellipsoid<S>& body, const Xyz& motion,
                                       double skin) {
   SlideResult<S> result;
   result.center = body.center;
   const Shape shape(body);
-  const Point origin = widened(body.center);
+  const Xyz origin = widened(body.center);
   if (!can_move(shape, origin, motion)) return result;
   Surroundings around(scenery, shape, origin, largest_of(motion), skin);
   Stops stops;
-  result.center = (origin + slide_by(around, motion * useful_share(motion), stops)).cast<S>();
+  result.center = (origin + slide_by(around, motion * useful_share(motion), stops)).as<S>();
   for (const Stop& stop : stops) result.add(contact_of<S>(shape, origin, stop.touch));
   return result;
 }

@@ -14,7 +14,7 @@ namespace bsp::detail::collision {
 /// Where a straight move is stopped.
 struct Stop {
   Touch touch;
-  Halfspace fence;  ///< The body's centre must stay in front of it.
+  Fence fence;  ///< The body's centre must stay in front of it.
 };
 
 /// Moves stop at the skin, but only if they would go more than `slack()` into it. So the seams of a flat floor, which
@@ -22,12 +22,12 @@ struct Stop {
 class Surroundings {
  public:
   /// `travel` bounds the body's way. A `skin` that is not positive means the default.
-  Surroundings(const Scenery& scenery, const Shape& shape, const Point& origin, double travel, double skin,
+  Surroundings(const Scenery& scenery, const Shape& shape, const Xyz& origin, double travel, double skin,
                Scope scope = {}) noexcept
       : scenery_(scenery), shape_(shape), origin_(origin), scope_(scope) {
     const double magnitude = scenery.magnitude(shape, origin, travel);
     const double wanted = skin > 0 ? (std::min)(skin, most_length) : 0.01 * shape.smallest;
-    slack_ = (std::max)(scenery.noise(magnitude), (std::max)(2e-4 * wanted, 0x1p-36 * magnitude));
+    slack_ = (std::max)(scenery.noise * magnitude, (std::max)(2e-4 * wanted, 0x1p-36 * magnitude));
     precision_ = 0x1p-44 * magnitude;
     skin_ = (std::max)(wanted, 2 * slack_);
   }
@@ -40,7 +40,7 @@ class Surroundings {
   [[nodiscard]] double precision() const noexcept { return precision_; }
 
   /// Keeps the obstacles near a path, so that later questions within `margin` of it need no search.
-  void focus(const Point& from, const Point& motion, double margin) {
+  void focus(const Xyz& from, const Xyz& motion, double margin) {
     if (margin > 2 * shape_.smallest) return;
     focus_ = {shape_.to_unit * from, shape_.to_unit * motion, shape_.reach(margin + 4 * skin_)};
     kept_.clear();
@@ -57,15 +57,15 @@ class Surroundings {
 
   /// Calls `visit(separation, obstacle)` for each obstacle whose gap is under `margin`.
   template <std::invocable<const Separation&, const Obstacle&> Visit>
-  void for_each_near(const Point& at, double margin, const Visit& visit) {
-    for_each_along(at, Point::Zero(), margin, 1, [&](Known& near_by) {
+  void for_each_near(const Xyz& at, double margin, const Visit& visit) {
+    for_each_along(at, Xyz(), margin, 1, [&](Known& near_by) {
       const Separation separation = separate(shape_, near_by.obstacle, at);
       near_by.latest = separation.gap_from(at);
       if (separation.gap < margin) visit(separation, near_by.obstacle);
     });
   }
 
-  [[nodiscard]] std::optional<Stop> cast(const Point& from, const Point& motion) {
+  [[nodiscard]] std::optional<Stop> cast(const Xyz& from, const Xyz& motion) {
     std::optional<Stop> stop;
     double limit = 1;
     for_each_along(from, motion, skin_ - slack_, limit, [&](Known& near_by) {
@@ -77,7 +77,7 @@ class Surroundings {
       const bool stops = advance(shape_, near_by.obstacle, from, motion, least, precision_, limit, touch);
       near_by.latest = touch.separation.gap_from(from + motion * touch.fraction);
       if (!stops) return;
-      const Halfspace fence = near_by.latest.moved(kept);
+      const Fence fence = near_by.latest.moved(kept);
       const double rate = -fence.normal.dot(motion);
       // A face wins a tie with its neighbour's edge, whose normal leans.
       const double latest = touch.fraction + (touch.separation.is_on_face ? 0 : 4 * precision_ / rate);
@@ -90,7 +90,7 @@ class Surroundings {
   }
 
   /// The least gap to any obstacle, or the skin if that is less.
-  [[nodiscard]] double clearance(const Point& at) {
+  [[nodiscard]] double clearance(const Xyz& at) {
     double least = skin_;
     for_each_near(at, skin_ - slack_ / 2,
                   [&](const Separation& separation, const Obstacle&) { least = (std::min)(least, separation.gap); });
@@ -98,46 +98,46 @@ class Surroundings {
   }
 
   /// The shortest push that restores the skin, or as much of it as there is room for. It crosses no obstacle.
-  [[nodiscard]] Point make_room(const Point& at) {
+  [[nodiscard]] Xyz make_room(const Xyz& at) {
     const double least = clearance(at);
-    return least < skin_ ? push_out(at, least) : Point::Zero();
+    return least < skin_ ? push_out(at, least) : Xyz();
   }
 
  private:
   /// An obstacle, and two lower bounds on its gap as a function of the body's position.
   struct Known {
     Obstacle obstacle;
-    Halfspace face, latest;
+    Fence face, latest;
   };
 
   /// A capsule in unit space.
   struct Focus {
-    Point from = Point::Zero();
-    Point axis = Point::Zero();
+    Xyz from = Xyz();
+    Xyz axis = Xyz();
     double reach = 0;
 
-    [[nodiscard]] bool holds(const Point& center, double radius) const noexcept {
-      const Point offset = center - from;
+    [[nodiscard]] bool holds(const Xyz& center, double radius) const noexcept {
+      const Xyz offset = center - from;
       const double along = offset.dot(axis);
-      const double share = along > 0 ? (std::min)(1.0, along / axis.squaredNorm()) : 0;
-      return reach >= radius && (offset - axis * share).squaredNorm() <= (reach - radius) * (reach - radius);
+      const double share = along > 0 ? (std::min)(1.0, along / axis.squared_norm()) : 0;
+      return reach >= radius && (offset - axis * share).squared_norm() <= (reach - radius) * (reach - radius);
     }
   };
 
   [[nodiscard]] Known known(const Obstacle& obstacle) const noexcept {
-    const Halfspace unknown = {Point::Zero(), -infinity<double>};
+    const Fence unknown = {Xyz(), -infinity<double>};
     if (!obstacle.is_triangle()) return {obstacle, unknown, unknown};
     const double side = obstacle.normal_or_center.dot(obstacle.points[0]);
-    const Point normal = shape_.to_unit.transpose() * obstacle.normal_or_center;
+    const Xyz normal = shape_.to_unit.transposed_times(obstacle.normal_or_center);
     const double radius = 1 / normal.norm();
     return {obstacle, {normal * std::copysign(radius, -side), (std::abs(side) - 1) * radius}, unknown};
   }
 
   /// Visits at least the obstacles whose gap falls under `margin` on the way.
   template <std::invocable<Known&> Visit>
-  void for_each_along(const Point& from, const Point& motion, double margin, const double& limit, const Visit& visit) {
+  void for_each_along(const Xyz& from, const Xyz& motion, double margin, const double& limit, const Visit& visit) {
     const auto consider = [&](Known& near_by) {
-      const auto clears = [&](const Halfspace& gap) {
+      const auto clears = [&](const Fence& gap) {
         return gap(from) + (std::min)(0.0, gap.normal.dot(motion) * limit) >= margin;
       };
       if (!clears(near_by.face) && !clears(near_by.latest)) visit(near_by);
@@ -160,18 +160,18 @@ class Surroundings {
   }
 
   struct Push {
-    Point offset = Point::Zero();
+    Xyz offset = Xyz();
     double level = 0;
   };
 
   /// The push to the highest level that the planes allow, by bisection from `least`, which needs none.
   [[nodiscard]] Push best_push(const Fences& gaps, double least) const noexcept {
     const double longest = 4 * (skin_ - least) + 8 * skin_;
-    Push best = {Point::Zero(), least};
+    Push best = {Xyz(), least};
     const auto reaches = [&](double level) {
       Fences fences;
-      for (const Halfspace& gap : gaps) fences.push_back(gap.moved(gap_owed(gap.offset, level)));
-      const std::optional<Point> offset = nearest_within(fences, Point::Zero(), precision_);
+      for (const Fence& gap : gaps) fences.push_back(gap.moved(gap_owed(gap.offset, level)));
+      const std::optional<Xyz> offset = nearest_within(fences, Xyz(), precision_);
       if (!offset || offset->norm() > longest) return false;
       best = {*offset, level};
       return true;
@@ -188,13 +188,13 @@ class Surroundings {
   }
 
   /// Adds the separating plane that the push so far serves worst, until it serves them all.
-  [[nodiscard]] BSP_NOINLINE Point push_out(const Point& at, double least) {
+  [[nodiscard]] BSP_NOINLINE Xyz push_out(const Xyz& at, double least) {
     Fences gaps;
-    for (Push push = {Point::Zero(), skin_}; !gaps.is_full(); push = best_push(gaps, least)) {
-      std::optional<Halfspace> worst;
+    for (Push push = {Xyz(), skin_}; !gaps.is_full(); push = best_push(gaps, least)) {
+      std::optional<Fence> worst;
       double most_owed = slack_ / 8;
       for_each_along(at, push.offset, (std::max)(push.level, 0.0), 1, [&](Known& near_by) {
-        const Halfspace gap = separate(shape_, near_by.obstacle, at).gap_from(Point::Zero());
+        const Fence gap = separate(shape_, near_by.obstacle, at).gap_from(Xyz());
         const double owed = gap_owed(gap.offset, push.level) - gap(push.offset);
         if (owed <= most_owed) return;
         most_owed = owed;
@@ -207,12 +207,12 @@ class Surroundings {
       gaps.push_back(*worst);
     }
     skin_ = (std::max)(least, 0.0);
-    return Point::Zero();
+    return Xyz();
   }
 
   const Scenery& scenery_;
   const Shape& shape_;
-  Point origin_;
+  Xyz origin_;
   Scope scope_;
   double skin_, slack_, precision_;
   Focus focus_;

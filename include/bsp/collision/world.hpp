@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 
+#include "bsp/collision/xyz.hpp"
 #include "bsp/query/line_of_sight.hpp"
 #include "bsp/query/raycast.hpp"
 #include "bsp/tree/tree.hpp"
@@ -87,8 +88,6 @@ struct WorldHit : Hit<S> {
 
 namespace detail::collision {
 
-using Matrix = Eigen::Matrix3d;
-
 /// The rotation that a quaternion of any length stands for. It is NaN if the length is 0.
 template <Scalar S>
 [[nodiscard]] BSP_INLINE Matrix rotation_of(const Eigen::Quaternion<S, Eigen::DontAlign>& turn) noexcept {
@@ -99,22 +98,17 @@ template <Scalar S>
                 {k * (x * z - y * w), k * (y * z + x * w), 1 - k * (x * x + y * y)}};
 }
 
-template <Scalar S>
-[[nodiscard]] BSP_INLINE Point widened(const Vec3<S>& vector) noexcept {
-  return {vector.x(), vector.y(), vector.z()};
-}
-
 /// A pose, ready for use.
 struct Frame {
   template <Scalar S>
   explicit Frame(const Pose<S>& pose) noexcept : turn(rotation_of(pose.orientation)), shift(widened(pose.position)) {}
 
-  [[nodiscard]] Point to_world(const Point& local) const noexcept { return turn * local + shift; }
-  [[nodiscard]] Point to_local(const Point& point) const noexcept { return turned_back(point - shift); }
-  [[nodiscard]] Point turned_back(const Point& vector) const noexcept { return turn.transpose() * vector; }
+  [[nodiscard]] Xyz to_world(const Xyz& local) const noexcept { return turn * local + shift; }
+  [[nodiscard]] Xyz to_local(const Xyz& point) const noexcept { return turned_back(point - shift); }
+  [[nodiscard]] Xyz turned_back(const Xyz& vector) const noexcept { return turn.transposed_times(vector); }
 
   Matrix turn;
-  Point shift;
+  Xyz shift;
 };
 
 /// One filter, as it applies to the level and to movers.
@@ -141,13 +135,13 @@ template <Scalar S, Filter F = const Mask&>
   for (std::uint32_t index = 0; index < world.movers().size(); ++index) {
     const Mover<S>& mover = world.movers()[index];
     const Frame frame(mover.pose);
-    const Ray<S> local = {frame.to_local(widened(ray.origin)).template cast<S>(),
-                          frame.turned_back(widened(ray.direction)).template cast<S>(), ray.t_min,
+    const Ray<S> local = {frame.to_local(widened(ray.origin)).template as<S>(),
+                          frame.turned_back(widened(ray.direction)).template as<S>(), ray.t_min,
                           first ? first->t : ray.t_max};
     if (const auto hit = detail::cast_ray(mover.data(), no_id, local, sieves.movers)) {
       first = WorldHit<S>{*hit, index};
-      first->point = frame.to_world(widened(hit->point)).template cast<S>();
-      first->normal = (frame.turn * widened(hit->normal)).template cast<S>();
+      first->point = frame.to_world(widened(hit->point)).template as<S>();
+      first->normal = (frame.turn * widened(hit->normal)).template as<S>();
     }
   }
   return first;
@@ -162,7 +156,7 @@ template <Scalar S, Filter F = const Mask&>
   if (!detail::sees(world.data(), no_id, from, to, sieves.level)) return false;
   for (const Mover<S>& mover : world.movers()) {
     const Frame frame(mover.pose);
-    const auto local = [&](const Vec3<S>& end) -> Vec3<S> { return frame.to_local(widened(end)).template cast<S>(); };
+    const auto local = [&](const Vec3<S>& end) -> Vec3<S> { return frame.to_local(widened(end)).template as<S>(); };
     if (!detail::sees(mover.data(), no_id, local(from), local(to), sieves.movers)) return false;
   }
   return true;

@@ -1,0 +1,210 @@
+// Culls eight boxes or triangles at a time against a moving ellipsoid. Every test allows for its own rounding, and a
+// NaN or an overflow culls nothing.
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <span>
+
+#include "bsp/collision/xyz.hpp"
+#include "bsp/tree/tree_data.hpp"
+
+namespace bsp::detail::collision {
+inline namespace BSP_ISA {
+
+#if defined(BSP_SIMD_AVX2)
+
+/// For each set of lanes, their numbers in four bits each.
+inline constexpr std::array<std::uint32_t, 256> lane_lists = [] {
+  std::array<std::uint32_t, 256> lists = {};
+  for (unsigned lanes = 1; lanes < 256; ++lanes) {
+    lists[lanes] = lists[lanes & (lanes - 1)] << 4 | static_cast<unsigned>(std::countr_zero(lanes));
+  }
+  return lists;
+}();
+
+/// Appends the links of some lanes to the nodes or the leaves, with no branch. Each list must have room for eight.
+BSP_INLINE void sort_links(const std::uint32_t (&links)[8], unsigned lanes, std::uint32_t*& nodes,
+                           std::uint32_t*& leaves) noexcept {
+  const __m256i all = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(links));
+  const auto is_leaf = static_cast<unsigned>(_mm256_movemask_ps(_mm256_castsi256_ps(all)));
+  const auto append = [&](std::uint32_t*& end, unsigned some) {
+    const __m256i order = _mm256_srlv_epi32(_mm256_set1_epi32(static_cast<int>(lane_lists[some])),
+                                            _mm256_setr_epi32(0, 4, 8, 12, 16, 20, 24, 28));
+    _mm256_storeu_si256(reinterpret_cast<__m256i*>(end), _mm256_permutevar8x32_epi32(all, order));
+    end += std::popcount(some);
+  };
+  append(nodes, lanes & ~is_leaf);
+  append(leaves, lanes & is_leaf);
+}
+
+#else
+
+BSP_INLINE void sort_links(const std::uint32_t (&links)[8], unsigned lanes, std::uint32_t*& nodes,
+                           std::uint32_t*& leaves) noexcept {
+  for (; lanes != 0; lanes &= lanes - 1) {
+    const std::uint32_t link = *nodes = *leaves = links[std::countr_zero(lanes)];
+    nodes += ~link / leaf_bit;
+    leaves += link / leaf_bit;
+  }
+}
+
+#endif
+
+/// Some triangles of one block.
+struct Candidates {
+  std::uint32_t block;
+  unsigned lanes;
+};
+
+template <Scalar S>
+class SweptVolume {
+ public:
+  /// A short path is expected to meet no more nodes, or blocks, than this.
+  static constexpr std::size_t most_near = 64;
+
+  using Found = Candidates[most_near + 8];
+
+  /// The ellipsoid has the radius `reach` in the space of `to_unit`, and `extent` along the world's axes. Both must
+  /// allow for a few roundings of the path's coordinates. `stretch` is the inverse of the smallest radius.
+  BSP_INLINE SweptVolume(const Vec3<S> (&to_unit)[3], S stretch, S reach, const Vec3<S>& extent, const Vec3<S>& start,
+                         const Vec3<S>& motion) noexcept
+      : start_(start),
+        motion_(motion),
+        rows_{to_unit[0], to_unit[1], to_unit[2]},
+        error_rate_(32 * rounding<S> * stretch),
+        radius_(reach) {
+    const auto span = [&](int axis, Eight& low, Eight& high) {
+      const Eight from = start[axis];
+      const Eight to = from + motion[axis];
+      low = lesser(from, to) - extent[axis];
+      high = greater(from, to) + extent[axis];
+    };
+    span(0, low_.x, high_.x);
+    span(1, low_.y, high_.y);
+    span(2, low_.z, high_.z);
+  }
+
+  [[nodiscard]] BSP_INLINE unsigned boxes_near(const BoxNode<S>& node) const noexcept {
+    return touching(Pack3<S>::load(node.bounds[0]), Pack3<S>::load(node.bounds[1]));
+  }
+
+  /// Tests each triangle's box.
+  [[nodiscard]] BSP_INLINE unsigned boxes_near(const TriangleBlock<S>& block) const noexcept {
+    const Pack3<S> a = Pack3<S>::load(block.corners[0]);
+    const Pack3<S> b = Pack3<S>::load(block.corners[1]);
+    const Pack3<S> c = Pack3<S>::load(block.corners[2]);
+    return touching(
+        {lesser(lesser(a.x, b.x), c.x), lesser(lesser(a.y, b.y), c.y), lesser(lesser(a.z, b.z), c.z)},
+        {greater(greater(a.x, b.x), c.x), greater(greater(a.y, b.y), c.y), greater(greater(a.z, b.z), c.z)});
+  }
+
+  /// Seeks a plane between each triangle and the path up to `limit`: along its face, or along one of its edges.
+  [[nodiscard]] BSP_INLINE unsigned triangles_near(const TriangleBlock<S>& block, S limit) const noexcept {
+    // The path runs from -half to half.
+    const Pack3<S> step = Pack3<S>::all(motion_) * (limit / 2);
+    const Pack3<S> middle = Pack3<S>::all(start_) + step;
+    Eight distance = S(0);
+    const Pack3<S> half = to_unit(step, distance);
+    const Pack3<S> a = to_unit(Pack3<S>::load(block.corners[0]) - middle, distance);
+    const Pack3<S> b = to_unit(Pack3<S>::load(block.corners[1]) - middle, distance);
+    const Pack3<S> c = to_unit(Pack3<S>::load(block.corners[2]) - middle, distance);
+    const Eight radius = mul_add(distance, error_rate_, radius_);
+    const Pack3<S> normal = cross(b - a, c - b);
+    const Pack3<S> corners[3] = {a, b, c};
+    return 0xFF ^
+           bits(separates(normal, corners, half, radius) | separates(cross(normal, b - a), corners, half, radius) |
+                separates(cross(normal, c - b), corners, half, radius) |
+                separates(cross(normal, a - c), corners, half, radius));
+  }
+
+  /// Finds the triangles near the whole path, in passes that branch only to end, and that leave the processor free to
+  /// fetch many nodes at once. Returns the end of the list, or null if there are too many.
+  [[nodiscard]] BSP_INLINE Candidates* gather(const TriangleIndex<S>& index, Found& found) const noexcept {
+    std::uint32_t queue[most_near + 8];
+    std::uint32_t leaves[most_near + 8];
+    std::uint32_t* queue_end = queue;
+    std::uint32_t* leaves_end = leaves;
+    for (const std::uint32_t root : {index.structure_root, index.detail_root}) {
+      if (root != no_id) *queue_end++ = root;
+    }
+    const BoxNode<S>* const nodes = index.nodes.data();
+    for (const std::uint32_t* next = queue; next != queue_end; ++next) {
+      if (queue_end > queue + most_near || leaves_end > leaves + most_near) return nullptr;
+      sort_links(nodes[*next].links, boxes_near(nodes[*next]), queue_end, leaves_end);
+    }
+    const TriangleBlock<S>* const blocks = index.blocks.data();
+    Candidates* end = found;
+    for (const std::uint32_t leaf : std::span(leaves, leaves_end)) {
+      if (leaf == no_id) continue;
+      const unsigned lanes = boxes_near(blocks[leaf ^ leaf_bit]);
+      *end = {leaf ^ leaf_bit, lanes};
+      end += lanes != 0 ? 1 : 0;
+    }
+    Candidates* kept = found;
+    for (const Candidates some : std::span(found, end)) {
+      const unsigned lanes = some.lanes & triangles_near(blocks[some.block], S(1));
+      *kept = {some.block, lanes};
+      kept += lanes != 0 ? 1 : 0;
+    }
+    return kept;
+  }
+
+ private:
+  using Eight = Pack<S>;
+
+  [[nodiscard]] BSP_INLINE unsigned touching(const Pack3<S>& low, const Pack3<S>& high) const noexcept {
+    return bits(((low.x <= high_.x) & (low_.x <= high.x)) & ((low.y <= high_.y) & (low_.y <= high.y)) &
+                ((low.z <= high_.z) & (low_.z <= high.z)));
+  }
+
+  /// Raises `distance` to the offset's largest coordinate.
+  [[nodiscard]] BSP_INLINE Pack3<S> to_unit(const Pack3<S>& offset, Eight& distance) const noexcept {
+    distance = greater(greater(magnitude(offset.x), magnitude(offset.y)), greater(magnitude(offset.z), distance));
+    return {dot(Pack3<S>::all(rows_[0]), offset), dot(Pack3<S>::all(rows_[1]), offset),
+            dot(Pack3<S>::all(rows_[2]), offset)};
+  }
+
+  /// Any axis will do, however it was rounded, since all three corners are measured along it.
+  [[nodiscard]] static BSP_INLINE typename Eight::Flags separates(const Pack3<S>& axis, const Pack3<S> (&corners)[3],
+                                                                  const Pack3<S>& half, Eight radius) noexcept {
+    const Eight a = dot(axis, corners[0]), b = dot(axis, corners[1]), c = dot(axis, corners[2]);
+    // The offset keeps a square that underflows from shrinking the radius.
+    const Eight length = square_root(dot_add(axis, axis, 4 * (std::numeric_limits<S>::min)()));
+    const Eight needed = mul_add(radius, length, magnitude(dot(axis, half)));
+    return (lesser(lesser(a, b), c) > needed) | (greater(greater(a, b), c) < -needed);
+  }
+
+  Pack3<S> low_, high_;
+  Vec3<S> start_, motion_, rows_[3];
+  S error_rate_;  ///< How far rounding moves a point in unit space, for each unit of its offset in the world.
+  S radius_;
+};
+
+/// Passes the boxes that a moving box meets. Slower than `boxes_near`, and much tighter for a long motion.
+template <Scalar S>
+class BoxAgainstBoxes {
+ public:
+  BoxAgainstBoxes(const Xyz& extent, const Xyz& start, const Xyz& motion) noexcept
+      : extent_(extent.as<S>()), ray_(start.as<S>(), motion.as<S>()) {}
+
+  [[nodiscard]] unsigned operator()(const BoxNode<S>& node, S limit) const noexcept {
+    BoxNode<S> grown;
+    for (int axis = 0; axis < 3; ++axis) {
+      (Pack<S>::load(node.bounds[0][axis]) - extent_[axis]).store(grown.bounds[0][axis]);
+      (Pack<S>::load(node.bounds[1][axis]) + extent_[axis]).store(grown.bounds[1][axis]);
+    }
+    Pack<S> entry;
+    return ray_(grown, S(0), limit, entry);
+  }
+
+ private:
+  Vec3<S> extent_;
+  RayAgainstBoxes<S> ray_;
+};
+
+}  // namespace BSP_ISA
+}  // namespace bsp::detail::collision
