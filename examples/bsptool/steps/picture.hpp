@@ -1,0 +1,22 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace bsptool {
+
+struct Picture {
+  using Pixel = std::array<std::uint8_t, 3>;  ///< sRGB.
+
+  int width = 0;
+  int height = 0;
+  std::vector<Pixel> pixels = {};  ///< Row by row, from the top.
+};
+
+/// The bytes of a PNG file.
+/// @pre It has pixels, and fewer than 500 million.
+[[nodiscard]] std::string png_of(const Picture& picture);
+
+}  // namespace bsptool
