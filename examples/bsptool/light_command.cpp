@@ -4,7 +4,6 @@
 #include <string>
 
 #include "bsp/io/save.hpp"
-#include "bsp/io/save_lighting.hpp"
 #include "bsp/io/text.hpp"
 #include "bsptool/command.hpp"
 #include "bsptool/level_options.hpp"

@@ -6,6 +6,7 @@
 #include "bsp/core.hpp"
 #include "bsp/geometry.hpp"
 #include "bsp/io.hpp"
+#include "bsp/lighting.hpp"
 #include "bsp/network.hpp"
 #include "bsp/policies.hpp"
 #include "bsp/portals.hpp"

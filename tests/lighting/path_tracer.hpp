@@ -69,7 +69,16 @@ class PathTracer {
   Point radiosity(const Spot& start, int paths, support::Random& random) const {
     Point sum = Point::Zero();
     for (int path = 0; path < paths; ++path) sum += follow(start, random);
-    return start.triangle->material.emission.cast<double>() + sum / paths;
+    const bsp::Material<float>& material = start.triangle->material;
+    return material.emission.cast<double>() + material.reflectance.cast<double>().cwiseProduct(direct(start)) +
+           sum / paths;
+  }
+
+  /// The exact irradiance from points, spots and suns.
+  [[nodiscard]] Point direct(const Spot& spot) const {
+    Point sum = Point::Zero();
+    for (const bsp::Light<float>& light : lights_) sum += from_light(light, spot);
+    return sum;
   }
 
   /// Whether a spot lies in a solid, where nobody sees it: most rays from it meet backs.
@@ -126,27 +135,25 @@ class PathTracer {
     return source.triangle->material.emission.cast<double>() * (scattered / (scattered + aimed));
   }
 
-  /// The irradiance that a light would give with nothing in the way.
-  static Point unshadowed(const bsp::Light<float>& light, const Spot& spot) {
-    if (light.type == bsp::LightType::sky) return Point::Zero();
-    const Point shines = light.direction.cast<double>().normalized();
-    const Point apart =
-        light.type == bsp::LightType::sun ? Point(-shines) : Point(light.position.cast<double>() - spot.point);
-    double factor = std::max(spot.triangle->normal.dot(apart.normalized()), 0.0) / apart.squaredNorm();
-    if (light.type == bsp::LightType::spot) {
-      const double outer = std::cos(double{light.outer_angle});
-      const double fade = std::max(std::cos(double{light.inner_angle}) - outer, 1e-9);
-      factor *= std::pow(std::clamp((-shines.dot(apart.normalized()) - outer) / fade, 0.0, 1.0), 2);
-    }
-    return light.intensity.cast<double>() * factor;
+  /// The share of a light's intensity that a spot would get with nothing in the way.
+  static double unshadowed(const bsp::Light<float>& light, const Spot& spot) {
+    if (light.type == bsp::LightType::sky) return 0;
+    const auto shines = [&] { return light.direction.cast<double>().normalized(); };
+    if (light.type == bsp::LightType::sun) return std::max(-spot.triangle->normal.dot(shines()), 0.0);
+    const Point apart = light.position.cast<double>() - spot.point;
+    const double height = spot.triangle->normal.dot(apart);
+    if (height <= 0) return 0;
+    const double distance = apart.norm();
+    const double factor = height / (distance * distance * distance);
+    if (light.type == bsp::LightType::point) return factor;
+    const double outer = std::cos(double{light.outer_angle});
+    const double fade = std::max(std::cos(double{light.inner_angle}) - outer, 1e-9);
+    return factor * std::pow(std::clamp((-shines().dot(apart) / distance - outer) / fade, 0.0, 1.0), 2);
   }
 
-  Point from_lights(const Spot& spot, support::Random& random) const {
-    std::vector<double> sums;
-    double total = 0;
-    for (const bsp::Light<float>& light : lights_) sums.push_back(total += unshadowed(light, spot).sum());
-    if (total == 0) return Point::Zero();
-    const bsp::Light<float>& light = lights_[choose(sums, random)];
+  [[nodiscard]] Point from_light(const bsp::Light<float>& light, const Spot& spot) const {
+    const double factor = unshadowed(light, spot);
+    if (factor == 0) return Point::Zero();
     if (light.type == bsp::LightType::sun) {
       const auto hit = cast_(above(spot), -light.direction.cast<double>().normalized(), endless);
       if (hit && !triangles_[hit->first].material.is_sky) return Point::Zero();
@@ -154,7 +161,18 @@ class PathTracer {
       const Point apart = light.position.cast<double>() - above(spot);
       if (cast_(above(spot), apart.normalized(), apart.norm() - lift_)) return Point::Zero();
     }
-    return unshadowed(light, spot) * (total / unshadowed(light, spot).sum());
+    return light.intensity.cast<double>() * factor;
+  }
+
+  /// An estimate, from one of them.
+  Point from_lights(const Spot& spot, support::Random& random) const {
+    std::vector<double> sums(lights_.size());
+    const auto weight = [&](const bsp::Light<float>& light) { return unshadowed(light, spot) * light.intensity.sum(); };
+    double total = 0;
+    for (std::size_t i = 0; i < sums.size(); ++i) sums[i] = total += weight(lights_[i]);
+    if (total == 0) return Point::Zero();
+    const bsp::Light<float>& light = lights_[choose(sums, random)];
+    return from_light(light, spot) * (total / weight(light));
   }
 
   [[nodiscard]] Point from_skies(const Point& way) const {
@@ -166,15 +184,17 @@ class PathTracer {
     return sum;
   }
 
-  /// An estimate of the light that a spot reflects.
+  /// An estimate of what a spot reflects, apart from its `direct` light.
   Point follow(Spot spot, support::Random& random) const {
     Point sum = Point::Zero();
-    for (Point carried = Point::Ones();;) {
+    Point carried = Point::Ones();
+    for (bool is_first = true;; is_first = false) {
       carried = carried.cwiseProduct(spot.triangle->material.reflectance.cast<double>());
       const double survival = std::min(carried.maxCoeff() * 5, 1.0);
       if (random.uniform() >= survival) return sum;
       carried /= survival;
-      sum += carried.cwiseProduct(from_lights(spot, random) + from_emitters(spot, random));
+      if (!is_first) sum += carried.cwiseProduct(from_lights(spot, random));
+      sum += carried.cwiseProduct(from_emitters(spot, random));
       const Point way = scatter(spot, random);
       const auto hit = cast_(above(spot), way, endless);
       if (!hit || triangles_[hit->first].material.is_sky) return sum + carried.cwiseProduct(from_skies(way));

@@ -5,7 +5,6 @@
 #include <string>
 
 #include "bsp/io/save.hpp"
-#include "bsp/io/save_lighting.hpp"
 #include "lighting/cornell_box.hpp"
 #include "lighting/lit.hpp"
 

@@ -5,12 +5,13 @@
 #include <utility>
 #include <vector>
 
+#include "bsp/io/save_lighting.hpp"
 #include "bsp/io/save_tree.hpp"
 #include "bsp/io/save_visibility.hpp"
 
 namespace bsp {
 
-/// What `save` and `load` take, on a little-endian machine: a `Tree`, a `CellGraph`, a `Pvs`, and so on.
+/// What `save` and `load` take, on a little-endian machine: a `Tree`, a `CellGraph`, a `Pvs` or a `Lighting`.
 template <class T>
 concept Saveable = detail::HasSection<T>;
 

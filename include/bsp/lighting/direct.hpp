@@ -34,7 +34,7 @@ class DirectLighter {
   /// Divides each patch whose light varies by more than a share of its own plus `dim`. `spreads` is by patch.
   void refine(const Tile& tile, std::span<const float> spreads, float dim, std::span<Rgb> direct) {
     const auto is_uneven = [&](float spread, std::uint32_t patch) {
-      return spread > 0.25F * (direct[patch].sum() + dim);
+      return spread > 0.125F * (direct[patch].sum() + dim);
     };
     coarse_.clear();
     for (std::uint32_t i = tile.patches.begin; i < (std::min)(tile.patches.end, patches_.surface_count()); ++i) {
@@ -52,7 +52,8 @@ class DirectLighter {
         const std::span<const Sample> quarters(samples_.data() + (i == 0 ? 0 : ends_[i - 1]),
                                                samples_.data() + ends_[i]);
         Rgb& mean = direct[coarse_[i].patch];
-        Box<float> range;
+        // The middle counts too, as a light right over it gives all four quarters the same.
+        Box<float> range(coarse_[i].light);
         for (const Sample& quarter : quarters) {
           mean += (quarter.light - coarse_[i].light) * quarter.share;
           range.extend(quarter.light);

@@ -9,6 +9,7 @@
 #include <numeric>
 #include <span>
 #include <tuple>
+#include <utility>
 #include <vector>
 
 #include "bsp/lighting/patches.hpp"
@@ -164,22 +165,58 @@ class Resampler {
     return by_node;
   }
 
-  /// Like `to_nodes`, with its blur undone as far as that makes no halo.
+  /// Averages each patch with those up to `reach` away. What that takes from a steady slope or a bend is put back.
+  [[nodiscard]] std::vector<Rgb> denoise(std::vector<Rgb> by_patch, int reach) const {
+    const auto blur = [&](std::vector<Rgb> light) {
+      for (int pass = 0; pass < reach; ++pass) light = to_patches(to_nodes(light));
+      return light;
+    };
+    const std::vector<Rgb> blurred = blur(by_patch);
+    for (std::size_t patch = 0; patch < blurred.size(); ++patch) by_patch[patch] -= blurred[patch];
+    by_patch = blur(std::move(by_patch));
+    for (std::size_t patch = 0; patch < blurred.size(); ++patch) {
+      by_patch[patch] = (by_patch[patch] + blurred[patch]).cwiseMax(blurred[patch] / 2);
+    }
+    return by_patch;
+  }
+
+  /// Like `to_nodes`, with its blur undone as far as that makes no halo. The iteration is Richardson and Lucy's, which
+  /// keeps the energy.
   [[nodiscard]] std::vector<Rgb> fit_nodes(std::span<const Rgb> by_patch) const {
-    const std::vector<Box<float>> limits = ranges(by_patch);
+    constexpr float faint = 1e-30F;
+    const std::vector<Box<float>> limits = limits_of(by_patch);
     std::vector<Rgb> by_node = to_nodes(by_patch);
-    for (int round = 0; round < 3; ++round) {
-      std::vector<Rgb> errors = to_patches(by_node);
-      for (std::size_t patch = 0; patch < errors.size(); ++patch) errors[patch] -= by_patch[patch];
-      errors = to_nodes(errors);
+    for (int round = 0; round < 5; ++round) {
+      std::vector<Rgb> ratios = to_patches(by_node);
+      for (std::size_t patch = 0; patch < ratios.size(); ++patch) {
+        ratios[patch] = (by_patch[patch].array() + faint) / (ratios[patch].array() + faint);
+      }
+      ratios = to_nodes(ratios);
       for (std::size_t node = 0; node < by_node.size(); ++node) {
-        by_node[node] = (by_node[node] - errors[node]).cwiseMax((limits[node].min)()).cwiseMin((limits[node].max)());
+        const Rgb wanted = by_node[node].cwiseProduct(ratios[node]);
+        by_node[node] = wanted.cwiseMax((limits[node].min)()).cwiseMin((limits[node].max)());
       }
     }
     return by_node;
   }
 
  private:
+  /// The `ranges`, widened at the rim of a surface, where a slope of the light goes on past the last patch's middle.
+  [[nodiscard]] std::vector<Box<float>> limits_of(std::span<const Rgb> by_patch) const {
+    constexpr float widening = 1.5F;
+    std::vector<unsigned> quadrants(nodes_.count);
+    for (const std::array<std::uint32_t, 4>& corners : nodes_.of_patch) {
+      for (std::size_t corner = 0; corner < 4; ++corner) quadrants[corners[corner]] |= 1U << corner;
+    }
+    std::vector<Box<float>> limits = ranges(by_patch);
+    for (std::size_t node = 0; node < limits.size(); ++node) {
+      if (quadrants[node] == 0b1111) continue;
+      (limits[node].min)() /= widening;
+      (limits[node].max)() *= widening;
+    }
+    return limits;
+  }
+
   [[nodiscard]] float weight(std::uint32_t patch, float share) const noexcept {
     return patches_.all[patch].area * (share + 1e-3F);
   }

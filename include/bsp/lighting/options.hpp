@@ -53,7 +53,7 @@ struct RadiosityOptions {
   /// It stops here too. A bounce sends all unsent light once; the first is always made.
   unsigned max_bounces = 1000;
   /// Rays that a whole patch gathers with, up to 65,536. More give less noise and blur, for time and memory in
-  /// proportion. 0 chooses from 128 in a large level to 1,024 in a small one.
+  /// proportion. 0 chooses from 128 in a large level to 4,096 in a small one.
   unsigned rays = 0;
   /// The distance between light probes in open space, from one patch up. 0 means eight patches.
   S probe_spacing = 0;

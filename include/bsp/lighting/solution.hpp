@@ -34,7 +34,7 @@ BSP_DEFERRED
     patches += area_of(scene.corners[i]) + perimeter_of(scene.corners[i]) / 2 + 1;
     texels += static_cast<double>(scene.baked.charts[i].columns()) * scene.baked.charts[i].rows();
   }
-  if (effort.rays == 0) effort.rays = static_cast<std::uint32_t>(std::clamp(4e6 / (area + 1), 128.0, 1024.0));
+  if (effort.rays == 0) effort.rays = static_cast<std::uint32_t>(std::clamp(4e6 / (area + 1), 128.0, 4096.0));
   const double volume = (scene.size.cast<double>().array() + 1).prod();
   const bool has_spacing = effort.probe_spacing > 0;
   const auto cubes = [&] { return (scene.size.cast<double>().array() / effort.probe_spacing + 1).prod(); };
@@ -117,8 +117,8 @@ class Solution {
     const Resampler<> resampler(patches_, nodes_);
     std::vector<Rgb> light(gathered_.begin(), gathered_.begin() + patches_.surface_count());
     // The fewer the rays, the more neighbours a patch is averaged with. Direct light has no noise, and stays sharp.
-    for (std::uint32_t rays = rays_; rays < 1024; rays = 3 * rays + 64)
-      light = resampler.to_patches(resampler.to_nodes(light));
+    const int reach = rays_ < 96 ? 3 : rays_ < 384 ? 2 : rays_ < 2048 ? 1 : 0;
+    light = resampler.denoise(std::move(light), reach);
     for (std::size_t i = 0; i < light.size(); ++i) light[i] += direct_[i];
     painter_.paint(resampler.fit_nodes(light), data);
     for (std::size_t first = patches_.surface_count(); first < patches_.all.size(); first += 6) {
