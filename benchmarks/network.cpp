@@ -6,6 +6,7 @@
 #include <benchmark/benchmark.h>
 
 #include <algorithm>
+#include <cstdint>
 #include <cstdio>
 #include <cstdlib>
 #include <ctime>
@@ -79,51 +80,55 @@ void record_crowd(Subject& subject) {
 double cpu_seconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
 
 #ifdef BSP_HAVE_EMBREE
-/// The CPU seconds of a tick that casts one ray from each eye to each entity's centre, at the best of five.
-double embree_tick(const Subject& subject) {
-  std::vector<Vector> corners;
-  for (bsp::PolygonId id = 0; id < subject.mesh.size(); ++id) {
-    const auto polygon = subject.mesh.corners(id);
-    for (std::size_t i = 2; i < polygon.size() && (subject.mesh.surface(id).mask & bsp::mask::sight) != 0; ++i) {
-      corners.insert(corners.end(), {polygon[0], polygon[i - 1], polygon[i]});
+class EmbreeLevel {
+ public:
+  explicit EmbreeLevel(const bsp::Mesh<float>& mesh) {
+    std::vector<Vector> corners;
+    for (bsp::PolygonId id = 0; id < mesh.size(); ++id) {
+      const auto polygon = mesh.corners(id);
+      for (std::size_t i = 2; i < polygon.size() && (mesh.surface(id).mask & bsp::mask::sight) != 0; ++i) {
+        corners.insert(corners.end(), {polygon[0], polygon[i - 1], polygon[i]});
+      }
     }
+    rtcSetSceneBuildQuality(scene_, RTC_BUILD_QUALITY_HIGH);
+    RTCGeometry geometry = rtcNewGeometry(device_, RTC_GEOMETRY_TYPE_TRIANGLE);
+    auto* vertices = static_cast<Vector*>(
+        rtcSetNewGeometryBuffer(geometry, RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT3, 12, corners.size()));
+    auto* indices = static_cast<unsigned*>(
+        rtcSetNewGeometryBuffer(geometry, RTC_BUFFER_TYPE_INDEX, 0, RTC_FORMAT_UINT3, 12, corners.size() / 3));
+    std::ranges::copy(corners, vertices);
+    for (unsigned i = 0; i < corners.size(); ++i) indices[i] = i;
+    rtcCommitGeometry(geometry);
+    rtcAttachGeometry(scene_, geometry);
+    rtcReleaseGeometry(geometry);
+    rtcCommitScene(scene_);
   }
-  RTCDevice device = rtcNewDevice("threads=1");
-  RTCScene scene = rtcNewScene(device);
-  rtcSetSceneBuildQuality(scene, RTC_BUILD_QUALITY_HIGH);
-  RTCGeometry geometry = rtcNewGeometry(device, RTC_GEOMETRY_TYPE_TRIANGLE);
-  auto* vertices = static_cast<Vector*>(
-      rtcSetNewGeometryBuffer(geometry, RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT3, 12, corners.size()));
-  auto* indices = static_cast<unsigned*>(
-      rtcSetNewGeometryBuffer(geometry, RTC_BUFFER_TYPE_INDEX, 0, RTC_FORMAT_UINT3, 12, corners.size() / 3));
-  std::ranges::copy(corners, vertices);
-  for (unsigned i = 0; i < corners.size(); ++i) indices[i] = i;
-  rtcCommitGeometry(geometry);
-  rtcAttachGeometry(scene, geometry);
-  rtcReleaseGeometry(geometry);
-  rtcCommitScene(scene);
+  EmbreeLevel(const EmbreeLevel&) = delete;
+  EmbreeLevel& operator=(const EmbreeLevel&) = delete;
+  ~EmbreeLevel() {
+    rtcReleaseScene(scene_);
+    rtcReleaseDevice(device_);
+  }
 
-  RTCIntersectContext context;
-  rtcInitIntersectContext(&context);
-  double best = HUGE_VAL;
-  for (std::size_t tick = 0; tick < 5; ++tick) {
-    const std::vector<Vector>& now = subject.crowd[10 * tick];
-    const double start = cpu_seconds();
+  /// Casts one ray from each eye to each entity's centre.
+  void tick(const arena::Rules& rules, const std::vector<Vector>& now) const {
+    RTCIntersectContext context;
+    rtcInitIntersectContext(&context);
     for (std::uint32_t viewer = 0; viewer < viewer_count; ++viewer) {
-      const Vector eye = subject.rules.eye_of(now[viewer]);
+      const Vector eye = rules.eye_of(now[viewer]);
       for (const Vector& target : now) {
         const Vector line = target - eye;
         RTCRay ray = {eye.x(), eye.y(), eye.z(), 0, line.x(), line.y(), line.z(), 0, 1, ~0U, 0, 0};
-        rtcOccluded1(scene, &context, &ray);
+        rtcOccluded1(scene_, &context, &ray);
         benchmark::DoNotOptimize(ray.tfar);
       }
     }
-    best = std::min(best, cpu_seconds() - start);
   }
-  rtcReleaseScene(scene);
-  rtcReleaseDevice(device);
-  return best;
-}
+
+ private:
+  RTCDevice device_ = rtcNewDevice("threads=1");
+  RTCScene scene_ = rtcNewScene(device_);
+};
 #endif
 
 /// A tick moves every entity and viewer, and makes all three lists of every viewer.
@@ -145,16 +150,44 @@ void time_tick(benchmark::State& state, Subject& subject, float reach) {
     for (std::uint32_t id = 0; id < viewer_count; ++id) listed += interest.relevant(id).size();
   };
   tick();
+#ifdef BSP_HAVE_EMBREE
+  const EmbreeLevel embree(subject.mesh);
+  double embree_seconds = 0;
+#endif
+  // The two take turns, so that both meet the same load.
+  constexpr int ticks_in_a_turn = 50;
   std::size_t allocations = 0;
-  const double start = cpu_seconds();
-  for ([[maybe_unused]] const auto iteration : state) allocations += support::allocations_in(tick);
-  [[maybe_unused]] const double seconds = (cpu_seconds() - start) / static_cast<double>(state.iterations());
+  double seconds = 0;
+  for ([[maybe_unused]] const auto iteration : state) {
+    const double start = cpu_seconds();
+    for (int i = 0; i < ticks_in_a_turn; ++i) allocations += support::allocations_in(tick);
+    const double middle = cpu_seconds();
+    seconds += (middle - start) / ticks_in_a_turn;
+#ifdef BSP_HAVE_EMBREE
+    embree.tick(subject.rules, subject.crowd[ticks % subject.crowd.size()]);
+    embree_seconds += cpu_seconds() - middle;
+#endif
+  }
+  state.counters["tick_us"] = 1e6 * seconds / static_cast<double>(state.iterations());
   state.counters["allocations"] = static_cast<double>(allocations);
   state.counters["relevant_share"] =
       static_cast<double>(listed) / static_cast<double>(ticks * viewer_count * entity_count);
 #ifdef BSP_HAVE_EMBREE
-  state.counters["embree_ratio"] = embree_tick(subject) / seconds;
+  state.counters["embree_ratio"] = embree_seconds / seconds;
 #endif
+}
+
+/// One sound that carries 30 metres, among 64 viewers.
+void time_sound(benchmark::State& state, const Subject& subject) {
+  bsp::Interest interest(subject.tree, subject.graph, subject.pvs);
+  const std::vector<Vector> eyes = subject.spawns(viewer_count);
+  for (std::uint32_t id = 0; id < viewer_count; ++id) interest.set_viewer(id, {.eye = eyes[id]});
+  std::size_t sounds = 0;
+  std::size_t heard = 0;
+  for ([[maybe_unused]] const auto iteration : state) {
+    heard += interest.listeners(subject.inside[sounds++ % subject.inside.size()], 30 * subject.rules.metre()).size();
+  }
+  state.counters["listeners"] = static_cast<double>(heard) / static_cast<double>(sounds);
 }
 
 /// A minute's match. Bytes are a second for each client, at a latency of 100 ms; pop-ins are over latencies of 0 to
@@ -181,11 +214,14 @@ void add_benchmarks(const std::string& name, const std::shared_ptr<Subject>& sub
   const auto add_tick = [&](const std::string& label, float reach) {
     benchmark::RegisterBenchmark((name + "/tick/" + label).c_str(), [=](benchmark::State& state) {
       time_tick(state, *subject, reach);
-    })->Unit(benchmark::kMicrosecond);
+    })->Unit(benchmark::kMillisecond);
   };
   add_tick("no_reach", 0);
   for (const int latency : {0, 100, 300})
     add_tick(std::to_string(latency) + "ms", subject->rules.reach(static_cast<float>(latency) / 1000));
+  benchmark::RegisterBenchmark((name + "/sound").c_str(), [=](benchmark::State& state) {
+    time_sound(state, *subject);
+  })->Unit(benchmark::kMicrosecond);
   for (const std::size_t players : {15U, 64U}) {
     benchmark::RegisterBenchmark((name + "/match/" + std::to_string(players)).c_str(),
                                  [=](benchmark::State& state) { count_traffic(state, *subject, players); })

@@ -1,4 +1,4 @@
-// A character walks through a generated level, jumps, and rides a lift; then a ball is swept and slid.
+// A character walks through a generated level, jumps, and rides a lift; then a ball slides, and two bodies fall.
 #include <cstdio>
 #include <vector>
 
@@ -51,11 +51,27 @@ bool sweep_and_slide(const bsp::Tree<float>& tree, const Vector& spawn) {
   return !bsp::overlap(tree, ball);
 }
 
+bool drop_bodies(const bsp::Tree<float>& tree, const Vector& spawn) {
+  std::vector<bsp::Body<float>> bodies = {
+      {.shape = {spawn, {0.3F, 0.3F, 0.2F}}},
+      {.shape = {spawn + Vector(0.2F, 0, 0.6F), {0.2F, 0.2F, 0.2F}}, .friction = 0.2F}};
+  bsp::BodyWorkspace workspace;
+  for (int frame = 0; frame < 180; ++frame) {
+    bsp::step_bodies(tree, bodies, tick, workspace, {.gravity = {0, 0, -9.81F}});
+  }
+
+  print("a body lands at", bodies[0].shape.center);
+  print("and one beside it at", bodies[1].shape.center);
+  return bodies[1].ground_normal.z() > 0;
+}
+
 }  // namespace
 
 int main() {
   const auto level = levels::generate<float>({.rooms = 4});
   const auto tree = bsp::build_tree(level.mesh).value();
-  return walk_and_jump(tree, level.spawn) && ride_a_lift(tree, level.spawn) && sweep_and_slide(tree, level.spawn) ? 0
-                                                                                                                  : 1;
+  const Vector& spawn = level.spawn;
+  const bool is_right = walk_and_jump(tree, spawn) && ride_a_lift(tree, spawn) && sweep_and_slide(tree, spawn) &&
+                        drop_bodies(tree, spawn);
+  return is_right ? 0 : 1;
 }

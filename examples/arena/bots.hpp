@@ -51,6 +51,7 @@ class Rules {
   /// `metre` is in the level's units.
   explicit Rules(float metre = 1) : metre_(metre), build_(bsp::Character<float>{.step_height = 0.6F}.scaled(metre)) {}
 
+  [[nodiscard]] float metre() const { return metre_; }
   [[nodiscard]] float run_speed() const { return 6 * metre_; }
   /// That of running up the steepest slope. Falls are held to it.
   [[nodiscard]] float top_speed() const { return std::numbers::sqrt2_v<float> * run_speed(); }

@@ -14,18 +14,20 @@
 
 namespace bsp::detail::network {
 
-/// The spread of one sound at a time. Every distance is that of a real way, so none is too short.
+/// The spread of one sound at a time, followed only as far as it is asked about. Every distance is that of a real way,
+/// so none is too short.
 template <Scalar S>
 class SoundField {
  public:
   SoundField(const TreeData<S>& tree, const CellGraph<S>& graph) : tree_(&tree), graph_(&graph) {}
 
   /// @pre The source is in `cell`, which is playable.
-  void spread(const Zones& zones, CellId cell, const Point& source, double range) {
+  void start(const Zones& zones, CellId cell, const Point& source, double range) {
     if (arrivals_.empty()) prepare();
     for (const PortalId id : reached_) arrivals_[id] = {};
     reached_.clear();
     closed_.clear();
+    queue_.clear();
     for (const PortalId id : doors_) {
       const Portal<S>& portal = graph_->portals()[id];
       if (zones.is_closed(portal.polygon) && (nearest_on(portal, source, 0) - source).norm() <= range)
@@ -33,45 +35,29 @@ class SoundField {
     }
     source_ = {source, 0};
     source_cell_ = cell;
+    range_ = range;
+    offer(zones, nullptr, cell);
+  }
 
-    const auto offer = [&](const Arrival* from, CellId through) {
-      for (const PortalId id : graph_->portals_of(through)) {
-        const Portal<S>& portal = graph_->portals()[id];
-        if (arrivals_[id].is_settled || zones.is_closed(portal.polygon)) continue;
-        const Bend& last = from == nullptr ? source_ : from->bend;
-        const Point point = nearest_on(portal, last.point, graph_->gap());
-        const double bound = (std::min)(arrivals_[id].distance, range);
-        if (!(last.distance_to(point) < bound)) continue;
-        Arrival arrival = {from == nullptr ? source_ : bend_towards(*from, point), id};
-        arrival.point =
-            arrival.bend.point == last.point ? point : nearest_on(portal, arrival.bend.point, graph_->gap());
-        arrival.distance = arrival.bend.distance_to(arrival.point);
-        if (!(arrival.distance < bound)) continue;
-        if (arrivals_[id].portal == no_id) reached_.push_back(id);
-        arrivals_[id] = arrival;
-        queue_.emplace_back(arrival.distance, id);
-        std::ranges::push_heap(queue_, std::greater());
-      }
+  /// To a point in a playable cell. Infinite, or at least the range, if the sound does not get there.
+  [[nodiscard]] double distance_to(const Zones& zones, CellId cell, const Point& point) {
+    if (cell == source_cell_ || is_clear(source_.point, point)) return source_.distance_to(point);
+    double least = infinity<double>;
+    const auto consider = [&](const Arrival& arrival) {
+      if (arrival.bend.distance_to(point) < least)
+        least = (std::min)(least, bend_towards(arrival, point).distance_to(point));
     };
-    offer(nullptr, cell);
-    while (!queue_.empty()) {
+    for (const PortalId id : graph_->portals_of(cell)) {
+      if (arrivals_[id].is_settled) consider(arrivals_[id]);
+    }
+    while (!queue_.empty() && queue_.front().first < least) {
       std::ranges::pop_heap(queue_, std::greater());
       Arrival& arrival = arrivals_[queue_.back().second];
       queue_.pop_back();
       if (std::exchange(arrival.is_settled, true)) continue;
-      offer(&arrival, graph_->portals()[arrival.portal].front);
-      offer(&arrival, graph_->portals()[arrival.portal].back);
-    }
-  }
-
-  /// To a point in a playable cell. Infinite, or at least the range, if the sound does not get there.
-  [[nodiscard]] double distance_to(CellId cell, const Point& point) const {
-    if (cell == source_cell_ || is_clear(source_.point, point)) return source_.distance_to(point);
-    double least = infinity<double>;
-    for (const PortalId id : graph_->portals_of(cell)) {
-      const Arrival& arrival = arrivals_[id];
-      if (arrival.is_settled && arrival.bend.distance_to(point) < least) {
-        least = (std::min)(least, bend_towards(arrival, point).distance_to(point));
+      for (const CellId side : {graph_->portals()[arrival.portal].front, graph_->portals()[arrival.portal].back}) {
+        if (side == cell) consider(arrival);
+        offer(zones, &arrival, side);
       }
     }
     return least;
@@ -94,12 +80,38 @@ class SoundField {
     bool is_settled = false;
   };
 
+  /// Tries the ways from an arrival, or from the source, to the portals of a cell.
+  void offer(const Zones& zones, const Arrival* from, CellId through) {
+    const Bend& last = from == nullptr ? source_ : from->bend;
+    const Vec3<S> place = last.point.template cast<S>();
+    for (const PortalId id : graph_->portals_of(through)) {
+      Arrival& known = arrivals_[id];
+      const double bound = (std::min)(known.distance, range_);
+      if (known.is_settled || (known.portal != no_id && known.bend.point == last.point)) continue;
+      if (last.distance + bounds_[id].exteriorDistance(place) >= bound) continue;
+      const Portal<S>& portal = graph_->portals()[id];
+      if (zones.is_closed(portal.polygon)) continue;
+      const Point point = nearest_on(portal, last.point, graph_->gap());
+      if (!(last.distance_to(point) < bound)) continue;
+      Arrival arrival = {from == nullptr ? source_ : bend_towards(*from, point), id};
+      arrival.point = arrival.bend.point == last.point ? point : nearest_on(portal, arrival.bend.point, graph_->gap());
+      arrival.distance = arrival.bend.distance_to(arrival.point);
+      if (!(arrival.distance < bound)) continue;
+      if (known.portal == no_id) reached_.push_back(id);
+      known = arrival;
+      queue_.emplace_back(arrival.distance, id);
+      std::ranges::push_heap(queue_, std::greater());
+    }
+  }
+
   void prepare() {
     const std::size_t count = graph_->portals().size();
     arrivals_.resize(count);
+    bounds_.resize(count);
     reached_.reserve(count);
     queue_.reserve(count);
     for (PortalId id = 0; id < count; ++id) {
+      for (const Vec3<S>& corner : graph_->portals()[id].corners) bounds_[id].extend(corner);
       if (graph_->portals()[id].polygon != no_id) doors_.push_back(id);
     }
     closed_.reserve(doors_.size());
@@ -158,8 +170,10 @@ class SoundField {
   const TreeData<S>* tree_;
   const CellGraph<S>* graph_;
   Bend source_;
+  double range_ = 0;
   CellId source_cell_ = no_id;
   std::vector<Arrival> arrivals_;  ///< By portal.
+  std::vector<Box<S>> bounds_;     ///< By portal.
   std::vector<PortalId> reached_, doors_, closed_;
   std::vector<std::pair<double, PortalId>> queue_;
 };

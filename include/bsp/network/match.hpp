@@ -6,11 +6,11 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
-#include <iterator>
 #include <span>
 #include <utility>
 #include <vector>
 
+#include "bsp/core/simd_shuffle.hpp"
 #include "bsp/network/hearing.hpp"
 #include "bsp/network/send_queue.hpp"
 #include "bsp/network/slots.hpp"
@@ -18,6 +18,21 @@
 #include "bsp/query/locate.hpp"
 
 namespace bsp::detail::network {
+
+/// Swaps the rows and columns of a square of bits, by swapping ever smaller corners.
+inline void transpose(std::uint64_t (&rows)[64]) noexcept {
+  std::uint64_t low_columns = 0xFFFFFFFF;
+  BSP_UNROLL
+  for (std::size_t size = 32; size != 0; size /= 2, low_columns ^= low_columns << size) {
+    for (std::size_t first = 0; first < 64; first += 2 * size) {
+      for (std::size_t row = first; row < first + size; ++row) {
+        const std::uint64_t difference = (rows[row] >> size ^ rows[row + size]) & low_columns;
+        rows[row] ^= difference << size;
+        rows[row + size] ^= difference;
+      }
+    }
+  }
+}
 
 template <Scalar S>
 class Match {
@@ -113,7 +128,7 @@ class Match {
       return zones_.of_cell(cell) == no_id ? no_id : cell;
     };
     const CellId source_cell = playable_cell(source);
-    bool has_spread = false;
+    bool has_started = false;
     listeners_.clear();
     for (const Client& client : clients_) {
       double least = infinity<double>;
@@ -121,9 +136,9 @@ class Match {
         double distance = (eye.template cast<double>() - source.template cast<double>()).norm();
         if (!(distance <= range)) continue;
         if (const CellId cell = playable_cell(eye); cell != no_id && source_cell != no_id) {
-          if (!std::exchange(has_spread, true))
-            sound_.spread(zones_, source_cell, source.template cast<double>(), range);
-          distance = sound_.distance_to(cell, eye.template cast<double>());
+          if (!std::exchange(has_started, true))
+            sound_.start(zones_, source_cell, source.template cast<double>(), range);
+          distance = sound_.distance_to(zones_, cell, eye.template cast<double>());
         }
         least = (std::min)(least, distance);
       }
@@ -326,13 +341,29 @@ class Match {
       clear(lists);
       for (std::vector<EntityId>* list : {&lists.relevant, &lists.entered, &lists.left}) list->reserve(list_room());
     });
-    for (const Listed listed : order_) {
-      Word* const history = &group.history[listed.slot * (1 + counter_bits_)];
-      const Word now = audience_of(listed.slot, group_index, history + 1);
-      const Word before = std::exchange(*history, now);
-      for_each_in(now, [&](Lists& lists) { lists.relevant.push_back(listed.id); });
-      for_each_in(now & ~before, [&](Lists& lists) { lists.entered.push_back(listed.id); });
-      for_each_in(before & ~now, [&](Lists& lists) { lists.left.push_back(listed.id); });
+    for (std::size_t first = 0; first < order_.size(); first += 64) {
+      const std::span<const Listed> some =
+          std::span(order_).subspan(first, (std::min<std::size_t>)(64, order_.size() - first));
+      Word table[64] = {};
+      for (std::size_t i = 0; i < some.size(); ++i) {
+        const Listed listed = some[i];
+        Word* const history = &group.history[listed.slot * (1 + counter_bits_)];
+        const Word now = table[i] = audience_of(listed.slot, group_index, history + 1);
+        const Word before = std::exchange(*history, now);
+        if (now == before) continue;
+        for_each_in(now & ~before, [&](Lists& lists) { lists.entered.push_back(listed.id); });
+        for_each_in(before & ~now, [&](Lists& lists) { lists.left.push_back(listed.id); });
+      }
+      // Writing to one list at a time is much kinder to the cache than writing to 64 in turn.
+      transpose(table);
+      for (std::size_t viewer = 0; viewer < 64; ++viewer) {
+        if (table[viewer] == 0) continue;
+        EntityId ids[64];
+        EntityId* end = ids;
+        for (Word rest = table[viewer]; rest != 0; rest &= rest - 1) *end++ = some.data()[std::countr_zero(rest)].id;
+        std::vector<EntityId>& relevant = clients[viewer].lists.relevant;
+        relevant.insert(relevant.end(), ids, end);
+      }
     }
   }
 

@@ -3,12 +3,13 @@
 #pragma once
 
 #include <algorithm>
-#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
+#include "bsp/collision/sort_links.hpp"
 #include "bsp/network/zones.hpp"
 #include "bsp/tree/tree_data.hpp"
 
@@ -66,12 +67,12 @@ class ZoneFinder {
       while (tree.nodes[node].cells.end < cells[piece].end) node = tree.nodes[node].parent;
       const Box<S> box = trimmed(tree, node, bounds[piece].intersection(tree.region));
       if (box.isEmpty()) continue;
-      items.emplace_back(box, size32(pieces_));
-      pieces_.push_back({add_planes(tree, node, box), zones.of_cell(cells[piece].begin)});
+      items.emplace_back(box, size32(tests_));
+      add_tests(tree, node, box, zones.of_cell(cells[piece].begin));
     }
     BoxTreeBuilder<S>::build(items, 1, nodes_, [](std::span<BoxItem<S>> leaf) { return leaf[0].id; });
     // Room for boxes that touch dozens of pieces each.
-    for (Tray<Visit>* tray : {&branches_, &forks_, &leaves_}) tray->make_room(128 * batch_size);
+    for (Visits* visits : {&branches_, &next_branches_, &leaves_}) visits->make_room(128 * batch_size);
   }
 
   /// Appends a touch for each piece that each box touches.
@@ -79,9 +80,12 @@ class ZoneFinder {
   void find(std::span<const Probe<S>> probes, Tray<Touch>& touches) {
     for (std::size_t first = 0; first < probes.size() && !nodes_.empty(); first += batch_size) {
       const std::span<const Probe<S>> batch = probes.subspan(first, (std::min)(batch_size, probes.size() - first));
-      for (std::size_t i = 0; i < batch.size(); ++i) branches_.room[i] = {0, static_cast<std::uint16_t>(i), 0};
+      for (std::uint32_t i = 0; i < batch.size(); ++i) {
+        branches_.links[i] = 0;
+        branches_.probes[i] = i;
+      }
       leaves_.size = 0;
-      for (branches_.size = batch.size(); branches_.size != 0;) follow_lanes(test_nodes(batch.data()));
+      for (branches_.size = batch.size(); branches_.size != 0;) go_down_a_level(batch.data());
       test_pieces(batch.data(), touches);
     }
   }
@@ -95,15 +99,22 @@ class ZoneFinder {
     S offsets[8] = {};
   };
 
-  struct Piece {
-    IndexRange blocks;  ///< Never empty.
-    std::uint32_t zone;
+  /// A piece is a run of tests, and a leaf's number is that of the first.
+  struct Test {
+    std::uint32_t block;
+    std::uint32_t zone;  ///< `no_id` in all but the last.
   };
 
-  struct Visit {
-    std::uint32_t link;
-    std::uint16_t probe;
-    std::uint16_t lanes;  ///< Those of the node that are still to be followed.
+  /// Pairs of a link and a probe's place in its batch.
+  struct Visits {
+    std::vector<std::uint32_t> links, probes;
+    std::size_t size = 0;
+
+    void make_room(std::size_t more) {
+      if (size + more <= links.size()) return;
+      links.resize(2 * (size + more));
+      probes.resize(links.size());
+    }
   };
 
   template <std::invocable<const Halfspace&> Fn>
@@ -127,84 +138,78 @@ class ZoneFinder {
   }
 
   /// Keeps the planes that cut the box. All pieces with none share block 0.
-  IndexRange add_planes(const TreeData<S>& tree, std::uint32_t node, const Box<S>& box) {
-    const std::uint32_t first = size32(blocks_);
+  void add_tests(const TreeData<S>& tree, std::uint32_t node, const Box<S>& box, std::uint32_t zone) {
     const Point low = (box.min)().template cast<double>();
     const Point high = (box.max)().template cast<double>();
     std::size_t count = 0;
     for_each_plane_above(tree, node, [&](const Halfspace& plane) {
       if (plane((plane.normal.array() > 0).select(low, high)) >= 0) return;
-      if (count % 8 == 0) blocks_.emplace_back();
+      if (count % 8 == 0) {
+        tests_.push_back({size32(blocks_), no_id});
+        blocks_.emplace_back();
+      }
       for (int axis = 0; axis < 3; ++axis) blocks_.back().normals[axis][count % 8] = static_cast<S>(plane.normal[axis]);
       blocks_.back().offsets[count++ % 8] = static_cast<S>(plane.offset);
     });
-    return count == 0 ? IndexRange{0, 1} : IndexRange{first, size32(blocks_)};
+    if (count == 0) tests_.push_back({0, no_id});
+    tests_.back().zone = zone;
   }
 
-  /// Turns `branches_` into `forks_`, and returns how many lanes those have at most.
-  std::size_t test_nodes(const Probe<S>* probes) {
-    forks_.size = 0;
-    const std::size_t most = 8 * branches_.size;
-    Visit* fork = forks_.make_room(most);
-    const BoxNode<S>* nodes = nodes_.data();
-    for (const Visit visit : branches_.items()) {
-      const unsigned lanes = TouchesBox<S>(probes[visit.probe].box)(nodes[visit.link]);
-      *fork = {visit.link, visit.probe, static_cast<std::uint16_t>(lanes)};
-      fork += lanes != 0 ? 1 : 0;
+  void go_down_a_level(const Probe<S>* probes) {
+    next_branches_.size = 0;
+    next_branches_.make_room(8 * branches_.size);
+    leaves_.make_room(8 * branches_.size);
+    // Locals, since a vector store could change any member for all that the compiler knows.
+    const BoxNode<S>* const nodes = nodes_.data();
+    const std::uint32_t *const links = branches_.links.data(), *const owners = branches_.probes.data();
+    std::uint32_t *const branch_links = next_branches_.links.data(), *const branch_probes =
+                                                                         next_branches_.probes.data();
+    std::uint32_t *const leaf_links = leaves_.links.data(), *const leaf_probes = leaves_.probes.data();
+    std::uint32_t *branch = branch_links, *leaf = leaf_links + leaves_.size;
+    for (std::size_t i = 0, count = branches_.size; i < count; ++i) {
+      const std::uint32_t probe = owners[i];
+      const BoxNode<S>& node = nodes[links[i]];
+      const unsigned lanes = TouchesBox<S>(probes[probe].box)(node);
+      std::fill_n(branch_probes + (branch - branch_links), 8, probe);
+      std::fill_n(leaf_probes + (leaf - leaf_links), 8, probe);
+      sort_links(node.links, lanes, branch, leaf);
     }
-    forks_.end_at(fork);
-    return most;
+    next_branches_.size = static_cast<std::size_t>(branch - branch_links);
+    leaves_.size = static_cast<std::size_t>(leaf - leaf_links);
+    std::swap(branches_, next_branches_);
   }
 
-  /// Takes one lane of each fork at a time. A fork that has more joins the end of the queue.
-  void follow_lanes(std::size_t most) {
-    branches_.size = 0;
-    Visit* branch = branches_.make_room(most);
-    Visit* leaf = leaves_.make_room(most);
-    const BoxNode<S>* nodes = nodes_.data();
-    for (Visit *next = forks_.room.data(), *end = next + forks_.size; next != end;) {
-      Visit* const stop = end;
-      for (; next != stop; ++next) {
-        const Visit fork = *next;
-        const std::uint32_t link = nodes[fork.link].links[std::countr_zero(unsigned{fork.lanes})];
-        *branch = *leaf = {link & ~leaf_bit, fork.probe, 0};
-        leaf += link / leaf_bit;
-        branch += ~link / leaf_bit;
-        const auto rest = static_cast<std::uint16_t>(fork.lanes & (fork.lanes - 1));
-        *end = {fork.link, fork.probe, rest};
-        end += rest != 0 ? 1 : 0;
-      }
-    }
-    branches_.end_at(branch);
-    leaves_.end_at(leaf);
-  }
-
-  void test_pieces(const Probe<S>* probes, Tray<Touch>& touches) const {
+  /// Each pass takes one test of every piece, and keeps those that have more to pass.
+  void test_pieces(const Probe<S>* probes, Tray<Touch>& touches) {
     Touch* touch = touches.make_room(leaves_.size);
-    for (const Visit visit : leaves_.items()) {
-      const Probe<S>& probe = probes[visit.probe];
-      const Piece& piece = pieces_[visit.link];
-      const Pack3<S> low = Pack3<S>::all((probe.box.min)());
-      const Pack3<S> high = Pack3<S>::all((probe.box.max)());
-      unsigned behind = 0;
-      std::uint32_t block = piece.blocks.begin;
-      do {
-        const Pack3<S> normal = Pack3<S>::load(blocks_[block].normals);
+    std::uint32_t *const links = leaves_.links.data(), *const owners = leaves_.probes.data();
+    for (std::size_t count = leaves_.size, kept = 0; count != 0; count = std::exchange(kept, 0)) {
+      for (std::size_t i = 0; i < count; ++i) {
+        const std::uint32_t link = links[i], owner = owners[i];
+        const Probe<S>& probe = probes[owner];
+        const Test test = tests_[link ^ leaf_bit];
+        const Pack3<S> low = Pack3<S>::all((probe.box.min)());
+        const Pack3<S> high = Pack3<S>::all((probe.box.max)());
+        const Pack3<S> normal = Pack3<S>::load(blocks_[test.block].normals);
         const Pack<S> height = greater(normal.x * low.x, normal.x * high.x) +
                                greater(normal.y * low.y, normal.y * high.y) +
                                greater(normal.z * low.z, normal.z * high.z);
-        behind |= bits(height + Pack<S>::load(blocks_[block].offsets) < S(0));
-      } while (++block != piece.blocks.end);
-      *touch = {probe.owner, piece.zone};
-      touch += behind == 0 ? 1 : 0;
+        const unsigned passes = bits(height + Pack<S>::load(blocks_[test.block].offsets) < S(0)) == 0 ? 1 : 0;
+        const unsigned is_last = test.zone != no_id ? 1 : 0;
+        *touch = {probe.owner, test.zone};
+        touch += passes & is_last;
+        links[kept] = link + 1;
+        owners[kept] = owner;
+        kept += passes & ~is_last;
+      }
     }
     touches.end_at(touch);
   }
 
   std::vector<BoxNode<S>> nodes_;
-  std::vector<Piece> pieces_;
+  std::vector<Test> tests_;
   std::vector<PlaneBlock> blocks_ = std::vector<PlaneBlock>(1);
-  Tray<Visit> branches_, forks_, leaves_;
+  Visits branches_, next_branches_, leaves_;
 };
 
 /// Gathers boxes, each with a reach, and then finds their zones.
@@ -222,14 +227,19 @@ class Placer {
 
   /// A box that is empty or has a NaN touches nothing.
   BSP_INLINE void add(std::uint32_t owner, const Box<S>& box, S reach) {
-    if (!((box.min)().array() <= (box.max)().array()).all()) return;
     const S growth = reach >= 0 ? reach : reach < 0 ? 0 : infinity<S>;
-    Probe<S> probe = {region_, owner};
+    std::vector<Probe<S>>& probes = probes_[growth > 0 ? 1 : 0];
+    Probe<S>& probe = probes.emplace_back();
+    probe.owner = owner;
+    bool is_proper = true;
     for (int axis = 0; axis < 3; ++axis) {
-      (probe.box.min)()[axis] = (std::max)((region_.min)()[axis], (box.min)()[axis] - growth);
-      (probe.box.max)()[axis] = (std::min)((region_.max)()[axis], (box.max)()[axis] + growth);
+      const S low = (std::max)((region_.min)()[axis], (box.min)()[axis] - growth);
+      const S high = (std::min)((region_.max)()[axis], (box.max)()[axis] + growth);
+      is_proper &= (box.min)()[axis] <= (box.max)()[axis] && low <= high;
+      (probe.box.min)()[axis] = low;
+      (probe.box.max)()[axis] = high;
     }
-    if (!probe.box.isEmpty()) probes_[growth > 0 ? 1 : 0].push_back(probe);
+    if (!is_proper) probes.pop_back();
   }
 
   /// Appends the touches of the boxes added since the last call. A zone may come more than once for a box.
