@@ -128,6 +128,27 @@ TYPED_TEST(Raycast, HitsEveryCornerOfANearlyFlatFloor) {
   }
 }
 
+TYPED_TEST(Raycast, NoneSlipsThroughAFloorOfPlanesThatNearlyAgree) {
+  using S = TypeParam;
+  for (const double thicknesses : {0.7, 1.5, 3.0, 10.0}) {
+    // With a room on either side, a ray that slips through has somewhere to go.
+    Scene scene = support::rough_room(thicknesses * 10 * 0x1p-17);
+    for (auto polygon = static_cast<bsp::PolygonId>(scene.size()); polygon-- > 5;) {
+      const std::vector<Point> corners = support::points_of(scene.corners(polygon));
+      scene.add_polygon({corners[2], corners[1], corners[0]});
+    }
+    support::add_room(scene, {0, 0, -3}, {10, 10, 0}, support::high_z);
+    const auto tree = bsp::build_tree(support::Placement().mesh<S>(scene)).value();
+    support::Random random(7);
+    for (int i = 0; i < 20000; ++i) {
+      const bsp::Vec3<S> above = support::random_point(random, {Point(0.1, 0.1, 1), Point(9.9, 9.9, 2)}).cast<S>();
+      const bsp::Vec3<S> below = support::random_point(random, {Point(0.1, 0.1, -2), Point(9.9, 9.9, -1)}).cast<S>();
+      ASSERT_LT(raycast(tree, {above, below - above}).value().t, 1) << thicknesses;
+      ASSERT_FALSE(line_of_sight(tree, below, above)) << thicknesses;
+    }
+  }
+}
+
 TYPED_TEST(Raycast, KeepsToItsRangeAndItsFilter) {
   using S = TypeParam;
   Scene scene = support::rooms_in_a_row();

@@ -6,6 +6,13 @@
 #include "bsp/core/simd_native.hpp"
 
 namespace bsp::detail {
+
+BSP_INLINE void prefetch([[maybe_unused]] const void* address) noexcept {
+#if defined(__GNUC__)
+  __builtin_prefetch(address);
+#endif
+}
+
 inline namespace BSP_ISA {
 
 template <class T, int N>

@@ -41,6 +41,13 @@
 #define BSP_NOINLINE __attribute__((noinline))
 #endif
 
+// Asks for a short loop to be written out, so that its arrays of packs can stay in registers.
+#if defined(__GNUC__) || defined(__clang__)
+#define BSP_UNROLL _Pragma("GCC unroll 8")
+#else
+#define BSP_UNROLL
+#endif
+
 // g++ 12 warns inside its own AVX-512 header, also when Eigen uses it, unless it is first included like this.
 #if defined(__GNUC__) && !defined(__clang__)
 #pragma GCC diagnostic push

@@ -6,13 +6,6 @@
 
 #include "bsp/core/simd.hpp"
 
-// Asks for a short loop to be written out, so that its arrays of packs can stay in registers.
-#if defined(__GNUC__) || defined(__clang__)
-#define BSP_UNROLL _Pragma("GCC unroll 8")
-#else
-#define BSP_UNROLL
-#endif
-
 namespace bsp::detail {
 inline namespace BSP_ISA {
 

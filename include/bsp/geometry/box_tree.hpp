@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -252,13 +253,18 @@ class RayAgainstBoxes {
     // A ray in the plane of a box's side gives 0 times infinity; `greater` and `lesser` below then ignore that side.
     const Vec3<S> inverse = direction.cwiseInverse();
     inverse_ = Pack3<S>::all(inverse);
-    for (int axis = 0; axis < 3; ++axis) first_side_[axis] = inverse[axis] < 0 ? 1 : 0;
+    for (int axis = 0; axis < 3; ++axis) {
+      const std::size_t first = std::signbit(inverse[axis]) ? 1 : 0;
+      rows_[0][axis] = (3 * first + static_cast<std::size_t>(axis)) * sizeof(S[8]);
+      rows_[1][axis] = (3 * (1 - first) + static_cast<std::size_t>(axis)) * sizeof(S[8]);
+    }
   }
 
   /// Returns a bit for each box met between the two times, and when it is entered.
   BSP_INLINE unsigned operator()(const BoxNode<S>& node, Pack<S> from, Pack<S> to, Pack<S>& entry) const {
-    const auto time = [&](int axis, std::size_t flip, Pack<S> origin, Pack<S> inverse) {
-      return (Pack<S>::load(node.bounds[first_side_[axis] ^ flip][axis]) - origin) * inverse;
+    const auto time = [&](int axis, std::size_t side, Pack<S> origin, Pack<S> inverse) {
+      const auto* row = reinterpret_cast<const S*>(reinterpret_cast<const char*>(&node) + rows_[side][axis]);
+      return (Pack<S>::load(row) - origin) * inverse;
     };
     entry = greater(time(2, 0, origin_.z, inverse_.z),
                     greater(time(1, 0, origin_.y, inverse_.y), greater(time(0, 0, origin_.x, inverse_.x), from)));
@@ -270,7 +276,7 @@ class RayAgainstBoxes {
 
  private:
   Pack3<S> origin_, inverse_;
-  std::size_t first_side_[3];
+  std::size_t rows_[2][3];  ///< Where in a node the sides are that the ray meets first and last, in bytes.
 };
 
 }  // namespace BSP_ISA

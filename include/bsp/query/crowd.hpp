@@ -2,10 +2,13 @@
 // never branches on a result, so the steps of many rays overlap in the processor.
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
-#include <span>
+#include <utility>
 
+#include "bsp/core/simd_route.hpp"
 #include "bsp/query/walk_entry.hpp"
 
 namespace bsp::detail {
@@ -15,86 +18,163 @@ class Crowd {
  public:
   static constexpr std::size_t capacity = 256;
 
-  /// A walker in a queue. Its link is here, and not in the walker.
-  struct Ticket {
-    Link link;
-    std::uint32_t offset;  ///< Of the walker, in bytes.
-
-    [[nodiscard]] std::size_t index() const noexcept { return offset / sizeof(Walker); }
-  };
-
   [[nodiscard]] Walker& operator[](std::size_t index) noexcept { return walkers_[index]; }
 
-  /// Does what `WalkView::walk` does, for the first `count`, and returns their results in no order.
-  [[nodiscard]] std::span<const Ticket> walk(const WalkTables& tables, std::size_t count,
-                                             std::uint32_t stop_bits) noexcept {
-    // By a link's top four bits, two bits for its queue.
-    constexpr std::uint32_t by_kind = 1 << 2 * Link::decision | 2 << 2 * Link::cell | 3 << 2 * Link::wide_cell;
-    routes_ = stop_bits == 0 ? by_kind | by_kind << 16 : by_kind;
-    for (std::size_t queue = 0; queue < 4; ++queue) ends_[queue] = queues_[queue];
-    for (std::size_t i = 0; i < count; ++i) {
-      *ends_[deciding]++ = {walkers_[i].link, static_cast<std::uint32_t>(i * sizeof(Walker))};
-    }
+  /// Gives a walker the link that it starts from.
+  BSP_INLINE void start(std::size_t index, Link link) noexcept {
+    queues_[deciding].links[index] = link.bits;
+    queues_[deciding].offsets[index] = static_cast<std::uint32_t>(index * sizeof(Walker));
+  }
+
+  /// Does what `WalkView::walk` does, for the first `count` walkers.
+  BSP_NOINLINE void walk(const WalkTables& tables, std::size_t count, std::uint32_t stop_bits) noexcept {
+    kind_bits_ = 7U << 28 | stop_bits;
+    sizes_ = {};
+    sizes_[deciding] = count;
     route(deciding);
     const WalkView view(tables);
-    for (int round = 0; waiting(done).size() < count; ++round) {
-      if (round == longest_walk) return give_up();
-      for (const Ticket& ticket : waiting(deciding)) view.prefetch_decision(ticket.link);
-      for (Ticket& ticket : waiting(deciding)) {
-        const Walker& walker = walker_of(ticket);
-        ticket.link = view.decide(ticket.link, Pack3<float>::all(walker.point), walker.margin);
-      }
-      route(deciding);
-      cross<crossing>(view);
-      cross<crossing_wide>(view);
+    for (int round = 0; sizes_[done] < count; ++round) {
+      decide(view);
+      cross(view);
+      cross_wide(view);
+      if (round == longest_walk) give_up();
     }
-    return waiting(done);
+    for (std::size_t i = 0; i < count; ++i)
+      results_[queues_[done].offsets[i] / sizeof(Walker)] = {queues_[done].links[i]};
   }
+
+  [[nodiscard]] Link result(std::size_t index) const noexcept { return results_[index]; }
 
  private:
-  enum Queue : std::size_t { done, deciding, crossing, crossing_wide };
+  using Eight = Pack<float>;
+  enum Stage : std::size_t { done, deciding, crossing, crossing_wide };
 
-  [[nodiscard]] BSP_INLINE std::span<Ticket> waiting(Queue queue) noexcept { return {queues_[queue], ends_[queue]}; }
+  struct Queue {
+    std::uint32_t links[capacity + 8];
+    std::uint32_t offsets[capacity + 8];  ///< Of the walkers, in bytes.
+  };
 
-  [[nodiscard]] BSP_INLINE Walker& walker_of(const Ticket& ticket) noexcept {
-    return *reinterpret_cast<Walker*>(reinterpret_cast<char*>(walkers_) + ticket.offset);
+  /// A few walkers part of the way through a cell.
+  struct Run {
+    static constexpr std::size_t length = 16;
+    static_assert(capacity % length == 0);
+
+    StoredApproach approaches[length];
+    const Link* exits[length];
+    float times[length];
+    float travelled[length] = {}, overshoots[length] = {};
+    std::uint32_t before[length] = {}, after[length] = {}, links[length] = {};
+  };
+
+  [[nodiscard]] BSP_INLINE Walker& walker_at(const Queue& queue, std::size_t i) noexcept {
+    return *reinterpret_cast<Walker*>(reinterpret_cast<char*>(walkers_) + queue.offsets[i]);
   }
 
-  template <Queue queue>
-  BSP_INLINE void cross(const WalkView& view) noexcept {
-    using Four = Pack<float, 4>;
-    for (const Ticket& ticket : waiting(queue)) view.prefetch_cell(ticket.link);
-    for (Ticket& ticket : waiting(queue)) {
-      Walker& walker = walker_of(ticket);
-      Course course(walker);
-      course.link = ticket.link;
-      const bool is_sure = queue == crossing ? view.cross_cell(course) : view.cross_wide_cell(course);
-      ticket.link = only_if(is_sure, course.link);
-      (Four::load(walker.origin) - Four::load(walker.backwards) * course.t.first()).store(walker.point);
-      course.save_place(walker);
+  BSP_NOINLINE void decide(const WalkView view) noexcept {
+    Queue& queue = queues_[deciding];
+    const std::size_t size = sizes_[deciding];
+    for (std::size_t i = 0; i < size; ++i) view.prefetch_decision({queue.links[i]});
+    for (std::size_t i = 0; i < size; ++i) {
+      const Walker& walker = walker_at(queue, i);
+      queue.links[i] = view.decide({queue.links[i]}, Pack3<float>::all(walker.point), walker.margin).bits;
     }
-    route(queue);
+    route(deciding);
+  }
+
+  /// Moves a walker to a face, and returns how far past its end it has gone, less its margin.
+  static BSP_INLINE float advance(Walker& walker, float time, float margin) noexcept {
+    using Four = Pack<float, 4>;
+    const float t = walker.t + time;
+    (Four::load(walker.origin) - Four::load(walker.backwards) * t).store(walker.point);
+    walker.t = t;
+    walker.margin = margin;
+    return (t - walker.end) * walker.speed - margin;
+  }
+
+  BSP_NOINLINE void cross(const WalkView view) noexcept {
+    const std::size_t size = sizes_[crossing];
+    for (std::size_t i = 0; i < size; ++i) view.prefetch_cell({queues_[crossing].links[i]});
+    Run run;
+    for (std::size_t first = 0; first < size; first += Run::length)
+      cross(view, first, (std::min)(Run::length, size - first), run);
+    route(crossing);
+  }
+
+  /// In short loops, since one long chain of steps would leave the processor little to overlap.
+  BSP_INLINE void cross(const WalkView& view, std::size_t first, std::size_t count, Run& run) noexcept {
+    Queue& queue = queues_[crossing];
+    for (std::size_t i = 0; i < count; ++i) {
+      const Walker& walker = walker_at(queue, first + i);
+      const FaceBlock& block = view.block({queue.links[first + i]});
+      const Approach ahead =
+          view.approach(block, Pack3<float>::all(walker.point), Pack3<float>::all(walker.backwards), walker.speed);
+      run.approaches[i].store(ahead);
+      run.exits[i] = block.links;
+      run.before[i] = bits(ahead.heights <= walker.margin);
+      run.travelled[i] = walker.t;
+    }
+    for (std::size_t i = 0; i < count; ++i) run.times[i] = least(Eight::load(run.approaches[i].times)).first();
+    for (std::size_t i = 0; i < count; ++i) {
+      const Approach ahead = run.approaches[i].load();
+      const unsigned face = ahead.face_met_at(run.times[i]);
+      const float margin = run.approaches[i].margins[face];
+      run.links[i] = run.exits[i][face].bits;
+      run.after[i] = ahead.touched(run.times[i], margin);
+      run.overshoots[i] = advance(walker_at(queue, first + i), run.times[i], margin);
+    }
+    // Of a fixed length, so that compilers use vectors.
+    for (std::size_t i = 0; i < Run::length; ++i) {
+      const std::uint32_t stray = strays(run.before[i], run.travelled[i] != 0 ? 1 : 0, run.after[i]);
+      run.links[i] = only_if(stray == 0, either(run.overshoots[i] > 0, Link::to(Link::nothing), {run.links[i]})).bits;
+    }
+    std::copy_n(run.links, Run::length, queue.links + first);
+  }
+
+  BSP_NOINLINE void cross_wide(const WalkView view) noexcept {
+    Queue& queue = queues_[crossing_wide];
+    for (std::size_t i = 0; i < sizes_[crossing_wide]; ++i) {
+      Walker& walker = walker_at(queue, i);
+      const Exit exit =
+          view.cross_wide({queue.links[i]}, Pack3<float>::all(walker.point), Pack3<float>::all(walker.backwards),
+                          walker.speed, walker.margin, walker.t != 0 ? 1 : 0);
+      const bool ends = advance(walker, exit.time, exit.margin) > 0;
+      queue.links[i] = only_if(exit.link != in_doubt, either(ends, Link::to(Link::nothing), exit.link)).bits;
+    }
+    route(crossing_wide);
   }
 
   /// A pass of its own, because a store whose address waits for a step's result would hold up the next step's loads.
-  BSP_INLINE void route(Queue queue) noexcept {
-    const std::span<const Ticket> served = waiting(queue);
-    const std::uint32_t routes = routes_;
-    ends_[queue] = queues_[queue];
-    for (const Ticket ticket : served) *ends_[routes >> (ticket.link.bits >> 27 & 30) & 3]++ = ticket;
-  }
-
-  std::span<const Ticket> give_up() noexcept {
-    for (const Queue queue : {deciding, crossing, crossing_wide}) {
-      for (const Ticket& ticket : waiting(queue)) *ends_[done]++ = {in_doubt, ticket.offset};
+  BSP_NOINLINE void route(Stage from) noexcept {
+    const std::size_t size = std::exchange(sizes_[from], 0);
+    std::array<std::size_t, 4> sizes = sizes_;
+    const std::uint32_t kind_bits = kind_bits_;
+    for (std::size_t i = 0; i < size; i += 8) {
+      const EightPairs pairs(queues_[from].links + i, queues_[from].offsets + i);
+      unsigned left = size - i < 8 ? (1U << (size - i)) - 1 : 0xFF;
+      const auto send = [&](Stage to, unsigned lanes) {
+        sizes[to] += pairs.write(lanes & left, queues_[to].links + sizes[to], queues_[to].offsets + sizes[to]);
+        left &= ~lanes;
+      };
+      send(deciding, pairs.matches(kind_bits, Link::to(Link::decision).bits));
+      send(crossing, pairs.matches(kind_bits, Link::to(Link::cell).bits));
+      send(crossing_wide, pairs.matches(kind_bits, Link::to(Link::wide_cell).bits));
+      send(done, left);
     }
-    return waiting(done);
+    sizes_ = sizes;
   }
 
-  Walker walkers_[capacity];
-  Ticket queues_[4][capacity];
-  Ticket* ends_[4];
-  std::uint32_t routes_;
+  void give_up() noexcept {
+    for (const Stage stage : {deciding, crossing, crossing_wide}) {
+      std::fill_n(queues_[stage].links, sizes_[stage], in_doubt.bits);
+      route(stage);
+    }
+  }
+
+  alignas(64) Walker walkers_[capacity];
+  Queue queues_[4];
+  Link results_[capacity];
+  std::array<std::size_t, 4> sizes_;
+  std::uint32_t kind_bits_;
 };
 
 }  // namespace BSP_ISA

@@ -35,8 +35,8 @@ class Sieve {
   [[nodiscard]] BSP_INLINE bool passes(const Part& part) const {
     return (part.mask & mask_) != 0 && (call_ == nullptr || call_(function_, part.polygon));
   }
-  /// Whether it is sure to pass every polygon that has all of these bits.
-  [[nodiscard]] bool passes_all_with(Mask bits) const noexcept { return call_ == nullptr && (bits & mask_) != 0; }
+  /// It is sure to pass a polygon that has any of these bits.
+  [[nodiscard]] Mask sure_bits() const noexcept { return call_ == nullptr ? mask_ : 0; }
 
  private:
   Mask mask_;

@@ -34,6 +34,11 @@ template <Scalar S>
   return plane.normal.x() * direction.x() + plane.normal.y() * direction.y() + plane.normal.z() * direction.z();
 }
 
+template <Scalar S>
+[[nodiscard]] BSP_INLINE double time_to(const Halfspace& plane, const Ray<S>& ray) noexcept {
+  return -(rate_of(plane, ray.origin) + plane.offset) / rate_of(plane, ray.direction);
+}
+
 /// Fills a hit in place: one that is built a member at a time and then copied stalls the processor.
 template <Scalar S>
 BSP_INLINE void set_hit(std::optional<Hit<S>>& result, const Part& part, const Ray<S>& ray, double t,

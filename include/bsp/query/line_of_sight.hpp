@@ -13,15 +13,15 @@ namespace detail {
 inline namespace BSP_ISA {
 
 template <Scalar S>
-BSP_INLINE void begin_sight(const WalkEntry<S>& entry, const Vec3<S>& from, const Vec3<S>& to, const Link* start,
-                            Walker& walker) noexcept {
+[[nodiscard]] BSP_INLINE Link begin_sight(const WalkEntry<S>& entry, const Vec3<S>& from, const Vec3<S>& to,
+                                          const Link* start, Walker& walker) noexcept {
   const Pack<float, 4> origin = entry.place(from);
   // Two margins, since a polygon may be a thickness off its face, and is ignored within a thickness of an end.
-  entry.set_out(origin, to - from, 1, 2, start != nullptr ? *start : entry.grid_link(origin), walker);
+  return entry.set_out(origin, to - from, 1, 2, start != nullptr ? *start : entry.grid_link(origin), walker);
 }
 
 [[nodiscard]] inline std::uint32_t stop_bits_for(const WalkTables& tables, const Sieve& sieve) noexcept {
-  return sieve.passes_all_with(tables.common_mask) ? Link::wall_bit : 0;
+  return (sieve.sure_bits() & tables.common_mask) != 0 ? Link::wall_bit : 0;
 }
 
 template <Scalar S>
@@ -46,9 +46,9 @@ template <Scalar S>
                         const Sieve& sieve) {
   const std::uint32_t stop_bits = stop_bits_for(data.walk, sieve);
   Walker walker;
-  begin_sight(WalkEntry<S>(data.walk), from, to, start_in(data.walk, start), walker);
-  WalkView(data.walk).walk(walker, stop_bits);
-  return finish_sight(data, from, to, sieve, stop_bits, walker.link, walker);
+  const Link first = begin_sight(WalkEntry<S>(data.walk), from, to, start_in(data.walk, start), walker);
+  const Link last = WalkView(data.walk).walk(first, walker, stop_bits);
+  return finish_sight(data, from, to, sieve, stop_bits, last, walker);
 }
 
 template <Scalar S>
@@ -61,10 +61,12 @@ void see_many(const TreeData<S>& data, std::span<const Segment<S>> segments, std
   Crowd crowd;
   for (std::size_t first = 0; first < total; first += Crowd::capacity) {
     const std::span<const Segment<S>> some = segments.subspan(first, (std::min)(Crowd::capacity, total - first));
-    for (std::size_t i = 0; i < some.size(); ++i) begin_sight(entry, some[i].from, some[i].to, nullptr, crowd[i]);
-    for (const Crowd::Ticket& result : crowd.walk(data.walk, some.size(), stop_bits)) {
-      const std::size_t i = result.index();
-      clear[first + i] = finish_sight(data, some[i].from, some[i].to, sieve, stop_bits, result.link, crowd[i]) ? 1 : 0;
+    for (std::size_t i = 0; i < some.size(); ++i)
+      crowd.start(i, begin_sight(entry, some[i].from, some[i].to, nullptr, crowd[i]));
+    crowd.walk(data.walk, some.size(), stop_bits);
+    for (std::size_t i = 0; i < some.size(); ++i) {
+      clear[first + i] =
+          finish_sight(data, some[i].from, some[i].to, sieve, stop_bits, crowd.result(i), crowd[i]) ? 1 : 0;
     }
   }
 }

@@ -20,50 +20,81 @@ inline namespace BSP_ISA {
 }
 
 template <Scalar S>
-BSP_INLINE void begin_raycast(const WalkEntry<S>& entry, const Ray<S>& ray, const Link* start,
-                              Walker& walker) noexcept {
+[[nodiscard]] BSP_INLINE Link begin_raycast(const WalkEntry<S>& entry, const Ray<S>& ray, const Link* start,
+                                            Walker& walker) noexcept {
   Pack<float, 4> origin = entry.place(ray.origin);
   if (ray.t_min != 0) {
     // In double, since the origin may be far from where the ray starts.
     origin = entry.place(
         Point(ray.origin.template cast<double>() + ray.direction.template cast<double>() * double{ray.t_min}));
   }
-  entry.set_out(origin, ray.direction, ray.t_max - ray.t_min, 1, start != nullptr ? *start : entry.grid_link(origin),
-                walker);
+  return entry.set_out(origin, ray.direction, ray.t_max - ray.t_min, 1,
+                       start != nullptr ? *start : entry.grid_link(origin), walker);
 }
 
+/// The part that a link has found. For any other link, a number that is no part's.
+[[nodiscard]] BSP_INLINE std::uint32_t found_part(Link link) noexcept {
+  return (link.bits & ~Link::wall_bit) - Link::to(Link::found).bits;
+}
+
+/// Any end of a walk. The triangles answer for detail, and for structure unless the walk was sure.
 template <Scalar S>
-BSP_INLINE void finish_raycast(const TreeData<S>& data, const Ray<S>& ray, const Sieve& sieve, Link link,
-                               std::optional<Hit<S>>& hit) {
+BSP_NOINLINE void finish_with_triangles(const TreeData<S>& data, const Ray<S>& ray, const Sieve& sieve, Link link,
+                                        std::optional<Hit<S>>& hit) {
   Crossing best;
-  std::uint32_t root = data.triangles.structure_root;
-  // The kind is part of the comparison: any other link is far out of range.
-  const std::uint32_t found = (link.bits & ~Link::wall_bit) - Link::to(Link::found).bits;
-  if (found < data.parts.size() && sieve.passes(data.parts[found])) [[likely]] {
-    const Part& part = data.parts[found];
-    const double rate = rate_of(part.plane, ray.direction);
-    const double t = -(rate_of(part.plane, ray.origin) + part.plane.offset) / rate;
-    root = no_id;
+  bool is_sure = link.kind() == Link::nothing;
+  if (const std::uint32_t found = found_part(link); found < data.parts.size() && sieve.passes(data.parts[found])) {
+    const double t = time_to(data.parts[found].plane, ray);
     if (static_cast<S>(t) <= ray.t_max) best = {t, found};
-    if (data.triangles.detail_root == no_id && best.part != no_id) {
-      return set_hit(hit, part, ray, t, rate);
-    }
-  } else if (link.kind() == Link::nothing) {
-    root = no_id;
+    is_sure = true;
   }
-  if ((root & data.triangles.detail_root) != no_id) best = first_crossing(data, ray, sieve, root, best);
+  const std::uint32_t root = is_sure ? no_id : data.triangles.structure_root;
+  if (root != no_id || data.triangles.detail_root != no_id) best = first_crossing(data, ray, sieve, root, best);
   if (best.part == no_id) return hit.reset();
   set_hit(hit, data.parts[best.part], ray, best.t, rate_of(data.parts[best.part].plane, ray.direction));
 }
+
+/// Turns the ends of walks into hits. It is a local value, so stores to hits cannot change it.
+template <Scalar S>
+class RayFinisher {
+ public:
+  BSP_INLINE RayFinisher(const TreeData<S>& data, const Sieve& sieve) noexcept
+      : data_(data),
+        sieve_(sieve),
+        parts_(data.parts),
+        sure_mask_(data.triangles.detail_root == no_id ? sieve.sure_bits() : 0) {}
+
+  BSP_INLINE void prefetch_part(Link link) const noexcept {
+    prefetch(parts_.data() + (std::min<std::size_t>)(link.payload(), parts_.size()));
+  }
+
+  BSP_INLINE void finish(const Ray<S>& ray, Link link, std::optional<Hit<S>>& hit) const {
+    if (const std::uint32_t found = found_part(link); found < parts_.size() && (parts_[found].mask & sure_mask_) != 0)
+        [[likely]] {
+      const Part& part = parts_[found];
+      const double t = time_to(part.plane, ray);
+      if (static_cast<S>(t) <= ray.t_max) [[likely]] {
+        return set_hit(hit, part, ray, t, rate_of(part.plane, ray.direction));
+      }
+    }
+    finish_with_triangles(data_, ray, sieve_, link, hit);
+  }
+
+ private:
+  const TreeData<S>& data_;
+  const Sieve& sieve_;
+  std::span<const Part> parts_;
+  Mask sure_mask_;  ///< A part with one of these bits, once found, is the hit.
+};
 
 template <Scalar S>
 [[nodiscard]] std::optional<Hit<S>> cast_ray(const TreeData<S>& data, CellId start, const Ray<S>& ray,
                                              const Sieve& sieve) {
   Walker walker;
-  begin_raycast(WalkEntry<S>(data.walk), ray, start_in(data.walk, start), walker);
-  WalkView(data.walk).walk(walker, 0);
+  const Link first = begin_raycast(WalkEntry<S>(data.walk), ray, start_in(data.walk, start), walker);
   std::optional<Hit<S>> hit;
-  finish_raycast(data, ray, sieve, walker.link, hit);
+  const Link last = WalkView(data.walk).walk(first, walker, 0);
+  RayFinisher<S>(data, sieve).finish(ray, last, hit);
   return hit;
 }
 
@@ -73,17 +104,14 @@ void cast_rays(const TreeData<S>& data, std::span<const Ray<S>> rays, std::span<
   assert(hits.size() >= rays.size());
   const std::size_t total = (std::min)(rays.size(), hits.size());
   const WalkEntry<S> entry(data.walk);
+  const RayFinisher<S> finisher(data, sieve);
   Crowd crowd;
   for (std::size_t first = 0; first < total; first += Crowd::capacity) {
     const std::size_t count = (std::min)(Crowd::capacity, total - first);
-    for (std::size_t i = 0; i < count; ++i) begin_raycast(entry, rays[first + i], nullptr, crowd[i]);
-    const std::span<const Crowd::Ticket> results = crowd.walk(data.walk, count, 0);
-    for (const Crowd::Ticket& result : results) {
-      prefetch(data.parts.data() + (std::min<std::size_t>)(result.link.payload(), data.parts.size()));
-    }
-    for (const Crowd::Ticket& result : results) {
-      finish_raycast(data, rays[first + result.index()], sieve, result.link, hits[first + result.index()]);
-    }
+    for (std::size_t i = 0; i < count; ++i) crowd.start(i, begin_raycast(entry, rays[first + i], nullptr, crowd[i]));
+    crowd.walk(data.walk, count, 0);
+    for (std::size_t i = 0; i < count; ++i) finisher.prefetch_part(crowd.result(i));
+    for (std::size_t i = 0; i < count; ++i) finisher.finish(rays[first + i], crowd.result(i), hits[first + i]);
   }
 }
 

@@ -58,6 +58,7 @@ class TriangleRay {
       if ((link & leaf_bit) == 0) {
         const BoxNode<S>& node = data_.triangles.nodes[link];
         Pack<S> entry;
+        prefetch(node.links);
         unsigned lanes = boxes_(node, ray_.t_min, limit, entry);
         if (lanes != 0) {
           const int first = std::countr_zero(lanes);
@@ -99,6 +100,7 @@ class TriangleRay {
 
   template <class Found>
   BSP_INLINE bool test(const TriangleBlock<S>& block, const S& limit, const Found& found) const {
+    prefetch(block.parts);
     for (unsigned lanes = candidates(block, limit); lanes != 0; lanes &= lanes - 1) {
       const int lane = std::countr_zero(lanes);
       if (block.parts[lane] == no_id) break;

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 
@@ -12,27 +13,21 @@
 
 namespace bsp::detail {
 
-/// A ray on its way, in the tables' coordinates.
+/// A ray on its way, in the tables' coordinates. Each face has a band, the tables' margin wide on either side.
 struct alignas(16) Walker {
   float origin[4];
   float point[4];      ///< Where it is at `t`. Only a crowd keeps this up.
-  float backwards[4];  ///< The direction, negated, and its length.
+  float backwards[4];  ///< The direction, negated.
+  float speed;
   float end;
   float t;
-  float margin;  ///< A ball this wide at `t` holds the ray's passage through the face, and any polygon near that.
-  Link link;
+  float margin;  ///< A ball this wide at `t` holds the ray's passage through a band, and any polygon near that.
 
-  /// Whether the ray goes on well beyond the last face.
+  /// Whether the ray goes on well beyond the last face's band.
   [[nodiscard]] BSP_INLINE bool ends_past_face(float table_margin) const noexcept {
-    return (end - t) * backwards[3] > 2 * (margin - table_margin);
+    return (end - t) * speed > 2 * (margin - table_margin);
   }
 };
-
-BSP_INLINE void prefetch([[maybe_unused]] const void* address) noexcept {
-#if defined(__GNUC__)
-  __builtin_prefetch(address);
-#endif
-}
 
 /// A longer walk is left to the triangle index, so that no tables can make one endless.
 inline constexpr int longest_walk = 1024;
@@ -46,29 +41,52 @@ inline constexpr int longest_walk = 1024;
   return {no.bits ^ only_if(flag, {yes.bits ^ no.bits}).bits};
 }
 
+/// Not 0 if a ray touches more faces of a cell than it should: `faces_behind` as it enters, which is 0 at its start and
+/// 1 later, and one as it leaves. The others are bit masks of faces.
+template <std::unsigned_integral Faces>
+[[nodiscard]] BSP_INLINE Faces strays(Faces before, std::uint32_t faces_behind, Faces after) noexcept {
+  return (before & (before - faces_behind)) | (after & (after - 1));
+}
+
 inline namespace BSP_ISA {
 
-/// A walker in registers.
-struct Course {
-  Pack3<float> origin, backwards;
-  Pack<float> t, speed, end, margin;
-  Link link;
-  std::uint32_t faces_touched;  ///< 0 at the start, and 1 after a face.
+/// A ray at a point, against the faces of a block.
+struct Approach {
+  Pack<float> heights;
+  Pack<float> falls;    ///< How fast the heights shrink.
+  Pack<float> times;    ///< Until each face is met; vast for one that the ray does not near.
+  Pack<float> margins;  ///< The walker's, if it leaves by each face.
 
-  explicit BSP_INLINE Course(const Walker& walker) noexcept
-      : origin(Pack3<float>::all(walker.origin)),
-        backwards(Pack3<float>::all(walker.backwards)),
-        t(walker.t),
-        speed(walker.backwards[3]),
-        end(walker.end),
-        margin(walker.margin),
-        link(walker.link),
-        faces_touched(std::bit_cast<std::uint32_t>(walker.t) != 0 ? 1 : 0) {}
-
-  BSP_INLINE void save_place(Walker& walker) const noexcept {
-    walker.t = t.first();
-    walker.margin = margin.first();
+  /// The faces that are within `margin`, or passed, after `time`.
+  [[nodiscard]] BSP_INLINE unsigned touched(Pack<float> time, Pack<float> margin) const noexcept {
+    return bits(heights <= mul_add(falls, time, margin));
   }
+  [[nodiscard]] BSP_INLINE unsigned face_met_at(Pack<float> time) const noexcept {
+    return static_cast<unsigned>(std::countr_zero(bits(times <= time) | 0x80));
+  }
+};
+
+/// An approach in memory. It is written a pack at a time, since g++ 12 would copy the struct in small pieces.
+struct alignas(32) StoredApproach {
+  float heights[8], falls[8], times[8], margins[8];
+
+  BSP_INLINE void store(const Approach& approach) noexcept {
+    approach.heights.store(heights);
+    approach.falls.store(falls);
+    approach.times.store(times);
+    approach.margins.store(margins);
+  }
+  [[nodiscard]] BSP_INLINE Approach load() const noexcept {
+    using Eight = Pack<float>;
+    return {Eight::load(heights), Eight::load(falls), Eight::load(times), Eight::load(margins)};
+  }
+};
+
+/// Where a ray leaves a cell.
+struct Exit {
+  float time;
+  float margin;
+  Link link;  ///< In doubt unless the ray touches one face at a time.
 };
 
 /// The tables, unpacked for a query or a batch. It is a local value, so stores to walkers cannot change it.
@@ -104,97 +122,92 @@ class WalkView {
     return decision.exit(static_cast<unsigned>(std::countr_zero(~(met + ones) & (0x80 * ones))) / 8);
   }
 
-  [[nodiscard]] BSP_INLINE Link decide(const Course& course) const noexcept {
-    return decide(course.link, course.origin - course.backwards * course.t, course.margin);
+  [[nodiscard]] BSP_INLINE const FaceBlock& block(Link link) const noexcept { return blocks_[link.place()]; }
+
+  [[nodiscard]] BSP_INLINE Approach approach(const FaceBlock& block, const Pack3<float>& point,
+                                             const Pack3<float>& backwards, Eight speed) const noexcept {
+    const Pack3<float> normals = Pack3<float>::load(block.normals);
+    const Eight falls = dot(normals, backwards);
+    const Eight heights = dot_add(normals, point, Eight::load(block.offsets));
+    const Eight rates = greater(falls, 1e-30F);
+    return {heights, falls, select(falls > 0.0F, heights, Eight(1.0F)) / rates,
+            mul_add(speed / rates, margin_, margin_)};
   }
 
-  /// Takes a ray across a cell of up to eight faces. Each face has a band, a margin wide on either side, and the ray
-  /// may be in only one band at a time. Returns whether it is; if not, its link is to be put in doubt.
-  [[nodiscard]] BSP_INLINE bool cross_cell(Course& course) const noexcept {
-    const FaceBlock& block = blocks_[course.link.place()];
-    const Bands bands = bands_of(block, course);
-    const Eight out = least(bands.out);
-    const unsigned entered = bits(bands.in <= lesser(out, course.end));
-    course.link = either(entered != 0, block.links[std::countr_zero(entered | 0x80)], Link::to(Link::nothing));
-    const unsigned stray = (bands.touched & (bands.touched - course.faces_touched)) | (entered & (entered - 1));
-    advance(course, least(bands.middle), out);
-    return stray == 0;
-  }
-
-  /// The same for a cell of several blocks.
-  [[nodiscard]] BSP_INLINE bool cross_wide_cell(Course& course) const noexcept {
-    const FaceBlock* blocks = blocks_ + course.link.place();
-    const std::size_t count = course.link.count() + 1;
-    float in[64];
-    Eight middle = infinity<float>;
-    Eight out = infinity<float>;
-    std::uint64_t touched = 0;
+  /// Crosses a cell of several blocks.
+  [[nodiscard]] BSP_INLINE Exit cross_wide(Link link, const Pack3<float>& point, const Pack3<float>& backwards,
+                                           Eight speed, Eight margin, std::uint32_t faces_behind) const noexcept {
+    const FaceBlock* blocks = &block(link);
+    const std::size_t count = link.count() + 1;
+    StoredApproach approaches[8];
+    Eight time = infinity<float>;
+    std::uint64_t before = 0;
     for (std::size_t i = 0; i < count; ++i) {
       prefetch(blocks[i].links);
-      const Bands bands = bands_of(blocks[i], course);
-      bands.in.store(in + 8 * i);
-      middle = lesser(middle, bands.middle);
-      out = lesser(out, bands.out);
-      touched |= std::uint64_t{bands.touched} << 8 * i;
+      const Approach ahead = approach(blocks[i], point, backwards, speed);
+      approaches[i].store(ahead);
+      time = lesser(time, ahead.times);
+      before |= std::uint64_t{bits(ahead.heights <= margin)} << 8 * i;
     }
-    out = least(out);
-    const Eight stop = lesser(out, course.end);
-    std::uint64_t entered = 0;
-    for (std::size_t i = 0; i < count; ++i) entered |= std::uint64_t{bits(Eight::load(in + 8 * i) <= stop)} << 8 * i;
-    const auto face = static_cast<unsigned>(std::countr_zero(entered | std::uint64_t{0x80} << 8 * (count - 1)));
-    course.link = either(entered != 0, blocks[face / 8].links[face % 8], Link::to(Link::nothing));
-    const std::uint64_t stray = (touched & (touched - course.faces_touched)) | (entered & (entered - 1));
-    advance(course, least(middle), out);
-    return stray == 0;
+    time = least(time);
+    std::uint64_t met = std::uint64_t{0x80} << 8 * (count - 1);
+    for (std::size_t i = 0; i < count; ++i)
+      met |= std::uint64_t{bits(Eight::load(approaches[i].times) <= time)} << 8 * i;
+    const auto face = static_cast<unsigned>(std::countr_zero(met));
+    const float exit_margin = approaches[face / 8].margins[face % 8];
+    std::uint64_t after = 0;
+    for (std::size_t i = 0; i < count; ++i)
+      after |= std::uint64_t{approaches[i].load().touched(time, exit_margin)} << 8 * i;
+    const bool is_sure = strays(before, faces_behind, after) == 0;
+    return {time.first(), exit_margin, only_if(is_sure, blocks[face / 8].links[face % 8])};
   }
 
-  /// Walks until the link is a result. `stop_bits` is 0, or `Link::wall_bit` to stop as soon as a hit is certain.
+  /// Walks from `link` to a result. `stop_bits` is 0, or `Link::wall_bit` to stop as soon as a hit is certain.
   /// Doubt is rare, so here it is a branch, which keeps its test off the path from one step to the next.
-  BSP_INLINE void walk(Walker& walker, std::uint32_t stop_bits) const noexcept {
-    Course course(walker);
-    const auto is_at = [&](Link::Kind kind) { return (course.link.bits & (7U << 28 | stop_bits)) == kind << 28; };
+  [[nodiscard]] BSP_INLINE Link walk(Link link, Walker& walker, std::uint32_t stop_bits) const noexcept {
+    const Pack3<float> backwards = Pack3<float>::all(walker.backwards);
+    const Pack3<float> origin = Pack3<float>::all(walker.origin);
+    Pack3<float> point = origin;
+    Eight t = 0.0F;
+    Eight margin = walker.margin;
+    std::uint32_t faces_behind = 0;
+    const auto is_at = [&](Link::Kind kind) { return (link.bits & (7U << 28 | stop_bits)) == kind << 28; };
     for (int step = 0; step < longest_walk; ++step) {
       while (is_at(Link::decision)) {
-        prefetch_decision(course.link);
-        course.link = decide(course);
+        prefetch_decision(link);
+        link = decide(link, point, margin);
       }
       if (is_at(Link::cell)) {
-        prefetch(blocks_[course.link.place()].links);
-        if (!cross_cell(course)) break;
+        const FaceBlock& faces = block(link);
+        prefetch(faces.links);
+        const Approach ahead = approach(faces, point, backwards, walker.speed);
+        const unsigned before = bits(ahead.heights <= margin);
+        const Eight time = least(ahead.times);
+        const unsigned face = ahead.face_met_at(time);
+        link = faces.links[face];
+        margin = ahead.margins[face];
+        const unsigned after = ahead.touched(time, margin);
+        if (strays(before, faces_behind, after) != 0) break;
+        t = t + time;
       } else if (is_at(Link::wide_cell)) {
-        if (!cross_wide_cell(course)) break;
+        const Exit exit = cross_wide(link, point, backwards, walker.speed, margin, faces_behind);
+        if (exit.link == in_doubt) break;
+        link = exit.link;
+        margin = exit.margin;
+        t = t + exit.time;
       } else {
-        walker.link = course.link;
-        return course.save_place(walker);
+        walker.t = t.first();
+        walker.margin = margin.first();
+        return link;
       }
+      if ((t.first() - walker.end) * walker.speed > margin.first()) return Link::to(Link::nothing);
+      point = origin - backwards * t;
+      faces_behind = 1;
     }
-    walker.link = in_doubt;
+    return in_doubt;
   }
 
  private:
-  /// A ray against eight faces.
-  struct Bands {
-    Eight in, middle, out;  ///< When it passes the band; never, if it does not near the face.
-    unsigned touched;       ///< The faces that are within its margin now.
-  };
-
-  [[nodiscard]] BSP_INLINE Bands bands_of(const FaceBlock& block, const Course& course) const noexcept {
-    const Pack3<float> normals = Pack3<float>::load(block.normals);
-    const Eight height = dot_add(normals, course.origin, Eight::load(block.offsets));
-    const Eight fall = dot(normals, course.backwards);
-    // A face that the ray does not near is a vast way off: this needs no select after the division.
-    const Eight way = select(fall > 0.0F, height, Eight(1.0F));
-    const Eight slowness = Eight(1.0F) / greater(fall, 1e-30F);
-    return {(way - margin_) * slowness, way * slowness, (way + margin_) * slowness,
-            bits(height <= mul_add(fall, course.t, course.margin))};
-  }
-
-  BSP_INLINE void advance(Course& course, Eight middle, Eight out) const noexcept {
-    course.t = middle;
-    course.margin = mul_add(out - middle, course.speed, margin_);
-    course.faces_touched = 1;
-  }
-
   const FaceBlock* blocks_;
   const float* decisions_;
   Eight margin_;

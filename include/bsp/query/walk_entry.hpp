@@ -54,26 +54,24 @@ class WalkEntry {
     return grid_[whole(0) + whole(1) * row_ + whole(2) * layer_];
   }
 
-  /// Starts a ray at `link`; it must be `clearance` margins from all faces. It starts in doubt if floats cannot hold
-  /// it, so that no step meets a NaN.
-  BSP_INLINE void set_out(Four origin, const Vec3<S>& direction, S length, float clearance, Link link,
-                          Walker& walker) const noexcept {
+  /// Starts a ray, which must be `clearance` margins from all faces, and returns `link`. Returns doubt if floats cannot
+  /// hold the ray, so that no step meets a NaN.
+  [[nodiscard]] BSP_INLINE Link set_out(Four origin, const Vec3<S>& direction, S length, float clearance, Link link,
+                                        Walker& walker) const noexcept {
     origin.store(walker.origin);
     origin.store(walker.point);
     const auto x = static_cast<float>(direction.x() * -scale_);
     const auto y = static_cast<float>(direction.y() * -scale_);
     const auto z = static_cast<float>(direction.z() * -scale_);
     const float squared_length = x * x + y * y + z * z;
-    walker.backwards[0] = x;
-    walker.backwards[1] = y;
-    walker.backwards[2] = z;
-    walker.backwards[3] = square_root(Four(squared_length)).first();
+    four_of(x, y, z, 0).store(walker.backwards);
+    walker.speed = square_root(Four(squared_length)).first();
     walker.t = 0;
     walker.end = static_cast<float>(length);
     walker.margin = clearance * margin_;
     const bool fits =
         bits(magnitude(origin) < 2.0F) == 15 && squared_length > 1e-24F && squared_length < 1e24F && length >= 0;
-    walker.link = fits ? link : in_doubt;
+    return fits ? link : in_doubt;
   }
 
  private:

@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "bsp/geometry/polyhedron.hpp"
 #include "bsp/tree/decision_writer.hpp"
 #include "bsp/tree/parts.hpp"
 
@@ -26,21 +27,26 @@ template <Scalar S>
 class FaceMapper {
  public:
   /// `leads` says by node where a walk's cell, or a subtree with none, leads; it is `leads_deeper` for other nodes.
-  /// Regions under `least_area` are seldom hit, and are left in doubt if they need more planes.
-  FaceMapper(const TreeData<S>& data, const Soup& soup, std::span<const Link> leads, double least_area,
-             WalkTables& tables)
+  /// `tags` are those of the blocks' faces, eight a block. Regions under `least_area` are seldom hit, and are left in
+  /// doubt if they need more planes.
+  FaceMapper(const TreeData<S>& data, const Soup& soup, std::span<const Link> leads,
+             std::span<const std::uint32_t> tags, double least_area, WalkTables& tables)
       : data_(data),
         soup_(soup),
         leads_(leads),
+        tags_(tags),
         least_area_(least_area),
         tolerance_((std::max)(data.tolerances.thickness / 8, data.tolerances.flat)),
         writer_(tables) {}
 
-  /// `inward` is the face's normal, and `beyond` the subtree on its other side.
-  [[nodiscard]] Link map(Corners face, const Point& inward, std::uint32_t beyond, std::span<const Marking> markings) {
-    inward_ = inward;
+  /// `beyond` is the subtree on the face's other side.
+  [[nodiscard]] Link map(const Polyhedron& cell, const Polyhedron::Face& face, std::uint32_t beyond,
+                         std::span<const Marking> markings) {
+    inward_ = face.plane.normal;
+    tag_ = face.tag;
+    const Corners corners = cell.corners_of(face);
     writer_.begin();
-    corners_.assign(face.begin(), face.end());
+    corners_.assign(corners.begin(), corners.end());
     marks_.clear();
     for (const Marking& marking : markings) marks_.push_back(&marking);
     regions_.assign(1, {0, beyond, no_id, 0, 0});
@@ -168,7 +174,11 @@ class FaceMapper {
       }
       index = front ? index + 1 : node.back;
     }
-    writer_.settle(region_.end, leads_[index]);
+    // A cell that does not touch this plane lies past another, however near, and a polygon may be on that one.
+    const Link cell = leads_[index];
+    if (cell == in_doubt) return;
+    const std::span<const std::uint32_t> tags = tags_.subspan(8 * cell.place(), 8 * (cell.count() + 1));
+    if (std::ranges::find(tags, tag_ ^ 1) != tags.end()) writer_.settle(region_.end, cell);
   }
 
   /// `is_upright` says that the plane is at right angles to the face, so that it sorts markings above and below it too.
@@ -192,10 +202,12 @@ class FaceMapper {
   const TreeData<S>& data_;
   const Soup& soup_;
   std::span<const Link> leads_;
+  std::span<const std::uint32_t> tags_;
   double least_area_;
   double tolerance_;  ///< An edge this near to a region's border cuts nothing: the margin there covers it.
   DecisionWriter writer_;
   Point inward_ = Point::Zero();
+  std::uint32_t tag_ = no_id;
 
   std::vector<Region> regions_;
   Winding corners_;

@@ -132,7 +132,11 @@ class WalkBuilder {
   void map_faces(std::span<DraftNode* const> nodes, const Buckets<Touch>& touches) {
     std::vector<std::uint32_t> number_of(nodes.size());
     for (const DraftNode* node : nodes) number_of[node->serial] = node->number;
-    FaceMapper<S> mapper(data_, soup_, leads_, 0.002 * mean_area_, tables_);
+    std::vector<std::uint32_t> tags(8 * tables_.blocks.size(), no_id);
+    for (const WalkCell& cell : cells_) {
+      std::ranges::transform(cell.shape->faces, &tags[8 * cell.link.place()], &Polyhedron::Face::tag);
+    }
+    FaceMapper<S> mapper(data_, soup_, leads_, tags, 0.002 * mean_area_, tables_);
     std::vector<Marking> markings;
     for (std::size_t i = 0; i < cells_.size() && (i % 1024 != 0 || team_.poll()); ++i) {
       const WalkCell& cell = cells_[i];
@@ -150,7 +154,7 @@ class WalkBuilder {
           markings.push_back(touch.marking);
         }
         const std::uint32_t beyond = face.tag % 2 == 0 ? data_.nodes[node].back : node + 1;
-        block.links[slot % 8] = mapper.map(cell.shape->corners_of(face), face.plane.normal, beyond, markings);
+        block.links[slot % 8] = mapper.map(*cell.shape, face, beyond, markings);
       }
     }
   }
