@@ -1,3 +1,4 @@
+#include <csignal>
 #include <exception>
 #include <iostream>
 #include <new>
@@ -47,6 +48,10 @@ int run(int argc, char** argv) {
 
 int main(int argc, char** argv) {
   bsptool::prepare_heap();
+#ifdef SIGXFSZ
+  // A write past the limit of a file's size then fails like any other, and its draft is removed.
+  std::signal(SIGXFSZ, SIG_IGN);
+#endif
   try {
     return run(argc, argv);
   } catch (const std::bad_alloc&) {

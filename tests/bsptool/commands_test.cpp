@@ -1,5 +1,3 @@
-#include <nlohmann/json.hpp>
-
 #include "bsptool/with_files.hpp"
 #include "io/map_text.hpp"
 
@@ -20,12 +18,6 @@ class Commands : public WithFiles {
                            player("200 64 32"));
     write("cube.obj", cube_obj);
     write("middle.points", "1.5 0.5 0.5\n");
-  }
-
-  nlohmann::json report(const std::string& arguments) {
-    const Outcome outcome = run(arguments + " --json");
-    EXPECT_EQ(outcome.status, 0) << outcome.errors;
-    return nlohmann::json::parse(outcome.out);
   }
 };
 
@@ -94,7 +86,8 @@ TEST_F(Commands, BadInputIsNamedAndTheStatusIsOne) {
 TEST_F(Commands, BadUsageHasTheStatusTwo) {
   for (const char* arguments :
        {"", "paint", "compile", "visible cube.obj", "compile cube.obj --threads -1", "compile cube.obj --kind wood",
-        "compile cube.obj --smallest-gap -1", "compile cube.obj --smallest-gap nan"}) {
+        "compile cube.obj --smallest-gap -1", "compile cube.obj --smallest-gap nan", "compile cube.obj --up w",
+        "compile cube.obj -o cube.obj", "plan cube.obj", "plan cube.obj -o a.svg --from 1,2"}) {
     const Outcome outcome = run(arguments);
     EXPECT_EQ(outcome.status, 2) << arguments;
     EXPECT_NE(outcome.errors, "");

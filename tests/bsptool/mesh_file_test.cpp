@@ -5,6 +5,8 @@
 #include <assimp/Importer.hpp>
 #include <cstring>
 
+#include "bsp/io/save.hpp"
+#include "bsp/query.hpp"
 #include "bsptool/binary_fbx.hpp"
 #include "bsptool/with_files.hpp"
 #include "fuzz/mutate.hpp"
@@ -138,6 +140,30 @@ TEST_F(MeshFile, InstancesArePlacedAndMirroredOnesStillFaceOut) {
   EXPECT_NEAR(volume_of(level.mesh), 1 + 8, 1e-6);
   EXPECT_TRUE(level.mesh.corners(0)[0] == Vector(-1, 0, 10));
   EXPECT_EQ(level.up_axis, 1);
+}
+
+TEST_F(MeshFile, AMirroredInstanceIsSolidAndIsHitFromTheFront) {
+  for (const support::Placement& placement : support::placements()) {
+    SCOPED_TRACE(placement);
+    Eigen::Matrix4d matrix = Eigen::Matrix4d::Identity();
+    matrix.topRows<3>() << placement.turn * placement.scale, placement.shift;
+    // The mirrored cube, a larger one as a room around it, and a spawn point.
+    write("a.gltf", gltf("0", R"({"children": [1, 2, 3], "matrix": )" +
+                                  nlohmann::json(std::vector(matrix.data(), matrix.data() + 16)).dump() + R"(},
+        {"mesh": 0, "scale": [-1, 1, 1]}, {"mesh": 0, "scale": [8, 8, 8], "translation": [-12, -4, -4]},
+        {"name": "spawn", "translation": [2, 2, 2]})"));
+    ASSERT_EQ(run("compile a.gltf --fast -o a.bspl").errors, "");
+    const std::string bytes = contents_of("a.bspl");
+    const auto tree = bsp::load<bsp::Tree<float>>(std::as_bytes(std::span(bytes))).value();
+    const auto graph = bsp::load<bsp::CellGraph<float>>(std::as_bytes(std::span(bytes))).value();
+    EXPECT_FALSE(graph.is_playable(bsp::locate(tree, placement.point<float>({-1.5, 0.5, 0.5}))));
+    EXPECT_TRUE(graph.is_playable(bsp::locate(tree, placement.point<float>({0, 0, 0}))));
+    const bsp::Hit<float> hit =
+        bsp::raycast(tree, {placement.point<float>({0, 0.5, 0.5}), placement.vector<float>({-1, 0, 0})}).value();
+    EXPECT_NEAR(hit.t, 1, placement.tolerance<float>());
+    EXPECT_LT((hit.normal.cast<double>() - placement.turn.col(0)).norm(), placement.tolerance<float>());
+    EXPECT_TRUE(hit.front);
+  }
 }
 
 TEST_F(MeshFile, GltfGivesMaterialsLightsAndSpawnPoints) {

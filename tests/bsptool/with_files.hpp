@@ -7,6 +7,7 @@
 
 #include <cstdlib>
 #include <filesystem>
+#include <nlohmann/json.hpp>
 #include <random>
 #include <string>
 #include <string_view>
@@ -63,6 +64,12 @@ class WithFiles : public testing::Test {
     const std::string command = "cd '" + folder_.string() + "' && '" + program + "' " + arguments + " >out 2>errors";
     const int status = std::system(command.c_str());
     return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, contents_of("out"), contents_of("errors")};
+  }
+
+  nlohmann::json report(const std::string& arguments) {
+    const Outcome outcome = run(arguments + " --json");
+    EXPECT_EQ(outcome.status, 0) << outcome.errors;
+    return nlohmann::json::parse(outcome.out);
   }
 
  private:

@@ -1,7 +1,10 @@
 #pragma once
 
 #include <array>
+#include <cstddef>
 #include <cstdint>
+#include <cstring>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -34,6 +37,28 @@ namespace fuzz {
     }
   }
   return bytes;
+}
+
+/// Overwrites one to three numbers of a binary file, and keeps its length: with an awkward number, one that is nearly
+/// the old one, or another of the file's.
+inline void mutate_numbers(std::span<std::byte> bytes, std::uint64_t seed) {
+  // As floats and as the high halves of doubles, the later ones are tiny, vast, infinite and NaN.
+  constexpr std::array<std::uint32_t, 12> awkward = {0,          1,          0xFFFFFFFF, 0x80000000,
+                                                     0x00800000, 0x55000000, 0x7F7FFFFF, 0x7FEFFFFF,
+                                                     0x7F800000, 0xFF800000, 0x7FF00000, 0x42F00000};
+  if (bytes.size() < 4) return;
+  bsp::detail::RandomStream random(seed);
+  for (std::uint32_t left = 1 + random.below(3); left > 0; --left) {
+    const std::uint32_t at = random.below(bsp::detail::size32(bytes) - 3);
+    const std::uint32_t kind = random.below(4);
+    const std::uint32_t from = kind == 0 ? at % 4 + 4 * random.below((bsp::detail::size32(bytes) - at % 4) / 4) : at;
+    std::uint32_t number = 0;
+    std::memcpy(&number, &bytes[from], sizeof number);
+    if (kind == 1) number = awkward[random.below(bsp::detail::size32(awkward))];
+    if (kind == 2) number += random.below(17) - 8;
+    if (kind == 3) number ^= 1U << random.below(32);
+    std::memcpy(&bytes[at], &number, sizeof number);
+  }
 }
 
 }  // namespace fuzz

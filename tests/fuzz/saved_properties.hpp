@@ -9,9 +9,12 @@
 #include <span>
 #include <vector>
 
+#include "bsp/collision/slide.hpp"
+#include "bsp/collision/sweep.hpp"
 #include "bsp/io/save.hpp"
 #include "bsp/portals/follow.hpp"
 #include "bsp/query.hpp"
+#include "bsp/rendering.hpp"
 #include "bsp/tree/stats.hpp"
 #include "bsp/visibility/may_see.hpp"
 
@@ -29,16 +32,21 @@ struct Answers {
   }
 };
 
+template <std::size_t Count, bsp::Scalar S>
+[[nodiscard]] std::array<bsp::Vec3<S>, Count> points_in(const bsp::Box<S>& box) {
+  bsp::detail::RandomStream random(0);
+  std::array<bsp::Vec3<S>, Count> points;
+  for (bsp::Vec3<S>& point : points) {
+    for (int k = 0; k < 3; ++k) point[k] = box.min()[k] + box.sizes()[k] * static_cast<S>(random.uniform());
+  }
+  return points;
+}
+
 template <bsp::AnyTree T>
 void ask(const T& tree, Answers& answers) {
   using S = bsp::ScalarOf<T>;
   constexpr std::size_t count = 12;
-  const bsp::Box<S> box = tree.root().bounds();
-  bsp::detail::RandomStream random(0);
-  std::array<bsp::Vec3<S>, count> points;
-  for (bsp::Vec3<S>& point : points) {
-    for (int k = 0; k < 3; ++k) point[k] = box.min()[k] + box.sizes()[k] * static_cast<S>(random.uniform());
-  }
+  const auto points = points_in<count>(tree.root().bounds());
   const auto add_hit = [&](const std::optional<bsp::Hit<S>>& hit) {
     if (!hit) return;
     answers.add(hit->t);
@@ -98,6 +106,41 @@ inline void ask(const bsp::Pvs& pvs, Answers& answers) {
   }
 }
 
+/// Moves bodies, and culls in every way. The three values need not belong together.
+template <bsp::AnyTree T, bsp::Scalar S>
+void play(const T& tree, const bsp::CellGraph<S>& graph, const bsp::Pvs& pvs, Answers& answers) {
+  const auto add_contact = [&](const std::optional<bsp::Contact<S>>& contact) {
+    if (!contact) return;
+    answers.add(contact->fraction);
+    answers.add_id(contact->polygon, tree.polygon_count());
+  };
+  const auto add_fragment = [&](const typename T::Fragment& fragment) {
+    answers.add_id(fragment.id(), tree.fragment_count());
+  };
+  const auto add_cell = [&](bsp::CellId cell) { answers.add_id(cell, graph.cell_count()); };
+  const auto is_even = [](bsp::PortalId portal) { return portal % 2 == 0; };
+  const auto points = points_in<5>(tree.bounds());
+  bsp::Workspace workspace;
+  for (std::size_t i = 1; i < points.size(); ++i) {
+    const bsp::Vec3<S>& from = points[i - 1];
+    const bsp::Ellipsoid<S> body = {from, tree.bounds().sizes() / 16};
+    add_contact(bsp::sweep(tree, body, points[i] - from));
+    add_contact(bsp::overlap(tree, body));
+    answers.add(bsp::slide(tree, body, points[i] - from).center.sum());
+
+    const bsp::Camera<S> camera = bsp::look_at(from, points[i], bsp::Vec3<S>::UnitZ());
+    bsp::for_each_visible(tree, camera, add_fragment);
+    bsp::for_each_visible(tree, pvs, camera, workspace, add_fragment);
+    bsp::for_each_visible(tree, graph, pvs, camera, workspace, add_fragment);
+    bsp::for_each_visible(tree, graph, camera, workspace, add_fragment, is_even);
+    bsp::for_each_visible_cell(graph, bsp::locate(tree, from), camera, workspace, add_cell);
+    bsp::for_each_unoccluded(tree, camera, workspace, add_fragment);
+    answers.add(bsp::may_see(tree, pvs, from, bsp::Box<S>(points[i])));
+  }
+  const bsp::RenderMesh<S> mesh = bsp::make_render_mesh(tree);
+  for (const std::uint32_t index : mesh.indices()) answers.add_id(index, mesh.positions().size());
+}
+
 /// The bytes with a right length and checksum, so that what is behind those checks is reached.
 [[nodiscard]] inline std::vector<std::byte> resealed(std::span<const std::byte> given) {
   std::vector<std::byte> bytes(given.begin(), given.end());
@@ -111,6 +154,17 @@ template <bsp::Saveable T>
   Answers answers;
   ask(*value, answers);
   return answers.are_sound;
+}
+
+/// For a file of a tree, a cell graph and a PVS.
+template <bsp::Scalar S>
+[[nodiscard]] bool is_refused_or_sound(std::span<const std::byte> bytes) {
+  const auto tree = bsp::load<bsp::Tree<S>>(bytes);
+  const auto graph = bsp::load<bsp::CellGraph<S>>(bytes);
+  const auto pvs = bsp::load<bsp::Pvs>(bytes);
+  Answers answers;
+  if (tree) play(*tree, graph ? *graph : bsp::CellGraph<S>(), pvs ? *pvs : bsp::Pvs(), answers);
+  return answers.are_sound && is_refused_or_sound(tree) && is_refused_or_sound(graph) && is_refused_or_sound(pvs);
 }
 
 }  // namespace fuzz

@@ -59,21 +59,47 @@ void expect_surface_of_union(const std::vector<TurnedBox>& boxes, const bsp::Mes
   }
 }
 
+/// Calls `check(mesh, tolerance)` for the text in every placement, read in float and in double. The tolerance is that
+/// of a length in a scene of the given size.
+template <std::invocable<const bsp::Mesh<double>&, double> Check>
+void in_every_placement(const std::string& text, double size, const Check& check) {
+  for (const support::Placement& placement : support::placements()) {
+    SCOPED_TRACE(placement);
+    const std::string moved = placed(text, placement);
+    check(unplaced(bsp::read_map<float>(moved).value().mesh, placement), placement.tolerance<float>(size) / 8);
+    check(unplaced(read(moved).mesh, placement), 1e-7);
+  }
+}
+
 TEST(MapBrushes, NearlyCoplanarSidesBothKeepAFace) {
   const std::string bevel = face({32, 0, 64}, {1000, 0, -1}, {0, 1, 0}, "stone 0 0 0 1 1");
-  const auto map = read(world(block(box_faces({0, 0, 0}, {64, 64, 64}) + bevel)));
-  ASSERT_EQ(map.mesh.size(), 7U);
-  EXPECT_NEAR(volume_of(map.mesh), 262111.232, 1e-3);
-  for (bsp::PolygonId id = 0; id < 7; ++id) EXPECT_GT(bsp::detail::area_of(map.mesh.corners(id)), 2000);
+  const std::string text = world(block(box_faces({0, 0, 0}, {64, 64, 64}) + bevel));
+  in_every_placement(text, 64, [](const bsp::Mesh<double>& mesh, double tolerance) {
+    ASSERT_EQ(mesh.size(), 7U);
+    EXPECT_NEAR(volume_of(mesh), 262111.232, 6 * 64 * 64 * tolerance);
+    for (bsp::PolygonId id = 0; id < 7; ++id) EXPECT_GT(bsp::detail::area_of(mesh.corners(id)), 2000);
+  });
 }
 
 TEST(MapBrushes, OverlappingOffGridCubesGiveTheSurfaceOfTheirUnion) {
   const Point center(100.3, -57.7, 0.1);
   const std::vector<TurnedBox> boxes = {{center, Point::Ones(), 0}, {center, Point::Ones(), std::numbers::pi / 4}};
-  const auto map = read(world(boxes[0].text() + boxes[1].text()));
-  EXPECT_NEAR(volume_of(map.mesh), 9.372583, 1e-5);
-  EXPECT_NEAR(drawn_top_area(map.mesh), 4.686292, 1e-5);
-  expect_surface_of_union(boxes, map.mesh, 1.5);
+  const std::string text = world(boxes[0].text() + boxes[1].text());
+  in_every_placement(text, 120, [&](const bsp::Mesh<double>& mesh, double tolerance) {
+    EXPECT_NEAR(volume_of(mesh), 9.372583, 28 * tolerance);
+    EXPECT_NEAR(drawn_top_area(mesh), 4.686292, 1e-6 + 28 * tolerance);
+    expect_surface_of_union(boxes, mesh, 1.5);
+  });
+}
+
+TEST(MapBrushes, ACubeKeepsItsFacesAndVolumeWhereverItIs) {
+  for (const char* texturing : {"404 0 0 0 1 1", "{grate [ 1 0 0 0 ] [ 0 -1 0 0 ] 0 1 1"}) {
+    const std::string text = world(block(box_faces({0, 0, 0}, {32, 32, 32}, texturing)));
+    in_every_placement(text, 32, [](const bsp::Mesh<double>& mesh, double tolerance) {
+      ASSERT_EQ(mesh.size(), 6U);
+      EXPECT_NEAR(volume_of(mesh), 32768, 6 * 32 * 32 * tolerance);
+    });
+  }
 }
 
 TEST(MapBrushes, AnyHeapOfBoxesGivesTheSurfaceOfTheirUnion) {

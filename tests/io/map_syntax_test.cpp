@@ -1,12 +1,14 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include <clocale>
 #include <fstream>
 #include <sstream>
 
+#include "bsp/io/prt.hpp"
+#include "bsptool/input/points.hpp"
 #include "fuzz/mutate.hpp"
 #include "fuzz/properties.hpp"
+#include "io/comma_locale.hpp"
 #include "io/map_text.hpp"
 
 namespace map_text {
@@ -30,7 +32,7 @@ std::string every_dialect() {
   return (std::ostringstream() << std::ifstream(BSP_TESTS_DIR "/fuzz/seeds/map/dialects.map").rdbuf()).str();
 }
 
-TEST(MapSyntax, OddNamesAndNumbersAreReadInEveryDialect) {
+void expect_odd_names_and_numbers_in_every_dialect() {
   const std::pair<const char*, MapDialect> dialects[] = {
       {"NAME 0 0 0 1 1", MapDialect::standard},
       {"NAME 0 0 0 1 1 134217728 -1 0", MapDialect::standard},
@@ -39,8 +41,6 @@ TEST(MapSyntax, OddNamesAndNumbersAreReadInEveryDialect) {
       {"NAME [ 1 0 0 0 ] [ 0 -1 0 0 ] 0 1 1 0 0", MapDialect::valve_220},
       {"( ( 1 0 0 ) ( 0 1 0 ) ) NAME 0 0 0", MapDialect::brush_primitives},
   };
-  // Where the machine has a locale with a decimal comma, it must change nothing.
-  std::setlocale(LC_NUMERIC, "de_DE.UTF-8");
   for (const auto& [texturing, dialect] : dialects) {
     SCOPED_TRACE(texturing);
     std::string text = replaced(cube_with(texturing), " 32 ", " 3.2e+01 ", 1);
@@ -52,7 +52,22 @@ TEST(MapSyntax, OddNamesAndNumbersAreReadInEveryDialect) {
     EXPECT_EQ(map.mesh.surface(5).tag, 2U);
     EXPECT_EQ(map.polygons[5].dialect, dialect);
   }
-  std::setlocale(LC_NUMERIC, "C");
+}
+
+TEST(MapSyntax, OddNamesAndNumbersAreReadInEveryDialect) { expect_odd_names_and_numbers_in_every_dialect(); }
+
+TEST(Readers, ADecimalCommaLocaleChangesNothing) {
+  const CommaLocale locale;
+  if (!CommaLocale::is_in_force()) GTEST_SKIP() << "localedef made no locale";
+  expect_odd_names_and_numbers_in_every_dialect();
+  const auto map =
+      bsp::read_map<double>(world(box({0, 0, 0}, {1.5, 2.5, 0.5})) + entity("light", "\"origin\" \"3.5 0 0\"\n"));
+  EXPECT_DOUBLE_EQ(volume_of(map.value().mesh), 1.875);
+  EXPECT_EQ(map.value().inside.at(0).x(), 3.5);
+  EXPECT_THAT(error_of(replaced(cube_with("a 0 0 0 1 1"), "( 32 ", "( 32,5 ", 1)), HasSubstr("line 5, column 3"));
+  EXPECT_EQ(bsptool::parse_points("0.5 1.25 2\n").value().at(0).y(), 1.25F);
+  const auto file = bsp::read_prt("PRT1\n2\n1\n3 0 1 (0.5 0 0) (0.5 1 0) (0.5 0 1)\n").value();
+  EXPECT_EQ(file.graph.portals()[0].corners[0].x(), 0.5F);
 }
 
 TEST(MapSyntax, EachDialectPlacesItsTexture) {

@@ -8,6 +8,7 @@
 
 #include "bsp/geometry/mesh.hpp"
 #include "bsp/geometry/winding.hpp"
+#include "support/scenes.hpp"
 
 namespace map_text {
 
@@ -27,6 +28,29 @@ inline std::string written(const Point& point) {
     text.append(digits.data(), std::to_chars(digits.data() + 1, digits.data() + digits.size(), value).ptr);
   }
   return text + " ) ";
+}
+
+/// The text with every point that `written` gave in its new place.
+inline std::string placed(std::string text, const support::Placement& placement) {
+  for (std::size_t at = text.find("( "); at != std::string::npos; at = text.find("( ", at + 1)) {
+    Point point;
+    const char* end = &text[at + 1];
+    for (double& value : point) end = std::from_chars(end + 1, text.data() + text.size(), value).ptr;
+    text.replace(at, text.find(") ", at) + 2 - at, written(placement.point(point)));
+  }
+  return text;
+}
+
+/// A mesh that was read from placed text, in the coordinates that the text had before.
+template <bsp::Scalar S>
+bsp::Mesh<double> unplaced(const bsp::Mesh<S>& mesh, const support::Placement& placement) {
+  bsp::Mesh<double> original;
+  for (bsp::PolygonId id = 0; id < mesh.size(); ++id) {
+    bsp::detail::Winding corners;
+    for (const bsp::Vec3<S>& corner : mesh.corners(id)) corners.push_back(placement.original(corner));
+    original.add_polygon(corners, mesh.surface(id));
+  }
+  return original;
 }
 
 /// A face through `point` whose outward normal is `u` x `v`.

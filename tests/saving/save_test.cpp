@@ -3,7 +3,11 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include <array>
 #include <cstring>
+#include <fstream>
+#include <functional>
+#include <iterator>
 #include <limits>
 #include <string>
 
@@ -20,6 +24,7 @@ namespace {
 
 using Bytes = std::vector<std::byte>;
 using Tree = bsp::Tree<double>;
+using Data = bsp::detail::TreeData<double>;
 using Graph = bsp::CellGraph<double>;
 template <class Storage, class Layout>
 using TreeWith = bsp::Tree<double, bsp::split::First, Storage, bsp::epsilon::Absolute, Layout>;
@@ -71,6 +76,18 @@ std::string error_of(std::span<const std::byte> bytes) {
   return value ? "no error" : value.error().message;
 }
 
+template <bsp::AnyTree T = Tree>
+T spoilt(const std::function<void(Data&)>& spoil) {
+  Data data = internals(two_rooms().tree);
+  spoil(data);
+  const auto corners = two_rooms().tree.storage().corners(0, bsp::detail::fragment_corner_count(data));
+  return {std::move(data), {corners.begin(), corners.end()}};
+}
+
+std::string error_if_spoilt(const std::function<void(Data&)>& spoil) {
+  return error_of<Tree>(bsp::save(spoilt(spoil)));
+}
+
 TEST(Save, TheChecksumIsXxh64) {
   const auto of = [](std::string_view text) { return bsp::detail::checksum_of(std::as_bytes(std::span(text))); };
   EXPECT_EQ(of(""), 0xEF46DB3751D8E999U);
@@ -87,10 +104,23 @@ TEST(Save, ALoadedValueAnswersAsTheSavedOneDid) {
     expect_round_trip(compiled.tree);
     expect_round_trip(compiled.graph);
     expect_round_trip(compiled.pvs);
+    fuzz::Answers before;
+    fuzz::Answers after;
+    fuzz::play(compiled.tree, compiled.graph, compiled.pvs, before);
+    fuzz::play(bsp::load<Tree>(compiled.bytes).value(), bsp::load<Graph>(compiled.bytes).value(),
+               bsp::load<bsp::Pvs>(compiled.bytes).value(), after);
+    EXPECT_EQ(after.digest, before.digest);
   }
   EXPECT_GE(bsp::load<Graph>(leaking.bytes).value().leak().size(), 2U);
   expect_round_trip(Graph());
   expect_round_trip(bsp::Pvs());
+}
+
+TEST(Save, OneFileHoldsAValueOfEachKind) {
+  const auto& [tree, graph, pvs, unused] = two_rooms();
+  const std::vector<std::byte> bytes = bsp::save(tree, graph, pvs);
+  const bsp::Result<bsp::Pvs> loaded = bsp::load<bsp::Pvs>(bytes);
+  EXPECT_EQ(loaded.value().fingerprint(), tree.fingerprint());
 }
 
 TEST(Save, EqualValuesGiveEqualBytes) {
@@ -107,7 +137,8 @@ TEST(Save, ATreeLoadsWithOtherPoliciesButNotWithAnotherScalarOrLayout) {
 
   using InNodes = TreeWith<bsp::storage::Packed, bsp::layout::NodePolygons>;
   EXPECT_EQ(bsp::load<InNodes>(bytes).error().code, bsp::ErrorCode::mismatch);
-  const Bytes in_nodes = bsp::save(bsp::build_tree<InNodes>(support::rooms_in_a_row()).value());
+  // The layout is told by the type, and building a tree of this one would take long to compile.
+  const Bytes in_nodes = bsp::save(spoilt<InNodes>([](Data&) {}));
   EXPECT_EQ(error_of<InNodes>(in_nodes), "no error");
   EXPECT_THAT(error_of<Tree>(in_nodes), HasSubstr("another layout"));
   EXPECT_EQ(error_of<bsp::Tree<float>>(bytes), "section TREE was saved with double, not float");
@@ -143,14 +174,8 @@ TEST(Save, AFaultIsNamedWithItsPlace) {
 }
 
 TEST(Save, ATreeWithNumbersThatNoBuildGivesIsRefused) {
-  using Data = bsp::detail::TreeData<double>;
   constexpr double nan = std::numeric_limits<double>::quiet_NaN();
-  const auto with = [](void (*spoil)(Data&)) {
-    Data data = internals(two_rooms().tree);
-    spoil(data);
-    const auto corners = two_rooms().tree.storage().corners(0, bsp::detail::fragment_corner_count(data));
-    return error_of<Tree>(bsp::save(Tree(std::move(data), {corners.begin(), corners.end()})));
-  };
+  const auto with = error_if_spoilt;
   EXPECT_THAT(with([](Data& data) { data.scene.max().x() = nan; }), HasSubstr("sizes"));
   EXPECT_THAT(with([](Data& data) { data.thickness = 1e300; }), HasSubstr("sizes"));
   EXPECT_THAT(with([](Data& data) { data.nodes[0].back = 0; }), HasSubstr("node 0"));
@@ -159,20 +184,127 @@ TEST(Save, ATreeWithNumbersThatNoBuildGivesIsRefused) {
   EXPECT_THAT(with([](Data& data) { data.triangles.blocks[0].corners[1][2][3] = nan; }), HasSubstr("block 0"));
 }
 
+TEST(Save, WalkTablesThatLeadOutOfThemselvesAreRefused) {
+  using bsp::detail::Link;
+  using bsp::detail::WalkTables;
+  // The last decision has one plane, so three links: its two exits, and the one for doubt.
+  const auto with = [](std::size_t exit, const auto& link_for) {
+    return error_if_spoilt([&](Data& data) {
+      WalkTables& walk = data.walk;
+      walk.decisions.resize((walk.decisions.size() + 1) / 2 * 2);
+      const std::size_t start = walk.decisions.size();
+      walk.decisions.resize(start + bsp::detail::Decision::size(1) + WalkTables::padding);
+      std::memset(&walk.decisions[start + 4], 0xFF, 4 * sizeof(float));
+      walk.grid[0] = Link::to(Link::decision, static_cast<std::uint32_t>(start / 2), 1);
+      const Link link = link_for(walk);
+      std::memcpy(&walk.decisions[start + 8 + exit], &link, sizeof link);
+    });
+  };
+  using bsp::detail::size32;
+  const auto doubt = [](const WalkTables&) { return Link{0}; };
+  const auto itself = [](const WalkTables& walk) { return walk.grid[0]; };
+  const auto past_blocks = [](const WalkTables& walk) { return Link::to(Link::wide_cell, size32(walk.blocks) - 1, 1); };
+  const auto no_demands_met = [](WalkTables& walk) {
+    walk.decisions[2 * walk.grid[0].place() + 4] = 0;
+    return Link{0};
+  };
+  const auto cut_short = [](WalkTables& walk) {
+    walk.decisions.pop_back();
+    return Link{0};
+  };
+  for (std::size_t exit = 0; exit < 3; ++exit) {
+    EXPECT_EQ(with(exit, doubt), "no error");
+    EXPECT_THAT(with(exit, itself), HasSubstr("start link 0"));
+    EXPECT_THAT(with(exit, past_blocks), HasSubstr("start link 0"));
+  }
+  EXPECT_THAT(with(0, no_demands_met), HasSubstr("start link 0"));
+  EXPECT_THAT(with(0, cut_short), HasSubstr("start link 0"));
+}
+
+TEST(Save, AWalkThatGoesRoundForEverGivesWayToTheTriangles) {
+  using bsp::detail::Link;
+  const Tree tree = spoilt([](Data& data) {
+    const Link first = Link::to(Link::cell, 0, 0);
+    std::ranges::fill(data.walk.grid, first);
+    // One face, which every ray along x meets, and which leads back to its own cell.
+    data.walk.blocks[0] = {};
+    data.walk.blocks[0].normals[0][0] = -1;
+    data.walk.blocks[0].offsets[0] = 1;
+    data.walk.blocks[0].links[0] = first;
+  });
+  const Tree loaded = bsp::load<Tree>(bsp::save(tree)).value();
+  const std::array<bsp::Ray<double>, 1> rays = {{{{0.5, 0.25, 2}, {1, 0, 0}}}};
+  const double t = bsp::raycast(two_rooms().tree, rays[0]).value().t;
+  EXPECT_DOUBLE_EQ(bsp::raycast(loaded, rays[0]).value().t, t);
+  std::array<std::optional<bsp::Hit<double>>, 1> hits;
+  bsp::raycast_many(loaded, rays, hits);
+  EXPECT_DOUBLE_EQ(hits[0].value().t, t);
+}
+
+TEST(Save, AGapThatWouldKeepCullingSearchingIsRefused) {
+  bsp::detail::GraphData<double> data = internals(two_rooms().graph);
+  data.gap = std::numeric_limits<double>::max();
+  EXPECT_THAT(error_of<Graph>(bsp::save(Graph(data))), HasSubstr("the gap"));
+}
+
 TEST(Save, DamageBehindARightChecksumIsRefusedOrHarmless) {
   const Bytes& whole = two_rooms().bytes;
   const std::string text(reinterpret_cast<const char*>(whole.data()), whole.size());
   int loaded = 0;
-  for (std::uint64_t seed = 0; seed < 600; ++seed) {
-    const std::string damaged = fuzz::mutate(text, seed);
-    const Bytes bytes = fuzz::resealed(std::as_bytes(std::span(damaged)));
-    const auto tree = bsp::load<Tree>(bytes);
-    loaded += tree ? 1 : 0;
-    ASSERT_TRUE(fuzz::is_refused_or_sound(tree)) << seed;
-    ASSERT_TRUE(fuzz::is_refused_or_sound(bsp::load<Graph>(bytes))) << seed;
-    ASSERT_TRUE(fuzz::is_refused_or_sound(bsp::load<bsp::Pvs>(bytes))) << seed;
+  for (std::uint64_t seed = 0; seed < 240; ++seed) {
+    const std::string damaged = seed % 3 == 0 ? fuzz::mutate(text, seed) : text;
+    Bytes bytes = fuzz::resealed(std::as_bytes(std::span(damaged)));
+    if (seed % 3 != 0) fuzz::mutate_numbers(bytes, seed);
+    bytes = fuzz::resealed(bytes);
+    loaded += bsp::load<Tree>(bytes) ? 1 : 0;
+    ASSERT_TRUE(fuzz::is_refused_or_sound<double>(bytes)) << seed;
   }
-  EXPECT_GT(loaded, 30) << "the queries must be reached";
+  EXPECT_GT(loaded, 40) << "the queries must be reached";
+}
+
+TEST(Save, AFileOfVersion1StillLoadsAndAnswers) {
+  SCOPED_TRACE("docs/format.md says when and how to write this file again");
+  std::ifstream file(BSP_TESTS_DIR "/saving/files/version1.bspl", std::ios::binary);
+  const std::vector<char> chars(std::istreambuf_iterator<char>(file), {});
+  const std::span<const std::byte> bytes = std::as_bytes(std::span(chars));
+  ASSERT_EQ(error_of<bsp::Tree<float>>(bytes), "no error");
+  const auto tree = bsp::load<bsp::Tree<float>>(bytes).value();
+  const auto graph = bsp::load<bsp::CellGraph<float>>(bytes).value();
+  const auto pvs = bsp::load<bsp::Pvs>(bytes).value();
+
+  // All of this can be read off bend.obj.
+  EXPECT_EQ(tree.polygon_count(), 15U);
+  EXPECT_TRUE(graph.leak().empty());
+  EXPECT_FALSE(graph.is_playable(bsp::locate(tree, {5, 5, 1})));
+  const bsp::CellId left_end = bsp::locate(tree, {1, 7, 1});
+  EXPECT_TRUE(pvs.visible(left_end, bsp::locate(tree, {1, 1, 1})));
+  EXPECT_FALSE(pvs.visible(left_end, bsp::locate(tree, {9, 7, 1})));
+  EXPECT_GT(std::ranges::count(graph.portals(), 11U, &bsp::Portal<float>::polygon), 0);
+  const auto expect_hit = [&](const bsp::Ray<float>& ray, float t, bsp::PolygonId polygon) {
+    const bsp::Hit<float> hit = bsp::raycast(tree, ray).value();
+    EXPECT_NEAR(hit.t, t, 1e-5);
+    EXPECT_EQ(hit.polygon, polygon);
+  };
+  expect_hit({{1, 7, 1}, {0, -1, 0}}, 7, 2);
+  expect_hit({{1, 0.25F, 1}, {1, 0, 0}}, 8.25F, 3);
+  expect_hit({{1, 1, 1}, {1, 0, 0}}, 4, 13);
+  expect_hit({{1, 5.25F, 2}, {0, 0, -1}}, 1.75F, 14);
+  EXPECT_TRUE(bsp::line_of_sight(tree, {1, 1, 1}, {9, 1, 1}));
+  EXPECT_FALSE(bsp::line_of_sight(tree, {1, 7, 1}, {9, 7, 1}));
+
+  // Tables whose meaning has changed would still load, but would disagree with the triangles.
+  const auto points = fuzz::points_in<400>(tree.bounds());
+  for (std::size_t i = 1; i < points.size(); ++i) {
+    const bsp::Ray<float> ray = {points[i - 1], points[i] - points[i - 1]};
+    const bsp::Hit<float> walked = bsp::raycast(tree, ray).value_or(bsp::Hit<float>());
+    bsp::Hit<float> first;
+    bsp::for_each_hit(tree, ray, [&](const bsp::Hit<float>& hit) {
+      first = hit;
+      return false;
+    });
+    ASSERT_EQ(walked.polygon, first.polygon) << i;
+    ASSERT_EQ(bsp::locate(tree, points[i]), bsp::detail::descend(internals(tree), points[i].cast<double>())) << i;
+  }
 }
 
 }  // namespace

@@ -21,27 +21,27 @@ class HoleFinder {
     for (std::size_t i = 1; i < path_.size(); ++i) arcs_.push_back(arcs_.back() + (path_[i] - path_[i - 1]).norm());
     least_step_ = std::max(compiled.graph.gap() / 4, arcs_.back() / most_steps);
     // A mesh may face either way. What is inside is what the start of the path sees.
-    const double seeing_fronts = share_outside(path_.front());
+    const double seeing_fronts = outlook_of(path_.front()).share;
     is_inside_front_ = false;
-    is_inside_front_ = seeing_fronts <= share_outside(path_.front());
+    is_inside_front_ = seeing_fronts <= outlook_of(path_.front()).share;
   }
 
   [[nodiscard]] std::optional<Hole> find() const {
     std::optional<Hole> best;
     double best_score = 0;
     float arc = 0;
+    float stride = least_step_;
     for (int step = 0; step < most_steps && arc < arcs_.back(); ++step) {
       const auto [point, ahead] = place_at(arc);
-      const Hole here = room_at(point, least_step_);
+      const Hole here = room_at(point, stride);
       // Past this width, not even a step from wholly inside to wholly outside would win.
       const float widest = best ? std::min(size_, static_cast<float>((1 + doubt) / best_score)) : size_;
-      if (const Hole throat = widened(here, ahead, widest); throat.width < widest && throat.beside != bsp::no_id) {
-        const float span = 1.5F * throat.width;
-        const double gain = share_outside(place_at(arc + span).point) - share_outside(place_at(arc - span).point);
-        const double score = (std::max(gain, 0.0) + doubt) / std::max(throat.width, least_step_);
+      if (const Hole throat = throat_at(here, ahead, widest); throat.width < widest && throat.beside != bsp::no_id) {
+        const double score = (gain_at(arc, throat.width) + doubt) / std::max(throat.width, least_step_);
         if (score > best_score) best = throat, best_score = score;
       }
-      arc += std::max(here.width / 4, least_step_);
+      stride = std::max(here.width / 4, least_step_);
+      arc += stride;
     }
     return best;
   }
@@ -51,6 +51,12 @@ class HoleFinder {
   /// What a narrow place is worth though no more of the outside shows beyond it, as when it opens into a crevice.
   static constexpr double doubt = 0.01;
 
+  /// The rays from a point that escape, or meet the far side of a wall.
+  struct Outlook {
+    double share = 0;
+    Vector way = Vector::Zero();  ///< Their sum.
+  };
+
   struct Place {
     Vector point, ahead;
   };
@@ -59,27 +65,39 @@ class HoleFinder {
     return [this](bsp::PolygonId id) { return tree_.surface(id).role == bsp::Role::structure; };
   }
 
+  /// The path goes straight on past its end.
   [[nodiscard]] Place place_at(float arc) const {
     const auto leg =
         static_cast<std::size_t>(std::upper_bound(arcs_.begin() + 1, arcs_.end() - 1, arc) - arcs_.begin());
     const Vector ahead = (path_[leg] - path_[leg - 1]).normalized();
-    return {path_[leg - 1] + ahead * (std::clamp(arc, 0.0F, arcs_.back()) - arcs_[leg - 1]), ahead};
+    return {path_[leg - 1] + ahead * (std::max(arc, 0.0F) - arcs_[leg - 1]), ahead};
   }
 
-  /// Of the rays from a point, those that escape or meet the far side of a wall.
-  [[nodiscard]] double share_outside(const Vector& point) const {
+  [[nodiscard]] Outlook outlook_of(const Vector& point) const {
     constexpr int rays = 256;
     constexpr float golden_angle = 2.399963F;
-    int outside = 0;
+    Outlook outlook;
     for (int i = 0; i < rays; ++i) {
       const auto turn = static_cast<float>(i);
       const float z = (2 * turn + 1) / rays - 1;
       const float across = std::sqrt(1 - z * z);
       const Vector direction(across * std::cos(golden_angle * turn), across * std::sin(golden_angle * turn), z);
       const auto hit = bsp::raycast(tree_, {point, direction}, structure());
-      outside += hit && hit->front == is_inside_front_ ? 0 : 1;
+      if (hit && hit->front == is_inside_front_) continue;
+      outlook.share += 1.0 / rays;
+      outlook.way += direction;
     }
-    return static_cast<double>(outside) / rays;
+    return outlook;
+  }
+
+  /// How much more of the outside shows a span after a place than a span before it. It counts in full only if the place
+  /// is halfway through the change.
+  [[nodiscard]] double gain_at(float arc, float span) const {
+    const auto share_at = [&](float at) { return outlook_of(place_at(at).point).share; };
+    const double here = share_at(arc);
+    const double so_far = here - share_at(arc - span);
+    const double to_come = share_at(arc + span) - here;
+    return std::max((so_far + to_come) / 2 + std::min(so_far, to_come), 0.0);
   }
 
   /// The largest free ball about a point. `away` is set to the way from what it touches.
@@ -93,7 +111,8 @@ class HoleFinder {
     return {point, 4 * size_};
   }
 
-  /// Grows a ball across the path, until it is wedged or `widest`. A path may graze a wall where there is much room.
+  /// Grows a ball at right angles to `ahead`, until it is wedged or `widest`. A path may graze a wall where there is
+  /// much room.
   [[nodiscard]] Hole widened(const Hole& start, const Vector& ahead, float widest) const {
     Hole best = start;
     Hole ball = start;
@@ -105,6 +124,20 @@ class HoleFinder {
       if (ball.width > best.width) best = ball;
     }
     return best;
+  }
+
+  /// A path may pass a hole at a slant, and a ball then slips out of it. So the ball is also tried across the way to
+  /// the outside, and across each axis.
+  [[nodiscard]] Hole throat_at(const Hole& start, const Vector& ahead, float widest) const {
+    if (start.width >= widest) return start;
+    Hole narrowest = widened(start, ahead, widest);
+    const Vector outwards = outlook_of(start.center).way.normalized();
+    for (const Vector& way : {outwards, Vector(1, 0, 0), Vector(0, 1, 0), Vector(0, 0, 1)}) {
+      if (std::abs(way.dot(ahead)) < 0.1F) continue;
+      const Hole ball = widened(start, way, std::min(widest, narrowest.width));
+      if (ball.width < narrowest.width) narrowest = ball;
+    }
+    return narrowest;
   }
 
   const bsp::Tree<float>& tree_;

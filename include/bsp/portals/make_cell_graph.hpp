@@ -143,7 +143,7 @@ template <Scalar S>
   const auto fault = [](const std::string& what) { return Error{ErrorCode::invalid_argument, "cell graph: " + what}; };
   const auto is_finite = [](const Vec3<S>& point) { return point.allFinite(); };
   if (const auto what = detail::fault_of(data.clusters)) return fault(*what);
-  if (!(data.gap >= 0 && std::isfinite(data.gap))) return fault("the gap is negative or not finite");
+  if (!(data.gap >= 0 && data.gap <= 1e17)) return fault("the gap is not a number from 0 to 1e17");
   if (!std::ranges::all_of(data.leak, is_finite)) return fault("the leak has a point that is not finite");
 
   for (std::size_t id = 0; id < data.portals.size(); ++id) {

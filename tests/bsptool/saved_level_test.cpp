@@ -1,0 +1,107 @@
+#include <functional>
+#include <iterator>
+
+#include "bsp/io/save.hpp"
+#include "bsptool/steps/level_section.hpp"
+#include "bsptool/with_files.hpp"
+#include "io/map_text.hpp"
+
+namespace tool_test {
+namespace {
+
+using testing::HasSubstr;
+
+class SavedLevel : public WithFiles {
+ protected:
+  SavedLevel() {
+    using namespace map_text;
+    write("a.map", world(room({0, 0, 0}, {128, 128, 96}) + room({144, 0, 0}, {272, 128, 96})) +
+                       entity("func_detail", box({8, 8, 8}, {24, 24, 24}, "wood")) +
+                       entity("light", "\"origin\" \"64 64 32\"\n\"note\" \"caf\xC3\xA9\"\n") +
+                       entity("light", "\"origin\" \"200 64 32\"\n"));
+    EXPECT_EQ(run("compile a.map -o a.bspl").status, 0);
+  }
+
+  template <bsp::Saveable T>
+  T part_of(const std::string& name) {
+    const std::string bytes = contents_of(name);
+    return bsp::load<T>(std::as_bytes(std::span(bytes))).value();
+  }
+
+  /// What bsptool says of a.bspl with a right checksum, but a changed level.
+  std::string errors_with(const std::function<void(bsptool::Level&)>& change) {
+    auto level = part_of<bsptool::Level>("a.bspl");
+    change(level);
+    const std::vector<std::byte> bytes =
+        bsp::save(level, part_of<bsp::Tree<float>>("a.bspl"), part_of<bsp::CellGraph<float>>("a.bspl"),
+                  part_of<bsp::Pvs>("a.bspl"));
+    write("changed.bspl", {reinterpret_cast<const char*>(bytes.data()), bytes.size()});
+    return run("compile changed.bspl").errors;
+  }
+};
+
+TEST_F(SavedLevel, AnswersAsItsSourceDoesAndSavesToTheSameBytes) {
+  write("ask.points", "10 40 10\n200 60 30\n120 120 90\n");
+  EXPECT_EQ(run("visible a.bspl --points ask.points").out, "101\n010\n101\n");
+  nlohmann::json compiled = report("compile a.map --threads 3 -o threads.bspl");
+  nlohmann::json loaded = report("compile a.bspl -o 'the copy.BSPL'");
+  compiled.erase("seconds");
+  loaded.erase("seconds");
+  EXPECT_EQ(loaded.dump(), compiled.dump());
+  EXPECT_TRUE(contents_of("threads.bspl") == contents_of("a.bspl"));
+  EXPECT_TRUE(contents_of("the copy.BSPL") == contents_of("a.bspl"));
+  EXPECT_THAT(run("compile 'the copy.BSPL' --fast").errors, HasSubstr("already compiled, so --fast has no effect"));
+}
+
+TEST_F(SavedLevel, HoldsTheMeshMaterialsEntitiesAndUpAxis) {
+  const auto level = part_of<bsptool::Level>("a.bspl");
+  EXPECT_NEAR(map_text::volume_of(level.mesh), 16 * 16 * 16 - 2 * 128 * 128 * 96, 1);
+  const auto last = static_cast<bsp::PolygonId>(level.mesh.size() - 1);
+  EXPECT_EQ(level.materials.at(level.mesh.surface(last).tag).name, "wood");
+  EXPECT_EQ(level.entities.at(level.map_polygons.at(last).entity).value("classname"), "func_detail");
+  EXPECT_EQ(level.entities.at(2).value("note"), "caf\xC3\xA9");
+  EXPECT_EQ(level.inside.size(), 2U);
+  EXPECT_EQ(level.up_axis, 2);
+  EXPECT_EQ(run("compile a.map --up x -o turned.bspl").status, 0);
+  EXPECT_EQ(report("plan turned.bspl -o a.svg").at("up").get<std::string>(), "x");
+}
+
+TEST_F(SavedLevel, DamageAndPartsThatDoNotFitAreRefused) {
+  write("short.bspl", contents_of("a.bspl").substr(0, 1000));
+  const Outcome outcome = run("compile short.bspl");
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.errors, HasSubstr("short.bspl: byte 1000: the file is cut short"));
+
+  using bsptool::Level;
+  EXPECT_EQ(errors_with([](Level&) {}), "");
+  EXPECT_THAT(errors_with([](Level& level) { level.materials.pop_back(); }), HasSubstr("material does not exist"));
+  EXPECT_THAT(errors_with([](Level& level) { level.entities.resize(1); }), HasSubstr("entity does not exist"));
+  EXPECT_THAT(errors_with([](Level& level) { level.up_axis = 3; }), HasSubstr("up axis"));
+  const auto add_polygon = [](Level& level) {
+    level.mesh.add_polygon({{0, 0, 0}, {1, 0, 0}, {0, 1, 0}});
+    level.map_polygons.emplace_back();
+  };
+  EXPECT_THAT(errors_with(add_polygon), HasSubstr("not of one level"));
+}
+
+TEST_F(SavedLevel, AFailedWriteLeavesTheOldFileWholeAndNothingElse) {
+  const auto count_files = [&] { return std::ranges::distance(std::filesystem::directory_iterator(path_of(""))); };
+  const std::string old = contents_of("a.bspl");
+  const auto files = count_files();
+  const Outcome outcome =
+      run(R"(-c 'ulimit -f 4 && exec "$0" compile a.map --up x -o a.bspl' ')" BSP_TOOL_PATH "'", "sh");
+  EXPECT_EQ(outcome.status, 1);
+  EXPECT_THAT(outcome.errors, HasSubstr("a.bspl: cannot write"));
+  EXPECT_TRUE(contents_of("a.bspl") == old);
+  EXPECT_EQ(count_files(), files);
+}
+
+TEST_F(SavedLevel, AFileOfVersion1IsRead) {
+  write("ask.points", "1 7 1\n1 1 1\n9 7 1\n");
+  const Outcome outcome = run("visible '" BSP_TESTS_DIR "/saving/files/version1.bspl' --points ask.points");
+  EXPECT_EQ(outcome.errors, "");
+  EXPECT_EQ(outcome.out, "110\n110\n001\n");
+}
+
+}  // namespace
+}  // namespace tool_test
