@@ -5,8 +5,9 @@ set -eu
 usage() {
   cat <<'END'
 usage: cmake/bootstrap.sh COMMAND
-  demo   builds bsptool, and compiles a generated level with it
-  test   builds and runs the tests
+  demo             builds bsptool, and compiles a generated level with it
+  test             builds and runs the tests
+  viewer [LEVEL]   builds the viewer, and opens a level or generated rooms in it; its own options may follow
 END
 }
 
@@ -32,6 +33,12 @@ case "${1-}" in
     build tested
     cd "$root"
     ctest --preset release --parallel "$cores"
+    ;;
+  viewer)
+    shift
+    need $viewer_packages
+    build viewer
+    exec "$bin/viewer" "$@"
     ;;
   -h | --help)
     usage

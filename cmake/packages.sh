@@ -2,6 +2,7 @@
 
 build_packages="g++ cmake ninja-build libeigen3-dev libassimp-dev libcli11-dev nlohmann-json3-dev libstb-dev
   libgtest-dev libgmock-dev libbenchmark-dev libenet-dev"
+viewer_packages="libsdl2-dev libgl1 libgl1-mesa-dri"
 
 # need PACKAGE...
 # Installs those that are missing. Without apt it names them all, and what follows fails if one is absent.

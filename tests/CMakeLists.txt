@@ -74,3 +74,16 @@ if(TARGET bsptool)
     target_link_libraries(test_bsptool PRIVATE bsptool_input assimp::assimp nlohmann_json::nlohmann_json)
   endif()
 endif()
+
+# It needs a display, so it is no part of CTest.
+if(TARGET viewer)
+  find_package(nlohmann_json CONFIG REQUIRED)
+  add_executable(test_viewer viewer/viewer_test.cpp)
+  bsp_own_target(test_viewer)
+  add_dependencies(test_viewer bsptool viewer)
+  target_include_directories(test_viewer PRIVATE .)
+  target_compile_definitions(test_viewer PRIVATE
+    BSP_TOOL_PATH="$<TARGET_FILE:bsptool>" BSP_VIEWER_PATH="$<TARGET_FILE:viewer>")
+  target_compile_options(test_viewer PRIVATE $<$<NOT:$<BOOL:${MSVC}>>:-O0>)
+  target_link_libraries(test_viewer PRIVATE bsptool_input nlohmann_json::nlohmann_json GTest::gmock GTest::gtest_main)
+endif()

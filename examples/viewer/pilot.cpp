@@ -1,0 +1,140 @@
+#include "viewer/pilot.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <numbers>
+#include <vector>
+
+#include "bsp/collision.hpp"
+#include "bsp/query.hpp"
+
+namespace viewer {
+namespace {
+
+constexpr float steepest_tilt = 1.55F;
+
+struct Floor {
+  Vector middle;
+  float area;
+  float headroom;  ///< 0 under the open sky.
+};
+
+/// The fragments that one could stand on in playable space.
+std::vector<Floor> floors_of(const bsptool::CompiledLevel& compiled, const Vector& up) {
+  const bsp::Tree<float>& tree = compiled.tree;
+  std::vector<Floor> floors;
+  for (std::uint32_t id = 0; id < tree.fragment_count(); ++id) {
+    if (tree.fragment(id).plane().normal().dot(up) < 0.7F) continue;
+    const auto corners = tree.fragment(id).corners();
+    Floor floor = {up * (32 * tree.thickness()), 0, 0};
+    for (std::size_t i = 0; i < corners.size(); ++i) {
+      floor.middle += corners[i] / static_cast<float>(corners.size());
+      if (i >= 2) floor.area += (corners[i - 1] - corners[0]).cross(corners[i] - corners[0]).norm() / 2;
+    }
+    if (!compiled.graph.is_playable(bsp::locate(tree, floor.middle))) continue;
+    if (const auto roof = bsp::raycast(tree, {floor.middle, up})) floor.headroom = roof->t;
+    floors.push_back(floor);
+  }
+  return floors;
+}
+
+/// Metres or Quake's units, by the median headroom; in rooms too low for either, a third of that.
+float guess_metre(std::vector<Floor> floors) {
+  std::ranges::sort(floors, {}, &Floor::headroom);
+  double area = 0;
+  for (const Floor& floor : floors) area += floor.area / 2;
+  for (const Floor& floor : floors) {
+    area -= floor.area;
+    if (area <= 0 && floor.headroom > 0)
+      return floor.headroom > 40 ? 32 : floor.headroom > 1.9F ? 1 : floor.headroom / 3;
+    if (area <= 0) break;
+  }
+  return 1;
+}
+
+}  // namespace
+
+Pilot::Pilot(const bsptool::CompiledLevel& compiled, float metre)
+    : compiled_(compiled), up_axis_(bsptool::up_axis_of(compiled.level)) {
+  const std::vector<Floor> floors = floors_of(compiled, up());
+  metre_ = metre > 0 ? metre : compiled.level.entities.empty() ? guess_metre(floors) : 32;
+  const bsp::Box<float>& bounds = compiled.tree.bounds();
+  if (!compiled.level.inside.empty()) {
+    place(compiled.level.inside.front(), {});
+  } else if (!floors.empty()) {
+    const Floor& floor = *std::ranges::max_element(floors, {}, &Floor::area);
+    place(floor.middle + up() * std::min(1.6F * metre_, floor.headroom > 0 ? floor.headroom / 2 : 2 * metre_), {});
+  } else if (!bounds.isEmpty()) {
+    place(bounds.center() + Vector::Constant(bounds.sizes().maxCoeff()), bounds.center());
+  }
+}
+
+void Pilot::place(const Vector& eye, const std::optional<Vector>& target) {
+  eye_ = eye;
+  body_.reset();
+  if (target) {
+    const Vector way = (*target - eye).stableNormalized();
+    turn_ = std::atan2(way.dot(axis(2)), way.dot(axis(1)));
+    tilt_ = std::clamp(std::asin(std::clamp(way.dot(up()), -1.0F, 1.0F)), -steepest_tilt, steepest_tilt);
+    return;
+  }
+  float best = 0;
+  float furthest = 0;
+  for (int step = 0; step < 64; ++step) {
+    turn_ = static_cast<float>(step) * std::numbers::pi_v<float> / 32;
+    const auto hit = bsp::raycast(compiled_.tree, {eye, heading()});
+    if (!hit || hit->t <= furthest) continue;
+    furthest = hit->t;
+    best = turn_;
+  }
+  turn_ = best;
+  tilt_ = 0;
+}
+
+Vector Pilot::heading() const { return axis(1) * std::cos(turn_) + axis(2) * std::sin(turn_); }
+
+Vector Pilot::ahead() const { return heading() * std::cos(tilt_) + up() * std::sin(tilt_); }
+
+const char* Pilot::gait() const {
+  if (!body_) return "flying";
+  return body_->footing == bsp::Footing::grounded  ? "standing"
+         : body_->footing == bsp::Footing::sliding ? "sliding"
+                                                   : "in the air";
+}
+
+void Pilot::toggle_walking() {
+  if (body_) return body_.reset();
+  // An eye near the floor would put the feet through it.
+  Vector center = eye_ - eye_offset();
+  if (const auto floor = bsp::raycast(compiled_.tree, {eye_, -up(), 0, 1.62F * metre_}, bsp::mask::bodies)) {
+    center = floor->point + up() * (0.92F * metre_);
+  }
+  body_ = {.center = center};
+  set_out_from_ = eye_;
+}
+
+void Pilot::step(const Controls& controls, float seconds) {
+  turn_ = std::remainder(turn_ + controls.turn, 2 * std::numbers::pi_v<float>);
+  tilt_ = std::clamp(tilt_ + controls.tilt, -steepest_tilt, steepest_tilt);
+  const Vector sideways = heading().cross(up()) * controls.right;
+  if (body_) {
+    const Vector way = (heading() * controls.ahead + sideways).stableNormalized();
+    walk(way * (metre_ * (controls.hurries ? 9.0F : 4.0F)), controls.up > 0, seconds);
+  } else {
+    const Vector way = (ahead() * controls.ahead + sideways + up() * controls.up).stableNormalized();
+    eye_ += way * (metre_ * (controls.hurries ? 40.0F : 8.0F) * seconds);
+  }
+}
+
+void Pilot::walk(const Vector& velocity, bool jumps, float seconds) {
+  // Quake's stairs are steeper than the default allows.
+  const bsp::Character<float> person = {.up = up(), .step_height = 0.6F, .snap_distance = 0.6F};
+  body_ =
+      bsp::step_character(compiled_.tree, person.scaled(metre_), *body_, {.walk = velocity, .jump = jumps}, seconds);
+  eye_ = body_->center + eye_offset();
+  const bool has_fallen_off = eye_.dot(up()) < compiled_.tree.bounds().min().dot(up()) - 20 * metre_;
+  if (has_fallen_off) place(set_out_from_, {});
+}
+
+}  // namespace viewer

@@ -1,0 +1,176 @@
+#include "viewer/tour.hpp"
+
+#include <algorithm>
+#include <array>
+#include <chrono>
+#include <cmath>
+#include <cstdint>
+#include <sstream>
+
+#include "bsp/query.hpp"
+
+namespace viewer {
+
+Tour::Tour(const bsptool::CompiledLevel& compiled, const bsptool::Look& look, const bsptool::ViewOptions& view,
+           float metre)
+    : compiled_(compiled),
+      view_(view),
+      mesh_(bsp::make_render_mesh(compiled.tree)),
+      painter_(compiled.tree, mesh_, look),
+      pilot_(compiled, metre),
+      culler_(compiled),
+      list_(mesh_),
+      has_light_(look.lighting.has_value()) {
+  if (view.eye) pilot_.place(*view.eye, view.at);
+  culler_.cull(bsptool::Culling::none, camera_of(own_pose(), pilot_.eye()), opaque_);
+  drawn_fragments_ = opaque_.size();
+  cull({view.width, view.height});
+}
+
+void Tour::press(SDL_Scancode key) {
+  if (key >= SDL_SCANCODE_1 && key <= SDL_SCANCODE_5) method_ = static_cast<bsptool::Culling>(key - SDL_SCANCODE_1 + 1);
+  if (key == SDL_SCANCODE_0) method_ = bsptool::Culling::none;
+  if (key == SDL_SCANCODE_F) frozen_ = frozen_ ? std::nullopt : std::optional(own_pose());
+  if (key == SDL_SCANCODE_O) toggle_outside();
+  if (key == SDL_SCANCODE_G) pilot_.toggle_walking();
+  if (key == SDL_SCANCODE_L) shows_light_ = !shows_light_;
+  if (key == SDL_SCANCODE_C) shows_cells_ = !shows_cells_;
+  if (key == SDL_SCANCODE_P) shows_portals_ = !shows_portals_;
+  if (key == SDL_SCANCODE_N) shows_counts_ = !shows_counts_;
+  if (key == SDL_SCANCODE_H) shows_keys_ = !shows_keys_;
+}
+
+void Tour::toggle_outside() {
+  if (frozen_ && frozen_->eye != pilot_.eye()) {
+    pilot_.place(frozen_->eye, frozen_->eye + frozen_->ahead * (1 + frozen_->eye.norm()));
+    frozen_.reset();
+    return;
+  }
+  if (!frozen_) frozen_ = own_pose();
+  bsp::Box<float> seen(pilot_.eye());
+  for (const std::uint32_t id : opaque_) {
+    for (const Vector& corner : compiled_.tree.fragment(id).corners()) seen.extend(corner);
+  }
+  const float distance = std::max(seen.diagonal().norm(), 10 * pilot_.metre());
+  pilot_.place(seen.center() + (0.8F * pilot_.up() - 0.35F * pilot_.heading()) * distance, seen.center());
+}
+
+float Tour::near_distance(const Vector& eye) const {
+  // From afar, a near plane that is further out keeps depths apart.
+  const bsp::Box<float>& bounds = compiled_.tree.bounds();
+  return std::max(0.05F * pilot_.metre(), bounds.isEmpty() ? 0 : bounds.exteriorDistance(eye) / 200);
+}
+
+bsp::Camera<float> Tour::camera_of(const Pose& pose, const Vector& eye) const {
+  const bsp::Lens lens = view_.lens(static_cast<double>(size_.x) / size_.y, near_distance(pose.eye));
+  // In floats, a target just ahead of an eye that is far out would lose the direction.
+  const bsp::Vec3<double> from = eye.cast<double>();
+  const auto exact = bsp::look_at(from, from + pose.ahead.cast<double>(), pilot_.up().cast<double>(), lens);
+  return {eye, exact.view_projection.cast<float>()};
+}
+
+void Tour::cull(SDL_Point size) {
+  size_ = size;
+  const Pose pose = frozen_.value_or(own_pose());
+  const bsp::Camera<float> camera = camera_of(pose, pose.eye);
+  const auto start = std::chrono::steady_clock::now();
+  culler_.cull(method_, camera, opaque_);
+  cull_seconds_ = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  reported_ = opaque_.size();
+  culler_.part_glass(camera_of(own_pose(), pilot_.eye()), opaque_, glass_);
+
+  const auto fill_list = [&](const bsptool::Fragments& fragments) -> bsp::DrawList<float>& {
+    list_.clear();
+    for (const std::uint32_t id : fragments) list_(compiled_.tree.fragment(id));
+    return list_;
+  };
+  const auto opaque = fill_list(opaque_).by_tag();
+  opaque_ranges_.assign(opaque.begin(), opaque.end());
+  const auto glass = fill_list(glass_).in_order();
+  glass_ranges_.assign(glass.begin(), glass.end());
+
+  cells_.clear();
+  bsp::for_each_visible_cell(compiled_.graph, bsp::locate(compiled_.tree, pose.eye), camera, cell_workspace_,
+                             [&](bsp::CellId cell) { cells_.push_back(cell); });
+  std::ranges::sort(cells_);
+}
+
+void Tour::outline_portals(std::vector<Mark>& marks) const {
+  const Vector colour(0.2F, 0.9F, 1);
+  for (const bsp::CellId cell : cells_) {
+    for (const bsp::PortalId id : compiled_.graph.portals_of(cell)) {
+      const bsp::Portal<float>& portal = compiled_.graph.portals()[id];
+      if (portal.front != cell || !std::ranges::binary_search(cells_, portal.back)) continue;
+      for (std::size_t i = 0; i < portal.corners.size(); ++i) {
+        marks.push_back({portal.corners[i], colour});
+        marks.push_back({portal.corners[(i + 1) % portal.corners.size()], colour});
+      }
+    }
+  }
+}
+
+void Tour::outline_frustum(const Pose& pose, std::vector<Mark>& marks) const {
+  const Vector colour(1, 0.8F, 0.1F);
+  const bsp::Lens lens = view_.lens(static_cast<double>(size_.x) / size_.y, 1);
+  const Vector right = pose.ahead.cross(pilot_.up()).normalized();
+  const auto half_height = static_cast<float>(std::tan(lens.field_of_view / 2));
+  const auto corner = [&](int i) -> Mark {
+    const float x = (i % 4 == 0 || i % 4 == 3 ? -half_height : half_height) * static_cast<float>(lens.aspect);
+    const float y = i % 4 < 2 ? -half_height : half_height;
+    return {pose.eye + (pose.ahead + right * x + right.cross(pose.ahead) * y).normalized() * (3 * pilot_.metre()),
+            colour};
+  };
+  for (int i = 0; i < 4; ++i) marks.insert(marks.end(), {{pose.eye, colour}, corner(i), corner(i), corner(i + 1)});
+}
+
+void Tour::draw() {
+  const Vector& eye = pilot_.eye();
+  painter_.begin(size_, eye, camera_of(own_pose(), Vector::Zero()).view_projection, near_distance(eye));
+  const Style style = shows_cells_ ? Style::cells : has_light_ && shows_light_ ? Style::lit : Style::plain;
+  // While culling is frozen, backs are left out, so that one can see in from outside.
+  if (frozen_) painter_.draw_ranges(mesh_.ranges(), Style::culled, false);
+  painter_.draw_ranges(opaque_ranges_, style, !frozen_);
+  painter_.draw_glass(glass_ranges_, style, !frozen_);
+  std::vector<Mark> marks;
+  if (shows_portals_) outline_portals(marks);
+  if (frozen_ && frozen_->eye != eye) outline_frustum(*frozen_, marks);
+  painter_.draw_lines(marks);
+  painter_.draw_text(caption());
+}
+
+bsptool::Report Tour::report() const {
+  std::size_t indices = 0;
+  for (const auto* ranges : {&opaque_ranges_, &glass_ranges_}) {
+    for (const bsp::DrawRange& range : *ranges) indices += range.count;
+  }
+  bsptool::Report report;
+  report["method"] = bsptool::name_of(method_);
+  report["frozen"] = frozen_.has_value();
+  report["gait"] = pilot_.gait();
+  report["eye"] = {{"x", pilot_.eye().x()}, {"y", pilot_.eye().y()}, {"z", pilot_.eye().z()}};
+  report["fragments"] = drawn_fragments_;
+  report["drawn"] = reported_;
+  report["triangles"] = indices / 3;
+  report["ranges"] = opaque_ranges_.size() + glass_ranges_.size();
+  report["cells"] = cells_.size();
+  return report;
+}
+
+std::string Tour::caption() const {
+  std::ostringstream text;
+  if (shows_counts_) {
+    const bsptool::Report counts = report();
+    text << bsptool::name_of(method_) << (frozen_ ? ", frozen: " : ": ") << counts["drawn"] << " of "
+         << drawn_fragments_ << " fragments in " << std::lround(cull_seconds_ * 1e6) << " us\n"
+         << counts["triangles"] << " triangles, " << counts["ranges"] << " ranges, " << cells_.size()
+         << " cells seen through portals\n";
+  }
+  if (shows_keys_) {
+    text << "\nWASD, Space, Q, Shift: move (" << pilot_.gait() << ")\nDrag or arrows: look\n"
+         << "1 frustum, 2 PVS, 3 portals, 4 both, 5 spans, 0 none\n"
+         << "F freeze, O outside, G walk\nC cells, P portals, L light\nN counts, H help, Esc quit\n";
+  }
+  return text.str();
+}
+
+}  // namespace viewer

@@ -1,0 +1,76 @@
+// What the viewer shows, and what each key does to that.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "bsptool/command.hpp"
+#include "bsptool/steps/culler.hpp"
+#include "bsptool/view_options.hpp"
+#include "viewer/painter.hpp"
+#include "viewer/pilot.hpp"
+
+namespace viewer {
+
+class Tour {
+ public:
+  /// It draws in the current window. The level and the options must outlive it.
+  Tour(const bsptool::CompiledLevel& compiled, const bsptool::Look& look, const bsptool::ViewOptions& view,
+       float metre);
+
+  void press(SDL_Scancode key);
+  void move(const Controls& controls, float seconds) { pilot_.step(controls, seconds); }
+  /// Culls for a picture of this size.
+  void cull(SDL_Point size);
+  /// Draws what `cull` found.
+  void draw();
+
+  [[nodiscard]] bsptool::Picture screenshot() const { return painter_.read_picture(); }
+  /// The state and the counts of the last frame.
+  [[nodiscard]] bsptool::Report report() const;
+
+ private:
+  struct Pose {
+    Vector eye;
+    Vector ahead;
+  };
+
+  [[nodiscard]] float near_distance(const Vector& eye) const;
+  /// The camera of a pose, with its eye moved to `eye`.
+  [[nodiscard]] bsp::Camera<float> camera_of(const Pose& pose, const Vector& eye) const;
+  [[nodiscard]] Pose own_pose() const { return {pilot_.eye(), pilot_.ahead()}; }
+  void toggle_outside();
+  void outline_portals(std::vector<Mark>& marks) const;
+  void outline_frustum(const Pose& pose, std::vector<Mark>& marks) const;
+  [[nodiscard]] std::string caption() const;
+
+  const bsptool::CompiledLevel& compiled_;
+  const bsptool::ViewOptions& view_;
+  bsp::RenderMesh<float> mesh_;
+  Painter painter_;
+  Pilot pilot_;
+  bsptool::Culler culler_;
+  bsp::Workspace cell_workspace_;
+  bsp::DrawList<float> list_;
+
+  bsptool::Culling method_ = bsptool::Culling::portals;
+  std::optional<Pose> frozen_;  ///< Culling stays here while the user moves on.
+  bool has_light_;
+  bool shows_light_ = true;
+  bool shows_cells_ = false;
+  bool shows_portals_ = false;
+  bool shows_counts_ = true;
+  bool shows_keys_ = true;
+
+  // The last frame.
+  SDL_Point size_ = {1, 1};
+  bsptool::Fragments opaque_, glass_;
+  std::vector<bsp::CellId> cells_;  ///< Those seen through portals, sorted.
+  std::vector<bsp::DrawRange> opaque_ranges_, glass_ranges_;
+  std::size_t drawn_fragments_ = 0;  ///< In the whole level.
+  std::size_t reported_ = 0;
+  double cull_seconds_ = 0;
+};
+
+}  // namespace viewer
