@@ -27,7 +27,7 @@ struct LightSetup {
   std::vector<std::string> warnings = {};
 };
 
-/// Materials and lights by the rules in docs/bsptool.md. A value that is not a number gets an error with its line.
+/// Materials and lights by the rules in docs/lighting.md. A value that is not a number gets an error with its line.
 [[nodiscard]] bsp::Result<LightSetup> set_up_light(const CompiledLevel& compiled, const LightSettings& settings);
 
 /// Solves, and shows the progress.
