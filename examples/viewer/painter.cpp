@@ -15,25 +15,34 @@ namespace {
 
 /// One for each index of the render mesh, so that its ranges hold here too. Lines and text have only the first two.
 struct Vertex {
-  Vector position;
-  Vector plain;
-  Vector cell;
-  Vector reflectance;
-  Vector emission;
-  Vector texel;    ///< Column, row and lightmap.
-  Vector surface;  ///< Its opacity, and 1 if it is detail.
-  Vector normal;
+  Vector position = Vector::Zero();
+  Vector plain = Vector::Zero();
+  Vector cell = Vector::Zero();
+  Vector reflectance = Vector::Zero();
+  Vector emission = Vector::Zero();
+  Vector texel = Vector::Zero();    ///< Column, row and lightmap.
+  Vector surface = Vector::Zero();  ///< Its opacity, and 1 if it is detail.
+  Vector normal = Vector::Zero();
+  Vector least_texel = Vector::Zero();  ///< Of its fragment.
+  Vector greatest_texel = Vector::Zero();
 };
+
+Vector texel_of(const bsptool::Look& look, std::uint32_t fragment, const Vector& position) {
+  if (!look.lighting || look.lighting->lightmaps().empty()) return Vector::Zero();
+  const bsp::LightmapUv uv = look.lighting->uv(fragment, position);
+  const bsp::Lightmap& map = look.lighting->lightmaps()[uv.lightmap];
+  return {uv.u * static_cast<float>(map.width), uv.v * static_cast<float>(map.height), static_cast<float>(uv.lightmap)};
+}
 
 constexpr const char* vertex_shader = R"(#version 330 core
 layout(location = 0) in vec3 position;
-layout(location = 1) in vec3 attributes[7];
+layout(location = 1) in vec3 attributes[9];
 uniform mat4 view;
 uniform vec3 eye;
 uniform float near_distance;
-flat out vec3 plain, cell, reflectance, emission;
+flat out vec3 plain, cell, reflectance, emission, least_texel, greatest_texel;
 flat out float opacity;
-centroid out vec3 texel;
+out vec3 texel;
 
 void main() {
   plain = attributes[0];
@@ -42,6 +51,8 @@ void main() {
   emission = attributes[3];
   texel = attributes[4];
   opacity = attributes[5].x;
+  least_texel = attributes[7];
+  greatest_texel = attributes[8];
   gl_Position = view * vec4(position - eye, 1);
   // Of surfaces in one plane, a front shows rather than a back, and detail rather than structure.
   gl_Position.z -= 4e-4 * near_distance * (attributes[5].y + (dot(attributes[6], eye - position) > 0 ? 2 : 0));
@@ -52,9 +63,9 @@ constexpr const char* fragment_shader = R"(#version 330 core
 uniform int style;
 uniform float fade, back_share;
 uniform sampler2DArray lightmaps;
-flat in vec3 plain, cell, reflectance, emission;
+flat in vec3 plain, cell, reflectance, emission, least_texel, greatest_texel;
 flat in float opacity;
-centroid in vec3 texel;
+in vec3 texel;
 out vec4 colour;
 
 vec3 display(vec3 exposed) {
@@ -66,8 +77,9 @@ void main() {
   vec3 exposed = style == 2 ? cell : plain;
   exposed *= (gl_FrontFacing ? 1 : back_share) / (1 + fade / gl_FragCoord.w);
   if (style == 1 && gl_FrontFacing) {
-    vec2 uv = texel.xy / textureSize(lightmaps, 0).xy;
-    exposed = emission + reflectance * textureLod(lightmaps, vec3(uv, texel.z), 0).rgb;
+    // With multisampling, a pixel's middle can lie outside the fragment, on another's texels.
+    vec2 uv = clamp(texel, least_texel, greatest_texel).xy / textureSize(lightmaps, 0).xy;
+    exposed = emission + reflectance * textureLod(lightmaps, vec3(uv, least_texel.z), 0).rgb;
   }
   if (style == 3) exposed = vec3(0.035, 0.042, 0.055) * dot(plain, vec3(0.5));
   colour = style == 4 ? vec4(plain, 1) : vec4(display(exposed), opacity);
@@ -159,21 +171,21 @@ void Painter::send_vertices(const bsp::Tree<float>& tree, const bsp::RenderMesh<
     const bsptool::Paint& paint = look.paints[id];
     const bool is_detail = tree.surface(tree.fragment(id).polygon()).role == bsp::Role::detail;
     const bsp::DrawRange range = mesh.range_of_fragment(id);
+    bsp::Box<float> texels;
     for (std::uint32_t i = range.first; i < range.first + range.count; ++i) {
       const Vector& position = mesh.positions()[mesh.indices()[i]];
-      vertices[i] = {position,
-                     paint.plain,
-                     Vector::Zero(),
-                     paint.reflectance,
-                     paint.emission,
-                     Vector::Zero(),
-                     {paint.opacity, is_detail ? 1.0F : 0.0F, 0},
-                     tree.fragment(id).plane().normal()};
-      if (!look.lighting || look.lighting->lightmaps().empty()) continue;
-      const bsp::LightmapUv uv = look.lighting->uv(id, position);
-      const bsp::Lightmap& map = look.lighting->lightmaps()[uv.lightmap];
-      vertices[i].texel = {uv.u * static_cast<float>(map.width), uv.v * static_cast<float>(map.height),
-                           static_cast<float>(uv.lightmap)};
+      vertices[i] = {.position = position,
+                     .plain = paint.plain,
+                     .reflectance = paint.reflectance,
+                     .emission = paint.emission,
+                     .texel = texel_of(look, id, position),
+                     .surface = {paint.opacity, is_detail ? 1.0F : 0.0F, 0},
+                     .normal = tree.fragment(id).plane().normal()};
+      texels.extend(vertices[i].texel);
+    }
+    for (Vertex& vertex : std::span(vertices).subspan(range.first, range.count)) {
+      vertex.least_texel = texels.min();
+      vertex.greatest_texel = texels.max();
     }
   }
   for (bsp::CellId cell = 0; cell < tree.cell_count(); ++cell) {

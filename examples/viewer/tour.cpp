@@ -52,7 +52,7 @@ void Tour::toggle_outside() {
     for (const Vector& corner : compiled_.tree.fragment(id).corners()) seen.extend(corner);
   }
   const float distance = std::max(seen.diagonal().norm(), 10 * pilot_.metre());
-  pilot_.place(seen.center() + (0.8F * pilot_.up() - 0.35F * pilot_.heading()) * distance, seen.center());
+  pilot_.place(seen.center() + (pilot_.up() - 0.4F * pilot_.heading()) * distance, seen.center());
 }
 
 float Tour::near_distance(const Vector& eye) const {
