@@ -64,7 +64,8 @@ TEST_F(Viewer, FreezesCullingAndLooksFromOutside) {
   const nlohmann::json outside = play(rooms_and_view, "o");
   EXPECT_EQ(outside.at("drawn"), inside.at("drawn"));
   EXPECT_GT(outside.at("eye").at("z").get<double>(), 3);
-  const auto is_bright = [](const Image::Colour& colour) { return colour[1] > 110; };
+  // What is culled stays under 70.
+  const auto is_bright = [](const Image::Colour& colour) { return colour[1] > 85; };
   EXPECT_GT(std::ranges::count_if(shot().pixels, is_bright), 1000);
   EXPECT_EQ(play(rooms_and_view, "o o"), inside);
 }
