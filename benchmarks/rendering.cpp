@@ -16,6 +16,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -37,7 +38,9 @@ constexpr int picture_size = 48;
 
 struct Sight {
   Camera camera;
-  std::vector<bsp::PolygonId> hit;
+  std::set<bsp::PolygonId> hit = {};
+  std::set<bsp::PolygonId> tied =
+      {};  ///< Hit where another polygon lies too, so that either could be the one that shows.
 };
 
 struct Subject {
@@ -58,16 +61,19 @@ T or_exit(bsp::Result<T> result) {
 }
 
 Sight sight_of(const bsp::Tree<float>& tree, const shots::Shot& shot) {
-  Sight sight = {shot.camera<float>(), {}};
+  const auto is_drawn = [&](bsp::PolygonId polygon) { return (tree.surface(polygon).mask & bsp::mask::drawn) != 0; };
+  Sight sight = {shot.camera<float>()};
   for (int pixel = 0; pixel < picture_size * picture_size; ++pixel) {
     const bsp::Ray<double> exact = shot.ray(pixel, picture_size);
     const bsp::Ray<float> ray = {exact.origin.cast<float>(), exact.direction.cast<float>(), 0,
                                  static_cast<float>(exact.t_max)};
     const auto hit = raycast(tree, ray, bsp::mask::drawn | bsp::mask::sight);
-    if (hit && (tree.surface(hit->polygon).mask & bsp::mask::drawn) != 0) sight.hit.push_back(hit->polygon);
+    if (!hit || !is_drawn(hit->polygon) || sight.hit.contains(hit->polygon)) continue;
+    const auto is_other = [&](bsp::PolygonId polygon) { return polygon != hit->polygon && is_drawn(polygon); };
+    const float margin = tree.thickness() / ray.direction.norm();
+    const bool is_tied = raycast(tree, {ray.origin, ray.direction, 0, hit->t + margin}, is_other).has_value();
+    (is_tied ? sight.tied : sight.hit).insert(hit->polygon);
   }
-  std::ranges::sort(sight.hit);
-  sight.hit.erase(std::unique(sight.hit.begin(), sight.hit.end()), sight.hit.end());
   return sight;
 }
 
@@ -150,12 +156,15 @@ void measure(benchmark::State& state, const Subject& subject, const Cull& cull) 
   state.counters["of_frustum"] = static_cast<double>(fragments) / subject.frustum_fragments;
 
   double missed = 0;
+  double missed_ties = 0;
   for (const Sight& sight : subject.sights) {
     std::vector<char> reported(subject.boxes.size());
     cull(subject, sight.camera, workspace, [&](const auto& fragment) { reported[fragment.polygon()] = 1; });
     for (const bsp::PolygonId polygon : sight.hit) missed += reported[polygon] != 0 ? 0 : 1;
+    for (const bsp::PolygonId polygon : sight.tied) missed_ties += reported[polygon] != 0 ? 0 : 1;
   }
   state.counters["missed"] = missed;
+  state.counters["missed_ties"] = missed_ties;
 }
 
 void add_subject(const std::string& name, const std::function<Subject()>& make) {
