@@ -18,7 +18,6 @@
 #include <memory>
 #include <span>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "bsp/collision.hpp"
@@ -269,7 +268,7 @@ int main(int argc, char** argv) {
   double soak_steps = 0;
   double metre = 32;
   std::vector<std::filesystem::path> paths;
-  for (const std::string_view argument : std::span(argv + 1, argv + argc)) {
+  for (const std::string& argument : std::vector<std::string>(argv + 1, argv + argc)) {
     double* option = argument.starts_with("--soak=")    ? &soak_steps
                      : argument.starts_with("--metre=") ? &metre
                                                         : nullptr;
@@ -278,9 +277,9 @@ int main(int argc, char** argv) {
       continue;
     }
     char* end = nullptr;
-    *option = std::strtod(std::strchr(argument.data(), '=') + 1, &end);
+    *option = std::strtod(std::strchr(argument.c_str(), '=') + 1, &end);
     if (*end != 0 || !(*option > 0 && *option < 1e12)) {
-      std::fprintf(stderr, "%s: give a positive number\n", argument.data());
+      std::fprintf(stderr, "%s: give a positive number\n", argument.c_str());
       return 2;
     }
   }

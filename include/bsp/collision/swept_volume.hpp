@@ -24,7 +24,7 @@ template <Scalar S>
 class SweptVolume {
  public:
   /// A short path is expected to meet no more nodes, or blocks, than this.
-  static constexpr std::size_t most_near = 64;
+  static constexpr std::size_t most_near = 192;
 
   using Found = Candidates[most_near + 8];
 
