@@ -196,6 +196,7 @@ BSP_DEFERRED
   std::vector<Rgb> direct(patches.all.size(), Rgb::Zero());
   if (scene.lights.empty()) return direct;
   std::vector<std::uint32_t> clusters;
+  clusters.reserve(scene.lights.size());
   for (const Light<float>& light : scene.lights) {
     clusters.push_back(light.type == LightType::sun ? no_id : scene.cluster_at(light.position).value_or(no_id));
   }
