@@ -16,7 +16,7 @@ template <Scalar S>
   double distance = -infinity<double>;
   Point from = portal.corners.back().template cast<double>();
   for (const Vec3<S>& corner : portal.corners) {
-    const Point to = corner.template cast<double>();
+    const Point& to = corner.template cast<double>();
     // An edge that is mostly rounding has no direction.
     if ((to - from).norm() <= 64 * rounding<S> * to.cwiseAbs().maxCoeff()) continue;
     distance = (std::max)(distance, (to - from).cross(normal).normalized().dot(point - from));
