@@ -149,6 +149,26 @@ TYPED_TEST(Raycast, NoneSlipsThroughAFloorOfPlanesThatNearlyAgree) {
   }
 }
 
+TYPED_TEST(Raycast, StopsAtThePolygonThatItIsAimedAtWhereManyPlanesNearlyAgree) {
+  using S = TypeParam;
+  // In each of these, a plane passes a cell within a thickness without being one of its faces.
+  for (const std::uint64_t seed : {125U, 184U, 269U, 273U, 335U}) {
+    const support::Placement placement = support::placements()[seed % 7];
+    const auto mesh = placement.mesh<S>(support::jittered_grid(seed));
+    const auto tree = bsp::build_tree(mesh).value();
+    support::Random random(seed);
+    for (int i = 0; i < 8000; ++i) {
+      const auto at = support::points_of(mesh.corners(random.below(static_cast<std::uint32_t>(mesh.size()))));
+      const double u = 0.01 + 0.98 * random.uniform();
+      const double v = (0.01 + 0.98 * random.uniform()) * (1 - u);
+      const Point way = support::random_direction(random) * (0.3 * placement.scale);
+      const Point from = at[0] + (at[1] - at[0]) * u + (at[2] - at[0]) * v - way;
+      if (std::abs(way.normalized().dot(support::area_vector(at).normalized())) < 0.34) continue;
+      ASSERT_TRUE(raycast(tree, {from.cast<S>(), way.cast<S>(), 0, S(1.1)})) << seed << ", ray " << i;
+    }
+  }
+}
+
 TYPED_TEST(Raycast, KeepsToItsRangeAndItsFilter) {
   using S = TypeParam;
   Scene scene = support::rooms_in_a_row();

@@ -28,6 +28,37 @@ namespace support {
   return scene;
 }
 
+/// Sheets and boxes on a grid in the room [0,10]^3, with corners that stray by up to ten thicknesses: many planes
+/// nearly agree, and many walls have open space on both sides.
+[[nodiscard]] inline Scene jittered_grid(std::uint64_t seed) {
+  Random random(seed);
+  Scene scene;
+  add_room(scene, {0, 0, 0}, {10, 10, 10});
+  const double stray = 10 * 0x1p-17 * std::pow(10, random.uniform() * 1.5 - 0.5);
+  const auto whole = [&](std::uint32_t most) {
+    return Point{1.0 + random.below(most), 1.0 + random.below(most), 1.0 + random.below(most)};
+  };
+  for (int i = 0; i < 100; ++i) {
+    Scene piece;
+    const Point low = whole(7);
+    Point size = whole(3);
+    if (seed % 4 != 1) size[random.below(3)] = seed % 4 == 2 ? 3 * stray : 0;
+    if (size.minCoeff() == 0) {
+      add_rectangle(piece, low, low + size, i % 2 == 0 ? 1 : -1);
+    } else if (i % 2 == 0) {
+      add_box(piece, low, low + size);
+    }
+    for (bsp::PolygonId polygon = 0; polygon < piece.size(); ++polygon) {
+      std::vector<Point> corners(piece.corners(polygon).begin(), piece.corners(polygon).end());
+      for (Point& corner : corners) corner += random_direction(random) * stray;
+      scene.add_polygon(corners);
+      std::reverse(corners.begin(), corners.end());
+      if (seed % 4 == 3 || random.below(4) == 0) scene.add_polygon(corners);
+    }
+  }
+  return scene;
+}
+
 /// The corner of `rough_room`'s floor at a column and a row from 0 to 22.
 [[nodiscard]] inline Point rough_floor_corner(int column, int row, double stray) {
   Random random(static_cast<std::uint64_t>(100 * column + row));

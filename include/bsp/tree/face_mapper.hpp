@@ -8,7 +8,6 @@
 #include <span>
 #include <vector>
 
-#include "bsp/geometry/polyhedron.hpp"
 #include "bsp/tree/decision_writer.hpp"
 #include "bsp/tree/parts.hpp"
 
@@ -23,28 +22,36 @@ struct Marking {
 
 inline constexpr Link leads_deeper = Link::to(Link::decision);
 
+/// For each face of the walk's cells, twice the node in whose plane it is, plus 1 if the cell is behind; else `no_id`.
+struct FaceSides {
+  std::vector<std::uint32_t> by_lane;
+
+  [[nodiscard]] std::size_t block_count() const noexcept { return by_lane.size() / 8; }
+  [[nodiscard]] std::span<const std::uint32_t> of(Link cell) const noexcept {
+    return {by_lane.data() + 8 * cell.place(), 8 * (cell.count() + 1)};
+  }
+};
+
 template <Scalar S>
 class FaceMapper {
  public:
   /// `leads` says by node where a walk's cell, or a subtree with none, leads; it is `leads_deeper` for other nodes.
-  /// `tags` are those of the blocks' faces, eight a block. Regions under `least_area` are seldom hit, and are left in
-  /// doubt if they need more planes.
-  FaceMapper(const TreeData<S>& data, const Soup& soup, std::span<const Link> leads,
-             std::span<const std::uint32_t> tags, double least_area, WalkTables& tables)
+  /// Regions under `least_area` are seldom hit, and are left in doubt if they need more planes.
+  FaceMapper(const TreeData<S>& data, const Soup& soup, std::span<const Link> leads, const FaceSides& sides,
+             double least_area, WalkTables& tables)
       : data_(data),
         soup_(soup),
         leads_(leads),
-        tags_(tags),
+        sides_(sides),
         least_area_(least_area),
         tolerance_((std::max)(data.tolerances.thickness / 8, data.tolerances.flat)),
         writer_(tables) {}
 
-  /// `beyond` is the subtree on the face's other side.
-  [[nodiscard]] Link map(const Polyhedron& cell, const Polyhedron::Face& face, std::uint32_t beyond,
-                         std::span<const Marking> markings) {
-    inward_ = face.plane.normal;
-    tag_ = face.tag;
-    const Corners corners = cell.corners_of(face);
+  /// `inward` is the face's normal, and `side` its entry in `FaceSides`.
+  [[nodiscard]] Link map(Corners corners, const Point& inward, std::uint32_t side, std::span<const Marking> markings) {
+    inward_ = inward;
+    side_ = side;
+    const std::uint32_t beyond = side % 2 == 0 ? data_.nodes[side / 2].back : side / 2 + 1;
     writer_.begin();
     corners_.assign(corners.begin(), corners.end());
     marks_.clear();
@@ -177,8 +184,8 @@ class FaceMapper {
     // A cell that does not touch this plane lies past another, however near, and a polygon may be on that one.
     const Link cell = leads_[index];
     if (cell == in_doubt) return;
-    const std::span<const std::uint32_t> tags = tags_.subspan(8 * cell.place(), 8 * (cell.count() + 1));
-    if (std::ranges::find(tags, tag_ ^ 1) != tags.end()) writer_.settle(region_.end, cell);
+    const std::span<const std::uint32_t> sides = sides_.of(cell);
+    if (std::ranges::find(sides, side_ ^ 1) != sides.end()) writer_.settle(region_.end, cell);
   }
 
   /// `is_upright` says that the plane is at right angles to the face, so that it sorts markings above and below it too.
@@ -202,12 +209,12 @@ class FaceMapper {
   const TreeData<S>& data_;
   const Soup& soup_;
   std::span<const Link> leads_;
-  std::span<const std::uint32_t> tags_;
+  const FaceSides& sides_;
   double least_area_;
   double tolerance_;  ///< An edge this near to a region's border cuts nothing: the margin there covers it.
   DecisionWriter writer_;
   Point inward_ = Point::Zero();
-  std::uint32_t tag_ = no_id;
+  std::uint32_t side_ = no_id;
 
   std::vector<Region> regions_;
   Winding corners_;

@@ -9,9 +9,9 @@
 #include <utility>
 #include <vector>
 
-#include "bsp/tree/descender.hpp"
 #include "bsp/tree/draft.hpp"
 #include "bsp/tree/face_mapper.hpp"
+#include "bsp/tree/marking_finder.hpp"
 #include "bsp/tree/start_grid.hpp"
 
 namespace bsp::detail {
@@ -30,7 +30,9 @@ class WalkBuilder {
     if (data_.tolerances.size > 1e-20 && data_.parts.size() < Link::most_payloads) choose_cells(nodes);
     if (cells_.empty()) return std::move(tables_);
     set_leads();
-    map_faces(nodes, find_markings(ended, pokes));
+    const FaceSides sides = sides_of_faces(nodes);
+    MarkingFinder<S> finder(data_, soup_, leads_, sides);
+    map_faces(sides, finder.find(ended, pokes));
     for (const WalkCell& cell : cells_) add_division(cell);
     StartGridBuilder<S>::build(data_, cells_, tables_);
     tables_.decisions.resize(tables_.decisions.size() + WalkTables::padding);
@@ -39,12 +41,6 @@ class WalkBuilder {
   }
 
  private:
-  /// A marking, and the node in whose plane its face is.
-  struct Touch {
-    std::uint32_t node;
-    Marking marking;
-  };
-
   void set_frame() {
     const Vec3<S> center = data_.region.center();
     for (int axis = 0; axis < 3; ++axis) tables_.center[axis] = center[axis];
@@ -94,49 +90,21 @@ class WalkBuilder {
     }
   }
 
-  /// By a cell's first block, in the order of their nodes.
-  Buckets<Touch> find_markings(const Buckets<Shard>& ended, const Buckets<Shard>& pokes) {
-    std::vector<std::pair<std::uint32_t, Touch>> found;
-    Descender<S> descender(data_.nodes, data_.tolerances.thickness);
-    Winding tip;
-    const auto stops = [&](std::uint32_t node) { return leads_[node] != leads_deeper; };
-    for (std::uint32_t index = 0; index < data_.nodes.size(); ++index) {
-      if (stops(index)) continue;
-      const TreeNode<S>& node = data_.nodes[index];
-      const auto push = [&](std::uint32_t child, Corners corners, std::uint32_t part, bool covers) {
-        if (soup_.parts[part].mask == 0) return;
-        descender.push(child, corners, Point::Zero(), stops, [&](std::uint32_t leaf, Corners piece) {
-          if (leads_[leaf] == in_doubt) return;
-          if (piece.data() != corners.data() || !covers) piece = {arena_.keep(piece), piece.size()};
-          found.push_back({static_cast<std::uint32_t>(leads_[leaf].place()), {index, {piece, part, covers}}});
-        });
-      };
-      for (const Shard& shard : pokes[index]) {
-        const Extent extent = extent_of(shard.corners(), node.plane());
-        const bool into_front = extent.high < -extent.low;
-        const Halfspace plane = into_front ? node.plane() : -node.plane();
-        tip.clear();
-        append_front(shard.corners(), plane.moved(data_.tolerances.flat), 0, tip);
-        push(into_front ? index + 1 : node.back, tip, shard.part, false);
-      }
-      for (const Shard& shard : ended[index]) {
-        const bool covers = std::abs(soup_.parts[shard.part].plane.normal.dot(node.plane().normal)) > 0.9;
-        for (const std::uint32_t child : {index + 1, node.back}) push(child, shard.corners(), shard.part, covers);
-      }
-    }
-    return Buckets<Touch>::collect(tables_.blocks.size(), [&](const auto& emit) {
-      for (const auto& [block, touch] : found) emit(block, touch);
-    });
-  }
-
-  void map_faces(std::span<DraftNode* const> nodes, const Buckets<Touch>& touches) {
+  [[nodiscard]] FaceSides sides_of_faces(std::span<DraftNode* const> nodes) const {
     std::vector<std::uint32_t> number_of(nodes.size());
     for (const DraftNode* node : nodes) number_of[node->serial] = node->number;
-    std::vector<std::uint32_t> tags(8 * tables_.blocks.size(), no_id);
+    FaceSides sides = {std::vector<std::uint32_t>(8 * tables_.blocks.size(), no_id)};
     for (const WalkCell& cell : cells_) {
-      std::ranges::transform(cell.shape->faces, &tags[8 * cell.link.place()], &Polyhedron::Face::tag);
+      std::ranges::transform(cell.shape->faces, &sides.by_lane[8 * cell.link.place()],
+                             [&](const Polyhedron::Face& face) {
+                               return face.tag == no_id ? no_id : 2 * number_of[face.tag / 2] + face.tag % 2;
+                             });
     }
-    FaceMapper<S> mapper(data_, soup_, leads_, tags, 0.002 * mean_area_, tables_);
+    return sides;
+  }
+
+  void map_faces(const FaceSides& sides, const Buckets<Touch>& touches) {
+    FaceMapper<S> mapper(data_, soup_, leads_, sides, 0.002 * mean_area_, tables_);
     std::vector<Marking> markings;
     for (std::size_t i = 0; i < cells_.size() && (i % 1024 != 0 || team_.poll()); ++i) {
       const WalkCell& cell = cells_[i];
@@ -147,14 +115,13 @@ class WalkBuilder {
         for (std::size_t axis = 0; axis < 3; ++axis) block.normals[axis][slot % 8] = plane[axis];
         block.offsets[slot % 8] = plane[3];
         block.links[slot % 8] = Link::to(Link::nothing);
-        if (face.tag == no_id) continue;
-        const std::uint32_t node = number_of[face.tag / 2];
+        const std::uint32_t side = sides.of(cell.link)[slot];
+        if (side == no_id) continue;
         markings.clear();
-        for (const Touch& touch : std::ranges::equal_range(touches[cell.link.place()], node, {}, &Touch::node)) {
-          markings.push_back(touch.marking);
+        for (const Touch& touch : touches[cell.link.place()]) {
+          if (touch.node == side / 2) markings.push_back(touch.marking);
         }
-        const std::uint32_t beyond = face.tag % 2 == 0 ? data_.nodes[node].back : node + 1;
-        block.links[slot % 8] = mapper.map(*cell.shape, face, beyond, markings);
+        block.links[slot % 8] = mapper.map(cell.shape->corners_of(face), face.plane.normal, side, markings);
       }
     }
   }
@@ -184,7 +151,6 @@ class WalkBuilder {
   std::vector<WalkCell> cells_;
   double mean_area_ = 0;
   std::vector<Link> leads_;  ///< By node: see `FaceMapper`.
-  CornerArena arena_;
   std::vector<std::pair<std::uint32_t, std::uint32_t>> open_;
 };
 
