@@ -32,7 +32,9 @@ struct Image {
     stbi_image_free(bytes);
   }
 
-  [[nodiscard]] const Colour& at(int x, int y) const { return pixels.at(static_cast<std::size_t>(y * width + x)); }
+  [[nodiscard]] const Colour& at(int x, int y) const {
+    return pixels.at(static_cast<std::size_t>(std::ptrdiff_t{y} * width + x));
+  }
 
   /// The share of the pixels that differ from another picture's by more than `tolerance`.
   [[nodiscard]] double share_unlike(const Image& other, int tolerance) const {

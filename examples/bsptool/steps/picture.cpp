@@ -2,9 +2,11 @@
 
 #include <new>
 
+// NOLINTBEGIN(readability-identifier-naming)
 #define STB_IMAGE_WRITE_IMPLEMENTATION
 #define STB_IMAGE_WRITE_STATIC
 #define STBI_WRITE_NO_STDIO
+// NOLINTEND(readability-identifier-naming)
 #include <stb/stb_image_write.h>
 
 namespace bsptool {

@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <concepts>
+#include <cstddef>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -21,6 +22,8 @@ using Point = bsp::Vec3<double>;
 /// Samples along each side of a pixel. The sample in column x and row y looks along (x, y, 1).
 constexpr int fineness = 2;
 constexpr int band_height = 8;
+
+std::size_t index_of(int x, int y, int width) { return static_cast<std::size_t>(std::ptrdiff_t{y} * width + x); }
 
 struct Triangle {
   std::uint32_t fragment;
@@ -93,7 +96,7 @@ class Band {
         width_(frame.width * fineness),
         top_(first_row * fineness),
         bottom_(std::min(first_row + band_height, frame.height) * fineness),
-        samples_(static_cast<std::size_t>(width_ * (bottom_ - top_))) {}
+        samples_(index_of(0, bottom_ - top_, width_)) {}
 
   void draw(std::span<const Triangle> opaque, std::span<const Triangle> glass, std::vector<bool>& seen) {
     for (const Triangle& triangle : opaque) {
@@ -124,8 +127,7 @@ class Band {
         const auto byte = [&](int channel) {
           return static_cast<std::uint8_t>(std::lround(sum[channel] / (fineness * fineness)));
         };
-        picture.pixels[static_cast<std::size_t>(y / fineness * picture.width + x / fineness)] = {byte(0), byte(1),
-                                                                                                 byte(2)};
+        picture.pixels[index_of(x / fineness, y / fineness, picture.width)] = {byte(0), byte(1), byte(2)};
       }
     }
   }
@@ -137,7 +139,7 @@ class Band {
     Vector colour = Vector(Look::background) * 255;
   };
 
-  Sample& at(int x, int y) { return samples_[static_cast<std::size_t>((y - top_) * width_ + x)]; }
+  Sample& at(int x, int y) { return samples_[index_of(x, y - top_, width_)]; }
 
   /// Calls `visit(sample, way, closeness)` wherever the triangle is nearer than what a sample holds.
   template <std::invocable<Sample&, const Point&, double> Visit>

@@ -30,7 +30,7 @@ struct Lens {
 template <Scalar S>
 [[nodiscard]] Camera<S> look_at(const Vec3<S>& eye, const detail::Exactly<Vec3<S>>& target,
                                 const detail::Exactly<Vec3<S>>& up, const Lens& lens = {}) noexcept {
-  const Vec3<double> from = eye.template cast<double>();
+  const Vec3<double> from(eye.x(), eye.y(), eye.z());
   const Vec3<double> ahead = (target.template cast<double>() - from).normalized();
   const Vec3<double> right = ahead.cross(up.template cast<double>()).normalized();
   const double zoom = 1 / std::tan(lens.field_of_view / 2);
