@@ -1,5 +1,9 @@
 cmake_minimum_required(VERSION 3.21)
-project(bsp VERSION 0.1.0 DESCRIPTION "BSP trees, portals and visibility for games" LANGUAGES CXX)
+
+file(STRINGS include/bsp/core/version.hpp bsp_version REGEX "^#define BSP_VERSION_")
+list(TRANSFORM bsp_version REPLACE "[^0-9]" "")
+list(JOIN bsp_version . bsp_version)
+project(bsp VERSION ${bsp_version} DESCRIPTION "BSP trees, portals and visibility for games" LANGUAGES CXX)
 
 option(BSP_INSTALL "Install the headers and the CMake package" ${PROJECT_IS_TOP_LEVEL})
 option(BSP_BUILD_EXAMPLES "Build the examples" OFF)

@@ -58,7 +58,7 @@ if(sources AND BSP_BUILD_TOOL)
   list(FILTER sources EXCLUDE REGEX "/progress.cpp$")
   add_executable(bsptool ${sources})
   bsp_own_target(bsptool UNITY)
-  target_compile_definitions(bsptool PRIVATE BSP_VERSION="${PROJECT_VERSION}")
+  target_compile_definitions(bsptool PRIVATE BSP_TOOL_VERSION="${PROJECT_VERSION}")
   target_link_libraries(bsptool PRIVATE bsptool_steps CLI11::CLI11)
 
   # The viewer is left out where there is no SDL2. Its own code is never hot, so it is optimised less.

@@ -18,7 +18,7 @@ int fail(const char* message, int status) {
 
 int run(int argc, char** argv) {
   CLI::App app("Compiles game levels to BSP trees, portals and potentially visible sets.", "bsptool");
-  app.set_version_flag("--version", BSP_VERSION);
+  app.set_version_flag("--version", BSP_TOOL_VERSION);
   app.require_subcommand(0, 1);
 
   bsptool::CommonOptions common;

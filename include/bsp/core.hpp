@@ -5,3 +5,4 @@
 #include "bsp/core/execution.hpp"
 #include "bsp/core/ids.hpp"
 #include "bsp/core/result.hpp"
+#include "bsp/core/version.hpp"

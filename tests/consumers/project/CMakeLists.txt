@@ -1,0 +1,16 @@
+# A user's project. It takes bsp from BSP_FOLDER, or from BSP_URL, or else from an installed package.
+cmake_minimum_required(VERSION 3.21)
+project(game CXX)
+
+if(BSP_FOLDER)
+  add_subdirectory(${BSP_FOLDER} bsp)
+elseif(BSP_URL)
+  include(FetchContent)
+  FetchContent_Declare(bsp GIT_REPOSITORY ${BSP_URL} GIT_TAG main)
+  FetchContent_MakeAvailable(bsp)
+else()
+  find_package(bsp 1.0 CONFIG REQUIRED)
+endif()
+
+add_executable(game ../../../examples/quick_start.cpp)
+target_link_libraries(game PRIVATE bsp::bsp)

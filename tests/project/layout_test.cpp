@@ -1,0 +1,104 @@
+// Checks of the project's own files.
+#include <gmock/gmock.h>
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <fstream>
+#include <string>
+#include <vector>
+
+#include "bsp/core.hpp"
+
+namespace {
+
+namespace fs = std::filesystem;
+const fs::path project_root = fs::path(BSP_TESTS_DIR).parent_path();
+
+/// Without their indentation.
+std::vector<std::string> lines_of(const fs::path& path) {
+  std::vector<std::string> lines;
+  std::ifstream file(path);
+  for (std::string line; std::getline(file, line);) lines.push_back(line.erase(0, line.find_first_not_of(' ')));
+  return lines;
+}
+
+std::string text_of(const fs::path& path) {
+  std::string text = "\n";
+  for (const std::string& line : lines_of(path)) text += line + "\n";
+  return text;
+}
+
+std::vector<fs::path> files_in(const std::string& folder, const std::string& ending) {
+  std::vector<fs::path> files;
+  for (const auto& entry : fs::recursive_directory_iterator(project_root / folder)) {
+    if (entry.path().string().ends_with(ending)) files.push_back(entry.path());
+  }
+  return files;
+}
+
+std::vector<fs::path> manual_pages() {
+  std::vector<fs::path> pages = files_in("docs", ".md");
+  pages.push_back(project_root / "README.md");
+  return pages;
+}
+
+TEST(Layout, AFolderIncludesOnlyFromThoseBeforeIt) {
+  const std::vector<std::string> order = {"core",    "geometry",   "policies",  "tree",      "query",
+                                          "portals", "visibility", "rendering", "collision", "lighting",
+                                          "network", "io",         "bsp"};
+  const auto rank_of = [&](const std::string& path) {
+    return std::ranges::find(order, path.substr(0, path.find_first_of("/."))) - order.begin();
+  };
+  int includes = 0;
+  for (const fs::path& header : files_in("include", ".hpp")) {
+    const auto rank = rank_of(header.lexically_relative(project_root / "include/bsp").generic_string());
+    EXPECT_LT(rank, std::ssize(order)) << header;
+    for (const std::string& line : lines_of(header)) {
+      if (!line.starts_with("#include \"")) continue;
+      EXPECT_THAT(line, testing::StartsWith("#include \"bsp/")) << header;
+      EXPECT_LE(rank_of(line.substr(14)), rank) << header << ": " << line;
+      ++includes;
+    }
+  }
+  EXPECT_GT(includes, 100);
+}
+
+TEST(Layout, ThePortHasTheHeadersVersion) {
+  const std::string version = std::to_string(BSP_VERSION_MAJOR) + "." + std::to_string(BSP_VERSION_MINOR) + "." +
+                              std::to_string(BSP_VERSION_PATCH);
+  EXPECT_THAT(text_of(project_root / "cmake/vcpkg/bsp/vcpkg.json"), testing::HasSubstr('"' + version + '"'));
+}
+
+TEST(Manual, EverySnippetIsPartOfAProgramThatIsBuilt) {
+  std::string sources;
+  for (const char* folder : {"examples", "tests", "benchmarks"}) {
+    for (const fs::path& source : files_in(folder, "pp")) sources += text_of(source);
+  }
+  int snippets = 0;
+  for (const fs::path& page : manual_pages()) {
+    const std::string text = text_of(page);
+    for (std::size_t at = text.find("```cpp\n"); at != std::string::npos; at = text.find("```cpp\n", at), ++snippets) {
+      at += 6;
+      const std::string snippet = text.substr(at, text.find("```", at) - at);
+      EXPECT_NE(sources.find(snippet), std::string::npos) << page << snippet;
+    }
+  }
+  EXPECT_GT(snippets, 10);
+}
+
+TEST(Manual, EveryLinkLeadsToAFile) {
+  for (const fs::path& page : manual_pages()) {
+    bool is_code = false;
+    for (const std::string& line : lines_of(page)) {
+      is_code ^= line.starts_with("```");
+      for (std::size_t at = line.find("]("); at != std::string::npos && !is_code; at = line.find("](", at)) {
+        at += 2;
+        const std::string target = line.substr(at, line.find_first_of(")#", at) - at);
+        EXPECT_TRUE(target.starts_with("https://") || fs::exists(page.parent_path() / target)) << page << target;
+      }
+    }
+  }
+}
+
+}  // namespace
