@@ -47,8 +47,8 @@ TEST(Culling, ReportsWhatRaysHitInALeakingSoupOfEitherWinding) {
     if (random.below(2) == 0) std::ranges::reverse(corners);
     soup.add_polygon(corners);
   }
-  std::vector<Point> eyes;
-  for (int i = 0; i < 500; ++i) eyes.push_back(support::random_point(random, {Point(0, 0, 0), Point(8, 4, 3)}));
+  std::vector<Point> eyes(500);
+  for (Point& eye : eyes) eye = support::random_point(random, {Point(0, 0, 0), Point(8, 4, 3)});
   const bsp::Surface glass = {bsp::Role::detail, bsp::mask::drawn, 0, true};
   for (std::size_t i = 0; i < 30; ++i) {
     soup.add_polygon(
