@@ -16,12 +16,12 @@ namespace bsp {
 template <Scalar S = float>
 struct Body {
   Ellipsoid<S> shape = {};
-  Vec3<S> velocity = Vec3<S>::Zero();
-  Vec3<S> force = Vec3<S>::Zero();  ///< Acts in every step until it is changed.
-  S mass = 1;                       ///< Divides the force. Bodies stop each other, but do not push each other.
-  S friction = S(0.5);              ///< Coulomb's coefficient: it rests on slopes whose tangent is below this.
+  Vec3<S> velocity = {0, 0, 0};
+  Vec3<S> force = {0, 0, 0};  ///< Acts in every step until it is changed.
+  S mass = 1;                 ///< Divides the force. Bodies stop each other, but do not push each other.
+  S friction = S(0.5);        ///< Coulomb's coefficient: it rests on slopes whose tangent is below this.
   S top_speed = std::numeric_limits<S>::infinity();  ///< Across gravity, so a fall is not limited.
-  Vec3<S> ground_normal = Vec3<S>::Zero();           ///< Of what it lay on after the last step; zero in the air.
+  Vec3<S> ground_normal = {0, 0, 0};                 ///< Of what it lay on after the last step; zero in the air.
 };
 
 template <Scalar S = float>

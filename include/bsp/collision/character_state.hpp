@@ -11,8 +11,8 @@ namespace bsp {
 /// A character's build and abilities. The defaults are a person in metres; `scaled` gives other units.
 template <Scalar S = float>
 struct Character {
-  Vec3<S> up = Vec3<S>::UnitZ();  ///< Any direction, of any length.
-  S radius = S(0.4);              ///< The body is an ellipsoid that is round about `up`.
+  Vec3<S> up = {0, 0, 1};  ///< Any direction, of any length.
+  S radius = S(0.4);       ///< The body is an ellipsoid that is round about `up`.
   S height = S(1.8);
   S step_height = S(0.45);    ///< The highest step that it walks up. Keep it under half the height.
   S snap_distance = S(0.45);  ///< How far the floor may drop in one step before it falls. More glues it to stairs.
@@ -42,8 +42,8 @@ struct Character {
 
 template <Scalar S = float>
 struct CharacterInput {
-  Vec3<S> walk = Vec3<S>::Zero();  ///< The velocity wanted. Its part along `up` is ignored.
-  bool jump = false;               ///< Takes effect only on the ground.
+  Vec3<S> walk = {0, 0, 0};  ///< The velocity wanted. Its part along `up` is ignored.
+  bool jump = false;         ///< Takes effect only on the ground.
 };
 
 enum class Footing {
@@ -55,11 +55,11 @@ enum class Footing {
 /// All that a step depends on. To launch a character, set `velocity`, and set `footing` to `airborne`.
 template <Scalar S = float>
 struct CharacterState {
-  Vec3<S> center = Vec3<S>::Zero();
-  Vec3<S> velocity = Vec3<S>::Zero();  ///< In the world, with that of the mover that it rides.
+  Vec3<S> center = {0, 0, 0};
+  Vec3<S> velocity = {0, 0, 0};  ///< In the world, with that of the mover that it rides.
   Footing footing = Footing::airborne;
-  Vec3<S> ground_point = Vec3<S>::Zero();  ///< This and the next three say what it stands or slides on.
-  Vec3<S> ground_normal = Vec3<S>::Zero();
+  Vec3<S> ground_point = {0, 0, 0};  ///< This and the next three say what it stands or slides on.
+  Vec3<S> ground_normal = {0, 0, 0};
   PolygonId ground_polygon = no_id;
   std::uint32_t ground_mover = no_id;
   bool hit_ceiling = false;  ///< Whether something overhead stopped it from rising in the last step.

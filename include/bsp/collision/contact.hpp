@@ -10,12 +10,12 @@ namespace bsp {
 /// Where a body touches something.
 template <Scalar S = float>
 struct Contact {
-  S fraction = 0;                    ///< The share of the motion before the touch, from 0 to 1.
-  Vec3<S> point = Vec3<S>::Zero();   ///< On what was touched.
-  Vec3<S> normal = Vec3<S>::Zero();  ///< A unit vector towards the body.
-  PolygonId polygon = no_id;         ///< Of the level, or of the mover's own tree.
-  S depth = 0;                       ///< How far along `normal` the body must go to be free of what it overlaps.
-  std::uint32_t mover = no_id;       ///< An index into the world's movers, or `no_id` for the level.
+  S fraction = 0;               ///< The share of the motion before the touch, from 0 to 1.
+  Vec3<S> point = {0, 0, 0};    ///< On what was touched.
+  Vec3<S> normal = {0, 0, 0};   ///< A unit vector towards the body.
+  PolygonId polygon = no_id;    ///< Of the level, or of the mover's own tree.
+  S depth = 0;                  ///< How far along `normal` the body must go to be free of what it overlaps.
+  std::uint32_t mover = no_id;  ///< An index into the world's movers, or `no_id` for the level.
 };
 
 }  // namespace bsp

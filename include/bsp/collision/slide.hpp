@@ -19,7 +19,7 @@ struct SlideOptions {
 template <Scalar S = float>
 class SlideResult {
  public:
-  Vec3<S> center = Vec3<S>::Zero();
+  Vec3<S> center = {0, 0, 0};
 
   /// What the body met, in order.
   [[nodiscard]] std::span<const Contact<S>> contacts() const noexcept { return {contacts_.data(), count_}; }

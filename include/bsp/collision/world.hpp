@@ -16,8 +16,8 @@ namespace bsp {
 /// A rigid transform: a turn about the origin, then a shift.
 template <Scalar S = float>
 struct Pose {
-  Vec3<S> position = Vec3<S>::Zero();
-  Eigen::Quaternion<S, Eigen::DontAlign> orientation = Eigen::Quaternion<S, Eigen::DontAlign>::Identity();
+  Vec3<S> position = {0, 0, 0};
+  Eigen::Quaternion<S, Eigen::DontAlign> orientation = {1, 0, 0, 0};
 };
 
 /// A door or a lift: a small tree in a pose. The tree must outlive it, and any number of movers may share one.

@@ -16,8 +16,8 @@ using Vec2 = Eigen::Matrix<S, 2, 1, Eigen::DontAlign>;
 /// A line of a 2D level. Its front is on its left, so an outline that runs counter-clockwise faces inwards.
 template <Scalar S = float>
 struct Wall {
-  Vec2<S> from = Vec2<S>::Zero();
-  Vec2<S> to = Vec2<S>::Zero();
+  Vec2<S> from = {0, 0};
+  Vec2<S> to = {0, 0};
   Surface surface = {};
 };
 

@@ -22,26 +22,28 @@ using Plane = Eigen::Hyperplane<S, 3, Eigen::DontAlign>;
 template <class S>
 using Box = Eigen::AlignedBox<S, 3>;
 
+// Members are not initialised by `Zero()`: g++ 12 crashes on that when a braced list of structs leaves one out.
+
 /// The points `origin + t * direction` for t from `t_min` to `t_max`. The direction may have any length.
 template <Scalar S = float>
 struct Ray {
-  Vec3<S> origin = Vec3<S>::Zero();
-  Vec3<S> direction = Vec3<S>::Zero();
+  Vec3<S> origin = {0, 0, 0};
+  Vec3<S> direction = {0, 0, 0};
   S t_min = 0;
   S t_max = std::numeric_limits<S>::infinity();
 };
 
 template <Scalar S = float>
 struct Segment {
-  Vec3<S> from = Vec3<S>::Zero();
-  Vec3<S> to = Vec3<S>::Zero();
+  Vec3<S> from = {0, 0, 0};
+  Vec3<S> to = {0, 0, 0};
 };
 
 template <Scalar S = float>
 struct Ellipsoid {
-  Vec3<S> center = Vec3<S>::Zero();
-  Vec3<S> radii = Vec3<S>::Zero();
-  Eigen::Quaternion<S, Eigen::DontAlign> orientation = Eigen::Quaternion<S, Eigen::DontAlign>::Identity();
+  Vec3<S> center = {0, 0, 0};
+  Vec3<S> radii = {0, 0, 0};
+  Eigen::Quaternion<S, Eigen::DontAlign> orientation = {1, 0, 0, 0};
 };
 
 namespace detail {

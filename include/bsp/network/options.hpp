@@ -38,7 +38,7 @@ struct EntityOptions {
 
 template <Scalar S = float>
 struct Viewer {
-  Vec3<S> eye = Vec3<S>::Zero();
+  Vec3<S> eye = {0, 0, 0};
   S reach = 0;                               ///< As an entity's, for each eye.
   std::span<const Vec3<S>> other_eyes = {};  ///< Remote cameras. They are copied.
 };

@@ -12,10 +12,10 @@ namespace bsp {
 template <Scalar S = float>
 struct Motion {
   double time = 0;  ///< On the server's clock, in the unit of the velocity.
-  Vec3<S> position = Vec3<S>::Zero();
-  Vec3<S> velocity = Vec3<S>::Zero();
-  Vec3<S> acceleration = Vec3<S>::Zero();  ///< Gravity, for what is in the air.
-  Vec3<S> angles = Vec3<S>::Zero();        ///< In radians. They are expected to stay as they are.
+  Vec3<S> position = {0, 0, 0};
+  Vec3<S> velocity = {0, 0, 0};
+  Vec3<S> acceleration = {0, 0, 0};  ///< Gravity, for what is in the air.
+  Vec3<S> angles = {0, 0, 0};        ///< In radians. They are expected to stay as they are.
 };
 
 /// How wrong a client's guess may be. Wider bounds send less.

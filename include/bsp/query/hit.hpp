@@ -10,8 +10,8 @@ namespace bsp {
 template <Scalar S = float>
 struct Hit {
   S t = 0;  ///< In units of the ray's direction.
-  Vec3<S> point = Vec3<S>::Zero();
-  Vec3<S> normal = Vec3<S>::Zero();  ///< A unit vector that faces the ray.
+  Vec3<S> point = {0, 0, 0};
+  Vec3<S> normal = {0, 0, 0};  ///< A unit vector that faces the ray.
   PolygonId polygon = no_id;
   bool front = false;  ///< Whether the ray met the polygon's front.
 };

@@ -13,8 +13,8 @@ enum class ClipDepth { minus_one_to_one, zero_to_one };
 /// either handedness, with reversed depth or an infinite far plane: all that is read from the matrix.
 template <Scalar S = float>
 struct Camera {
-  Vec3<S> eye = Vec3<S>::Zero();  ///< Of a parallel projection, a point on or before the near plane.
-  Mat4<S> view_projection = Mat4<S>::Zero();
+  Vec3<S> eye = {0, 0, 0};  ///< Of a parallel projection, a point on or before the near plane.
+  Mat4<S> view_projection = Mat4<S>::Zero().eval();
   ClipDepth depth = ClipDepth::minus_one_to_one;
 };
 

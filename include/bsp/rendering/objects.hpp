@@ -13,7 +13,7 @@ namespace bsp {
 
 template <Scalar S = float>
 struct BoundingSphere {
-  Vec3<S> center = Vec3<S>::Zero();
+  Vec3<S> center = {0, 0, 0};
   S radius = 0;
 };
 
