@@ -1,4 +1,5 @@
-# Each FOLDER/*.cpp is one program, test_FOLDER, compiled as a single file. Shared headers are in support/.
+# Most of a test's compile time goes to the library, so each program is compiled as a single file, and file-local names
+# must differ. Shared headers are in support/.
 
 if(BSP_BUILD_FUZZERS)
   file(GLOB fuzzers CONFIGURE_DEPENDS fuzz/*.cpp)
@@ -20,9 +21,10 @@ set(BSP_TEST_FILTER "" CACHE STRING "Compile only the test files that have a tes
 find_package(GTest CONFIG REQUIRED)
 include(GoogleTest)
 
-# bsp_add_tests(TARGET FOLDER INSTRUCTION_SET SUFFIX)
-function(bsp_add_tests target folder instruction_set suffix)
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+# bsp_add_tests(TARGET FOLDERS INSTRUCTION_SET SUFFIX)
+function(bsp_add_tests target folders instruction_set suffix)
+  list(TRANSFORM folders APPEND /*.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS ${folders})
   if(BSP_TEST_FILTER)
     foreach(source IN LISTS sources)
       file(STRINGS ${source} matches REGEX "TEST.*\\(.*${BSP_TEST_FILTER}")
@@ -46,11 +48,13 @@ function(bsp_add_tests target folder instruction_set suffix)
 endfunction()
 
 file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
-list(REMOVE_ITEM folders CMakeLists.txt bsptool fuzz isa support viewer)
-foreach(folder IN LISTS folders)
-  bsp_add_tests(test_${folder} ${folder} ${BSP_INSTRUCTION_SET} "")
-  if(TARGET test_${folder})
-    target_link_libraries(test_${folder} PRIVATE bsp_main_job)
+set(engine_folders collision lighting network rendering)
+list(REMOVE_ITEM folders CMakeLists.txt bsptool fuzz isa mixed_flags support viewer ${engine_folders})
+bsp_add_tests(test_core "${folders}" ${BSP_INSTRUCTION_SET} "")
+bsp_add_tests(test_engine "${engine_folders}" ${BSP_INSTRUCTION_SET} "")
+foreach(target IN ITEMS test_core test_engine)
+  if(TARGET ${target})
+    target_link_libraries(${target} PRIVATE bsp_main_job)
   endif()
 endforeach()
 
@@ -63,6 +67,13 @@ endif()
 foreach(name IN LISTS instruction_sets)
   bsp_add_tests(test_isa_${name} isa ${name} .${name})
 endforeach()
+
+if(avx2 IN_LIST instruction_sets)
+  bsp_add_tests(test_mixed_flags mixed_flags default "")
+  set_target_properties(test_mixed_flags PROPERTIES UNITY_BUILD OFF)
+  target_compile_options(test_mixed_flags PRIVATE -O0)
+  set_source_files_properties(mixed_flags/with_avx2.cpp PROPERTIES COMPILE_OPTIONS "${bsp_flags_avx2}")
+endif()
 
 if(TARGET bsptool)
   bsp_add_tests(test_bsptool bsptool ${BSP_INSTRUCTION_SET} "")

@@ -18,8 +18,8 @@ using support::Scene;
 
 /// A scene in a placement, taken through the main job.
 template <class S>
-struct Compiled {
-  Compiled(const support::Placement& where, const Scene& scene, const std::vector<Point>& inside, double gap = 0)
+struct Portalled {
+  Portalled(const support::Placement& where, const Scene& scene, const std::vector<Point>& inside, double gap = 0)
       : placement(where), tree(bsp::build_tree(where.mesh<S>(scene)).value()) {
     bsp::PortalOptions<S> options = {.smallest_gap = static_cast<S>(gap * where.scale)};
     for (const Point& point : inside) options.inside.push_back(where.point<S>(point));
@@ -59,7 +59,7 @@ TYPED_TEST(PlacePortals, OverlappingSlabsSealExactlyTheRooms) {
   const std::vector<bsp::Box<double>> open = {
       {Point(0, 0, 0), Point(4, 4, 3)}, {Point(4.2, 0, 0), Point(8.2, 4, 3)}, {Point(4, 1.5, 0), Point(4.2, 2.5, 2)}};
   for (const auto& placement : support::placements()) {
-    const Compiled<TypeParam> level(placement, slab_rooms(0), {{2, 2, 1}});
+    const Portalled<TypeParam> level(placement, slab_rooms(0), {{2, 2, 1}});
     EXPECT_TRUE(level.graph.leak().empty()) << placement;
     // The middles of a lattice of boxes 0.2 by 0.5 by 0.5, which no wall cuts.
     double volume = 0;
@@ -81,7 +81,7 @@ TYPED_TEST(PlacePortals, ALeakIsAClearPathThroughTheHole) {
   const support::BruteForce oracle(scene);
   for (const auto& placement : support::placements()) {
     SCOPED_TRACE(placement);
-    const Compiled<TypeParam> level(placement, scene, {{2, 2, 1}});
+    const Portalled<TypeParam> level(placement, scene, {{2, 2, 1}});
     std::vector<Point> path;
     for (const auto& point : level.graph.leak()) path.push_back(placement.original(point));
     ASSERT_GE(path.size(), 2U);
@@ -89,7 +89,7 @@ TYPED_TEST(PlacePortals, ALeakIsAClearPathThroughTheHole) {
     EXPECT_FALSE(bsp::Box<double>(Point::Constant(-0.2), Point(8.4, 4.2, 3.2)).contains(path.back()));
     for (std::size_t i = 1; i < path.size(); ++i) EXPECT_TRUE(oracle.is_clear(path[i - 1], path[i])) << i;
 
-    const Compiled<TypeParam> closed(placement, scene, {{2, 2, 1}}, 0.06);
+    const Portalled<TypeParam> closed(placement, scene, {{2, 2, 1}}, 0.06);
     EXPECT_TRUE(closed.graph.leak().empty());
     EXPECT_NEAR(closed.graph.gap() / placement.scale, 0.06, 1e-6);
   }
@@ -101,7 +101,7 @@ TYPED_TEST(PlacePortals, TheAutomaticGapWidensToCloseACrack) {
   const double crack = 10 * 4 * 0x1p-17;
   support::add_rectangle(scene, {0, 0, 3}, {2, 4, 3}, -1);
   support::add_rectangle(scene, {2 + crack, 0, 3}, {4, 4, 3}, -1);
-  const Compiled<TypeParam> level({}, scene, {{1, 1, 1}});
+  const Portalled<TypeParam> level({}, scene, {{1, 1, 1}});
   EXPECT_TRUE(level.graph.leak().empty());
   EXPECT_GT(level.graph.gap(), crack);
   EXPECT_LT(level.graph.gap(), 2 * crack);
@@ -157,7 +157,7 @@ TYPED_TEST(PlacePortals, ASphereSealsAndIsCutLittle) {
     support::add_sphere(scene, {5, 5, 5}, 3, rings, {.role = role});
     for (const auto& placement : support::placements()) {
       SCOPED_TRACE(placement);
-      const Compiled<TypeParam> level(placement, scene, {{1, 1, 1}});
+      const Portalled<TypeParam> level(placement, scene, {{1, 1, 1}});
       EXPECT_TRUE(level.graph.leak().empty());
       EXPECT_LE(level.tree.fragment_count(), 20 * scene.size());
       EXPECT_EQ(level.is_playable({5, 5.5, 6}), role == bsp::Role::detail);
@@ -176,7 +176,7 @@ TYPED_TEST(PlacePortals, WallsOfNoThicknessHideFromBothSides) {
     support::add_rectangle(scene, {16, 0, 0}, {16, 8, 3}, facing);
     for (const auto& placement : support::placements()) {
       SCOPED_TRACE(placement);
-      const Compiled<TypeParam> level(placement, scene, {{1, 1, 1}});
+      const Portalled<TypeParam> level(placement, scene, {{1, 1, 1}});
       const auto pvs = compute_pvs(level.graph).value();
       EXPECT_TRUE(level.is_playable({14, 1, 1}));
       EXPECT_FALSE(level.is_playable({18, 1, 1}));
@@ -191,7 +191,7 @@ TYPED_TEST(PlacePortals, WithNoPointsWhatPolygonsFaceIsPlayable) {
   support::add_room(scene, {20, 0, 0}, {24, 4, 3});
   support::add_box(scene, {1, 1, 1}, {2, 2, 2});
   for (const auto& placement : support::placements()) {
-    const Compiled<TypeParam> level(placement, scene, {});
+    const Portalled<TypeParam> level(placement, scene, {});
     EXPECT_TRUE(level.is_playable({6, 2, 1}) && level.is_playable({22, 2, 1})) << placement;
     EXPECT_FALSE(level.is_playable({1.5, 1.5, 1.5}) || level.is_playable({12, 2, 1})) << placement;
   }
@@ -203,7 +203,7 @@ TYPED_TEST(PlacePortals, ADoorsPortalsCarryItsIdAndFillTheDoorway) {
       support::add_rectangle(scene, {4.1, 1, -0.5}, {4.1, 3, 2.5}, 1, {.role = bsp::Role::portal});
   for (const auto& placement : support::placements()) {
     SCOPED_TRACE(placement);
-    const Compiled<TypeParam> level(placement, scene, {{1, 1, 1}});
+    const Portalled<TypeParam> level(placement, scene, {{1, 1, 1}});
     double area = 0;
     std::set<bsp::CellId> reached = {level.cell({1, 1, 1})};
     for (const auto& portal : level.graph.portals()) {
@@ -227,7 +227,7 @@ TYPED_TEST(PlacePortals, FollowTracksAMovingPoint) {
   using S = TypeParam;
   const auto made = levels::generate<double>({.rooms = 4});
   for (const auto& placement : support::placements()) {
-    const Compiled<S> level(placement, made.mesh, {made.spawn});
+    const Portalled<S> level(placement, made.mesh, {made.spawn});
     support::Random random(6);
     bsp::Vec3<S> at = placement.template point<S>(made.open_points(1)[0]);
     bsp::CellId cell = locate(level.tree, at);

@@ -6,7 +6,7 @@
 #include "rendering/stage.hpp"
 #include "support/allocations.hpp"
 
-namespace stage {
+namespace studio {
 namespace {
 
 const levels::Level<double>& rooms() {
@@ -249,4 +249,4 @@ TEST(Workspace, CopiesCullInThreadsOfTheirOwn) {
 }
 
 }  // namespace
-}  // namespace stage
+}  // namespace studio

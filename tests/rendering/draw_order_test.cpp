@@ -2,7 +2,7 @@
 
 #include "rendering/stage.hpp"
 
-namespace stage {
+namespace studio {
 namespace {
 
 constexpr bsp::Surface see_through = {bsp::Role::detail, bsp::mask::drawn, 0, true};
@@ -66,4 +66,4 @@ TEST(DrawOrder, GlassInOnePlaneKeepsTheMeshsOrder) {
 }
 
 }  // namespace
-}  // namespace stage
+}  // namespace studio

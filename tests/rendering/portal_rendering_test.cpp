@@ -2,7 +2,7 @@
 
 #include "rendering/stage.hpp"
 
-namespace stage {
+namespace studio {
 namespace {
 
 /// Fails the test if one comes twice.
@@ -169,4 +169,4 @@ TEST(PortalRendering, ServesAGraphMadeByHand) {
 }
 
 }  // namespace
-}  // namespace stage
+}  // namespace studio

@@ -13,7 +13,7 @@
 #include "rendering/shots.hpp"
 #include "support/scenes.hpp"
 
-namespace stage {
+namespace studio {
 
 using shots::Shot;
 using support::Point;
@@ -160,4 +160,4 @@ inline bsp::PolygonId add_cube(support::Scene& scene, const Point& center, doubl
   return found.lower_bound(first) != found.lower_bound(first + count);
 }
 
-}  // namespace stage
+}  // namespace studio

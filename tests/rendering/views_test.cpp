@@ -2,7 +2,7 @@
 
 #include "rendering/stage.hpp"
 
-namespace stage {
+namespace studio {
 namespace {
 
 /// The rectangle between two corners, facing up or down its axis.
@@ -108,4 +108,4 @@ TEST(Views, RemoteCamerasShowAnotherRoomAndAHiddenPaneShowsNothing) {
 }
 
 }  // namespace
-}  // namespace stage
+}  // namespace studio

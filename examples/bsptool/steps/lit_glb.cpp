@@ -5,19 +5,13 @@
 #include <cstddef>
 #include <cstdint>
 #include <limits>
-#include <new>
 #include <nlohmann/json.hpp>
 #include <span>
 #include <stdexcept>
 #include <utility>
 #include <vector>
 
-// NOLINTBEGIN(readability-identifier-naming)
-#define STB_IMAGE_WRITE_IMPLEMENTATION
-#define STB_IMAGE_WRITE_STATIC
-#define STBI_WRITE_NO_STDIO
-// NOLINTEND(readability-identifier-naming)
-#include <stb/stb_image_write.h>
+#include "bsptool/steps/picture.hpp"
 
 namespace bsptool {
 namespace {
@@ -69,16 +63,6 @@ std::vector<Primitive> primitives_of(const bsp::Tree<float>& tree, const LightSe
   return primitives;
 }
 
-std::string png_of(std::span<const Pixel> pixels, const bsp::Lightmap& map) {
-  int size = 0;
-  unsigned char* png = stbi_write_png_to_mem(pixels.front().data(), 0, static_cast<int>(map.width),
-                                             static_cast<int>(map.height), 3, &size);
-  if (png == nullptr) throw std::bad_alloc();
-  std::string bytes(png, png + size);
-  STBIW_FREE(png);
-  return bytes;
-}
-
 class GlbWriter {
  public:
   /// With no lightmap, it is the sky.
@@ -99,7 +83,8 @@ class GlbWriter {
       colour["baseColorFactor"] = {0.35, 0.5, 0.8, 1};
     } else {
       attributes["TEXCOORD_0"] = add_accessor(std::span(primitive.uvs), "VEC2", float_type, vertex_target);
-      const std::size_t view = add_view(png_of(primitive.pixels, *map));
+      const std::size_t view =
+          add_view(png_of({static_cast<int>(map->width), static_cast<int>(map->height), primitive.pixels}));
       const std::size_t image = append("images", {{"bufferView", view}, {"mimeType", "image/png"}});
       colour["baseColorTexture"]["index"] = append("textures", {{"source", image}, {"sampler", 0}});
       // No mipmaps, which would mix the texels of fragments that are far apart.

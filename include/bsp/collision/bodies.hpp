@@ -17,11 +17,11 @@ template <Scalar S = float>
 struct Body {
   Ellipsoid<S> shape = {};
   Vec3<S> velocity = {0, 0, 0};
-  Vec3<S> force = {0, 0, 0};  ///< Acts in every step until it is changed.
-  S mass = 1;                 ///< Divides the force. Bodies stop each other, but do not push each other.
-  S friction = S(0.5);        ///< Coulomb's coefficient: it rests on slopes whose tangent is below this.
-  S top_speed = std::numeric_limits<S>::infinity();  ///< Across gravity, so a fall is not limited.
-  Vec3<S> ground_normal = {0, 0, 0};                 ///< Of what it lay on after the last step; zero in the air.
+  Vec3<S> force = {0, 0, 0};          ///< Acts in every step until it is changed.
+  S mass = 1;                         ///< Divides the force. Bodies stop each other, but do not push each other.
+  S friction = S(0.5);                ///< Coulomb's coefficient: it rests on slopes whose tangent is below this.
+  S top_speed = detail::infinity<S>;  ///< Across gravity, so a fall is not limited.
+  Vec3<S> ground_normal = {0, 0, 0};  ///< Of what it lay on after the last step; zero in the air.
 };
 
 template <Scalar S = float>
@@ -34,10 +34,10 @@ struct BodyOptions {
 class BodyWorkspace {
  public:
   /// @private
-  friend detail::collision::BodyIndex& internals(BodyWorkspace& workspace) noexcept { return workspace.index_; }
+  friend detail::collision::BodyIndex<>& internals(BodyWorkspace& workspace) noexcept { return workspace.index_; }
 
  private:
-  detail::collision::BodyIndex index_;
+  detail::collision::BodyIndex<> index_;
 };
 
 namespace detail::collision {
@@ -65,7 +65,7 @@ inline namespace BSP_ISA {
 template <Scalar S>
 class BodyStep final : public Scenery {
  public:
-  BodyStep(const Scenery& world, std::span<Body<S>> bodies, BodyIndex& index) noexcept
+  BodyStep(const Scenery& world, std::span<Body<S>> bodies, BodyIndex<>& index) noexcept
       : Scenery(world), world_(world), bodies_(bodies), index_(index) {}
 
   void run(const Xyz& gravity, double skin, double seconds) {
@@ -111,7 +111,7 @@ class BodyStep final : public Scenery {
     const Shape shape(body.shape);
     const Xyz origin = moved_by_movers(*this, shape, widened(body.shape.center), skin, no_id);
     const Xyz motion = velocity * seconds;
-    Surroundings around(*this, shape, origin, largest_of(motion), skin);
+    Surroundings<> around(*this, shape, origin, largest_of(motion), skin);
     Stops stops;
     const Xyz offset = slide_by(around, motion * useful_share(motion), stops);
 
@@ -138,7 +138,7 @@ class BodyStep final : public Scenery {
 
   const Scenery& world_;
   std::span<Body<S>> bodies_;
-  BodyIndex& index_;
+  BodyIndex<>& index_;
   std::uint32_t moving_ = no_id;
 };
 

@@ -22,6 +22,7 @@ namespace bsp::detail::collision {
   return (bits | bits << 2) & 0x1249249249249249;
 }
 
+BSP_DEFERRED
 class BodyIndex {
  public:
   struct Entry {

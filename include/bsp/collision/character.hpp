@@ -73,6 +73,7 @@ struct Orders {
 };
 
 /// One step, from where the movers have left the character. Positions are offsets from there.
+BSP_DEFERRED
 class CharacterStep {
  public:
   CharacterStep(const Scenery& scenery, const Shape& shape, const Orders& orders, State& state)
@@ -225,15 +226,15 @@ class CharacterStep {
   State& state_;
   Xyz origin_;
   Xyz at_ = {};
-  Surroundings around_;
-  Legs legs_;
+  Surroundings<> around_;
+  Legs<> legs_;
 };
 
 /// Never inlined, so that every caller in a program gets the same bits.
 BSP_NOINLINE inline void step_in(const Scenery& scenery, const Orders& orders, State& state) {
   if (!orders.are_proper() || !is_within(state.center, most_length) || !is_within(state.velocity, most_length)) return;
   const Shape shape = orders.shape();
-  if (shape.is_proper) CharacterStep(scenery, shape, orders, state).run();
+  if (shape.is_proper) CharacterStep<>(scenery, shape, orders, state).run();
 }
 
 template <Scalar S>

@@ -46,8 +46,8 @@ inline constexpr std::size_t most_contacts = 16;
 using Fences = FixedList<Fence, 2 * most_contacts>;
 
 /// Returns nothing if no point is in front of all planes. A point within `tolerance` of a plane is on it.
-[[nodiscard]] inline std::optional<Xyz> nearest_within(const Fences& fences, const Xyz& goal,
-                                                       double tolerance) noexcept {
+BSP_DEFERRED
+[[nodiscard]] std::optional<Xyz> nearest_within(const Fences& fences, const Xyz& goal, double tolerance) noexcept {
   Xyz point = goal;
   // Moves the point onto a fence along a direction in which it is free; fails if that runs along the fence.
   const auto move_onto = [&](const Fence& fence, const Xyz& start, const Xyz& direction) {
@@ -76,7 +76,8 @@ using Fences = FixedList<Fence, 2 * most_contacts>;
 }
 
 /// What is left of a velocity between fences that pass through or behind the origin.
-[[nodiscard]] inline Xyz clipped(const Fences& fences, const Xyz& velocity) noexcept {
+BSP_DEFERRED
+[[nodiscard]] Xyz clipped(const Fences& fences, const Xyz& velocity) noexcept {
   return nearest_within(fences, velocity, 1e-12 * velocity.norm()).value_or(Xyz());
 }
 

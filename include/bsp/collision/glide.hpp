@@ -26,8 +26,8 @@ struct SlopeLimit {
 
 /// Moves from `at` towards `goal`, and returns where it ends. Each obstacle met adds a fence, and the body heads for
 /// the point nearest to the goal within all fences. The stops' fractions are of the whole way.
-[[nodiscard]] inline Xyz glide(Surroundings& around, Xyz at, const Xyz& goal, Stops& stops,
-                               const SlopeLimit& slopes = {}) {
+BSP_DEFERRED
+[[nodiscard]] Xyz glide(Surroundings<>& around, Xyz at, const Xyz& goal, Stops& stops, const SlopeLimit& slopes = {}) {
   Fences fences;
   double done = 0;
   for (Xyz target = goal; !stops.is_full();) {
@@ -52,23 +52,26 @@ struct SlopeLimit {
 }
 
 /// What is left of a motion after a push, which may already have made some of it.
-[[nodiscard]] inline Xyz motion_after(const Xyz& push, const Xyz& motion) noexcept {
+BSP_DEFERRED
+[[nodiscard]] Xyz motion_after(const Xyz& push, const Xyz& motion) noexcept {
   const double along = push.dot(motion);
   return along > 0 ? Xyz(motion - push * (std::min)(1.0, along / push.squared_norm())) : motion;
 }
 
 /// A whole slide from the start: out of any overlap, and then along the motion.
-[[nodiscard]] inline Xyz slide_by(Surroundings& around, const Xyz& motion, Stops& stops) {
+BSP_DEFERRED
+[[nodiscard]] Xyz slide_by(Surroundings<>& around, const Xyz& motion, Stops& stops) {
   around.focus(motion / 2, Xyz(), motion.norm() / 2);
   const Xyz push = around.make_room(Xyz());
   return glide(around, push, push + motion_after(push, motion), stops);
 }
 
 /// Where the movers' last moves take a body: it rides on `carrier`, and the others push it. The level stops both.
-[[nodiscard]] inline Xyz moved_by_movers(const Scenery& scenery, const Shape& shape, Xyz center, double skin,
-                                         std::uint32_t carrier) {
+BSP_DEFERRED
+[[nodiscard]] Xyz moved_by_movers(const Scenery& scenery, const Shape& shape, Xyz center, double skin,
+                                  std::uint32_t carrier) {
   const auto slid = [&](const Xyz& start, const Xyz& motion, Scope scope) -> Xyz {
-    Surroundings around(scenery, shape, start, largest_of(motion), skin, scope);
+    Surroundings<> around(scenery, shape, start, largest_of(motion), skin, scope);
     Stops stops;
     const Xyz offset = slide_by(around, motion, stops);
     return scope.alone && stops.size() == 0 ? motion : offset;

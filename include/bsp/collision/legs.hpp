@@ -31,9 +31,10 @@ struct Gait {
   [[nodiscard]] Xyz flat(const Xyz& vector) const noexcept { return vector - slopes.up * slopes.up.dot(vector); }
 };
 
+BSP_DEFERRED
 class Legs {
  public:
-  Legs(Surroundings& around, const Gait& gait) noexcept : around_(around), gait_(gait), up_(gait.slopes.up) {}
+  Legs(Surroundings<>& around, const Gait& gait) noexcept : around_(around), gait_(gait), up_(gait.slopes.up) {}
 
   /// What holds the body up: a gentle slope, the rim of a low ledge, or a crease between steep slopes.
   [[nodiscard]] std::optional<Ground> ground_at(const Xyz& at) {
@@ -126,7 +127,7 @@ class Legs {
     return Stance{landed.at, Ground{ground.point, up_, further.ground->owner}};
   }
 
-  Surroundings& around_;
+  Surroundings<>& around_;
   const Gait& gait_;
   Xyz up_;
 };

@@ -124,7 +124,8 @@ struct Nearest {
 /// The nearest point's normal is inverse(Q + k I) times the offset, for the k that puts it on the surface. Newton's
 /// method finds k from below: see More and Sorensen, "Computing a Trust Region Step", 1983. The point returned always
 /// has the normal returned, so an early end can only understate the gap.
-[[nodiscard]] inline Nearest nearest_on_ellipsoid(const Obstacle& ellipsoid, const Xyz& point) noexcept {
+BSP_DEFERRED
+[[nodiscard]] Nearest nearest_on_ellipsoid(const Obstacle& ellipsoid, const Xyz& point) noexcept {
   const Matrix form = {ellipsoid.points[0], ellipsoid.points[1], ellipsoid.points[2]};
   const Xyz offset = point - ellipsoid.normal_or_center;
   Xyz direction = {1, 0, 0};
@@ -144,7 +145,8 @@ struct Nearest {
   return {ellipsoid.normal_or_center + stretched / std::sqrt(direction.dot(stretched)), direction};
 }
 
-[[nodiscard]] inline Separation separate(const Shape& shape, const Obstacle& obstacle, const Xyz& at) noexcept {
+BSP_DEFERRED
+[[nodiscard]] Separation separate(const Shape& shape, const Obstacle& obstacle, const Xyz& at) noexcept {
   const Xyz center = shape.to_unit * at;
   const auto [point, direction, is_on_face] =
       obstacle.is_triangle() ? nearest_on_triangle(obstacle, center) : nearest_on_ellipsoid(obstacle, center);
@@ -155,7 +157,8 @@ struct Nearest {
 }
 
 /// A triangle's unit normal in the world.
-[[nodiscard]] inline Xyz face_normal(const Shape& shape, const Obstacle& triangle) noexcept {
+BSP_DEFERRED
+[[nodiscard]] Xyz face_normal(const Shape& shape, const Obstacle& triangle) noexcept {
   return (shape.to_unit.transposed_times(triangle.normal_or_center)).normalized();
 }
 
@@ -168,8 +171,9 @@ struct Touch {
 /// Finds where the gap falls to `least`, to within `precision` and never late, if that is before `limit`. Each round
 /// goes as far as the separating plane allows: Mirtich's conservative advancement, 1996.
 /// `touch` starts as the separation at `from`, and ends as the last one measured.
-[[nodiscard]] inline bool advance(const Shape& shape, const Obstacle& obstacle, const Xyz& from, const Xyz& motion,
-                                  double least, double precision, double limit, Touch& touch) noexcept {
+BSP_DEFERRED
+[[nodiscard]] bool advance(const Shape& shape, const Obstacle& obstacle, const Xyz& from, const Xyz& motion,
+                           double least, double precision, double limit, Touch& touch) noexcept {
   for (int round = 0;; ++round) {
     const double room = touch.separation.gap - least;
     const double rate = -touch.separation.normal.dot(motion);
@@ -183,7 +187,8 @@ struct Touch {
 /// When a unit sphere that leaves the origin first touches a triangle's edges or corners; infinity if never.
 /// The discriminants come from cross products, which keep their precision at any distance.
 /// @pre It does not touch the triangle at the start.
-[[nodiscard]] inline double time_to_rim(const Obstacle& triangle, const Xyz& motion) noexcept {
+BSP_DEFERRED
+[[nodiscard]] double time_to_rim(const Obstacle& triangle, const Xyz& motion) noexcept {
   double first = infinity<double>;
   for (int index = 0; index < 3; ++index) {
     const Xyz& corner = triangle.points[index];
@@ -219,8 +224,9 @@ template <Scalar S>
 }
 
 /// Another ellipsoid as an obstacle, given its centre's offset from the body's start.
-[[nodiscard]] inline Obstacle ellipsoid_obstacle(const Shape& shape, const Shape& other, const Xyz& offset,
-                                                 std::uint32_t number) noexcept {
+BSP_DEFERRED
+[[nodiscard]] Obstacle ellipsoid_obstacle(const Shape& shape, const Shape& other, const Xyz& offset,
+                                          std::uint32_t number) noexcept {
   const Matrix axes = shape.to_unit * other.from_unit;
   const Matrix form = axes * axes.transposed();
   return {{form.x, form.y, form.z}, shape.to_unit * offset, {.body = number}};

@@ -42,7 +42,7 @@ template <Scalar S>
   const Shape shape(body);
   const Xyz origin = widened(body.center);
   if (!can_move(shape, origin, motion)) return result;
-  Surroundings around(scenery, shape, origin, largest_of(motion), skin);
+  Surroundings<> around(scenery, shape, origin, largest_of(motion), skin);
   Stops stops;
   result.center = (origin + slide_by(around, motion * useful_share(motion), stops)).as<S>();
   for (const Stop& stop : stops) result.add(contact_of<S>(shape, origin, stop.touch));

@@ -19,6 +19,7 @@ struct Stop {
 
 /// Moves stop at the skin, but only if they would go more than `slack()` into it. So the seams of a flat floor, which
 /// the body passes at the skin's own distance, stop nothing.
+BSP_DEFERRED
 class Surroundings {
  public:
   /// `travel` bounds the body's way. A `skin` that is not positive means the default.

@@ -17,6 +17,7 @@ namespace bsp {
 namespace detail::collision {
 
 /// Finds the first triangle that a body touches.
+BSP_DEFERRED
 class Sweeper {
  public:
   BSP_INLINE Sweeper(const Shape& shape, const Xyz& motion, double noise) noexcept
@@ -112,7 +113,7 @@ class Sweeper {
 }
 
 /// `find(sweeper, shape, origin)` shows the sweeper the triangles near the path.
-template <Scalar S, std::invocable<Sweeper&, const Shape&, const Xyz&> Find>
+template <Scalar S, std::invocable<Sweeper<>&, const Shape&, const Xyz&> Find>
 [[nodiscard]] std::optional<Contact<S>> first_among(const Ellipsoid<S>& body, const Xyz& motion, const Find& find) {
   const Shape shape(body);
   const Xyz origin = widened(body.center);
@@ -121,7 +122,7 @@ template <Scalar S, std::invocable<Sweeper&, const Shape&, const Xyz&> Find>
   const double noise =
       noise_rate<S> * (largest_of(origin) + shape.largest + (std::min)(largest_of(motion), 8 * shape.largest));
   std::optional<Touch> touch =
-      Sweeper(shape, motion * share, noise).run([&](Sweeper& sweeper) { find(sweeper, shape, origin); });
+      Sweeper<>(shape, motion * share, noise).run([&](Sweeper<>& sweeper) { find(sweeper, shape, origin); });
   if (!touch) return std::nullopt;
   touch->fraction *= share;
   return contact_of<S>(shape, origin, *touch);
@@ -164,7 +165,7 @@ template <Scalar S>
   typename SweptVolume<S>::Found found;
   Candidates* const end = world.movers().empty() ? gather_short(world.data().triangles, body, motion, found) : nullptr;
   if (end == found) return std::nullopt;
-  return first_among(body, widened(motion), [&](Sweeper& sweeper, const Shape& shape, const Xyz& origin) {
+  return first_among(body, widened(motion), [&](Sweeper<>& sweeper, const Shape& shape, const Xyz& origin) {
     if (end == nullptr) return WorldScenery<S>(world, sieves).find(sweeper.search(origin), std::ref(sweeper));
     for (const Candidates& some : std::span(found, end))
       visit_triangles(world.data(), some, sieves.level, no_id, shape, origin, sweeper);

@@ -41,6 +41,9 @@
 #define BSP_NOINLINE __attribute__((noinline))
 #endif
 
+// Makes a function or class a template, so that only the source files which use it compile what it calls.
+#define BSP_DEFERRED template <class = void>
+
 // Asks for a short loop to be written out, so that its arrays of packs can stay in registers.
 #if defined(__GNUC__) || defined(__clang__)
 #define BSP_UNROLL _Pragma("GCC unroll 8")

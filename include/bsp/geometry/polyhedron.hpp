@@ -67,6 +67,7 @@ struct Measures {
 }
 
 /// Cuts solids in two, keeping its buffers from one to the next.
+BSP_DEFERRED
 class Carver {
  public:
   /// Corners within `tiny` of a plane lie on it.

@@ -22,7 +22,21 @@ using Plane = Eigen::Hyperplane<S, 3, Eigen::DontAlign>;
 template <class S>
 using Box = Eigen::AlignedBox<S, 3>;
 
-// Members are not initialised by `Zero()`: g++ 12 crashes on that when a braced list of structs leaves one out.
+namespace detail {
+
+/// Keeps a parameter out of template deduction, so that Eigen expressions and braces convert to it.
+template <class T>
+using Exactly = std::type_identity_t<T>;
+
+template <Scalar S>
+inline constexpr S infinity = std::numeric_limits<S>::infinity();
+/// The gap between 1 and the next number.
+template <Scalar S>
+inline constexpr S rounding = std::numeric_limits<S>::epsilon();
+
+}  // namespace detail
+
+// No member's initialiser calls a function: g++ 12 crashes on that when a braced list of structs leaves the member out.
 
 /// The points `origin + t * direction` for t from `t_min` to `t_max`. The direction may have any length.
 template <Scalar S = float>
@@ -30,7 +44,7 @@ struct Ray {
   Vec3<S> origin = {0, 0, 0};
   Vec3<S> direction = {0, 0, 0};
   S t_min = 0;
-  S t_max = std::numeric_limits<S>::infinity();
+  S t_max = detail::infinity<S>;
 };
 
 template <Scalar S = float>
@@ -46,17 +60,4 @@ struct Ellipsoid {
   Eigen::Quaternion<S, Eigen::DontAlign> orientation = {1, 0, 0, 0};
 };
 
-namespace detail {
-
-/// Keeps a parameter out of template deduction, so that Eigen expressions and braces convert to it.
-template <class T>
-using Exactly = std::type_identity_t<T>;
-
-template <Scalar S>
-inline constexpr S infinity = std::numeric_limits<S>::infinity();
-/// The gap between 1 and the next number.
-template <Scalar S>
-inline constexpr S rounding = std::numeric_limits<S>::epsilon();
-
-}  // namespace detail
 }  // namespace bsp

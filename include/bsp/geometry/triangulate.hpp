@@ -26,6 +26,7 @@ using Triangle = std::array<std::uint32_t, 3>;
 }
 
 /// Cuts polygons into triangles, keeping its buffers from one to the next.
+BSP_DEFERRED
 class Triangulator {
  public:
   /// Returns triangles that use every corner, valid until the next call. They are a fan from corner 0, as a GPU would

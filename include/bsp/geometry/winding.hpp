@@ -153,7 +153,8 @@ inline void make_square(const Halfspace& plane, const Point& center, double radi
 
 /// The convex hull of points in one plane, counter-clockwise about its unit `normal`, by Andrew's monotone chain.
 /// Corners within `tolerance` of an edge are left out. Sorts `points`.
-inline void convex_hull(Winding& points, const Point& normal, double tolerance, Winding& hull) {
+BSP_DEFERRED
+void convex_hull(Winding& points, const Point& normal, double tolerance, Winding& hull) {
   const auto [u, v] = tangents_of(normal);
   // An odd direction, so that the corners of a wall's edge do not tie and come in an order decided by rounding.
   const Point along = u * 0.9372 + v * 0.3488;

@@ -30,6 +30,7 @@ struct Brush {
   bool is_opaque = false;       ///< It buries the faces of other kinds of brush too, not only those of its own kind.
 };
 
+BSP_DEFERRED
 class BrushSet {
  public:
   /// No corner of a brush is further than this from the origin along any axis.

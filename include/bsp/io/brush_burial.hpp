@@ -19,9 +19,11 @@
 namespace bsp::detail {
 inline namespace BSP_ISA {
 
+BSP_DEFERRED
 class BrushBurial {
  public:
-  explicit BrushBurial(const BrushSet& set) : set_(set), steps_left_(base_steps + steps_per_side * set.sides().size()) {
+  explicit BrushBurial(const BrushSet<>& set)
+      : set_(set), steps_left_(base_steps + steps_per_side * set.sides().size()) {
     Box<double> world;
     std::vector<BoxItem<double>> items;
     for (const Brush& brush : set.brushes()) {
@@ -190,7 +192,7 @@ class BrushBurial {
     return overlap_.size() >= 3 && std::abs(excess) < thickness() / 16 * std::sqrt(area_of(overlap_));
   }
 
-  const BrushSet& set_;
+  const BrushSet<>& set_;
   std::size_t steps_left_;
   double tolerance_ = 1e-5;
   std::vector<BoxNode<double>> nodes_;

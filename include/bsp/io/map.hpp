@@ -23,6 +23,7 @@ namespace bsp {
 namespace detail {
 
 /// Gives the brushes of a parsed file their shapes and surfaces.
+BSP_DEFERRED
 class MapBrushes {
  public:
   MapBrushes(MapSource& source, const MapOptions& options) : source_(source), options_(options) {
@@ -55,7 +56,7 @@ class MapBrushes {
     return parse_number(trimmed(entity.value(key))).value_or(0) != 0;
   }
 
-  BrushSet set;
+  BrushSet<> set;
   std::vector<const SourceBrush*> sources;  ///< By brush of the set.
   std::vector<std::string> textures;
   std::vector<std::uint32_t> tags;  ///< By face of the source.
@@ -82,21 +83,22 @@ class MapBrushes {
     surface->tag = 0;
     const bool is_structure = surface->role == Role::structure;
     const bool is_solid = surface->role == Role::detail && surface->mask == mask::all && !surface->ordered;
-    const BrushSet::Shape shape = set.add({.surface = *surface,
-                                           .model = is_structure || belongs_to_world(classname) ? 0 : written.entity,
-                                           .substance = liquid_of(names_.front()),
-                                           .is_opaque = is_structure || (is_solid && !spares_faces_behind(classname))},
-                                          sides_);
-    if (shape == BrushSet::Shape::solid) sources.push_back(&written);
-    if (shape == BrushSet::Shape::empty) source_.omissions.add(written.place, "a brush that has no volume");
-    if (shape == BrushSet::Shape::unbounded)
+    const BrushSet<>::Shape shape =
+        set.add({.surface = *surface,
+                 .model = is_structure || belongs_to_world(classname) ? 0 : written.entity,
+                 .substance = liquid_of(names_.front()),
+                 .is_opaque = is_structure || (is_solid && !spares_faces_behind(classname))},
+                sides_);
+    if (shape == BrushSet<>::Shape::solid) sources.push_back(&written);
+    if (shape == BrushSet<>::Shape::empty) source_.omissions.add(written.place, "a brush that has no volume");
+    if (shape == BrushSet<>::Shape::unbounded)
       source_.omissions.add(written.place, "a brush that its faces do not close");
   }
 
   /// The centre of the brush in `sides_` becomes the entity's origin.
   void set_origin(MapEntity& entity) const {
-    BrushSet alone;
-    if (alone.add({}, sides_) != BrushSet::Shape::solid) return;
+    BrushSet<> alone;
+    if (alone.add({}, sides_) != BrushSet<>::Shape::solid) return;
     std::string text;
     for (const double value : Point(alone.brushes().front().bounds.center())) {
       std::array<char, 32> digits;
@@ -125,14 +127,15 @@ class MapBrushes {
 }
 
 /// The origin of an entity that tells where the level's inside is, unless it turns out to be in a wall.
-[[nodiscard]] inline std::optional<Point> find_standpoint(MapSource& source, std::size_t index) {
+BSP_DEFERRED
+[[nodiscard]] std::optional<Point> find_standpoint(MapSource& source, std::size_t index) {
   const MapEntity& entity = source.entities[index];
   const SourceEntity& written = source.entity_sources[index];
   if (entity.value("classname") == "misc_external_map") {
     source.omissions.add(written.place, "a misc_external_map, as no other file is read");
     return std::nullopt;
   }
-  if (written.has_brushes || entity.value("origin").empty() || MapBrushes::is_set(entity, "_nofill")) {
+  if (written.has_brushes || entity.value("origin").empty() || MapBrushes<>::is_set(entity, "_nofill")) {
     return std::nullopt;
   }
   const std::optional<Point> origin = parse_origin(entity.value("origin"));
@@ -141,7 +144,8 @@ class MapBrushes {
   return origin && origin->isZero(0) ? std::nullopt : origin;
 }
 
-[[nodiscard]] inline Error too_many_overlaps(TextPlace place) {
+BSP_DEFERRED
+[[nodiscard]] Error too_many_overlaps(TextPlace place) {
   return {ErrorCode::too_large, place.describe("too many brushes overlap here")};
 }
 
@@ -156,11 +160,11 @@ template <Scalar S = float>
 [[nodiscard]] Result<QuakeMap<S>> read_map(std::string_view text, const MapOptions& options = {}) {
   if (text.size() > detail::max_map_bytes) return Error{ErrorCode::too_large, "a .map file may have at most 1 GiB"};
   std::string decoded;
-  Result<detail::MapSource> source = detail::MapParser(detail::decode_text(text, decoded)).parse();
+  Result<detail::MapSource> source = detail::MapParser<>(detail::decode_text(text, decoded)).parse();
   if (!source) return source.error();
 
-  detail::MapBrushes brushes(*source, options);
-  detail::BrushBurial burial(brushes.set);
+  detail::MapBrushes<> brushes(*source, options);
+  detail::BrushBurial<> burial(brushes.set);
   QuakeMap<S> map;
   for (std::size_t i = 0; i < brushes.sources.size(); ++i) {
     const detail::Brush& brush = brushes.set.brushes()[i];

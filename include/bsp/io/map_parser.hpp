@@ -84,6 +84,7 @@ struct MapSource {
 };
 
 /// After the first error every step does nothing, and every loop ends.
+BSP_DEFERRED
 class MapParser {
  public:
   explicit MapParser(std::string_view text) : tokens_(text) {}

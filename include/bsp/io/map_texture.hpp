@@ -11,7 +11,8 @@ namespace bsp::detail {
 
 using TextureAxes = Eigen::Matrix<double, 2, 4, Eigen::DontAlign>;
 
-[[nodiscard]] inline TextureAxes texture_axes(const Point& u, double u_offset, const Point& v, double v_offset) {
+BSP_DEFERRED
+[[nodiscard]] TextureAxes texture_axes(const Point& u, double u_offset, const Point& v, double v_offset) {
   TextureAxes axes;
   for (int i = 0; i < 3; ++i) {
     axes(0, i) = u[i];
@@ -23,14 +24,15 @@ using TextureAxes = Eigen::Matrix<double, 2, 4, Eigen::DontAlign>;
 }
 
 /// A scale is world units for each texel; 0 stands for 1.
-inline void apply_texture_scale(TextureAxes& axes, int row, double scale) {
+BSP_DEFERRED
+void apply_texture_scale(TextureAxes& axes, int row, double scale) {
   if (std::abs(scale) < 1e-12) return;
   for (int i = 0; i < 3; ++i) axes(row, i) /= scale;
 }
 
 /// The texture is projected along the world axis nearest to the normal. On a tie z goes before x, and x before y.
-[[nodiscard]] inline TextureAxes standard_texture_axes(const Point& normal, double u_offset, double v_offset,
-                                                       double degrees) {
+BSP_DEFERRED
+[[nodiscard]] TextureAxes standard_texture_axes(const Point& normal, double u_offset, double v_offset, double degrees) {
   const Point size = normal.cwiseAbs();
   const bool is_floor = size.z() >= size.x() && size.z() >= size.y();
   const Point right = Point::Unit(!is_floor && size.x() >= size.y() ? 1 : 0);
@@ -41,7 +43,8 @@ inline void apply_texture_scale(TextureAxes& axes, int row, double scale) {
 }
 
 /// QuArK pins the texture to the face's points: `origin` is (0, 0), `right` is (128, 0) and `up` is (0, -128).
-[[nodiscard]] inline TextureAxes quark_texture_axes(const Point& origin, const Point& right, const Point& up) {
+BSP_DEFERRED
+[[nodiscard]] TextureAxes quark_texture_axes(const Point& origin, const Point& right, const Point& up) {
   const Point normal = (right - origin).cross(up - origin);
   const Point scaled = normal * (128 / normal.squaredNorm());
   const Point u = (up - origin).cross(scaled);
@@ -50,7 +53,8 @@ inline void apply_texture_scale(TextureAxes& axes, int row, double scale) {
 }
 
 /// The two rows act on coordinates in the face: a level one, and one that runs downhill.
-[[nodiscard]] inline TextureAxes primitive_texture_axes(const Point& normal, const std::array<Point, 2>& rows) {
+BSP_DEFERRED
+[[nodiscard]] TextureAxes primitive_texture_axes(const Point& normal, const std::array<Point, 2>& rows) {
   const bool is_level = std::abs(normal.x()) < 1e-6 && std::abs(normal.y()) < 1e-6;
   const Point level = is_level ? Point(0, 1, 0) : Point(-normal.y(), normal.x(), 0).normalized();
   const Point downhill = level.cross(normal);

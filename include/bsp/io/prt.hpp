@@ -103,7 +103,8 @@ struct PrtHeader {
   std::uint32_t portals = 0;
 };
 
-[[nodiscard]] inline PrtHeader read_prt_header(PrtWords& words) {
+BSP_DEFERRED
+[[nodiscard]] PrtHeader read_prt_header(PrtWords& words) {
   PrtHeader header;
   const std::string name = lower_case(words.next().substr(0, 8));
   if (name == "prt2") {
@@ -121,7 +122,8 @@ struct PrtHeader {
   return header;
 }
 
-[[nodiscard]] inline std::vector<CellId> read_prt_leaves(PrtWords& words, const PrtHeader& header) {
+BSP_DEFERRED
+[[nodiscard]] std::vector<CellId> read_prt_leaves(PrtWords& words, const PrtHeader& header) {
   std::vector<CellId> cell_of(header.leaves, no_id);
   if (header.kind == PrtKind::leaves_only) {
     std::iota(cell_of.begin(), cell_of.end(), 0U);

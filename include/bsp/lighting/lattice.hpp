@@ -11,9 +11,6 @@
 
 #include "bsp/geometry/winding.hpp"
 
-/// Makes a function or class a template, so that a program which bakes no light does not compile its Eigen expressions.
-#define BSP_DEFERRED template <class = void>
-
 namespace bsp::detail::bake {
 
 using Place = Vec3<float>;  ///< In the lattice's coordinates, which are positive all over the scene.

@@ -16,8 +16,8 @@ namespace bsp {
 template <Scalar S = float>
 struct AmbientCube {
   /// The irradiance of surfaces that face +x, -x, +y, -y, +z and -z.
-  std::array<Vec3<S>, 6> sides = {Vec3<S>::Zero(), Vec3<S>::Zero(), Vec3<S>::Zero(),
-                                  Vec3<S>::Zero(), Vec3<S>::Zero(), Vec3<S>::Zero()};
+  std::array<Vec3<S>, 6> sides = {Vec3<S>(0, 0, 0), Vec3<S>(0, 0, 0), Vec3<S>(0, 0, 0),
+                                  Vec3<S>(0, 0, 0), Vec3<S>(0, 0, 0), Vec3<S>(0, 0, 0)};
 
   /// That of a surface with a unit normal, blended from three sides.
   [[nodiscard]] Vec3<S> irradiance(const Vec3<S>& normal) const noexcept {

@@ -22,7 +22,7 @@ class SoundField {
   SoundField(const TreeData<S>& tree, const CellGraph<S>& graph) : tree_(&tree), graph_(&graph) {}
 
   /// @pre The source is in `cell`, which is playable.
-  void start(const Zones& zones, CellId cell, const Point& source, double range) {
+  void start(const Zones<>& zones, CellId cell, const Point& source, double range) {
     if (arrivals_.empty()) prepare();
     for (const PortalId id : reached_) arrivals_[id] = {};
     reached_.clear();
@@ -40,7 +40,7 @@ class SoundField {
   }
 
   /// To a point in a playable cell. Infinite, or at least the range, if the sound does not get there.
-  [[nodiscard]] double distance_to(const Zones& zones, CellId cell, const Point& point) {
+  [[nodiscard]] double distance_to(const Zones<>& zones, CellId cell, const Point& point) {
     if (cell == source_cell_ || is_clear(source_.point, point)) return source_.distance_to(point);
     double least = infinity<double>;
     const auto consider = [&](const Arrival& arrival) {
@@ -81,7 +81,7 @@ class SoundField {
   };
 
   /// Tries the ways from an arrival, or from the source, to the portals of a cell.
-  void offer(const Zones& zones, const Arrival* from, CellId through) {
+  void offer(const Zones<>& zones, const Arrival* from, CellId through) {
     const Bend& last = from == nullptr ? source_ : from->bend;
     const Vec3<S> place = last.point.template cast<S>();
     for (const PortalId id : graph_->portals_of(through)) {

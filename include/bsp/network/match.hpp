@@ -45,7 +45,7 @@ class Match {
       : tree_(&tree),
         linger_(options.linger),
         counter_bits_(static_cast<std::size_t>(std::bit_width(options.linger))),
-        zones_(belong_together(tree, graph, pvs) ? Zones(graph, internals(pvs)) : Zones()),
+        zones_(belong_together(tree, graph, pvs) ? Zones<>(graph, internals(pvs)) : Zones<>()),
         placer_(tree, zones_),
         sound_(tree, graph),
         row_(zones_.row_size()) {}
@@ -169,7 +169,7 @@ class Match {
     bool is_stale = false;
     std::vector<std::uint32_t> row = {};  ///< The zones that have its bit.
     Lists lists = {};
-    SendQueue queue = {};
+    SendQueue<> queue = {};
   };
 
   /// The viewers of 64 slots.
@@ -374,13 +374,13 @@ class Match {
     for (const Vec3<S>& eye : client.eyes)
       nearness = (std::max)(nearness, scale / (scale + entity.box.exteriorDistance(eye)));
     const double priority = (std::min)((std::max)(1.0 / 256, double{entity.options.priority}), 256.0);
-    return priority * (1 + (SendQueue::head_start - 1) * nearness);
+    return priority * (1 + (SendQueue<>::head_start - 1) * nearness);
   }
 
   const TreeData<S>* tree_;
   std::uint32_t linger_;
   std::size_t counter_bits_;
-  Zones zones_;
+  Zones<> zones_;
   Placer<S> placer_;
   SoundField<S> sound_;
   bool doors_changed_ = false;

@@ -14,6 +14,7 @@ namespace bsp::detail::network {
 
 /// Shares out one viewer's budget. An entity gathers urgency for as long as it is due, and loses it when it is chosen;
 /// so however low its rate, it comes first in the end.
+BSP_DEFERRED
 class SendQueue {
  public:
   /// How much sooner the nearest entity comes up than the farthest; and one that the viewer lacks than one that it has.

@@ -51,7 +51,7 @@ class ZoneFinder {
     zone,  ///< A convex piece around each zone: a few zones more, and much less work for a large box.
   };
 
-  ZoneFinder(const TreeData<S>& tree, const Zones& zones, Grain grain) {
+  ZoneFinder(const TreeData<S>& tree, const Zones<>& zones, Grain grain) {
     std::vector<Box<S>> bounds(grain == Grain::zone ? zones.count() : tree.cell_nodes.size());
     std::vector<IndexRange> cells(bounds.size());
     for (CellId cell = 0; cell < tree.cell_nodes.size(); ++cell) {
@@ -216,7 +216,7 @@ class ZoneFinder {
 template <Scalar S>
 class Placer {
  public:
-  Placer(const TreeData<S>& tree, const Zones& zones)
+  Placer(const TreeData<S>& tree, const Zones<>& zones)
       : region_(tree.region),
         by_cell_(tree, zones, ZoneFinder<S>::Grain::cell),
         by_zone_(tree, zones, ZoneFinder<S>::Grain::zone) {}

@@ -14,6 +14,7 @@
 
 namespace bsp::detail::network {
 
+BSP_DEFERRED
 class Zones {
  public:
   /// None at all.

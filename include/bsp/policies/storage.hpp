@@ -47,7 +47,6 @@ struct Packed {
     std::vector<Vec3<S>> corners_;
   };
 };
-static_assert(StoragePolicy<Packed>);
 
 /// Equal corners are welded into one vertex, and each fragment is a run of an index buffer.
 struct Indexed {
@@ -94,7 +93,6 @@ struct Indexed {
     std::vector<std::uint32_t> indices_;
   };
 };
-static_assert(StoragePolicy<Indexed>);
 
 }  // namespace storage
 }  // namespace bsp

@@ -18,6 +18,7 @@ namespace bsp {
 namespace detail {
 inline namespace BSP_ISA {
 
+BSP_DEFERRED
 class AreaScorer {
  public:
   static constexpr std::size_t most_polygon_planes = 64;
@@ -220,7 +221,7 @@ struct SurfaceArea {
 
   template <Scalar S>
   [[nodiscard]] std::variant<std::size_t, Plane<S>> choose(const SplitContext<S>& context) const {
-    const auto best = detail::AreaScorer(internals(context), candidate_count).best();
+    const auto best = detail::AreaScorer<>(internals(context), candidate_count).best();
     if (best.shard != no_id) return std::size_t{best.shard};
     return detail::to_plane<S>(best.plane);
   }

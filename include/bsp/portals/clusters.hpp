@@ -17,7 +17,7 @@ namespace bsp::detail {
 template <Scalar S>
 class Clusterer {
  public:
-  Clusterer(const TreeData<S>& tree, const Interfaces& interfaces, const Flood& flood, const PortalList& portals)
+  Clusterer(const TreeData<S>& tree, const Interfaces& interfaces, const Flood<>& flood, const PortalList& portals)
       : tree_(tree), interfaces_(interfaces), flood_(flood), portals_(portals) {}
 
   [[nodiscard]] ClusterGraph build() const {
@@ -142,7 +142,7 @@ class Clusterer {
 
   const TreeData<S>& tree_;
   const Interfaces& interfaces_;
-  const Flood& flood_;
+  const Flood<>& flood_;
   const PortalList& portals_;
 };
 

@@ -12,6 +12,7 @@
 
 namespace bsp::detail {
 
+BSP_DEFERRED
 class Flood {
  public:
   /// What is open of an interface.
@@ -20,7 +21,7 @@ class Flood {
     IndexRange outline = {};                ///< In `outlines()`. Empty if the whole interface is the outline.
   };
 
-  Flood(const Interfaces& interfaces, const Prisms& walls, double radius, double tiny, Team& team)
+  Flood(const Interfaces& interfaces, const Prisms<>& walls, double radius, double tiny, Team& team)
       : interfaces_(interfaces),
         walls_(walls),
         radius_(radius),
@@ -176,10 +177,10 @@ class Flood {
   }
 
   const Interfaces& interfaces_;
-  const Prisms& walls_;
+  const Prisms<>& walls_;
   double radius_;
   Team& team_;
-  Opener opener_;
+  Opener<> opener_;
   std::vector<Aperture> apertures_;
   Patchwork outlines_;
   std::vector<Cell> cells_;

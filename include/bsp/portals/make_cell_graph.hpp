@@ -85,11 +85,13 @@ class GraphMaker {
   Winding points_, hull_;
 };
 
-[[nodiscard]] inline bool is_usable(const Halfspace& plane) noexcept {
+BSP_DEFERRED
+[[nodiscard]] bool is_usable(const Halfspace& plane) noexcept {
   return std::abs(plane.normal.squaredNorm() - 1) < 0.01 && std::isfinite(plane.offset);
 }
 
-[[nodiscard]] inline std::optional<std::string> fault_of(const ClusterGraph& graph) {
+BSP_DEFERRED
+[[nodiscard]] std::optional<std::string> fault_of(const ClusterGraph& graph) {
   if (graph.cluster_count > graph.cluster_of.size()) return "there are more clusters than cells";
   for (std::size_t cell = 0; cell < graph.cluster_of.size(); ++cell) {
     if (graph.cluster_of[cell] != no_id && graph.cluster_of[cell] >= graph.cluster_count) {

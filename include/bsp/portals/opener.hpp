@@ -31,9 +31,10 @@ inline void clear(Patchwork& patches) {
   return 2 * area_of(corners) > width * perimeter_of(corners);
 }
 
+BSP_DEFERRED
 class Opener {
  public:
-  Opener(const Prisms& walls, double radius, double tiny) : walls_(walls), radius_(radius), tiny_(tiny) {}
+  Opener(const Prisms<>& walls, double radius, double tiny) : walls_(walls), radius_(radius), tiny_(tiny) {}
 
   /// Returns whether any of the polygon is clear of all prisms. If so, sets what the three functions below give.
   bool open(Corners polygon, const Halfspace& plane) {
@@ -77,7 +78,7 @@ class Opener {
   [[nodiscard]] bool is_whole() const noexcept { return is_whole_; }
 
   /// Removes a prism from `patches`, and adds what it removes to `removed`. Returns whether that was anything.
-  bool subtract(Patchwork& patches, const Prisms& prisms, std::uint32_t id, Patchwork* removed) {
+  bool subtract(Patchwork& patches, const Prisms<>& prisms, std::uint32_t id, Patchwork* removed) {
     const std::span<const Halfspace> planes = prisms.planes(id);
     bool is_cut = false;
     for (std::size_t i = 0; i < patches.size(); ++i) {
@@ -140,7 +141,7 @@ class Opener {
     return is_cut;
   }
 
-  const Prisms& walls_;
+  const Prisms<>& walls_;
   double radius_;
   double tiny_;
   bool is_whole_ = true;

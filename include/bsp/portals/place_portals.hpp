@@ -45,13 +45,13 @@ class PortalPlacer {
     interfaces_ = InterfaceFinder<S>::find(tree_, team_);
     if (!team_.report(0.3)) return cancellation_of("place_portals");
     make_prisms();
-    std::optional<Flood> first;
-    std::optional<Flood> wider;
+    std::optional<Flood<>> first;
+    std::optional<Flood<>> wider;
     start_flood(first, first_radius_);
     for (double radius = first_radius_; first->leaks() && radius < last_radius_ && !(wider && !wider->leaks());) {
       start_flood(wider, radius *= 2);
     }
-    Flood& flood = wider && !wider->leaks() ? *wider : *first;
+    Flood<>& flood = wider && !wider->leaks() ? *wider : *first;
     if (flood.leaks()) flood_from_starts(flood, false);
     if (!team_.report(0.9)) return cancellation_of("place_portals");
     GraphData<S> graph = make_graph(flood);
@@ -72,14 +72,14 @@ class PortalPlacer {
     doors_.index();
   }
 
-  void start_flood(std::optional<Flood>& flood, double radius) {
+  void start_flood(std::optional<Flood<>>& flood, double radius) {
     flood.emplace(interfaces_, walls_, radius, tree_.tolerances.tiny, team_);
     for (const Vec3<S>& point : options_.inside) seed(*flood, point.template cast<double>());
     if (options_.inside.empty() && walls_.size() == 0) seed(*flood, tree_.region.center().template cast<double>());
     flood_from_starts(*flood, first_radius_ < last_radius_);
   }
 
-  void flood_from_starts(Flood& flood, bool stop_at_leak) {
+  void flood_from_starts(Flood<>& flood, bool stop_at_leak) {
     flood.spread(stop_at_leak);
     if (!options_.inside.empty()) return;
     Descender<S> descender(tree_.nodes, tree_.tolerances.tiny);
@@ -101,7 +101,7 @@ class PortalPlacer {
   }
 
   /// Starts from a user's point, or from nearby if that is beyond the cells or against a wall.
-  void seed(Flood& flood, const Point& source) const {
+  void seed(Flood<>& flood, const Point& source) const {
     const Box<double> region = tree_.region.template cast<double>();
     const Point inset = Point::Constant(tree_.tolerances.thickness);
     const Point within = source.cwiseMax((region.min)() + inset).cwiseMin((region.max)() - inset);
@@ -117,8 +117,8 @@ class PortalPlacer {
     flood.seed(source, within, descend(tree_, within));
   }
 
-  [[nodiscard]] GraphData<S> make_graph(const Flood& flood) const {
-    const PortalList list = PortalShaper::shape(interfaces_, flood, doors_, tree_.tolerances.tiny);
+  [[nodiscard]] GraphData<S> make_graph(const Flood<>& flood) const {
+    const PortalList list = PortalShaper<>::shape(interfaces_, flood, doors_, tree_.tolerances.tiny);
     GraphData<S> graph;
     graph.portals.resize(list.entries.size());
     for (std::size_t id = 0; id < list.entries.size(); ++id) {
@@ -142,7 +142,7 @@ class PortalPlacer {
   const PortalOptions<S>& options_;
   Team team_;
   double first_radius_, last_radius_;
-  Prisms walls_, doors_;
+  Prisms<> walls_, doors_;
   Interfaces interfaces_;
 };
 

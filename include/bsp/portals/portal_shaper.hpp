@@ -20,9 +20,10 @@ struct PortalList {
   Buckets<Point> corners;
 };
 
+BSP_DEFERRED
 class PortalShaper {
  public:
-  [[nodiscard]] static PortalList shape(const Interfaces& interfaces, const Flood& flood, const Prisms& doors,
+  [[nodiscard]] static PortalList shape(const Interfaces& interfaces, const Flood<>& flood, const Prisms<>& doors,
                                         double tiny) {
     PortalShaper shaper(interfaces, flood, doors, tiny);
     for (std::uint32_t index = 0; index < interfaces.all.size(); ++index) {
@@ -36,7 +37,7 @@ class PortalShaper {
   }
 
  private:
-  PortalShaper(const Interfaces& interfaces, const Flood& flood, const Prisms& doors, double tiny)
+  PortalShaper(const Interfaces& interfaces, const Flood<>& flood, const Prisms<>& doors, double tiny)
       : interfaces_(interfaces), flood_(flood), doors_(doors), tiny_(tiny), cutter_(doors, flood.radius(), tiny) {}
 
   void add_interface(std::uint32_t index) {
@@ -145,10 +146,10 @@ class PortalShaper {
   static constexpr std::size_t most_patches = 512;
 
   const Interfaces& interfaces_;
-  const Flood& flood_;
-  const Prisms& doors_;
+  const Flood<>& flood_;
+  const Prisms<>& doors_;
   double tiny_;
-  Opener cutter_;
+  Opener<> cutter_;
   PortalList portals_;
   std::uint32_t face_ = 0;
   Point normal_ = Point::Zero();

@@ -15,6 +15,7 @@
 namespace bsp::detail {
 
 /// A set of convex polygons, each grown by one radius. The radius can change without a new index.
+BSP_DEFERRED
 class Prisms {
  public:
   /// No prism reaches further from its polygon than this many radii.

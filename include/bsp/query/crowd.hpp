@@ -14,6 +14,7 @@
 namespace bsp::detail {
 inline namespace BSP_ISA {
 
+BSP_DEFERRED
 class Crowd {
  public:
   static constexpr std::size_t capacity = 256;

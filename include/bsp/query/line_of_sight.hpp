@@ -58,9 +58,9 @@ void see_many(const TreeData<S>& data, std::span<const Segment<S>> segments, std
   const std::size_t total = (std::min)(segments.size(), clear.size());
   const std::uint32_t stop_bits = stop_bits_for(data.walk, sieve);
   const WalkEntry<S> entry(data.walk);
-  Crowd crowd;
-  for (std::size_t first = 0; first < total; first += Crowd::capacity) {
-    const std::span<const Segment<S>> some = segments.subspan(first, (std::min)(Crowd::capacity, total - first));
+  Crowd<> crowd;
+  for (std::size_t first = 0; first < total; first += Crowd<>::capacity) {
+    const std::span<const Segment<S>> some = segments.subspan(first, (std::min)(Crowd<>::capacity, total - first));
     for (std::size_t i = 0; i < some.size(); ++i)
       crowd.start(i, begin_sight(entry, some[i].from, some[i].to, nullptr, crowd[i]));
     crowd.walk(data.walk, some.size(), stop_bits);

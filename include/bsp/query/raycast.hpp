@@ -105,9 +105,9 @@ void cast_rays(const TreeData<S>& data, std::span<const Ray<S>> rays, std::span<
   const std::size_t total = (std::min)(rays.size(), hits.size());
   const WalkEntry<S> entry(data.walk);
   const RayFinisher<S> finisher(data, sieve);
-  Crowd crowd;
-  for (std::size_t first = 0; first < total; first += Crowd::capacity) {
-    const std::size_t count = (std::min)(Crowd::capacity, total - first);
+  Crowd<> crowd;
+  for (std::size_t first = 0; first < total; first += Crowd<>::capacity) {
+    const std::size_t count = (std::min)(Crowd<>::capacity, total - first);
     for (std::size_t i = 0; i < count; ++i) crowd.start(i, begin_raycast(entry, rays[first + i], nullptr, crowd[i]));
     crowd.walk(data.walk, count, 0);
     for (std::size_t i = 0; i < count; ++i) finisher.prefetch_part(crowd.result(i));

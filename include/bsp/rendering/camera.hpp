@@ -14,7 +14,7 @@ enum class ClipDepth { minus_one_to_one, zero_to_one };
 template <Scalar S = float>
 struct Camera {
   Vec3<S> eye = {0, 0, 0};  ///< Of a parallel projection, a point on or before the near plane.
-  Mat4<S> view_projection = Mat4<S>::Zero().eval();
+  Mat4<S> view_projection = Mat4<S>{{0, 0, 0, 0}, {0, 0, 0, 0}, {0, 0, 0, 0}, {0, 0, 0, 0}};
   ClipDepth depth = ClipDepth::minus_one_to_one;
 };
 

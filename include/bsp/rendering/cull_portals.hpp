@@ -21,17 +21,17 @@ struct AllPassable {
 };
 
 template <Scalar S>
-[[nodiscard]] Zones make_zones(const TreeData<S>& data, const GraphData<S>& graph, bool clustered,
-                               const Buckets<Point>& corners) {
-  Zones zones = ZoneMaker::make(graph, clustered, data.region.template cast<double>());
+[[nodiscard]] Zones<> make_zones(const TreeData<S>& data, const GraphData<S>& graph, bool clustered,
+                                 const Buckets<Point>& corners) {
+  Zones<> zones = ZoneMaker<>::make(graph, clustered, data.region.template cast<double>());
   const double radius[] = {(std::max)(graph.gap / 2.0, data.tolerances.thickness)};
   const auto of_cell = FacingCells<S>::find(data, corners, graph.clusters.cluster_of, radius, 16 * radius[0]);
-  ZoneMaker::add_fragments(zones, of_cell, corners);
+  ZoneMaker<>::add_fragments(zones, of_cell, corners);
   return zones;
 }
 
 /// Graphs that have no portals can share a key, and differ in what is playable.
-[[nodiscard]] inline bool is_current(const Cached<Zones>& cached, const TableKey& key, const CullingState& state) {
+[[nodiscard]] inline bool is_current(const Cached<Zones<>>& cached, const TableKey& key, const CullingState& state) {
   return cached.holds(key) &&
          std::ranges::all_of(state.starts, [&](CellId cell) { return cached.table->of_cell[cell] != no_id; });
 }
@@ -56,20 +56,20 @@ void find_cells_before(const TreeData<S>& data, const CellGraph<S>& graph, std::
 
 /// Walks from the state's starts, and returns the walk.
 template <AnyTree T, class Passable>
-PortalWalk walk_portals(const T& tree, const CellGraph<ScalarOf<T>>& graph, const Pvs* pvs, CullingState& state,
-                        Passable& passable) {
+PortalWalk<> walk_portals(const T& tree, const CellGraph<ScalarOf<T>>& graph, const Pvs* pvs, CullingState& state,
+                          Passable& passable) {
   // A door may be any portal, so clusters are of use only if there are no doors.
   constexpr bool clustered = std::is_same_v<std::remove_cv_t<Passable>, AllPassable>;
-  Cached<Zones>& cached = clustered ? state.clusters : state.single_cells;
+  Cached<Zones<>>& cached = clustered ? state.clusters : state.single_cells;
   const TableKey key = key_of(internals(graph), key_of(internals(tree)));
   if (!is_current(cached, key, state)) {
     cached = {key,
-              std::make_shared<Zones>(make_zones(internals(tree), internals(graph), clustered, drawn_corners(tree)))};
+              std::make_shared<Zones<>>(make_zones(internals(tree), internals(graph), clustered, drawn_corners(tree)))};
   }
   if (state.zones != cached.table) state.zones = cached.table;
   state.gap = graph.gap();
-  const Zones& zones = *state.zones;
-  PortalWalk walk(zones, state.view, state.glimpses);
+  const Zones<>& zones = *state.zones;
+  PortalWalk<> walk(zones, state.view, state.glimpses);
   for (const CellId cell : state.starts) walk.start(zones.of_cell[cell], state.view.window);
   walk.spread([&](const ExitBlock::Exit& exit) {
     const auto sees = [&](CellId start) { return pvs->visible(start, zones.cell_of[exit.zone]); };
@@ -153,11 +153,11 @@ void walk_from_cell(const CellGraph<S>& graph, CellId start, const Point& eye, C
   }
   const TableKey key = key_of(internals(graph), {});
   if (!is_current(state.bare_cells, key, state)) {
-    state.bare_cells = {key, std::make_shared<Zones>(ZoneMaker::make(internals(graph), false, {}))};
+    state.bare_cells = {key, std::make_shared<Zones<>>(ZoneMaker<>::make(internals(graph), false, {}))};
   }
   if (state.zones != state.bare_cells.table) state.zones = state.bare_cells.table;
   state.gap = graph.gap();
-  PortalWalk walk(*state.zones, state.view, state.glimpses);
+  PortalWalk<> walk(*state.zones, state.view, state.glimpses);
   for (const CellId cell : state.starts) walk.start(cell, state.view.window);
   walk.spread([&](const ExitBlock::Exit& exit) { return passable(exit.portal); });
 }

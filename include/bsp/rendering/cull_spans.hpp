@@ -12,6 +12,7 @@ namespace bsp {
 namespace detail {
 
 /// Puts boxes and polygons of the world to the state's span buffer.
+BSP_DEFERRED
 class Occluder {
  public:
   Occluder(CullingState& state, const Tolerances& tolerances)
@@ -83,7 +84,7 @@ void for_each_unoccluded(const T& tree, const Camera<ScalarOf<T>>& camera, Works
   if (!state.begin(detail::CullingState::Method::spans, tree.fingerprint(), detail::project(camera))) return;
   const detail::Projection& view = state.view;
   const auto frustum = detail::frustum_of(data, view, view.window);
-  detail::Occluder occluder(state, data.tolerances);
+  detail::Occluder<> occluder(state, data.tolerances);
   state.cells.reset(tree.cell_count());
   if (state.found.size() < tree.fragment_count()) state.found.resize(tree.fragment_count());
   const auto load = [&](std::uint32_t id) {

@@ -54,9 +54,10 @@ struct Glimpses {
 
 inline namespace BSP_ISA {
 
+BSP_DEFERRED
 class PortalWalk {
  public:
-  PortalWalk(const Zones& zones, const Projection& view, Glimpses& glimpses)
+  PortalWalk(const Zones<>& zones, const Projection& view, Glimpses& glimpses)
       : zones_(zones), glimpses_(glimpses), slack_(static_cast<float>(view.slack + zones.padding)) {
     const Halfspace rows[5] = {view.x, view.y, view.w, view.near_plane, view.far_plane};
     for (int row = 0; row < 5; ++row) {
@@ -228,7 +229,7 @@ class PortalWalk {
     glimpse.is_waiting = true;
   }
 
-  const Zones& zones_;
+  const Zones<>& zones_;
   Glimpses& glimpses_;
   float rows_[5][4];  ///< x, y, w, near and far, about the zones' origin.
   float eye_[4];

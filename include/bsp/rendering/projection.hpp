@@ -103,7 +103,8 @@ struct Projection {
 }
 
 /// Sets the eye and the slack, and puts the near end first.
-inline void find_eye(const Point& given, double precision, Halfspace (&ends)[2], Projection& view) noexcept {
+BSP_DEFERRED
+void find_eye(const Point& given, double precision, Halfspace (&ends)[2], Projection& view) noexcept {
   if (view.w.normal.isZero(0)) {
     ends[0] = unit_plane(ends[0]);
     ends[1] = unit_plane(ends[1]);
@@ -126,7 +127,8 @@ inline void find_eye(const Point& given, double precision, Halfspace (&ends)[2],
   ends[1] = unit_plane(ends[1]);
 }
 
-inline void find_start(const Halfspace& near_plane, Projection& view) noexcept {
+BSP_DEFERRED
+void find_start(const Halfspace& near_plane, Projection& view) noexcept {
   view.has_start = view.is_direction_known;
   for (std::size_t i = 0; i < 4; ++i) {
     const Halfspace upright = mix(1, view.x, i == 0 || i == 3 ? 1 : -1, view.w);

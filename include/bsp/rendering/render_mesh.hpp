@@ -108,7 +108,7 @@ class RenderMeshMaker {
     }
     const std::uint32_t base = size32(points);
     points.insert(points.end(), corners_.values.begin(), corners_.values.end());
-    Stitcher stitcher(points, 3 * tree_.tolerances.flat);
+    Stitcher<> stitcher(points, 3 * tree_.tolerances.flat);
 
     std::sort(pieces_.begin(), pieces_.end(), [](const Piece& a, const Piece& b) {
       return std::pair(a.polygon, a.fragment) < std::pair(b.polygon, b.fragment);

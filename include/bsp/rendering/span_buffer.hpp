@@ -30,6 +30,7 @@ struct ScreenRectangle {
   }
 };
 
+BSP_DEFERRED
 class SpanBuffer {
  public:
   /// Opens the whole screen.

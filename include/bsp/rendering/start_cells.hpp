@@ -13,6 +13,7 @@
 namespace bsp::detail {
 
 /// Finds the cells near a convex polygon. It keeps its buffers from one to the next.
+BSP_DEFERRED
 class CellFinder {
  public:
   /// Makes room for all but the deepest trees.
@@ -72,7 +73,7 @@ class CellFinder {
 /// Appends the playable cells in which sight starts, and returns where on the screen it starts in none.
 template <Scalar S>
 [[nodiscard]] Octagon find_start_cells(const TreeData<S>& data, std::span<const std::uint32_t> cluster_of,
-                                       const Projection& view, CellFinder& finder, std::vector<CellId>& starts) {
+                                       const Projection& view, CellFinder<>& finder, std::vector<CellId>& starts) {
   const Box<double> region = data.region.template cast<double>();
   if (!view.has_start || !region.contains(box_of(view.start))) return view.window;
   starts.reserve(data.cell_nodes.size());

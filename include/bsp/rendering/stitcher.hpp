@@ -17,6 +17,7 @@ namespace bsp::detail {
 
 /// Welds corners into sites, and bends each edge through the sites that lie on it. How an edge is bent depends on its
 /// ends alone, so polygons that shared it still do.
+BSP_DEFERRED
 class Stitcher {
  public:
   /// Of corners within `tolerance` of each other, the first keeps its place.

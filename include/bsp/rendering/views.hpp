@@ -30,7 +30,7 @@ template <Scalar S = float>
 struct View {
   Camera<S> camera = {};
   /// Draw only what is in front of it. It passes everything in the main view and in a monitor's.
-  Plane<S> clip_plane = Plane<S>(Vec3<S>::Zero(), S(1));
+  Plane<S> clip_plane = {Vec3<S>(0, 0, 0), S(1)};
   bool flips_winding = false;  ///< Front faces run the other way round than `camera`'s ancestor has them.
   /// What it covers of the screen, from -1 to 1: left, bottom, right and top. A monitor has a screen of its own.
   std::array<float, 4> scissor = {-1, -1, 1, 1};
@@ -70,7 +70,8 @@ bool begin_pane_view(const TreeData<S>& data, const CellGraph<S>& graph, const V
 }
 
 /// A rectangle around a flat polygon, along its longest edge.
-[[nodiscard]] inline std::array<Point, 4> rectangle_around(Corners corners, const Point& normal) noexcept {
+BSP_DEFERRED
+[[nodiscard]] std::array<Point, 4> rectangle_around(Corners corners, const Point& normal) noexcept {
   Point u = Point::Zero();
   for (std::size_t i = 0; i < corners.size(); ++i) {
     const Point edge = corner_after(corners, i) - corners[i];

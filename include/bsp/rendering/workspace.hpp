@@ -87,20 +87,20 @@ struct CullingState {
   Octagon astray = {};              ///< Where on the screen it starts in no playable cell.
   Marks cells = {};                 ///< Those in the PVS, or reached by the span buffer.
   Glimpses glimpses = {};
-  std::shared_ptr<const Zones> zones = {};  ///< Of the glimpses.
+  std::shared_ptr<const Zones<>> zones = {};  ///< Of the glimpses.
   double gap = 0;
 
-  Cached<Zones> clusters = {}, single_cells = {}, bare_cells = {};
+  Cached<Zones<>> clusters = {}, single_cells = {}, bare_cells = {};
   Cached<CellContents> contents = {};
 
   // Visibility by node and fragment, kept while the PVS gives the same cells.
   std::vector<CellId> pvs_cells = {}, marked_cells = {};
   Marks pvs_nodes = {}, pvs_fragments = {};
 
-  CellFinder finder = {};
+  CellFinder<> finder = {};
   Marks reported = {};
   std::vector<std::uint32_t> found = {};
-  SpanBuffer spans = {};
+  SpanBuffer<> spans = {};
   Winding polygon = {}, spare = {};
   std::vector<ScreenPoint> outline = {};
 

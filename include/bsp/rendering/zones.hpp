@@ -35,6 +35,7 @@ struct FragmentBlock {
   std::uint32_t ids[8];
 };
 
+BSP_DEFERRED
 struct Zones {
   std::vector<std::uint32_t> of_cell = {};  ///< `no_id` if it is not playable.
   std::vector<CellId> cell_of = {};         ///< By zone: one of its cells.
@@ -45,12 +46,13 @@ struct Zones {
   Buckets<FragmentBlock> fragments = {};  ///< By zone, if they were made with a tree.
 };
 
+BSP_DEFERRED
 class ZoneMaker {
  public:
   /// `bounds` holds whatever fragments will be added.
   template <Scalar S>
-  [[nodiscard]] static Zones make(const GraphData<S>& graph, bool clustered, Box<double> bounds) {
-    Zones zones;
+  [[nodiscard]] static Zones<> make(const GraphData<S>& graph, bool clustered, Box<double> bounds) {
+    Zones<> zones;
     zones.of_cell = graph.clusters.cluster_of;
     zones.cell_of.resize(clustered ? graph.clusters.cluster_count : zones.of_cell.size());
     for (CellId cell = 0; cell < zones.of_cell.size(); ++cell) {
@@ -82,7 +84,7 @@ class ZoneMaker {
   }
 
   /// Gives each zone the fragments of its cells, once each.
-  static void add_fragments(Zones& zones, const Buckets<std::uint32_t>& of_cell, const Buckets<Point>& corners) {
+  static void add_fragments(Zones<>& zones, const Buckets<std::uint32_t>& of_cell, const Buckets<Point>& corners) {
     Buckets<std::uint32_t> of_zone = Buckets<std::uint32_t>::collect(zones.cell_of.size(), [&](const auto& emit) {
       for (CellId cell = 0; cell < (std::min)(of_cell.size(), zones.of_cell.size()); ++cell) {
         for (const std::uint32_t id : of_cell[cell]) emit(zones.of_cell[cell], id);
@@ -115,7 +117,7 @@ class ZoneMaker {
     ExitBlock::Exit exit;
   };
 
-  explicit ZoneMaker(Zones& zones) : zones_(zones) {}
+  explicit ZoneMaker(Zones<>& zones) : zones_(zones) {}
 
   void add(const Opening& opening, PortalId portal, Corners corners) {
     const Point center = mean_of(corners);
@@ -153,7 +155,7 @@ class ZoneMaker {
     }
   }
 
-  Zones& zones_;
+  Zones<>& zones_;
   std::vector<Way> ways_;
 };
 

@@ -58,8 +58,9 @@ class TreeBuilder {
     std::vector<Shard> shards = make_shards();
     const Box<double> region = data_.region.template cast<double>();
     const std::size_t most_cuts = (std::size_t{1} << 23) + 32 * shards.size();
-    Draft draft(data_.tolerances, PlaneSharer::share(shards, soup_, region.center(), data_.tolerances, round_plane<S>),
-                round_plane<S>, rules_.choose, most_cuts, team_);
+    Draft<> draft(data_.tolerances,
+                  PlaneSharer<>::share(shards, soup_, region.center(), data_.tolerances, round_plane<S>),
+                  round_plane<S>, rules_.choose, most_cuts, team_);
     const auto is_detail = [&](const Shard& shard) { return data_.surface_of_part(shard.part).role == Role::detail; };
     std::vector<Shard> ordered;
     std::ranges::copy_if(shards, std::back_inserter(ordered), is_detail);
@@ -73,10 +74,10 @@ class TreeBuilder {
     if (!team_.report(0.6)) return cancellation_of("build_tree");
 
     const std::vector<DraftNode*> order = lay_out_nodes(root);
-    const Buckets<Shard> ended = by_node(draft, &Draft::Worker::ended);
+    const Buckets<Shard> ended = by_node(draft, &Draft<>::Worker::ended);
     std::vector<Vec3<S>> corners = FragmentPlacer<S>::place(data_, unplaced(ended), rules_.keeps_in_node, team_);
     if (!team_.report(0.7)) return cancellation_of("build_tree");
-    const Buckets<Shard> pokes = by_node(draft, &Draft::Worker::pokes);
+    const Buckets<Shard> pokes = by_node(draft, &Draft<>::Worker::pokes);
     team_.for_each(2, [&](std::size_t job, unsigned /*worker*/) {
       if (job == 0) {
         data_.walk = WalkBuilder<S>(data_, soup_, team_).build(order, ended, pokes);
@@ -105,14 +106,14 @@ class TreeBuilder {
 
   [[nodiscard]] static double allowance(std::size_t shard_count) { return 1024 + 4 * static_cast<double>(shard_count); }
 
-  DraftNode& grow_structure(Draft& draft, const Box<double>& region, std::vector<Shard> shards) {
+  DraftNode& grow_structure(Draft<>& draft, const Box<double>& region, std::vector<Shard> shards) {
     Polyhedron cell = Polyhedron::of_box(region);
     DraftNode& root = *draft.add_leaf(draft.workers()[0], cell, true);
     if (shards.empty()) return root;
     double area = 0;
     for (const Shard& shard : shards) area += shard.area * data_.tolerances.size * data_.tolerances.size;
     const double planes = allowance(shards.size());
-    std::vector<Draft::Task> tasks;
+    std::vector<Draft<>::Task> tasks;
     tasks.push_back({&root, std::move(shards), std::move(cell), 0, 0, planes, 0.6});
     draft.grow(std::move(tasks));
     if (rules_.divides_open_space && !team_.cancelled() && !draft.has_too_many_cuts()) {
@@ -122,7 +123,7 @@ class TreeBuilder {
   }
 
   /// Gives each cell that holds ordered detail a tree of its own.
-  void grow_ordered(Draft& draft, DraftNode& root, std::span<const Shard> shards) {
+  void grow_ordered(Draft<>& draft, DraftNode& root, std::span<const Shard> shards) {
     const std::vector<DraftNode*> order = lay_out_nodes(root);
     std::vector<std::vector<Shard>> by_cell(data_.cell_nodes.size());
     Descender<S> descender(data_.nodes, data_.tolerances.thickness);
@@ -135,7 +136,7 @@ class TreeBuilder {
     }
     std::vector<std::size_t> depths(order.size());
     for (std::size_t i = 1; i < order.size(); ++i) depths[i] = depths[data_.nodes[i].parent] + 1;
-    std::vector<Draft::Task> tasks;
+    std::vector<Draft<>::Task> tasks;
     std::vector<DraftNode*> cells;
     for (CellId cell = 0; cell < by_cell.size(); ++cell) {
       if (by_cell[cell].empty()) continue;
@@ -183,9 +184,9 @@ class TreeBuilder {
   }
 
   /// One thread made all of a node's contacts, so their order does not depend on the threads.
-  [[nodiscard]] Buckets<Shard> by_node(Draft& draft, std::vector<Contact> Draft::Worker::* list) const {
+  [[nodiscard]] Buckets<Shard> by_node(Draft<>& draft, std::vector<Contact> Draft<>::Worker::* list) const {
     return Buckets<Shard>::collect(data_.nodes.size(), [&](const auto& emit) {
-      for (const Draft::Worker& worker : draft.workers()) {
+      for (const Draft<>::Worker& worker : draft.workers()) {
         for (const Contact& contact : worker.*list) emit(contact.node->number, contact.shard);
       }
     });

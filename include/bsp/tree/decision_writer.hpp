@@ -23,6 +23,7 @@ namespace bsp::detail {
 }
 
 /// Takes one tree at a time. It starts as a single end, number 0, and grows by forking an end.
+BSP_DEFERRED
 class DecisionWriter {
  public:
   explicit DecisionWriter(WalkTables& tables) : tables_(tables) {}
@@ -88,8 +89,8 @@ class DecisionWriter {
     Group group;
     group.exits[0] = {root, {}};
     for (; group.size < Decision::most_planes; ++group.size) {
-      Group::Exit* heaviest = nullptr;
-      for (Group::Exit& exit : std::span(group.exits).first(group.size + 1)) {
+      typename Group::Exit* heaviest = nullptr;
+      for (auto& exit : std::span(group.exits).first(group.size + 1)) {
         const Branch& branch = branches_[exit.branch];
         if (branch.front != no_id && (heaviest == nullptr || branch.weight > branches_[heaviest->branch].weight)) {
           heaviest = &exit;
@@ -98,7 +99,7 @@ class DecisionWriter {
       if (heaviest == nullptr) break;
       group.forks[group.size] = heaviest->branch;
       heaviest->branch = branches_[heaviest->branch].front;
-      Group::Exit& back = group.exits[group.size + 1] = *heaviest;
+      auto& back = group.exits[group.size + 1] = *heaviest;
       ++back.branch;
       heaviest->needs[0] |= static_cast<std::uint8_t>(1U << group.size);
       back.needs[1] |= static_cast<std::uint8_t>(1U << group.size);

@@ -56,6 +56,7 @@ class CornerArena {
   std::vector<Winding> chunks_;
 };
 
+BSP_DEFERRED
 class Draft {
  public:
   /// A leaf with shards that are still to be divided.
@@ -77,7 +78,7 @@ class Draft {
     std::vector<Contact> ended;  ///< Shards that lie in the node's plane.
     std::vector<Contact> pokes;  ///< Shards that went to one side, but reach a little way into the other.
     CornerArena arena;
-    Carver carver;
+    Carver<> carver;
     Winding spare;
     std::vector<std::uint32_t> marks;
   };

@@ -212,7 +212,7 @@ class FaceMapper {
   const FaceSides& sides_;
   double least_area_;
   double tolerance_;  ///< An edge this near to a region's border cuts nothing: the margin there covers it.
-  DecisionWriter writer_;
+  DecisionWriter<> writer_;
   Point inward_ = Point::Zero();
   std::uint32_t side_ = no_id;
 

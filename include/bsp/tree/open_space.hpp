@@ -12,8 +12,9 @@
 namespace bsp::detail {
 
 /// `wall_area` is that of all structure. The leaves that are halved keep their shapes.
-inline void divide_open_space(Draft& draft, std::span<DraftNode* const> nodes, double wall_area,
-                              const Tolerances& tolerances, RoundPlane round) {
+BSP_DEFERRED
+void divide_open_space(Draft<>& draft, std::span<DraftNode* const> nodes, double wall_area,
+                       const Tolerances& tolerances, RoundPlane round) {
   std::vector<std::pair<DraftNode*, double>> faced;
   double volume = 0;
   for (DraftNode* node : nodes) {

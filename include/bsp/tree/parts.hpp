@@ -80,6 +80,7 @@ template <Scalar S>
   return {size, thick, flat, tiny};
 }
 
+BSP_DEFERRED
 class PartMaker {
  public:
   PartMaker(const Tolerances& tolerances, Soup& soup) : tolerances_(tolerances), soup_(soup) {}
@@ -116,14 +117,14 @@ class PartMaker {
 
   Tolerances tolerances_;
   Soup& soup_;
-  Triangulator triangulate_;
+  Triangulator<> triangulate_;
 };
 
 template <Scalar S>
 [[nodiscard]] Soup make_soup(const Mesh<S>& mesh, const Tolerances& tolerances) {
   Soup soup;
   soup.parts.reserve(mesh.size());
-  PartMaker maker(tolerances, soup);
+  PartMaker<> maker(tolerances, soup);
   Winding corners;
   for (PolygonId polygon = 0; polygon < mesh.size(); ++polygon) {
     copy_corners(mesh.corners(polygon), corners);

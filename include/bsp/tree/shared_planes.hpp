@@ -30,6 +30,7 @@ template <Scalar S>
   return {normal, round(-normal.dot(anchor - plane.normal * plane(anchor)))};
 }
 
+BSP_DEFERRED
 class PlaneSharer {
  public:
   /// Sets each shard's plane, and returns the planes, in pairs that face both ways.

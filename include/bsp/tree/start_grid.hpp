@@ -133,7 +133,7 @@ class StartGridBuilder {
   const TreeData<S>& data_;
   std::span<const WalkCell> cells_;
   WalkTables& tables_;
-  DecisionWriter writer_;
+  DecisionWriter<> writer_;
   Point corner_ = Point::Zero();
   double side_ = 1;
   Eigen::Vector3i counts_ = Eigen::Vector3i::Ones();

@@ -90,7 +90,7 @@ class Tree {
   using Fragment = bsp::Fragment<S, Store>;
 
   /// @private
-  Tree(detail::TreeData<S> data, std::vector<Vec3<S>> corners) : data_(std::move(data)), store_(std::move(corners)) {}
+  Tree(detail::TreeData<S> data, std::vector<Vec3<S>>&& corners) : data_(std::move(data)), store_(std::move(corners)) {}
 
   /// The box of the polygons. The cells reach a little further.
   [[nodiscard]] const Box<S>& bounds() const noexcept { return data_.scene; }

@@ -22,7 +22,7 @@ void index_triangles(TreeData<S>& data, const Soup& soup) {
   const auto slack = static_cast<S>(rounding<S> * (2 * largest_coordinate(data.region) + 6 * data.tolerances.size));
   std::vector<Source> sources;
   std::vector<BoxItem<S>> items[2];
-  Triangulator triangulate;
+  Triangulator<> triangulate;
   for (std::uint32_t part = 0; part < soup.parts.size(); ++part) {
     if (soup.parts[part].mask == 0) continue;
     const Corners corners = soup.corners[part];

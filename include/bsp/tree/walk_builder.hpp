@@ -147,7 +147,7 @@ class WalkBuilder {
   const Soup& soup_;
   Team& team_;
   WalkTables tables_;
-  DecisionWriter writer_ = DecisionWriter(tables_);
+  DecisionWriter<> writer_ = DecisionWriter<>(tables_);
   std::vector<WalkCell> cells_;
   double mean_area_ = 0;
   std::vector<Link> leads_;  ///< By node: see `FaceMapper`.

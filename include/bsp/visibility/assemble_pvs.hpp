@@ -16,7 +16,8 @@ namespace bsp::detail {
 using Sightings = std::vector<std::vector<BitWord>>;
 
 /// A row without missing words is read in constant time, so they are filled in where that takes little room.
-inline void append_row(SparseBits row, std::size_t cluster_count, Buckets<BitWord>& rows) {
+BSP_DEFERRED
+void append_row(SparseBits row, std::size_t cluster_count, Buckets<BitWord>& rows) {
   const std::size_t span = row.back().index - row.front().index + 1;
   const bool fill = cluster_count <= 4096 || span <= 3 * row.size();
   std::uint32_t next = row.front().index;
@@ -29,8 +30,8 @@ inline void append_row(SparseBits row, std::size_t cluster_count, Buckets<BitWor
 }
 
 /// The PVS in which each pair is visible both ways, and each cluster sees itself. Unfinished if the team is cancelled.
-[[nodiscard]] inline Pvs assemble_pvs(const ClusterGraph& graph, std::uint64_t fingerprint, Sightings sightings,
-                                      Team& team) {
+BSP_DEFERRED
+[[nodiscard]] Pvs assemble_pvs(const ClusterGraph& graph, std::uint64_t fingerprint, Sightings sightings, Team& team) {
   const std::uint32_t count = graph.cluster_count;
   const auto goes_on = [&](std::uint32_t cluster) { return cluster % 256 != 0 || team.poll(); };
 

@@ -41,13 +41,14 @@ struct FlowWorker {
         flow(graph, known, effort, frontier, scout, team),
         clusters(graph.cell_count()) {}
 
-  Frontier frontier;
-  Scout scout;
-  Flow flow;
+  Frontier<> frontier;
+  Scout<> scout;
+  Flow<> flow;
   BitSet clusters;
 };
 
-[[nodiscard]] inline Sightings sweep_cells(const FlowGraph& graph, const FlowEffort& effort, Team& team) {
+BSP_DEFERRED
+[[nodiscard]] Sightings sweep_cells(const FlowGraph& graph, const FlowEffort& effort, Team& team) {
   const std::uint32_t count = graph.cell_count();
   // The cells of a batch are searched side by side, and do not learn from each other. Its size must not depend on the
   // number of threads, or the result would.
@@ -79,8 +80,9 @@ struct FlowWorker {
   return sightings;
 }
 
-[[nodiscard]] inline Result<Pvs> compute_cluster_pvs(const ClusterGraph& clusters, double gap,
-                                                     std::uint64_t fingerprint, const PvsOptions& options) {
+BSP_DEFERRED
+[[nodiscard]] Result<Pvs> compute_cluster_pvs(const ClusterGraph& clusters, double gap, std::uint64_t fingerprint,
+                                              const PvsOptions& options) {
   constexpr FlowEffort full = {.rejections = 8, .careful_work = 12000, .steps = 300, .work = 1 << 16};
   constexpr FlowEffort fast = {.rejections = 0, .careful_work = 0, .steps = 0, .work = 1 << 13};
   const FlowEffort& effort = options.quality == PvsQuality::fast ? fast : full;

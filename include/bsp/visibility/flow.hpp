@@ -30,9 +30,10 @@ struct FlowEffort {
 
 inline namespace BSP_ISA {
 
+BSP_DEFERRED
 class Flow {
  public:
-  Flow(const FlowGraph& graph, const KnownPairs& known, const FlowEffort& effort, Frontier& frontier, Scout& scout,
+  Flow(const FlowGraph& graph, const KnownPairs& known, const FlowEffort& effort, Frontier<>& frontier, Scout<>& scout,
        Team& team)
       : graph_(graph), known_(known), effort_(effort), frontier_(frontier), scout_(scout), team_(team), chain_(2) {}
 
@@ -326,8 +327,8 @@ class Flow {
   const FlowGraph& graph_;
   const KnownPairs& known_;
   FlowEffort effort_;
-  Frontier& frontier_;
-  Scout& scout_;
+  Frontier<>& frontier_;
+  Scout<>& scout_;
   Team& team_;
   std::vector<Step> chain_;  ///< Longer than `length_`, so that there is room to work out the next step.
   std::size_t length_ = 0;

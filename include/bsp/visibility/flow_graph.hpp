@@ -68,7 +68,8 @@ struct FlowGraph {
 
 /// Grows a convex polygon until it has at most `count` corners, by letting the neighbours of an edge meet in its place.
 /// @pre `count` is at least 4.
-inline void enclose_with(std::size_t count, const Point& normal, Winding& polygon) {
+BSP_DEFERRED
+void enclose_with(std::size_t count, const Point& normal, Winding& polygon) {
   while (polygon.size() > count) {
     const std::size_t size = polygon.size();
     double least_area = infinity<double>;
@@ -93,6 +94,7 @@ inline void enclose_with(std::size_t count, const Point& normal, Winding& polygo
 }
 
 /// Turns openings into the flow's polygons.
+BSP_DEFERRED
 class FlowShaper {
  public:
   FlowShaper(const Box<double>& bounds, double gap) : middle_(bounds.center()) {
@@ -164,7 +166,8 @@ class FlowShaper {
   Winding points_, polygon_, quad_;
 };
 
-inline void gather_exit_boxes(FlowGraph& graph) {
+BSP_DEFERRED
+void gather_exit_boxes(FlowGraph& graph) {
   for (std::uint32_t cell = 0; cell < graph.cell_count(); ++cell) {
     const IndexRange exits = graph.exits(cell);
     for (std::uint32_t first = exits.begin; first < exits.end; first += 8) {
@@ -182,11 +185,12 @@ inline void gather_exit_boxes(FlowGraph& graph) {
 }
 
 /// Unfinished if the team is cancelled.
-[[nodiscard]] inline FlowGraph make_flow_graph(const ClusterGraph& clusters, double gap, Team& team) {
+BSP_DEFERRED
+[[nodiscard]] FlowGraph make_flow_graph(const ClusterGraph& clusters, double gap, Team& team) {
   const std::uint32_t count = clusters.cluster_count;
   const std::size_t opening_count = clusters.openings.size();
   const Box<double> bounds = opening_count > 0 ? box_of(clusters.corners.values) : Box<double>(Point::Zero());
-  const FlowShaper frame(bounds, gap);
+  const FlowShaper<> frame(bounds, gap);
   int axis = 0;
   bounds.sizes().maxCoeff(&axis);
 
@@ -235,7 +239,7 @@ inline void gather_exit_boxes(FlowGraph& graph) {
   graph.boxes.resize(portal_of.size());
   constexpr std::size_t chunk = 256;
   team.for_each((opening_count + chunk - 1) / chunk, [&](std::size_t index, unsigned) {
-    FlowShaper shaper = frame;
+    FlowShaper<> shaper = frame;
     for (std::size_t i = index * chunk; i < (std::min)(opening_count, (index + 1) * chunk); ++i) {
       const Opening& opening = clusters.openings[i];
       shaper.shape(clusters.corners[i], opening.plane.normal);

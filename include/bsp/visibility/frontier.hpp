@@ -25,6 +25,7 @@ struct Target {
 ///
 /// A viewer answers only for the cells before it in the sweep. Those that it has not yet seen are *wanted*. A line to a
 /// wanted cell must first cross a *target*, so lines that can cross no target need not be followed.
+BSP_DEFERRED
 class Frontier {
  public:
   struct CellState {

@@ -26,8 +26,9 @@ struct SamplePvsOptions {
 namespace detail {
 
 /// Points spread evenly, by area, over the openings of each cluster. A cluster with no openings has none.
-[[nodiscard]] inline Buckets<Point> spread_samples(const ClusterGraph& graph, const Buckets<std::uint32_t>& openings,
-                                                   unsigned count) {
+BSP_DEFERRED
+[[nodiscard]] Buckets<Point> spread_samples(const ClusterGraph& graph, const Buckets<std::uint32_t>& openings,
+                                            unsigned count) {
   Buckets<Point> samples;
   for (std::uint32_t cluster = 0; cluster < graph.cluster_count; ++cluster) {
     const auto for_each_triangle = [&](const auto& fn) {
@@ -60,8 +61,9 @@ namespace detail {
 
 using SightTest = std::function<bool(const Point&, const Point&)>;
 
-[[nodiscard]] inline Result<Pvs> sample_cluster_pvs(const ClusterGraph& graph, std::uint64_t fingerprint,
-                                                    const SightTest& is_clear, const SamplePvsOptions& options) {
+BSP_DEFERRED
+[[nodiscard]] Result<Pvs> sample_cluster_pvs(const ClusterGraph& graph, std::uint64_t fingerprint,
+                                             const SightTest& is_clear, const SamplePvsOptions& options) {
   if (options.samples < 1 || options.samples > 1024) {
     return Error{ErrorCode::invalid_argument,
                  "sample_pvs takes 1 to 1024 samples, not " + std::to_string(options.samples)};

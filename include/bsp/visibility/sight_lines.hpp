@@ -116,9 +116,10 @@ struct SightLine {
 };
 
 /// Finds most of what a viewer sees with single lines, which leaves the flow fewer targets.
+BSP_DEFERRED
 class Scout {
  public:
-  Scout(const FlowGraph& graph, const KnownPairs& known, Frontier& frontier, Team& team)
+  Scout(const FlowGraph& graph, const KnownPairs& known, Frontier<>& frontier, Team& team)
       : graph_(graph), known_(known), frontier_(frontier), team_(team) {}
 
   /// Tries the lines that earlier viewers left, and then a new one at each target. From now on, useful lines go into
@@ -180,7 +181,7 @@ class Scout {
 
   const FlowGraph& graph_;
   const KnownPairs& known_;
-  Frontier& frontier_;
+  Frontier<>& frontier_;
   Team& team_;
   std::uint32_t first_waiting_ = 0;
   LineRelay::Parcel* parcel_ = nullptr;
