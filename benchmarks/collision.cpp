@@ -236,7 +236,7 @@ void time_bodies(benchmark::State& state) {
     const Vector place((static_cast<float>(i % row) + 0.5F) * pitch, (static_cast<float>(line) + 0.5F) * pitch, 0.91F);
     start[i] = {.shape = {place, {0.4F, 0.4F, 0.9F}},
                 .force = support::random_direction(random).cast<float>() * 9,
-                .top_speed = 5};
+                .max_speed = 5};
   }
   bsp::BodyWorkspace workspace;
   for (int step = 0; step < 45; ++step) step_bodies(tree, start, tick, workspace);

@@ -89,7 +89,7 @@ TEST(Bodies, ObeyForceGravityFrictionAndTopSpeed) {
   const std::vector<Body> bodies = after(flat_floor(),
                                          {{.shape = ball_at({0, -8, 50}), .force = {4, 0, 0}, .mass = 2},
                                           {.shape = ball_at({0, -4, rest}), .velocity = {4, 0, 0}},
-                                          {.shape = ball_at({0, 0, rest}), .force = {50, 0, 0}, .top_speed = 3},
+                                          {.shape = ball_at({0, 0, rest}), .force = {50, 0, 0}, .max_speed = 3},
                                           {.shape = ball_at({0, 4, 50}), .mass = 0},
                                           {.shape = {{0, 8, 50}, {1, -1, 1}}}},
                                          60);

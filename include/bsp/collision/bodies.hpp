@@ -13,6 +13,7 @@
 
 namespace bsp {
 
+/// An ellipsoid that `step_bodies` moves.
 template <Scalar S = float>
 struct Body {
   Ellipsoid<S> shape = {};
@@ -20,10 +21,11 @@ struct Body {
   Vec3<S> force = {0, 0, 0};          ///< Acts in every step until it is changed.
   S mass = 1;                         ///< Divides the force. Bodies stop each other, but do not push each other.
   S friction = S(0.5);                ///< Coulomb's coefficient: it rests on slopes whose tangent is below this.
-  S top_speed = detail::infinity<S>;  ///< Across gravity, so a fall is not limited.
+  S max_speed = detail::infinity<S>;  ///< Across gravity, so a fall is not limited.
   Vec3<S> ground_normal = {0, 0, 0};  ///< Of what it lay on after the last step; zero in the air.
 };
 
+/// For `step_bodies`.
 template <Scalar S = float>
 struct BodyOptions {
   Vec3<S> gravity = Vec3<S>(0, 0, S(-9.81));
@@ -54,8 +56,8 @@ template <Scalar S>
   }
   const Xyz down = gravity.normalized();
   const Xyz across = velocity - down * down.dot(velocity);
-  const double top_speed = (std::max)(body.top_speed, S(0));
-  if (across.norm() > top_speed) velocity -= across * (1 - top_speed / across.norm());
+  const double max_speed = (std::max)(body.max_speed, S(0));
+  if (across.norm() > max_speed) velocity -= across * (1 - max_speed / across.norm());
   return velocity;
 }
 

@@ -40,12 +40,14 @@ struct Character {
   }
 };
 
+/// What a player asks of a character in one step.
 template <Scalar S = float>
 struct CharacterInput {
   Vec3<S> walk = {0, 0, 0};  ///< The velocity wanted. Its part along `up` is ignored.
   bool jump = false;         ///< Takes effect only on the ground.
 };
 
+/// What is under a character.
 enum class Footing {
   airborne,
   grounded,

@@ -143,12 +143,12 @@ class WorldScenery final : public Scenery {
 
   BSP_INLINE WorldScenery(const World<S>& world, const Sieves& sieves) noexcept : world_(world), sieves_(sieves) {
     noise = noise_rate<S>;
-    level_magnitude = magnitude_of(world_.data());
+    level_magnitude = magnitude_of(tree_data(world_));
     mover_count = size32(world_.movers());
   }
 
   void find(const Search& search, const Visitor& visit) const override {
-    if (!search.scope.alone) find_triangles(world_.data(), sieves_.level, no_id, search, visit);
+    if (!search.scope.alone) find_triangles(tree_data(world_), sieves_.level, no_id, search, visit);
     for (std::uint32_t index = 0; index < mover_count; ++index) {
       if (search.scope.has_mover(index)) find_in_mover(index, search, visit);
     }
@@ -168,7 +168,7 @@ class WorldScenery final : public Scenery {
     const Frame frame(mover.pose);
     const Xyz origin = frame.to_local(search.origin);
     const double range = search.from.norm() + search.motion.norm() + search.shape.largest * search.reach;
-    const Box<S>& region = mover.data().region;
+    const Box<S>& region = tree_data(mover).region;
     const Xyz nearest = lowest(highest(origin, widened((region.min)())), widened((region.max)()));
     if (!((nearest - origin).squared_norm() <= range * range)) return;
     // The shape turns with the path, so unit space is the same for every mover.
@@ -176,7 +176,7 @@ class WorldScenery final : public Scenery {
     shape.to_unit = search.shape.to_unit * frame.turn;
     shape.from_unit = frame.turn.transposed() * search.shape.from_unit;
     find_triangles(
-        mover.data(), sieves_.movers, index,
+        tree_data(mover), sieves_.movers, index,
         {shape, origin, frame.turned_back(search.from), frame.turned_back(search.motion), search.reach, search.limit},
         visit);
   }

@@ -9,6 +9,7 @@
 
 namespace bsp {
 
+/// For `slide`.
 template <Scalar S = float>
 struct SlideOptions {
   /// The gap that the body keeps, measured along each normal. 0 means 1% of the smallest radius. A thinner skin fits
@@ -16,6 +17,7 @@ struct SlideOptions {
   S skin = 0;
 };
 
+/// Where `slide` left a body.
 template <Scalar S = float>
 class SlideResult {
  public:
@@ -25,7 +27,9 @@ class SlideResult {
   [[nodiscard]] std::span<const Contact<S>> contacts() const noexcept { return {contacts_.data(), count_}; }
 
   /// @private
-  void add(const Contact<S>& contact) noexcept { contacts_[count_++] = contact; }
+  friend void add_contact(SlideResult& result, const Contact<S>& contact) noexcept {
+    result.contacts_[result.count_++] = contact;
+  }
 
  private:
   std::array<Contact<S>, detail::collision::most_contacts> contacts_ = {};
@@ -45,7 +49,7 @@ template <Scalar S>
   Surroundings<> around(scenery, shape, origin, largest_of(motion), skin);
   Stops stops;
   result.center = (origin + slide_by(around, motion * useful_share(motion), stops)).as<S>();
-  for (const Stop& stop : stops) result.add(contact_of<S>(shape, origin, stop.touch));
+  for (const Stop& stop : stops) add_contact(result, contact_of<S>(shape, origin, stop.touch));
   return result;
 }
 

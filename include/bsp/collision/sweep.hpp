@@ -163,12 +163,13 @@ template <Scalar S>
 [[nodiscard]] std::optional<Contact<S>> first_contact(const World<S>& world, const Sieves& sieves,
                                                       const Ellipsoid<S>& body, const Vec3<S>& motion) {
   typename SweptVolume<S>::Found found;
-  Candidates* const end = world.movers().empty() ? gather_short(world.data().triangles, body, motion, found) : nullptr;
+  Candidates* const end =
+      world.movers().empty() ? gather_short(tree_data(world).triangles, body, motion, found) : nullptr;
   if (end == found) return std::nullopt;
   return first_among(body, widened(motion), [&](Sweeper<>& sweeper, const Shape& shape, const Xyz& origin) {
     if (end == nullptr) return WorldScenery<S>(world, sieves).find(sweeper.search(origin), std::ref(sweeper));
     for (const Candidates& some : std::span(found, end))
-      visit_triangles(world.data(), some, sieves.level, no_id, shape, origin, sweeper);
+      visit_triangles(tree_data(world), some, sieves.level, no_id, shape, origin, sweeper);
   });
 }
 

@@ -38,7 +38,7 @@ class Mover {
   }
 
   /// @private
-  [[nodiscard]] const detail::TreeData<S>& data() const noexcept { return *data_; }
+  friend const detail::TreeData<S>& tree_data(const Mover& mover) noexcept { return *mover.data_; }
 
   Pose<S> pose;      ///< Where queries find it.
   Pose<S> previous;  ///< Where it was a tick ago. The difference carries and pushes.
@@ -47,8 +47,8 @@ class Mover {
   const detail::TreeData<S>* data_;
 };
 
-template <AnyTree T, class... Start>
-Mover(const T&, Start...) -> Mover<ScalarOf<T>>;
+template <AnyTree T>
+Mover(const T&) -> Mover<ScalarOf<T>>;
 template <AnyTree T>
 Mover(const T&, const Pose<ScalarOf<T>>&) -> Mover<ScalarOf<T>>;
 
@@ -67,20 +67,23 @@ class World {
 
   [[nodiscard]] std::span<const Mover<S>> movers() const noexcept { return movers_; }
   /// @private
-  [[nodiscard]] const detail::TreeData<S>& data() const noexcept { return *data_; }
+  friend const detail::TreeData<S>& tree_data(const World& world) noexcept { return *world.data_; }
 
  private:
   const detail::TreeData<S>* data_;
   std::span<const Mover<S>> movers_;
 };
 
-template <AnyTree T, class... Movers>
-World(const T&, Movers&&...) -> World<ScalarOf<T>>;
+template <AnyTree T>
+World(const T&) -> World<ScalarOf<T>>;
+template <AnyTree T, class Movers>
+World(const T&, Movers&&) -> World<ScalarOf<T>>;
 
 /// What bodies move in: a `Tree` with any policies, or a `World`.
 template <class T>
 concept TreeOrWorld = AnyTree<T> || std::same_as<T, World<typename T::Scalar>>;
 
+/// Where a ray meets a `World`.
 template <Scalar S = float>
 struct WorldHit : Hit<S> {
   std::uint32_t mover = no_id;  ///< An index into the world's movers, or `no_id` for the level.
@@ -131,14 +134,14 @@ template <Scalar S, Filter F = const Mask&>
   using namespace detail::collision;
   const Sieves sieves(filter, mask::rays);
   std::optional<WorldHit<S>> first;
-  if (const auto hit = detail::cast_ray(world.data(), no_id, ray, sieves.level)) first = WorldHit<S>{*hit};
+  if (const auto hit = detail::cast_ray(tree_data(world), no_id, ray, sieves.level)) first = WorldHit<S>{*hit};
   for (std::uint32_t index = 0; index < world.movers().size(); ++index) {
     const Mover<S>& mover = world.movers()[index];
     const Frame frame(mover.pose);
     const Ray<S> local = {frame.to_local(widened(ray.origin)).template as<S>(),
                           frame.turned_back(widened(ray.direction)).template as<S>(), ray.t_min,
                           first ? first->t : ray.t_max};
-    if (const auto hit = detail::cast_ray(mover.data(), no_id, local, sieves.movers)) {
+    if (const auto hit = detail::cast_ray(tree_data(mover), no_id, local, sieves.movers)) {
       first = WorldHit<S>{*hit, index};
       first->point = frame.to_world(widened(hit->point)).template as<S>();
       first->normal = (frame.turn * widened(hit->normal)).template as<S>();
@@ -153,11 +156,11 @@ template <Scalar S, Filter F = const Mask&>
                                  const detail::Exactly<Vec3<S>>& to, F&& filter = mask::sight) {
   using namespace detail::collision;
   const Sieves sieves(filter, mask::sight);
-  if (!detail::sees(world.data(), no_id, from, to, sieves.level)) return false;
+  if (!detail::sees(tree_data(world), no_id, from, to, sieves.level)) return false;
   for (const Mover<S>& mover : world.movers()) {
     const Frame frame(mover.pose);
     const auto local = [&](const Vec3<S>& end) -> Vec3<S> { return frame.to_local(widened(end)).template as<S>(); };
-    if (!detail::sees(mover.data(), no_id, local(from), local(to), sieves.movers)) return false;
+    if (!detail::sees(tree_data(mover), no_id, local(from), local(to), sieves.movers)) return false;
   }
   return true;
 }

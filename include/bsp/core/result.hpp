@@ -9,6 +9,7 @@
 
 namespace bsp {
 
+/// The kind of an `Error`.
 enum class ErrorCode {
   invalid_geometry,  ///< A coordinate that is not finite, or an index out of range.
   invalid_argument,  ///< An option or argument outside its documented range.
@@ -18,6 +19,7 @@ enum class ErrorCode {
   cancelled,         ///< `Execution::on_progress` returned false.
 };
 
+/// Why a call gave no value.
 struct Error {
   ErrorCode code = ErrorCode::invalid_argument;
   std::string message = {};  ///< Names the cause and the place.

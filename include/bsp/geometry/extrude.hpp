@@ -10,6 +10,7 @@
 
 namespace bsp {
 
+/// A point of a 2D level.
 template <class S>
 using Vec2 = Eigen::Matrix<S, 2, 1, Eigen::DontAlign>;
 
@@ -21,6 +22,7 @@ struct Wall {
   Surface surface = {};
 };
 
+/// For `extrude`.
 struct ExtrudeOptions {
   double bottom = 0;
   double top = 1;
@@ -38,6 +40,7 @@ using WallScalar = typename decltype(std::ranges::range_value_t<Walls>::from)::S
 
 }  // namespace detail
 
+/// Any range of `Wall`s.
 template <class R>
 concept WallRange =
     std::ranges::input_range<R> && std::same_as<std::ranges::range_value_t<R>, Wall<detail::WallScalar<R>>>;

@@ -25,9 +25,11 @@ concept PointLike = requires(const P& point) {
   { point[2] } -> std::convertible_to<double>;
 };
 
+/// Any range of points, such as a view over an engine's own vertices.
 template <class R>
 concept PointRange = std::ranges::input_range<R> && PointLike<std::remove_cvref_t<std::ranges::range_reference_t<R>>>;
 
+/// Any range of indices.
 template <class R>
 concept IntegerRange = std::ranges::input_range<R> && std::integral<std::ranges::range_value_t<R>>;
 
@@ -63,8 +65,8 @@ class Mesh {
   [[nodiscard]] std::span<const Vec3<S>> corners(PolygonId polygon) const noexcept { return corners_[polygon]; }
   [[nodiscard]] const Surface& surface(PolygonId polygon) const noexcept { return surfaces_[polygon]; }
 
-  /// The first bad index or coordinate, if there is one.
-  friend std::optional<Error> validate(const Mesh& mesh) { return mesh.fault_; }
+  /// @private
+  friend const std::optional<Error>& internals(const Mesh& mesh) noexcept { return mesh.fault_; }
 
  private:
   template <PointLike P>
@@ -113,5 +115,11 @@ class Mesh {
   std::vector<Surface> surfaces_;
   std::optional<Error> fault_;
 };
+
+/// The first bad index or coordinate, if there is one.
+template <Scalar S>
+[[nodiscard]] std::optional<Error> validate(const Mesh<S>& mesh) {
+  return internals(mesh);
+}
 
 }  // namespace bsp

@@ -9,16 +9,20 @@
 
 namespace bsp {
 
+/// The type of a coordinate.
 template <class S>
 concept Scalar = std::same_as<S, float> || std::same_as<S, double>;
 
+/// A point, a direction or a colour.
 template <class S>
 using Vec3 = Eigen::Matrix<S, 3, 1>;
+/// Stored column by column, as in OpenGL and glm.
 template <class S>
 using Mat4 = Eigen::Matrix<S, 4, 4, Eigen::DontAlign>;
 /// Its front is the side that the normal points to.
 template <class S>
 using Plane = Eigen::Hyperplane<S, 3, Eigen::DontAlign>;
+/// A box along the axes.
 template <class S>
 using Box = Eigen::AlignedBox<S, 3>;
 
@@ -47,12 +51,14 @@ struct Ray {
   S t_max = detail::infinity<S>;
 };
 
+/// A sight line, for `line_of_sight_many`.
 template <Scalar S = float>
 struct Segment {
   Vec3<S> from = {0, 0, 0};
   Vec3<S> to = {0, 0, 0};
 };
 
+/// The shape of a body. The orientation turns the axes of the radii into the world.
 template <Scalar S = float>
 struct Ellipsoid {
   Vec3<S> center = {0, 0, 0};

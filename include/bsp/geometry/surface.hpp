@@ -4,6 +4,7 @@
 
 namespace bsp {
 
+/// What a polygon does to the cells.
 enum class Role {
   structure,  ///< Shapes cells and hides what is behind it.
   detail,     ///< A static object: never shapes a cell or hides one.

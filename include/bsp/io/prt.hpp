@@ -18,6 +18,7 @@
 
 namespace bsp {
 
+/// What `read_prt` gives.
 template <Scalar S = float>
 struct PortalFile {
   CellGraph<S> graph = {};                ///< Its cells are the file's clusters.

@@ -14,6 +14,7 @@
 
 namespace bsp {
 
+/// An entity of a .map file.
 struct MapEntity {
   /// Keys and values in file order. A repeated key has its last value, and backslashes stay as they were written.
   std::vector<std::pair<std::string, std::string>> properties = {};
@@ -41,6 +42,7 @@ struct MapPolygon {
       Eigen::Matrix<S, 2, 4, Eigen::DontAlign>{{0, 0, 0, 0}, {0, 0, 0, 0}};
 };
 
+/// What `read_map` gives.
 template <Scalar S = float>
 struct QuakeMap {
   Mesh<S> mesh = {};                         ///< Convex polygons that face out of their brushes.
@@ -51,6 +53,7 @@ struct QuakeMap {
   std::vector<std::string> skipped = {};     ///< For each kind of thing left out: the first place, and how many.
 };
 
+/// For `read_map`.
 struct MapOptions {
   /// Decides what a brush is, given its entity, the texture of its first face, and what it would usually be.
   /// `std::nullopt` leaves the brush out. The tag is ignored, as each face has its texture's.

@@ -156,7 +156,7 @@ class Lighting {
     return {chart.lightmap, chart.x, chart.y, chart.columns(), chart.rows()};
   }
 
-  [[nodiscard]] std::uint32_t fragment_count() const noexcept { return detail::size32(data_.charts); }
+  [[nodiscard]] std::size_t fragment_count() const noexcept { return data_.charts.size(); }
   [[nodiscard]] S patch_size() const noexcept { return static_cast<S>(data_.lattice.spacing); }
   /// The share of the energy that was still to be sent when solving stopped.
   [[nodiscard]] double unsent() const noexcept { return data_.unsent; }

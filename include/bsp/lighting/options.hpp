@@ -25,6 +25,7 @@ struct Material {
   bool is_sky = false;              ///< Shows suns and skies, whatever is behind it, and takes no light.
 };
 
+/// How a `Light` shines.
 enum class LightType {
   point,
   spot,
@@ -32,6 +33,7 @@ enum class LightType {
   sky,  ///< Even light from the half of the sphere that `direction` comes from; from all of it if that is zero.
 };
 
+/// A source of light that is no polygon.
 template <Scalar S = float>
 struct Light {
   LightType type = LightType::point;
@@ -43,6 +45,7 @@ struct Light {
   S outer_angle = std::numbers::pi_v<S> / 4;
 };
 
+/// For `solve_radiosity` and `start_radiosity`.
 template <Scalar S = float>
 struct RadiosityOptions {
   std::vector<Light<S>> lights = {};

@@ -22,6 +22,9 @@ class Interest {
   /// one tree, nothing is hidden.
   Interest(const T& tree, const CellGraph<S>& graph, const Pvs& pvs, const InterestOptions& options = {})
       : match_(internals(tree), graph, pvs, options) {}
+  Interest(const T&&, const CellGraph<S>&, const Pvs&, const InterestOptions& = {}) = delete;
+  Interest(const T&, const CellGraph<S>&&, const Pvs&, const InterestOptions& = {}) = delete;
+  Interest(const T&, const CellGraph<S>&, const Pvs&&, const InterestOptions& = {}) = delete;
 
   /// Adds an entity, or replaces all that is known of it. Like the next five, it shows in the lists after `update`.
   void set_entity(EntityId id, const Box<S>& box, const EntityOptions<S>& options = {}) {

@@ -13,6 +13,7 @@ namespace bsp {
 using EntityId = std::uint32_t;  ///< The user's own: any value will do.
 using ViewerId = std::uint32_t;  ///< Likewise.
 
+/// For an `Interest`.
 struct InterestOptions {
   /// For how many more updates an entity stays relevant after it could last be seen. More gives less flicker at
   /// corners, and more traffic.
@@ -26,6 +27,7 @@ enum class Audience {
   owner,     ///< No one else: an inventory.
 };
 
+/// For `Interest::set_entity`.
 template <Scalar S = float>
 struct EntityOptions {
   /// How far it can move before the next update arrives. NaN counts as infinite, and less than 0 as 0.
@@ -36,6 +38,7 @@ struct EntityOptions {
   float priority = 1;
 };
 
+/// Where a player looks and listens from.
 template <Scalar S = float>
 struct Viewer {
   Vec3<S> eye = {0, 0, 0};
@@ -43,11 +46,13 @@ struct Viewer {
   std::span<const Vec3<S>> other_eyes = {};  ///< Remote cameras. They are copied.
 };
 
+/// What `Interest::select` chose.
 struct Selection {
   std::span<const EntityId> chosen = {};  ///< The start of the caller's buffer, most urgent first.
   std::size_t wanted = 0;                 ///< How many were due. More than `chosen` holds is an overflow.
 };
 
+/// A viewer that a sound reaches.
 template <Scalar S = float>
 struct Listener {
   ViewerId viewer = 0;

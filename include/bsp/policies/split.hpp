@@ -82,16 +82,15 @@ struct FewestSplits {
 /// Quake's score of cuts, balance and axis alignment. Costs are relative to one fragment of imbalance.
 struct Weighted {
   /// Planes scored per node; 0 scores all. More gives a smaller tree and a slower build.
-  int candidate_count = 32;
+  std::size_t candidate_count = 32;
   /// The cost of cutting a fragment, and the gain from ending one.
-  float split_cost = 8.0F;
+  double split_cost = 8;
   /// The gain from a plane at right angles to an axis.
-  float axial_gain = 8.0F;
+  double axial_gain = 8;
 
   template <Scalar S>
   [[nodiscard]] std::size_t choose(const SplitContext<S>& context) const {
-    const auto limit = static_cast<std::size_t>((std::max)(candidate_count, 0));
-    return detail::cheapest(context.size(), limit, [&](std::size_t i) {
+    return detail::cheapest(context.size(), candidate_count, [&](std::size_t i) {
       const Plane<S> plane = context.plane(i);
       const SideCounts counts = context.count(plane);
       const bool axial = plane.normal().cwiseAbs().maxCoeff() == 1;

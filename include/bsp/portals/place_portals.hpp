@@ -14,6 +14,7 @@
 
 namespace bsp {
 
+/// For `place_portals`.
 template <Scalar S = float>
 struct PortalOptions {
   /// Points in playable space. With none, every connected group of cells that some structure faces is playable.

@@ -7,6 +7,7 @@
 
 namespace bsp {
 
+/// Where a ray meets a polygon.
 template <Scalar S = float>
 struct Hit {
   S t = 0;  ///< In units of the ray's direction.

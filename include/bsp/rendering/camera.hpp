@@ -18,6 +18,7 @@ struct Camera {
   ClipDepth depth = ClipDepth::minus_one_to_one;
 };
 
+/// The projection of `look_at`.
 struct Lens {
   double field_of_view = 1;  ///< From bottom to top, in radians.
   double aspect = 1;         ///< Width over height.

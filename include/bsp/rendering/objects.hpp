@@ -11,6 +11,7 @@
 
 namespace bsp {
 
+/// An object's bounds, for `is_in_view`.
 template <Scalar S = float>
 struct BoundingSphere {
   Vec3<S> center = {0, 0, 0};

@@ -41,6 +41,7 @@ struct View {
   std::optional<std::array<Vec3<double>, 4>> outlet = {};
 };
 
+/// For `find_views`.
 struct ViewLimits {
   unsigned depth = 2;      ///< Panes seen in panes, this many deep.
   std::size_t count = 64;  ///< Facing mirrors multiply. The deepest views are the ones left out.

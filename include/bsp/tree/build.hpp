@@ -12,6 +12,7 @@
 
 namespace bsp {
 
+/// For `build_tree`: the settings of the tree's policies.
 template <AnyTree T = Tree<>>
 struct BuildOptions {
   typename T::SplitType split = {};

@@ -95,7 +95,6 @@ class Draft {
   }
 
   [[nodiscard]] std::deque<Worker>& workers() noexcept { return workers_; }
-  [[nodiscard]] std::size_t node_count() const noexcept { return serial_; }
   [[nodiscard]] bool has_too_many_cuts() const noexcept { return cuts_ > most_cuts_; }
 
   DraftNode* add_leaf(Worker& worker, const Polyhedron& cell, bool is_cell) {

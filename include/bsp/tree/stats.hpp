@@ -9,6 +9,7 @@
 
 namespace bsp {
 
+/// What `stats` counts.
 struct TreeStats {
   std::size_t nodes = 0;  ///< Those with a plane; there is one more leaf.
   std::size_t leaves = 0;

@@ -10,6 +10,7 @@
 
 namespace bsp {
 
+/// As seen from the eye.
 enum class Order { back_to_front, front_to_back };
 
 namespace detail {

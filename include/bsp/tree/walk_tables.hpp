@@ -43,7 +43,6 @@ struct Link {
   [[nodiscard]] constexpr std::uint32_t payload() const noexcept { return bits & (most_payloads - 1); }
   [[nodiscard]] constexpr std::size_t place() const noexcept { return payload() >> 3; }
   [[nodiscard]] constexpr std::size_t count() const noexcept { return bits & 7; }
-  [[nodiscard]] constexpr bool is_wall() const noexcept { return (bits & wall_bit) != 0; }
 
   friend constexpr bool operator==(Link, Link) = default;
 };

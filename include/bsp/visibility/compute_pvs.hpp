@@ -25,6 +25,7 @@ enum class PvsQuality {
   fast,  ///< Gives up sooner on proving cells hidden, so more are visible.
 };
 
+/// For `compute_pvs`.
 struct PvsOptions {
   PvsQuality quality = PvsQuality::full;
   Execution execution = {};

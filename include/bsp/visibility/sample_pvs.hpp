@@ -17,6 +17,7 @@
 
 namespace bsp {
 
+/// For `sample_pvs`.
 struct SamplePvsOptions {
   /// Points spread over each cell's portals, from 1 to 1024. More hide less, and the time grows with their square.
   unsigned samples = 16;
