@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 #include "subject.hpp"
@@ -43,15 +44,15 @@ class EmbreeLevel {
 
   [[nodiscard]] double build_seconds() const { return build_seconds_; }
 
-  /// The time of the first hit, or the ray's `t_max`.
-  [[nodiscard]] float raycast(const bsp::Ray<float>& ray) const {
+  /// The first triangle that it hits, or `RTC_INVALID_GEOMETRY_ID`, and when.
+  [[nodiscard]] std::pair<unsigned, float> raycast(const bsp::Ray<float>& ray) const {
     RTCIntersectContext context;
     rtcInitIntersectContext(&context);
     RTCRayHit query;
     query.ray = to_embree(ray);
-    query.hit.geomID = RTC_INVALID_GEOMETRY_ID;
+    query.hit.geomID = query.hit.primID = RTC_INVALID_GEOMETRY_ID;
     rtcIntersect1(scene_, &context, &query);
-    return query.ray.tfar;
+    return {query.hit.primID, query.ray.tfar};
   }
 
   [[nodiscard]] bool line_of_sight(const Vector& from, const Vector& to) const {

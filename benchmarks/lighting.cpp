@@ -22,7 +22,7 @@
 #include "lighting/path_tracer.hpp"
 
 #ifdef BSP_HAVE_EMBREE
-#include <embree3/rtcore.h>
+#include "embree_level.hpp"
 #endif
 
 namespace {
@@ -33,45 +33,15 @@ using lighting_test::Point;
 #ifdef BSP_HAVE_EMBREE
 
 PathTracer::Cast embree_rays(const std::vector<PathTracer::Triangle>& triangles) {
-  const std::shared_ptr<RTCDeviceTy> device(rtcNewDevice("threads=1"), rtcReleaseDevice);
-  const std::shared_ptr<RTCSceneTy> scene(rtcNewScene(device.get()), rtcReleaseScene);
-  RTCGeometry geometry = rtcNewGeometry(device.get(), RTC_GEOMETRY_TYPE_TRIANGLE);
-  auto* corners = static_cast<bsp::Vec3<float>*>(
-      rtcSetNewGeometryBuffer(geometry, RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT3, 12, 3 * triangles.size()));
-  auto* indices = static_cast<unsigned*>(
-      rtcSetNewGeometryBuffer(geometry, RTC_BUFFER_TYPE_INDEX, 0, RTC_FORMAT_UINT3, 12, triangles.size()));
-  for (unsigned i = 0; i < 3 * triangles.size(); ++i) {
-    const PathTracer::Triangle& triangle = triangles[i / 3];
-    corners[i] = (triangle.corner + (i % 3 == 0 ? Point::Zero() : i % 3 == 1 ? triangle.u : triangle.v)).cast<float>();
-    indices[i] = i;
+  bsp::Mesh<float> mesh;
+  for (const PathTracer::Triangle& triangle : triangles) {
+    mesh.add_polygon(std::array<Point, 3>{triangle.corner, triangle.corner + triangle.u, triangle.corner + triangle.v});
   }
-  rtcCommitGeometry(geometry);
-  rtcAttachGeometry(scene.get(), geometry);
-  rtcReleaseGeometry(geometry);
-  rtcCommitScene(scene.get());
-  return [device, scene](const Point& from, const Point& way,
-                         double reach) -> std::optional<std::pair<std::size_t, double>> {
-    const bsp::Vec3<float> origin = from.cast<float>();
-    const bsp::Vec3<float> direction = way.cast<float>();
-    RTCRayHit query = {};
-    query.ray = {origin.x(),
-                 origin.y(),
-                 origin.z(),
-                 0,
-                 direction.x(),
-                 direction.y(),
-                 direction.z(),
-                 0,
-                 static_cast<float>(reach),
-                 ~0U,
-                 0,
-                 0};
-    query.hit.geomID = RTC_INVALID_GEOMETRY_ID;
-    RTCIntersectContext context;
-    rtcInitIntersectContext(&context);
-    rtcIntersect1(scene.get(), &context, &query);
-    if (query.hit.geomID == RTC_INVALID_GEOMETRY_ID) return std::nullopt;
-    return std::pair<std::size_t, double>(query.hit.primID, query.ray.tfar);
+  return [embree = std::make_shared<bench::EmbreeLevel>(mesh, bsp::mask::rays)](
+             const Point& from, const Point& way, double reach) -> std::optional<std::pair<std::size_t, double>> {
+    const auto [triangle, t] = embree->raycast({from.cast<float>(), way.cast<float>(), 0, static_cast<float>(reach)});
+    if (triangle == RTC_INVALID_GEOMETRY_ID) return std::nullopt;
+    return std::pair<std::size_t, double>(triangle, t);
   };
 }
 

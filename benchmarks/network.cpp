@@ -9,7 +9,6 @@
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
-#include <ctime>
 #include <filesystem>
 #include <memory>
 #include <string>
@@ -22,10 +21,11 @@
 #include "bsp/visibility.hpp"
 #include "bsptool/input/level.hpp"
 #include "levels/generate.hpp"
+#include "subject.hpp"
 #include "support/allocations.hpp"
 
 #ifdef BSP_HAVE_EMBREE
-#include <embree3/rtcore.h>
+#include "embree_level.hpp"
 #endif
 
 namespace {
@@ -77,58 +77,14 @@ void record_crowd(Subject& subject) {
   }
 }
 
-double cpu_seconds() { return static_cast<double>(std::clock()) / CLOCKS_PER_SEC; }
-
 #ifdef BSP_HAVE_EMBREE
-class EmbreeLevel {
- public:
-  explicit EmbreeLevel(const bsp::Mesh<float>& mesh) {
-    std::vector<Vector> corners;
-    for (bsp::PolygonId id = 0; id < mesh.size(); ++id) {
-      const auto polygon = mesh.corners(id);
-      for (std::size_t i = 2; i < polygon.size() && (mesh.surface(id).mask & bsp::mask::sight) != 0; ++i) {
-        corners.insert(corners.end(), {polygon[0], polygon[i - 1], polygon[i]});
-      }
-    }
-    rtcSetSceneBuildQuality(scene_, RTC_BUILD_QUALITY_HIGH);
-    RTCGeometry geometry = rtcNewGeometry(device_, RTC_GEOMETRY_TYPE_TRIANGLE);
-    auto* vertices = static_cast<Vector*>(
-        rtcSetNewGeometryBuffer(geometry, RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT3, 12, corners.size()));
-    auto* indices = static_cast<unsigned*>(
-        rtcSetNewGeometryBuffer(geometry, RTC_BUFFER_TYPE_INDEX, 0, RTC_FORMAT_UINT3, 12, corners.size() / 3));
-    std::ranges::copy(corners, vertices);
-    for (unsigned i = 0; i < corners.size(); ++i) indices[i] = i;
-    rtcCommitGeometry(geometry);
-    rtcAttachGeometry(scene_, geometry);
-    rtcReleaseGeometry(geometry);
-    rtcCommitScene(scene_);
+/// Casts one ray from each eye to each entity's centre.
+void embree_tick(const bench::EmbreeLevel& embree, const arena::Rules& rules, const std::vector<Vector>& now) {
+  for (std::uint32_t viewer = 0; viewer < viewer_count; ++viewer) {
+    const Vector eye = rules.eye_of(now[viewer]);
+    for (const Vector& target : now) benchmark::DoNotOptimize(embree.line_of_sight(eye, target));
   }
-  EmbreeLevel(const EmbreeLevel&) = delete;
-  EmbreeLevel& operator=(const EmbreeLevel&) = delete;
-  ~EmbreeLevel() {
-    rtcReleaseScene(scene_);
-    rtcReleaseDevice(device_);
-  }
-
-  /// Casts one ray from each eye to each entity's centre.
-  void tick(const arena::Rules& rules, const std::vector<Vector>& now) const {
-    RTCIntersectContext context;
-    rtcInitIntersectContext(&context);
-    for (std::uint32_t viewer = 0; viewer < viewer_count; ++viewer) {
-      const Vector eye = rules.eye_of(now[viewer]);
-      for (const Vector& target : now) {
-        const Vector line = target - eye;
-        RTCRay ray = {eye.x(), eye.y(), eye.z(), 0, line.x(), line.y(), line.z(), 0, 1, ~0U, 0, 0};
-        rtcOccluded1(scene_, &context, &ray);
-        benchmark::DoNotOptimize(ray.tfar);
-      }
-    }
-  }
-
- private:
-  RTCDevice device_ = rtcNewDevice("threads=1");
-  RTCScene scene_ = rtcNewScene(device_);
-};
+}
 #endif
 
 /// A tick moves every entity and viewer, and makes all three lists of every viewer.
@@ -151,7 +107,7 @@ void time_tick(benchmark::State& state, Subject& subject, float reach) {
   };
   tick();
 #ifdef BSP_HAVE_EMBREE
-  const EmbreeLevel embree(subject.mesh);
+  const bench::EmbreeLevel embree(subject.mesh, bsp::mask::sight);
   double embree_seconds = 0;
 #endif
   // The two take turns, so that both meet the same load.
@@ -159,13 +115,13 @@ void time_tick(benchmark::State& state, Subject& subject, float reach) {
   std::size_t allocations = 0;
   double seconds = 0;
   for ([[maybe_unused]] const auto iteration : state) {
-    const double start = cpu_seconds();
-    for (int i = 0; i < ticks_in_a_turn; ++i) allocations += support::allocations_in(tick);
-    const double middle = cpu_seconds();
-    seconds += (middle - start) / ticks_in_a_turn;
+    const auto turn = [&] {
+      for (int i = 0; i < ticks_in_a_turn; ++i) allocations += support::allocations_in(tick);
+    };
+    seconds += bench::cpu_seconds_of(turn) / ticks_in_a_turn;
 #ifdef BSP_HAVE_EMBREE
-    embree.tick(subject.rules, subject.crowd[ticks % subject.crowd.size()]);
-    embree_seconds += cpu_seconds() - middle;
+    embree_seconds +=
+        bench::cpu_seconds_of([&] { embree_tick(embree, subject.rules, subject.crowd[ticks % subject.crowd.size()]); });
 #endif
   }
   state.counters["tick_us"] = 1e6 * seconds / static_cast<double>(state.iterations());

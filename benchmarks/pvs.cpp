@@ -26,11 +26,14 @@
 #include "bsptool/input/files.hpp"
 #include "bsptool/input/level.hpp"
 #include "levels/generate.hpp"
+#include "subject.hpp"
 #include "visibility/pillar_hall.hpp"
 
 namespace {
 
-using Vector = bsp::Vec3<float>;
+using bench::lazily;
+using bench::or_exit;
+using bench::Vector;
 
 std::atomic<std::size_t> heap_bytes = 0;
 std::atomic<std::size_t> peak_heap_bytes = 0;
@@ -82,23 +85,11 @@ struct Subject {
   std::vector<std::pair<bsp::CellId, bsp::CellId>> in_sight;
 };
 
-std::vector<Vector> random_playable_points(const bsp::Tree<float>& tree, const bsp::CellGraph<float>& graph) {
-  bsp::detail::RandomStream random(0);
-  std::vector<Vector> points;
-  for (int tries = 0; tries < 2'000'000 && points.size() < 2000; ++tries) {
-    Vector point = tree.bounds().min();
-    for (int axis = 0; axis < 3; ++axis)
-      point[axis] += tree.bounds().sizes()[axis] * static_cast<float>(random.uniform());
-    if (graph.is_playable(locate(tree, point))) points.push_back(point);
-  }
-  return points;
-}
-
 Subject subject_of(const bsp::Mesh<float>& mesh, const std::vector<Vector>& inside, std::vector<Vector> points = {}) {
   Subject subject = {bsp::build_tree(mesh).value(), {}, {}, {}};
   const bsp::Tree<float>& tree = *subject.tree;
   subject.graph = bsp::place_portals(tree, {.inside = inside}).value();
-  if (points.empty()) points = random_playable_points(tree, subject.graph);
+  if (points.empty()) points = bench::playable_points(tree, subject.graph, 2000);
   const auto is_structure = [&](bsp::PolygonId id) { return tree.surface(id).role == bsp::Role::structure; };
   for (std::size_t a = 0; a < points.size(); ++a) {
     subject.cells.push_back(locate(tree, points[a]));
@@ -111,23 +102,14 @@ Subject subject_of(const bsp::Mesh<float>& mesh, const std::vector<Vector>& insi
   return subject;
 }
 
-template <class T>
-T or_exit(bsp::Result<T> result, const std::string& prefix = "") {
-  if (result) return std::move(result).value();
-  std::fprintf(stderr, "%s%s\n", prefix.c_str(), result.error().message.c_str());
-  std::exit(1);
-}
-
 /// A level's points are those of the .samples file beside it, if there is one.
 Subject subject_of(const std::filesystem::path& path) {
   if (bsptool::extension_of(path) == ".prt") {
     return {
         std::nullopt, or_exit(bsp::read_prt(or_exit(bsptool::read_file(path))), path.string() + ": ").graph, {}, {}};
   }
-  const bsptool::Level level = or_exit(bsptool::read_level_and_points(path));
-  const auto samples = bsptool::file_beside(path, ".samples");
-  return subject_of(level.mesh, level.inside,
-                    samples ? or_exit(bsptool::read_points(*samples)) : std::vector<Vector>());
+  const bench::Level level = bench::read_level(path);
+  return subject_of(level.mesh, level.inside, level.points);
 }
 
 void judge(benchmark::State& state, const Subject& subject, const bsp::Pvs& pvs) {
@@ -167,15 +149,6 @@ void time_look_ups(benchmark::State& state, const Subject& subject) {
     }
     benchmark::DoNotOptimize(count);
   }
-}
-
-/// A value that is made when a benchmark first asks for it, so that a filter saves the work.
-template <std::invocable Make>
-auto lazily(Make make) {
-  return [make, kept = std::make_shared<std::optional<decltype(make())>>()]() -> const auto& {
-    if (!*kept) *kept = make();
-    return **kept;
-  };
 }
 
 benchmark::internal::Benchmark* add(const std::string& name, const std::function<void(benchmark::State&)>& run) {

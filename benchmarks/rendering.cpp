@@ -27,13 +27,14 @@
 #include "bsptool/input/level.hpp"
 #include "levels/generate.hpp"
 #include "rendering/shots.hpp"
+#include "subject.hpp"
 
 namespace {
 
-using Vector = bsp::Vec3<float>;
+using bench::or_exit;
+using bench::Vector;
 using Camera = bsp::Camera<float>;
 
-constexpr std::size_t view_count = 1000;
 constexpr int picture_size = 48;
 
 struct Sight {
@@ -53,13 +54,6 @@ struct Subject {
   double frustum_fragments = 0;
 };
 
-template <class T>
-T or_exit(bsp::Result<T> result) {
-  if (result) return std::move(result).value();
-  std::fprintf(stderr, "%s\n", result.error().message.c_str());
-  std::exit(1);
-}
-
 Sight sight_of(const bsp::Tree<float>& tree, const shots::Shot& shot) {
   const auto is_drawn = [&](bsp::PolygonId polygon) { return (tree.surface(polygon).mask & bsp::mask::drawn) != 0; };
   Sight sight = {shot.camera<float>()};
@@ -77,22 +71,19 @@ Sight sight_of(const bsp::Tree<float>& tree, const shots::Shot& shot) {
   return sight;
 }
 
-Subject subject_of(const bsp::Mesh<float>& mesh, const std::vector<Vector>& inside, std::vector<Vector> eyes) {
+Subject subject_of(const bench::Level& level) {
+  const bsp::Mesh<float>& mesh = level.mesh;
   Subject subject = {or_exit(bsp::build_tree(mesh))};
   const bsp::Tree<float>& tree = subject.tree;
-  subject.graph = or_exit(bsp::place_portals(tree, {.inside = inside}));
+  subject.graph = or_exit(bsp::place_portals(tree, {.inside = level.inside}));
   subject.pvs = or_exit(bsp::compute_pvs(subject.graph));
   for (bsp::PolygonId polygon = 0; polygon < mesh.size(); ++polygon) {
     bsp::Box<float>& box = subject.boxes.emplace_back();
     for (const Vector& corner : mesh.corners(polygon)) box.extend(corner);
   }
   support::Random random(1);
-  for (int tries = 0; tries < 2'000'000 && eyes.size() < view_count; ++tries) {
-    const Vector point = support::random_point(random, tree.bounds().cast<double>()).cast<float>();
-    if (subject.graph.is_playable(locate(tree, point))) eyes.push_back(point);
-  }
   const double unit = tree.bounds().sizes().maxCoeff() / 128;
-  for (const Vector& eye : eyes) {
+  for (const Vector& eye : level.points) {
     const shots::Shot shot = {eye.cast<double>(), support::random_direction(random), shots::Point::UnitZ(), 1, 9.0 / 16,
                               unit / 32};
     subject.cameras.push_back(shot.camera<float>());
@@ -122,9 +113,9 @@ std::size_t count_boxes_in_view(const Subject& subject, const Camera& camera) {
 /// The CPU seconds of a frame from each camera.
 template <std::invocable<const Camera&> Frame>
 double time_frames(const Subject& subject, const Frame& frame) {
-  const std::clock_t start = std::clock();
-  for (const Camera& camera : subject.cameras) frame(camera);
-  return static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
+  return bench::cpu_seconds_of([&] {
+    for (const Camera& camera : subject.cameras) frame(camera);
+  });
 }
 
 /// `cull(subject, camera, workspace, fn)` is one method. Its rounds take turns with those of the boxes.
@@ -206,18 +197,10 @@ int main(int argc, char** argv) {
   benchmark::Initialize(&argc, argv);
   benchmark::AddCustomContext("instruction_set", BSP_ISA_NAME);
   for (const std::filesystem::path path : std::span(argv + 1, argv + argc)) {
-    add_subject(path.filename().string(), [=] {
-      const bsptool::Level level = or_exit(bsptool::read_level_and_points(path));
-      const auto samples = bsptool::file_beside(path, ".samples");
-      return subject_of(level.mesh, level.inside,
-                        samples ? or_exit(bsptool::read_points(*samples)) : std::vector<Vector>());
-    });
+    add_subject(path.filename().string(), [=] { return subject_of(bench::read_level(path)); });
   }
   if (argc == 1) {
-    add_subject("generated", [] {
-      const auto level = levels::generate<float>({.rooms = 256, .props = 512});
-      return subject_of(level.mesh, {level.spawn}, level.open_points(view_count));
-    });
+    add_subject("generated", [] { return subject_of(bench::generated_level("", {.rooms = 256, .props = 512})); });
   }
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();

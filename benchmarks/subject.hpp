@@ -58,6 +58,18 @@ inline Level generated_level(const std::string& name, const levels::Options& opt
   return {name, level.mesh, {level.spawn}, level.open_points(1000)};
 }
 
+/// Fewer than `count` if there is hardly any playable space.
+inline std::vector<Vector> playable_points(const bsp::Tree<float>& tree, const bsp::CellGraph<float>& graph,
+                                           std::size_t count) {
+  support::Random random(0);
+  std::vector<Vector> points;
+  for (int tries = 0; tries < 2'000'000 && points.size() < count; ++tries) {
+    const Vector point = support::random_point(random, tree.bounds().cast<double>()).cast<float>();
+    if (graph.is_playable(locate(tree, point))) points.push_back(point);
+  }
+  return points;
+}
+
 /// The points are those of the .samples file beside the level, or else are drawn at random. It exits on an error.
 inline Level read_level(const std::filesystem::path& path) {
   bsptool::Level read = or_exit(bsptool::read_level_and_points(path));
@@ -67,11 +79,7 @@ inline Level read_level(const std::filesystem::path& path) {
   const auto tree = or_exit(bsp::build_tree(level.mesh), path.string() + ": ");
   if (!level.points.empty()) return level;
   const auto graph = or_exit(bsp::place_portals(tree, {.inside = level.inside}), path.string() + ": ");
-  support::Random random(0);
-  for (int tries = 0; tries < 2'000'000 && level.points.size() < 1000; ++tries) {
-    const Vector point = support::random_point(random, tree.bounds().cast<double>()).cast<float>();
-    if (graph.is_playable(locate(tree, point))) level.points.push_back(point);
-  }
+  level.points = playable_points(tree, graph, 1000);
   if (level.points.empty())
     or_exit<int>(bsp::Error{bsp::ErrorCode::invalid_geometry, "no playable space"}, path.string() + ": ");
   return level;

@@ -55,8 +55,9 @@ template <Scalar S>
   const auto sample = [&](std::size_t id) {
     return id < count ? std::uint64_t{tree.fragments[id].part} << 32 | tree.fragments[id].corners.end : 0;
   };
-  return {tree.fingerprint, std::uint64_t{tree.nodes[0].fragments.size()} << 32 | count, sample(count / 3),
-          sample(count - 1)};
+  return {tree.fingerprint, std::uint64_t{tree.nodes[0].fragments.size()} << 32 | count,
+          std::uint64_t{tree.nodes.size()} << 32 | tree.cell_nodes.size(),
+          std::rotl(sample(count / 3), 17) ^ sample(count - 1)};
 }
 
 template <Scalar S>

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 #include <span>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -15,25 +16,34 @@ namespace bsp::detail {
 BSP_DEFERRED
 void divide_open_space(Draft<>& draft, std::span<DraftNode* const> nodes, double wall_area,
                        const Tolerances& tolerances, RoundPlane round) {
+  // Walls that face outwards make vast cells at the scene's edge, which must not set the measure for the rooms.
+  const auto is_at_edge = [](const DraftNode* node) {
+    return std::ranges::any_of(node->shape.faces, [](const Polyhedron::Face& face) { return face.tag == no_id; });
+  };
   std::vector<std::pair<DraftNode*, double>> faced;
-  double volume = 0;
+  double inner_volume = 0;
+  double whole_volume = 0;
   for (DraftNode* node : nodes) {
     if (node->shape.faces.empty()) continue;
     faced.emplace_back(node, measure(node->shape).volume);
-    volume += faced.back().second;
+    whole_volume += faced.back().second;
+    inner_volume += is_at_edge(node) ? 0 : faced.back().second;
   }
-  if (!(volume > 0 && wall_area > 0)) return;
+  if (!(wall_area > 0)) return;
   // A share of the whole suits one level. In a large world, what counts is how far one can see: the mean free path.
-  const double sight = 4 * volume / wall_area;
-  const double most_cells = (std::max)(100.0, static_cast<double>(faced.size()) / 8);
-  const double limit = std::clamp(4 * sight * sight * sight, volume / most_cells, volume / 100.0);
+  const auto limit_for = [&](double volume) {
+    const double sight = 4 * volume / wall_area;
+    const double most_cells = (std::max)(100.0, static_cast<double>(faced.size()) / 8);
+    return volume > 0 ? std::clamp(4 * sight * sight * sight, volume / most_cells, volume / 100.0) : infinity<double>;
+  };
 
-  std::vector<std::pair<DraftNode*, Polyhedron>> open;
+  std::vector<std::tuple<DraftNode*, Polyhedron, double>> open;
   for (const auto& [node, size] : faced) {
-    if (size > limit) open.emplace_back(node, node->shape);
+    const double limit = limit_for(is_at_edge(node) ? whole_volume : inner_volume);
+    if (size > limit) open.emplace_back(node, node->shape, limit);
   }
   while (!open.empty()) {
-    auto [node, shape] = std::move(open.back());
+    auto [node, shape, limit] = std::move(open.back());
     open.pop_back();
     Eigen::Index axis = 0;
     if (node->region.sizes().maxCoeff(&axis) < 256 * tolerances.thickness) continue;
@@ -41,7 +51,7 @@ void divide_open_space(Draft<>& draft, std::span<DraftNode* const> nodes, double
     const Halfspace plane = round(Halfspace::through(middle, Point::Unit(axis)), middle);
     std::array<Polyhedron, 2> halves = draft.split(draft.workers()[0], *node, std::move(shape), plane);
     for (std::size_t side = 0; side < 2; ++side) {
-      if (measure(halves[side]).volume > limit) open.emplace_back(node->children[side], std::move(halves[side]));
+      if (measure(halves[side]).volume > limit) open.emplace_back(node->children[side], std::move(halves[side]), limit);
     }
   }
 }
