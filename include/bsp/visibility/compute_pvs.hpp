@@ -53,7 +53,7 @@ BSP_DEFERRED
   const std::uint32_t count = graph.cell_count();
   // The cells of a batch are searched side by side, and do not learn from each other. Its size must not depend on the
   // number of threads, or the result would.
-  const std::uint32_t batch = std::clamp(count / 256, 16U, 256U);
+  const std::uint32_t batch = std::clamp(count / 256, 32U, 256U);
   KnownPairs known(count);
   Sightings sightings(count);
   std::vector<std::unique_ptr<FlowWorker>> workers(team.size());
