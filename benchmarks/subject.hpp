@@ -32,7 +32,7 @@ T or_exit(bsp::Result<T> result, const std::string& prefix = "") {
 
 /// A value that is made when a benchmark first asks for it, so that a filter saves the work.
 template <std::invocable Make>
-auto lazily(Make make) {
+auto lazily(const Make& make) {
   return [make, kept = std::make_shared<std::optional<decltype(make())>>()]() -> const auto& {
     if (!*kept) *kept = make();
     return **kept;
