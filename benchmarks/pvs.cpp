@@ -6,14 +6,12 @@
 #include <benchmark/benchmark.h>
 
 #include <algorithm>
-#include <atomic>
 #include <chrono>
 #include <cstdio>
 #include <cstdlib>
 #include <filesystem>
 #include <functional>
 #include <memory>
-#include <new>
 #include <optional>
 #include <span>
 #include <string>
@@ -25,44 +23,18 @@
 #include "bsp/visibility.hpp"
 #include "bsptool/input/files.hpp"
 #include "bsptool/input/level.hpp"
+#include "heap_meter.hpp"
 #include "levels/generate.hpp"
 #include "subject.hpp"
 #include "visibility/pillar_hall.hpp"
 
 namespace {
 
+using bench::heap_bytes;
 using bench::lazily;
 using bench::or_exit;
+using bench::peak_heap_bytes;
 using bench::Vector;
-
-std::atomic<std::size_t> heap_bytes = 0;
-std::atomic<std::size_t> peak_heap_bytes = 0;
-
-/// Stands before each block that `new` gives out.
-struct BlockHeader {
-  void* start;
-  std::size_t size;
-};
-
-void* allocate(std::size_t size, std::size_t alignment) {
-  std::size_t room = size + alignment;
-  void* start = std::malloc(sizeof(BlockHeader) + room);
-  if (start == nullptr) throw std::bad_alloc();
-  void* block = static_cast<BlockHeader*>(start) + 1;
-  std::align(alignment, size, block, room);
-  static_cast<BlockHeader*>(block)[-1] = {start, size};
-  const std::size_t now = heap_bytes += size;
-  for (std::size_t peak = peak_heap_bytes; peak < now && !peak_heap_bytes.compare_exchange_weak(peak, now);) {
-  }
-  return block;
-}
-
-BSP_NOINLINE void release(void* block) noexcept {
-  if (block == nullptr) return;
-  const BlockHeader header = static_cast<BlockHeader*>(block)[-1];
-  heap_bytes -= header.size;
-  std::free(header.start);
-}
 
 /// Times a step, and reports the most memory that it holds at once, its result included. Returns the last result.
 template <std::invocable Step>
@@ -231,16 +203,6 @@ void add_generated() {
 }
 
 }  // namespace
-
-// The other forms of `new` and `delete` call these.
-void* operator new(std::size_t size) { return allocate(size, alignof(std::max_align_t)); }
-void* operator new(std::size_t size, std::align_val_t alignment) {
-  return allocate(size, std::max(static_cast<std::size_t>(alignment), alignof(std::max_align_t)));
-}
-void operator delete(void* block) noexcept { release(block); }
-void operator delete(void* block, std::size_t) noexcept { release(block); }
-void operator delete(void* block, std::align_val_t) noexcept { release(block); }
-void operator delete(void* block, std::size_t, std::align_val_t) noexcept { release(block); }
 
 int main(int argc, char** argv) {
   benchmark::Initialize(&argc, argv);

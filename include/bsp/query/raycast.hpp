@@ -40,16 +40,22 @@ template <Scalar S>
 /// Any end of a walk. The triangles answer for detail, and for structure unless the walk was sure.
 template <Scalar S>
 BSP_NOINLINE void finish_with_triangles(const TreeData<S>& data, const Ray<S>& ray, const Sieve& sieve, Link link,
-                                        std::optional<Hit<S>>& hit) {
+                                        const Walker& walker, std::optional<Hit<S>>& hit) {
+  const std::uint32_t found = found_part(link);
+  const bool met_wall = found < data.parts.size() && sieve.passes(data.parts[found]);
+  const bool is_sure = met_wall || link.kind() == Link::nothing;
+  if (!is_sure && !is_proper(ray)) return hit.reset();
   Crossing best;
-  bool is_sure = link.kind() == Link::nothing;
-  if (const std::uint32_t found = found_part(link); found < data.parts.size() && sieve.passes(data.parts[found])) {
-    const double t = time_to(data.parts[found].plane, ray);
-    if (static_cast<S>(t) <= ray.t_max) best = {t, found};
-    is_sure = true;
+  if (!is_sure || data.triangles.detail_root != no_id) {
+    // A little past the wall. The exact time would have to wait for the wall's plane to arrive from memory.
+    const S limit =
+        met_wall && ray.t_min == 0 ? (std::min<S>)(ray.t_max, walker.t + 2 * walker.margin / walker.speed) : ray.t_max;
+    best = first_crossing(data, ray, sieve, is_sure ? no_id : data.triangles.structure_root, limit);
   }
-  const std::uint32_t root = is_sure ? no_id : data.triangles.structure_root;
-  if (root != no_id || data.triangles.detail_root != no_id) best = first_crossing(data, ray, sieve, root, best);
+  if (met_wall) {
+    const Crossing wall = {time_to(data.parts[found].plane, ray), found};
+    if (static_cast<S>(wall.t) <= ray.t_max && wall < best) best = wall;
+  }
   if (best.part == no_id) return hit.reset();
   set_hit(hit, data.parts[best.part], ray, best.t, rate_of(data.parts[best.part].plane, ray.direction));
 }
@@ -68,7 +74,7 @@ class RayFinisher {
     prefetch(parts_.data() + (std::min<std::size_t>)(link.payload(), parts_.size()));
   }
 
-  BSP_INLINE void finish(const Ray<S>& ray, Link link, std::optional<Hit<S>>& hit) const {
+  BSP_INLINE void finish(const Ray<S>& ray, Link link, const Walker& walker, std::optional<Hit<S>>& hit) const {
     if (const std::uint32_t found = found_part(link); found < parts_.size() && (parts_[found].mask & sure_mask_) != 0)
         [[likely]] {
       const Part& part = parts_[found];
@@ -77,7 +83,7 @@ class RayFinisher {
         return set_hit(hit, part, ray, t, rate_of(part.plane, ray.direction));
       }
     }
-    finish_with_triangles(data_, ray, sieve_, link, hit);
+    finish_with_triangles(data_, ray, sieve_, link, walker, hit);
   }
 
  private:
@@ -94,7 +100,7 @@ template <Scalar S>
   const Link first = begin_raycast(WalkEntry<S>(data.walk), ray, start_in(data.walk, start), walker);
   std::optional<Hit<S>> hit;
   const Link last = WalkView(data.walk).walk(first, walker, 0);
-  RayFinisher<S>(data, sieve).finish(ray, last, hit);
+  RayFinisher<S>(data, sieve).finish(ray, last, walker, hit);
   return hit;
 }
 
@@ -111,7 +117,8 @@ void cast_rays(const TreeData<S>& data, std::span<const Ray<S>> rays, std::span<
     for (std::size_t i = 0; i < count; ++i) crowd.start(i, begin_raycast(entry, rays[first + i], nullptr, crowd[i]));
     crowd.walk(data.walk, count, 0);
     for (std::size_t i = 0; i < count; ++i) finisher.prefetch_part(crowd.result(i));
-    for (std::size_t i = 0; i < count; ++i) finisher.finish(rays[first + i], crowd.result(i), hits[first + i]);
+    for (std::size_t i = 0; i < count; ++i)
+      finisher.finish(rays[first + i], crowd.result(i), crowd[i], hits[first + i]);
   }
 }
 

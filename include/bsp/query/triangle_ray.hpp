@@ -190,13 +190,13 @@ class TriangleRay {
   S origin_size_;
 };
 
-/// The nearer of `best` and the first crossing under either root.
+/// The first crossing under either root, up to `limit`.
+/// @pre The ray is proper.
 template <Scalar S>
-[[nodiscard]] BSP_NOINLINE Crossing first_crossing(const TreeData<S>& data, const Ray<S>& ray, const Sieve& sieve,
-                                                   std::uint32_t structure_root, Crossing best) {
-  if (!is_proper(ray)) return {};
+[[nodiscard]] BSP_INLINE Crossing first_crossing(const TreeData<S>& data, const Ray<S>& ray, const Sieve& sieve,
+                                                 std::uint32_t structure_root, S limit) {
   const TriangleRay<S> tracer(data, ray);
-  S limit = best.part == no_id ? ray.t_max : static_cast<S>(best.t);
+  Crossing best;
   for (const std::uint32_t root : {structure_root, data.triangles.detail_root}) {
     if (root == no_id) continue;
     tracer.trace(root, limit, [&](const Crossing& crossing) {
