@@ -9,9 +9,10 @@
 
 namespace support {
 
-template <std::ranges::input_range Corners>
+template <std::ranges::sized_range Corners>
 [[nodiscard]] std::vector<Point> points_of(const Corners& corners) {
   std::vector<Point> points;
+  points.reserve(std::ranges::size(corners));
   for (const auto& corner : corners) points.emplace_back(corner[0], corner[1], corner[2]);
   return points;
 }
