@@ -43,9 +43,13 @@ class SoundField {
   [[nodiscard]] double distance_to(const Zones<>& zones, CellId cell, const Point& point) {
     if (cell == source_cell_ || is_clear(source_.point, point)) return source_.distance_to(point);
     double least = infinity<double>;
+    Bend best;
     const auto consider = [&](const Arrival& arrival) {
-      if (arrival.bend.distance_to(point) < least)
-        least = (std::min)(least, bend_towards(arrival, point).distance_to(point));
+      if (!(arrival.bend.distance_to(point) < least)) return;
+      const Bend bend = bend_towards(arrival, point);
+      if (!(bend.distance_to(point) < least)) return;
+      least = bend.distance_to(point);
+      best = bend;
     };
     for (const PortalId id : graph_->portals_of(cell)) {
       if (arrivals_[id].is_settled) consider(arrivals_[id]);
@@ -60,7 +64,7 @@ class SoundField {
         offer(zones, &arrival, side);
       }
     }
-    return least;
+    return least < infinity<double> ? taut_length(best, point) : least;
   }
 
  private:
@@ -68,6 +72,7 @@ class SoundField {
   struct Bend {
     Point point = Point::Zero();
     double distance = 0;
+    PortalId portal = no_id;  ///< Where it lies; that portal's arrival has the bend before. `no_id` at the source.
 
     [[nodiscard]] double distance_to(const Point& end) const noexcept { return distance + (end - point).norm(); }
   };
@@ -75,6 +80,7 @@ class SoundField {
   struct Arrival {
     Bend bend = {};
     PortalId portal = no_id;
+    PortalId previous = no_id;    ///< The portal before it on the way.
     Point point = Point::Zero();  ///< In the portal, and in sight of the bend.
     double distance = infinity<double>;
     bool is_settled = false;
@@ -93,7 +99,7 @@ class SoundField {
       if (zones.is_closed(portal.polygon)) continue;
       const Point point = nearest_on(portal, last.point, graph_->gap());
       if (!(last.distance_to(point) < bound)) continue;
-      Arrival arrival = {from == nullptr ? source_ : bend_towards(*from, point), id};
+      Arrival arrival = from == nullptr ? Arrival{source_, id} : Arrival{bend_towards(*from, point), id, from->portal};
       arrival.point = arrival.bend.point == last.point ? point : nearest_on(portal, arrival.bend.point, graph_->gap());
       arrival.distance = arrival.bend.distance_to(arrival.point);
       if (!(arrival.distance < bound)) continue;
@@ -157,14 +163,42 @@ class SoundField {
   [[nodiscard]] Bend bend_towards(const Arrival& arrival, const Point& target) const {
     const Bend& last = arrival.bend;
     if (is_clear(last.point, target)) return last;
-    const Portal<S>& portal = graph_->portals()[arrival.portal];
-    const Halfspace plane = to_halfspace(portal.plane);
-    const double before = std::abs(plane(last.point));
-    const double span = before + std::abs(plane(target));
-    const Point crossing = last.point + (target - last.point) * (span > 0 ? before / span : 0.5);
-    Point corner = nearest_on(portal, crossing, graph_->gap());
+    Point corner = corner_between(last.point, arrival.portal, target);
     if (!is_clear(last.point, corner)) corner = arrival.point;
-    return {corner, last.distance_to(corner)};
+    return {corner, last.distance_to(corner), arrival.portal};
+  }
+
+  /// About the best place in a portal for a way between two points to bend.
+  [[nodiscard]] Point corner_between(const Point& from, PortalId id, const Point& to) const noexcept {
+    const Portal<S>& portal = graph_->portals()[id];
+    const Halfspace plane = to_halfspace(portal.plane);
+    const double before = std::abs(plane(from));
+    const double span = before + std::abs(plane(to));
+    return nearest_on(portal, from + (to - from) * (span > 0 ? before / span : 0.5), graph_->gap());
+  }
+
+  /// The best place for a bend on the way to `end`, in any portal that the way has passed since the bend before.
+  [[nodiscard]] Point best_corner(const Bend& bend, const Point& end) const {
+    const Bend& before = arrivals_[bend.portal].bend;
+    const auto length_by = [&](const Point& corner) { return before.distance_to(corner) + (end - corner).norm(); };
+    Point best = bend.point;
+    for (PortalId id = bend.portal; id != before.portal; id = arrivals_[id].previous) {
+      const Point corner = corner_between(before.point, id, end);
+      if (length_by(corner) < length_by(best) && is_clear(before.point, corner) && is_clear(corner, end)) best = corner;
+    }
+    return best;
+  }
+
+  /// The length of a way once it is pulled tight from its end. Each bend was placed before the way's end was known.
+  [[nodiscard]] double taut_length(Bend bend, Point end) const {
+    double length = 0;
+    for (; bend.portal != no_id; bend = arrivals_[bend.portal].bend) {
+      if (is_clear(arrivals_[bend.portal].bend.point, end)) continue;
+      const Point corner = best_corner(bend, end);
+      length += (end - corner).norm();
+      end = corner;
+    }
+    return length + bend.distance_to(end);
   }
 
   const TreeData<S>* tree_;
