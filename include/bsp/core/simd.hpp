@@ -1,6 +1,7 @@
 #pragma once
 
 #include <concepts>
+#include <cstdint>
 #include <type_traits>
 
 #include "bsp/core/simd_native.hpp"
@@ -11,6 +12,19 @@ BSP_INLINE void prefetch([[maybe_unused]] const void* address) noexcept {
 #if defined(__GNUC__)
   __builtin_prefetch(address);
 #endif
+}
+
+/// Returns `value`, by way of a branch on whether it is `guess`. Where it mostly is, the processor goes on with the
+/// guess and does not wait for the value.
+[[nodiscard]] BSP_INLINE std::uint32_t speculate(std::uint32_t value, [[maybe_unused]] std::uint32_t guess) noexcept {
+#if defined(__GNUC__)
+  std::uint32_t hidden = guess;
+  asm("" : "+r"(hidden));  // Else the compiler sees that both ways give `value`.
+  if (value == guess) [[likely]]
+    return hidden;
+  asm volatile("" : "+r"(value));  // Else it may select, and not branch.
+#endif
+  return value;
 }
 
 inline namespace BSP_ISA {

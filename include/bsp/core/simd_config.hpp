@@ -35,9 +35,11 @@
 
 #if defined(_MSC_VER) && !defined(__clang__)
 #define BSP_INLINE __forceinline
+#define BSP_INLINE_LAMBDA
 #define BSP_NOINLINE __declspec(noinline)
 #else
 #define BSP_INLINE inline __attribute__((always_inline))
+#define BSP_INLINE_LAMBDA __attribute__((always_inline))
 #define BSP_NOINLINE __attribute__((noinline))
 #endif
 

@@ -73,6 +73,7 @@ BSP_INLINE Floats4 rough_inverse_root(Floats4 a) {
 
 BSP_INLINE Floats8 join(Floats4 low, Floats4 high) { return Floats8::of(_mm256_set_m128(high.raw, low.raw)); }
 
+BSP_INLINE Floats4 low_quad(Floats8 a) { return Floats4::of(_mm256_castps256_ps128(a.raw)); }
 BSP_INLINE Floats8 swap_quads(Floats8 a) { return Floats8::of(_mm256_permute2f128_ps(a.raw, a.raw, 1)); }
 
 /// The four-lane operation, on each quad.

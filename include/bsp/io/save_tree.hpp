@@ -29,7 +29,7 @@ struct Fields<TriangleBlock<S>> : AsInMemory<72 * sizeof(S) + 32> {};
 template <>
 struct Fields<Link> : AsInMemory<4> {};
 template <>
-struct Fields<FaceBlock> : AsInMemory<160> {};
+struct Fields<FaceBlock> : AsInMemory<192> {};
 
 template <Scalar S>
 struct Fields<TriangleIndex<S>> {

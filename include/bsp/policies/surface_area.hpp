@@ -193,7 +193,11 @@ class AreaScorer {
     const Eight back_chance = (Eight(areas.total) - areas.front + areas.section) / areas.total;
     // A cut that polygons cover is a wall: it makes few portals, and rays stop at it.
     const Eight wall = lesser(greater(Eight::load(covered), 0.0F) / areas.section, 1.0F);
-    const Eight cost = (front_chance * front + back_chance * back + cut * 2.0F) * (Eight(1.0F) - wall * 0.3F);
+    // A walk's cost grows more slowly than the number of fragments: about as its power 3/4.
+    const auto work = [](Eight count) { return square_root(count * square_root(count)); };
+    const Eight all = static_cast<float>(site_.shards.size());
+    const Eight cost = (front_chance * work(front) + back_chance * work(back) + cut * 2.0F * work(all) / all) *
+                       (Eight(1.0F) - wall * 0.3F);
     const Eight::Flags idle = (Eight::load(covered) < 0.0F) & (lesser(front, back) <= cut);
     return select(idle, infinity<float>, cost);
   }

@@ -47,7 +47,6 @@ class Crowd {
   [[nodiscard]] Link result(std::size_t index) const noexcept { return results_[index]; }
 
  private:
-  using Eight = Pack<float>;
   enum Stage : std::size_t { done, deciding, crossing, crossing_wide };
 
   struct Queue {
@@ -55,16 +54,16 @@ class Crowd {
     std::uint32_t offsets[capacity + 8];  ///< Of the walkers, in bytes.
   };
 
-  /// A few walkers part of the way through a cell.
+  /// A few walkers part of the way through their cells.
   struct Run {
     static constexpr std::size_t length = 16;
     static_assert(capacity % length == 0);
 
-    StoredApproach approaches[length];
-    const Link* exits[length];
-    float times[length];
-    float travelled[length] = {}, overshoots[length] = {};
-    std::uint32_t before[length] = {}, after[length] = {}, links[length] = {};
+    alignas(32) float keys[length][8];
+    alignas(32) float slants[length][8];
+    const FaceBlock* blocks[length];
+    float overshoots[length] = {};
+    std::uint32_t entry_strays[length] = {}, met[length] = {}, links[length] = {};
   };
 
   [[nodiscard]] BSP_INLINE Walker& walker_at(const Queue& queue, std::size_t i) noexcept {
@@ -74,27 +73,44 @@ class Crowd {
   BSP_NOINLINE void decide(const WalkView view) noexcept {
     Queue& queue = queues_[deciding];
     const std::size_t size = sizes_[deciding];
-    for (std::size_t i = 0; i < size; ++i) view.prefetch_decision({queue.links[i]});
+    for (std::size_t i = 0; i < size; ++i) {
+      const Decision decision = view.decision({queue.links[i]});
+      prefetch(decision.words);
+      prefetch(decision.words + 2 * decision.planes + 4);
+      prefetch(decision.last_exit());
+    }
     for (std::size_t i = 0; i < size; ++i) {
       const Walker& walker = walker_at(queue, i);
-      queue.links[i] = view.decide({queue.links[i]}, Pack3<float>::all(walker.point), walker.margin).bits;
+      queue.links[i] = view.decide({queue.links[i]}, Pack3<float>::all(walker.point), view.margin() + walker.lead).bits;
     }
     route(deciding);
   }
 
-  /// Moves a walker to a face, and returns how far past its end it has gone, less its margin.
-  static BSP_INLINE float advance(Walker& walker, float time, float margin) noexcept {
-    using Four = Pack<float, 4>;
-    const float t = walker.t + time;
-    (Four::load(walker.origin) - Four::load(walker.backwards) * t).store(walker.point);
-    walker.t = t;
-    walker.margin = margin;
-    return (t - walker.end) * walker.speed - margin;
+  /// Moves a walker to a face, and returns how far past its end it met the band.
+  static BSP_INLINE float advance(Walker& walker, const Exit& exit) noexcept {
+    const Floats4 at_band = low_quad(exit.time) + walker.t();
+    (Floats4::load(walker.origin) - Floats4::load(walker.backwards) * (at_band + low_quad(exit.lead)))
+        .store(walker.point);
+    walker.lead = exit.lead.first();
+    walker.faces_behind = 1;
+    return at_band.first() - walker.end;
+  }
+
+  /// Where a walker goes from its cell. The tests are those of `WalkView::walk`.
+  [[nodiscard]] static BSP_INLINE Link onward(std::uint32_t entry_strays, float overshoot, std::uint32_t met,
+                                              Link link) noexcept {
+    return only_if(entry_strays == 0,
+                   either(overshoot > 0, Link::to(Link::nothing), only_if(strays(met, 1) == 0, link)));
   }
 
   BSP_NOINLINE void cross(const WalkView view) noexcept {
     const std::size_t size = sizes_[crossing];
-    for (std::size_t i = 0; i < size; ++i) view.prefetch_cell({queues_[crossing].links[i]});
+    for (std::size_t i = 0; i < size; ++i) {
+      const FaceBlock& block = view.block({queues_[crossing].links[i]});
+      prefetch(block.normals[0]);
+      prefetch(block.normals[2]);
+      prefetch(block.links);
+    }
     Run run;
     for (std::size_t first = 0; first < size; first += Run::length)
       cross(view, first, (std::min)(Run::length, size - first), run);
@@ -108,26 +124,22 @@ class Crowd {
       const Walker& walker = walker_at(queue, first + i);
       const FaceBlock& block = view.block({queue.links[first + i]});
       const Approach ahead =
-          view.approach(block, Pack3<float>::all(walker.point), Pack3<float>::all(walker.backwards), walker.speed);
-      run.approaches[i].store(ahead);
-      run.exits[i] = block.links;
-      run.before[i] = bits(ahead.heights <= walker.margin);
-      run.travelled[i] = walker.t;
+          WalkView::approach(block, Pack3<float>::all(walker.point), Pack3<float>::all(walker.backwards), walker.lead);
+      ahead.keys.store(run.keys[i]);
+      ahead.slants.store(run.slants[i]);
+      run.blocks[i] = &block;
+      run.entry_strays[i] = strays(ahead.touched, walker.faces_behind);
     }
-    for (std::size_t i = 0; i < count; ++i) run.times[i] = least(Eight::load(run.approaches[i].times)).first();
     for (std::size_t i = 0; i < count; ++i) {
-      const Approach ahead = run.approaches[i].load();
-      const unsigned face = ahead.face_met_at(run.times[i]);
-      const float margin = run.approaches[i].margins[face];
-      run.links[i] = run.exits[i][face].bits;
-      run.after[i] = ahead.touched(run.times[i], margin);
-      run.overshoots[i] = advance(walker_at(queue, first + i), run.times[i], margin);
+      const Approach ahead = {Floats8::load(run.keys[i]), Floats8::load(run.slants[i]), 0};
+      const Exit exit = view.leave(ahead, least_key(ahead.keys), *run.blocks[i]);
+      run.links[i] = exit.link.bits;
+      run.met[i] = exit.met;
+      run.overshoots[i] = advance(walker_at(queue, first + i), exit);
     }
     // Of a fixed length, so that compilers use vectors.
-    for (std::size_t i = 0; i < Run::length; ++i) {
-      const std::uint32_t stray = strays(run.before[i], run.travelled[i] != 0 ? 1 : 0, run.after[i]);
-      run.links[i] = only_if(stray == 0, either(run.overshoots[i] > 0, Link::to(Link::nothing), {run.links[i]})).bits;
-    }
+    for (std::size_t i = 0; i < Run::length; ++i)
+      run.links[i] = onward(run.entry_strays[i], run.overshoots[i], run.met[i], {run.links[i]}).bits;
     std::copy_n(run.links, Run::length, queue.links + first);
   }
 
@@ -135,11 +147,10 @@ class Crowd {
     Queue& queue = queues_[crossing_wide];
     for (std::size_t i = 0; i < sizes_[crossing_wide]; ++i) {
       Walker& walker = walker_at(queue, i);
-      const Exit exit =
-          view.cross_wide({queue.links[i]}, Pack3<float>::all(walker.point), Pack3<float>::all(walker.backwards),
-                          walker.speed, walker.margin, walker.t != 0 ? 1 : 0);
-      const bool ends = advance(walker, exit.time, exit.margin) > 0;
-      queue.links[i] = only_if(exit.link != in_doubt, either(ends, Link::to(Link::nothing), exit.link)).bits;
+      const Exit exit = view.cross_wide({queue.links[i]}, Pack3<float>::all(walker.point),
+                                        Pack3<float>::all(walker.backwards), walker.lead);
+      const std::uint32_t entry_strays = strays(exit.touched, walker.faces_behind);
+      queue.links[i] = onward(entry_strays, advance(walker, exit), exit.met, exit.link).bits;
     }
     route(crossing_wide);
   }

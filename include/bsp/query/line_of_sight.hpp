@@ -16,8 +16,8 @@ template <Scalar S>
 [[nodiscard]] BSP_INLINE Link begin_sight(const WalkEntry<S>& entry, const Vec3<S>& from, const Vec3<S>& to,
                                           const Link* start, Walker& walker) noexcept {
   const Pack<float, 4> origin = entry.place(from);
-  // Two margins, since a polygon may be a thickness off its face, and is ignored within a thickness of an end.
-  return entry.set_out(origin, to - from, 1, 2, start != nullptr ? *start : entry.grid_link(origin), walker);
+  // A margin more, since a polygon may be a thickness off its face, and is ignored within a thickness of an end.
+  return entry.set_out(origin, to - from, 1, 1, start != nullptr ? *start : entry.grid_link(origin), walker);
 }
 
 [[nodiscard]] inline std::uint32_t stop_bits_for(const WalkTables& tables, const Sieve& sieve) noexcept {
@@ -33,7 +33,7 @@ template <Scalar S>
     met_wall = sieve.passes(data.parts[link.payload()]);
   }
   // Sums, not branches: which of the two it is cannot be predicted, but that it is one of them can.
-  const int blocked = int{met_wall} & int{walker.ends_past_face(data.walk.margin)};
+  const int blocked = int{met_wall} & int{walker.ends_past_face()};
   const int passed = int{link.kind() == Link::nothing};
   if (blocked + (passed & int{data.triangles.detail_root == no_id}) != 0) [[likely]] {
     return blocked == 0;

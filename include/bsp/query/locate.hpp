@@ -27,8 +27,9 @@ inline constexpr float locating_margin = 0x1p-20F;
 
 /// What divides the cell of `link`, if the point is inside that cell; else doubt.
 [[nodiscard]] BSP_INLINE Link confirm_cell(const WalkTables& tables, Link link, const Pack3<float>& point) noexcept {
+  const float lowest = locating_margin - tables.margin;
   const auto inside = [&](const FaceBlock& block) {
-    return bits(dot_add(Pack3<float>::load(block.normals), point, Pack<float>::load(block.offsets)) > locating_margin);
+    return bits(dot_add(Pack3<float>::load(block.normals), point, Pack<float>::load(block.offsets)) > lowest);
   };
   // The first and the last, with no branch: few cells have more than two blocks.
   const FaceBlock* blocks = &tables.blocks[link.place()];
@@ -36,8 +37,6 @@ inline constexpr float locating_margin = 0x1p-20F;
   for (std::size_t i = 1; i < link.count(); ++i) faces &= inside(blocks[i]);
   return only_if(faces == 0xFF, tables.divisions[link.place()]);
 }
-
-[[nodiscard]] BSP_INLINE bool is_cell(Link link) noexcept { return link.kind() - Link::cell < 2; }
 
 /// The cell that a link has found. For any other link, a number that is no cell's.
 [[nodiscard]] BSP_INLINE CellId found_cell(Link link) noexcept { return link.bits - Link::to(Link::found).bits; }

@@ -28,7 +28,7 @@ template <Scalar S>
     origin = entry.place(
         Point(ray.origin.template cast<double>() + ray.direction.template cast<double>() * double{ray.t_min}));
   }
-  return entry.set_out(origin, ray.direction, ray.t_max - ray.t_min, 1,
+  return entry.set_out(origin, ray.direction, ray.t_max - ray.t_min, 0,
                        start != nullptr ? *start : entry.grid_link(origin), walker);
 }
 
@@ -48,8 +48,9 @@ BSP_NOINLINE void finish_with_triangles(const TreeData<S>& data, const Ray<S>& r
   Crossing best;
   if (!is_sure || data.triangles.detail_root != no_id) {
     // A little past the wall. The exact time would have to wait for the wall's plane to arrive from memory.
-    const S limit =
-        met_wall && ray.t_min == 0 ? (std::min<S>)(ray.t_max, walker.t + 2 * walker.margin / walker.speed) : ray.t_max;
+    const S limit = met_wall && ray.t_min == 0
+                        ? (std::min<S>)(ray.t_max, (walker.t() + 2 * (walker.lead + data.walk.margin)) / walker.pace)
+                        : ray.t_max;
     best = first_crossing(data, ray, sieve, is_sure ? no_id : data.triangles.structure_root, limit);
   }
   if (met_wall) {

@@ -17,6 +17,15 @@ inline namespace BSP_ISA {
 #endif
 }
 
+/// A multiple of a vector, and 0.
+[[nodiscard]] BSP_INLINE Pack<float, 4> four_of(const Vec3<float>& vector, float factor) noexcept {
+  return four_of(vector.x(), vector.y(), vector.z(), 0) * factor;
+}
+[[nodiscard]] BSP_INLINE Pack<float, 4> four_of(const Vec3<double>& vector, double factor) noexcept {
+  const auto lane = [&](int axis) { return static_cast<float>(vector[axis] * factor); };
+  return four_of(lane(0), lane(1), lane(2), 0);
+}
+
 /// Puts points and rays into the tables' coordinates, and finds where they start.
 template <Scalar S>
 class WalkEntry {
@@ -54,23 +63,22 @@ class WalkEntry {
     return grid_[whole(0) + whole(1) * row_ + whole(2) * layer_];
   }
 
-  /// Starts a ray, which must be `clearance` margins from all faces, and returns `link`. Returns doubt if floats cannot
+  /// Starts a ray, which must be `clearance` margins from all bands, and returns `link`. Returns doubt if floats cannot
   /// hold the ray, so that no step meets a NaN.
   [[nodiscard]] BSP_INLINE Link set_out(Four origin, const Vec3<S>& direction, S length, float clearance, Link link,
                                         Walker& walker) const noexcept {
     origin.store(walker.origin);
     origin.store(walker.point);
-    const auto x = static_cast<float>(direction.x() * -scale_);
-    const auto y = static_cast<float>(direction.y() * -scale_);
-    const auto z = static_cast<float>(direction.z() * -scale_);
-    const float squared_length = x * x + y * y + z * z;
-    four_of(x, y, z, 0).store(walker.backwards);
-    walker.speed = square_root(Four(squared_length)).first();
-    walker.t = 0;
-    walker.end = static_cast<float>(length);
-    walker.margin = clearance * margin_;
-    const bool fits =
-        bits(magnitude(origin) < 2.0F) == 15 && squared_length > 1e-24F && squared_length < 1e24F && length >= 0;
+    const Four way = four_of(direction, -scale_);
+    Four squared = way * way;
+    squared = squared + shuffle<2, 3, 0, 1>(squared);
+    const Four pace = square_root(squared + shuffle<1, 0, 3, 2>(squared));
+    (way / pace - four_of(0, 0, 0, 1)).store(walker.backwards);
+    walker.lead = clearance * margin_;
+    walker.end = static_cast<float>(length) * pace.first();
+    walker.pace = pace.first();
+    walker.faces_behind = 0;
+    const bool fits = bits((magnitude(origin) < 2.0F) & (pace > 1e-12F) & (pace < 1e12F)) == 15 && length >= 0;
     return fits ? link : in_doubt;
   }
 

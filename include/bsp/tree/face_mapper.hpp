@@ -53,6 +53,7 @@ class FaceMapper {
     side_ = side;
     const std::uint32_t beyond = side % 2 == 0 ? data_.nodes[side / 2].back : side / 2 + 1;
     writer_.begin();
+    outcomes_.clear();
     corners_.assign(corners.begin(), corners.end());
     marks_.clear();
     for (const Marking& marking : markings) marks_.push_back(&marking);
@@ -70,6 +71,11 @@ class FaceMapper {
     return writer_.finish();
   }
 
+  /// The cell that more of the last face leads to than to any other, or than to polygons; else doubt.
+  [[nodiscard]] Link likeliest() const {
+    return outcomes_.empty() ? in_doubt : std::ranges::max(outcomes_, {}, &Outcome::area).cell;
+  }
+
  private:
   /// A convex part of the face. Its corners and markings are the last on their stacks.
   struct Region {
@@ -78,6 +84,11 @@ class FaceMapper {
     std::uint32_t cover;  ///< The part that covers all of it, once one is known.
     std::size_t first_corner;
     std::size_t first_mark;
+  };
+
+  struct Outcome {
+    Link cell;  ///< In doubt for polygons.
+    double area;
   };
 
   enum class Overlap { none, partly, wholly };
@@ -110,6 +121,7 @@ class FaceMapper {
       region_.cover = mark.part;
     }
     if (region_.cover != no_id) {
+      count_outcome(in_doubt);
       return writer_.settle(region_.end, {Link::to(Link::found, region_.cover).bits | Link::wall_bit});
     }
     pass_through();
@@ -185,7 +197,18 @@ class FaceMapper {
     const Link cell = leads_[index];
     if (cell == in_doubt) return;
     const std::span<const std::uint32_t> sides = sides_.of(cell);
-    if (std::ranges::find(sides, side_ ^ 1) != sides.end()) writer_.settle(region_.end, cell);
+    if (std::ranges::find(sides, side_ ^ 1) == sides.end()) return;
+    count_outcome(cell);
+    writer_.settle(region_.end, cell);
+  }
+
+  void count_outcome(Link cell) {
+    const auto known = std::ranges::find(outcomes_, cell, &Outcome::cell);
+    if (known != outcomes_.end()) {
+      known->area += area_;
+    } else if (outcomes_.size() < 64) {
+      outcomes_.push_back({cell, area_});
+    }
   }
 
   /// `is_upright` says that the plane is at right angles to the face, so that it sorts markings above and below it too.
@@ -216,6 +239,7 @@ class FaceMapper {
   Point inward_ = Point::Zero();
   std::uint32_t side_ = no_id;
 
+  std::vector<Outcome> outcomes_;
   std::vector<Region> regions_;
   Winding corners_;
   std::vector<const Marking*> marks_;

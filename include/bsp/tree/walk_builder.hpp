@@ -45,7 +45,8 @@ class WalkBuilder {
     const Vec3<S> center = data_.region.center();
     for (int axis = 0; axis < 3; ++axis) tables_.center[axis] = center[axis];
     tables_.scale = std::ldexp(1.0, -std::ilogb((std::max<double>)(data_.region.sizes().maxCoeff(), 1e-20)) - 1);
-    tables_.margin = static_cast<float>(1.25 * data_.tolerances.thickness * tables_.scale) + 0x1p-21F;
+    // The last term is for the rounding of heights, and of the keys that a walk compares.
+    tables_.margin = static_cast<float>(1.25 * data_.tolerances.thickness * tables_.scale) + 0x1.4p-19F;
     tables_.common_mask = ~Mask{0};
     for (std::uint32_t part = 0; part < data_.parts.size(); ++part) {
       const Mask mask = data_.parts[part].mask;
@@ -111,7 +112,7 @@ class WalkBuilder {
       for (std::size_t slot = 0; slot < cell.shape->faces.size(); ++slot) {
         const Polyhedron::Face& face = cell.shape->faces[slot];
         FaceBlock& block = tables_.blocks[cell.link.place() + slot / 8];
-        const std::array<float, 4> plane = table_plane(tables_, face.plane);
+        const std::array<float, 4> plane = table_plane(tables_, face.plane.moved(tables_.margin / tables_.scale));
         for (std::size_t axis = 0; axis < 3; ++axis) block.normals[axis][slot % 8] = plane[axis];
         block.offsets[slot % 8] = plane[3];
         block.links[slot % 8] = Link::to(Link::nothing);
@@ -122,6 +123,7 @@ class WalkBuilder {
           if (touch.node == side / 2) markings.push_back(touch.marking);
         }
         block.links[slot % 8] = mapper.map(cell.shape->corners_of(face), face.plane.normal, side, markings);
+        block.guesses[slot % 8] = mapper.likeliest();
       }
     }
   }

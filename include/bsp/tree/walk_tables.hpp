@@ -42,6 +42,12 @@ struct Link {
   [[nodiscard]] constexpr std::uint32_t kind() const noexcept { return bits >> 28 & 7; }
   [[nodiscard]] constexpr std::uint32_t payload() const noexcept { return bits & (most_payloads - 1); }
   [[nodiscard]] constexpr std::size_t place() const noexcept { return payload() >> 3; }
+  /// Eight times `place()`, in one instruction.
+  [[nodiscard]] constexpr std::size_t eight_places() const noexcept { return bits & (most_payloads - 8); }
+  /// Whether it is of a kind, and has none of `stop_bits`.
+  [[nodiscard]] constexpr bool is(Kind wanted, std::uint32_t stop_bits) const noexcept {
+    return (bits & (7U << 28 | stop_bits)) == wanted << 28;
+  }
   [[nodiscard]] constexpr std::size_t count() const noexcept { return bits & 7; }
 
   friend constexpr bool operator==(Link, Link) = default;
@@ -49,11 +55,13 @@ struct Link {
 
 inline constexpr Link in_doubt = Link::to(Link::doubt);
 
-/// Eight faces of a cell. The planes face inwards; a spare lane's has a zero normal, and every point is far in front.
-struct alignas(32) FaceBlock {
+/// Eight faces of a cell. The planes face inwards, and are moved that way by the tables' margin. A spare lane's has a
+/// zero normal, and every point is far in front.
+struct alignas(64) FaceBlock {
   float normals[3][8] = {};
   float offsets[8] = {1e9F, 1e9F, 1e9F, 1e9F, 1e9F, 1e9F, 1e9F, 1e9F};
   Link links[8] = {};
+  Link guesses[8] = {};  ///< The cell that most of each face leads to, if any. A wrong guess costs only time.
 };
 
 /// A binary tree of n planes, from 1 to 7, and n + 1 exits, as a run of 32-bit words:
@@ -81,6 +89,7 @@ struct Decision {
     std::memcpy(&bytes, words + 4 * planes + 2 * side, sizeof bytes);
     return std::endian::native == std::endian::little ? bytes : std::rotl(bytes, 32);
   }
+  [[nodiscard]] const float* last_exit() const noexcept { return words + 5 * planes + 4; }
   [[nodiscard]] Link exit(std::size_t index) const noexcept { return {word(4 * planes + 4 + index)}; }
 };
 
