@@ -115,6 +115,9 @@ TEST(Culling, SkipsWhatIsNotDrawnAndStopsWhenAsked) {
     floats.cull(method, floats.camera({{1, 2, 1}}), [&](const auto&) { return ++calls < 3; });
     EXPECT_EQ(calls, 3);
   }
+  int calls = 0;
+  bsp::for_each_visible(floats.tree, floats.camera({{1, 2, 1}}), [&](auto& /*any reference*/) { return ++calls < 3; });
+  EXPECT_EQ(calls, 3);
 }
 
 TEST(Culling, AWarmFrameAllocatesNothing) {

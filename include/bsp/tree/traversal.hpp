@@ -16,14 +16,13 @@ enum class Order { back_to_front, front_to_back };
 namespace detail {
 
 /// Calls a user's function, which may return false to stop or return nothing. Returns whether to go on.
-template <class Fn, class... Arguments>
-  requires std::invocable<Fn&, Arguments...>
-BSP_INLINE bool go_on(Fn& fn, Arguments&&... arguments) {
-  if constexpr (std::is_void_v<std::invoke_result_t<Fn&, Arguments...>>) {
-    fn(std::forward<Arguments>(arguments)...);
+template <class Item, std::invocable<const Item&> Fn>
+BSP_INLINE bool go_on(Fn& fn, const Item& item) {
+  if constexpr (std::is_void_v<std::invoke_result_t<Fn&, const Item&>>) {
+    fn(item);
     return true;
   } else {
-    return static_cast<bool>(fn(std::forward<Arguments>(arguments)...));
+    return static_cast<bool>(fn(item));
   }
 }
 
