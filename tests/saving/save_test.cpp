@@ -11,6 +11,8 @@
 #include <limits>
 #include <string>
 
+#include "bsp/io/save_lighting.hpp"
+#include "bsp/lighting.hpp"
 #include "bsp/portals.hpp"
 #include "bsp/tree.hpp"
 #include "bsp/visibility/compute_pvs.hpp"
@@ -214,11 +216,11 @@ TEST(Save, WalkTablesThatLeadOutOfThemselvesAreRefused) {
   };
   for (std::size_t exit = 0; exit < 3; ++exit) {
     EXPECT_EQ(with(exit, doubt), "no error");
-    EXPECT_THAT(with(exit, itself), HasSubstr("start link 0"));
-    EXPECT_THAT(with(exit, past_blocks), HasSubstr("start link 0"));
+    EXPECT_THAT(with(exit, itself), HasSubstr("at decision"));
+    EXPECT_THAT(with(exit, past_blocks), HasSubstr("at decision"));
   }
-  EXPECT_THAT(with(0, no_demands_met), HasSubstr("start link 0"));
-  EXPECT_THAT(with(0, cut_short), HasSubstr("start link 0"));
+  EXPECT_THAT(with(0, no_demands_met), HasSubstr("at decision"));
+  EXPECT_THAT(with(0, cut_short), HasSubstr("at decision"));
 }
 
 TEST(Save, AWalkThatGoesRoundForEverGivesWayToTheTriangles) {
@@ -262,15 +264,45 @@ TEST(Save, DamageBehindARightChecksumIsRefusedOrHarmless) {
   EXPECT_GT(loaded, 40) << "the queries must be reached";
 }
 
+/// These files were saved by a release. Never write one again.
+std::vector<char> kept_file(const std::string& name) {
+  std::ifstream file(BSP_TESTS_DIR "/saving/files/" + name, std::ios::binary);
+  return {std::istreambuf_iterator<char>(file), {}};
+}
+
+TEST(Save, AFileOfVersion1InDoubleStillLoadsAndAnswers) {
+  using Kept =
+      bsp::Tree<double, bsp::split::Weighted, bsp::storage::Indexed, bsp::epsilon::Relative, bsp::layout::NodePolygons>;
+  const std::vector<char> chars = kept_file("version1_double.bspl");
+  const std::span<const std::byte> bytes = std::as_bytes(std::span(chars));
+  const auto tree = bsp::load<Kept>(bytes).value();
+  const auto graph = bsp::load<bsp::CellGraph<double>>(bytes).value();
+  const auto pvs = bsp::load<bsp::Pvs>(bytes).value();
+  const auto lighting = bsp::load<bsp::Lighting<double>>(bytes).value();
+
+  // A room shaped like an L, 4 by 4 by 3, that emits 1 and reflects (0.5, 0.25, 0).
+  EXPECT_EQ(bsp::raycast(tree, {{1, 1, 1}, {1, 0, 0}}).value().t, 3);
+  EXPECT_EQ(bsp::raycast(tree, {{1, 3, 1}, {1, 0, 0}}).value().polygon, 3U);
+  EXPECT_TRUE(graph.is_playable(bsp::locate(tree, {3, 1, 1})));
+  EXPECT_FALSE(pvs.is_playable(bsp::locate(tree, {3, 3, 1})));
+  const bsp::Vec3<double> glow(2, 4.0 / 3, 1);
+  EXPECT_LT((lighting.radiosity(0, {1, 0, 1}) - glow).norm(), 0.03);
+  const bsp::AmbientCube<double> around = bsp::probe_light(tree, lighting, {1, 1, 1});
+  EXPECT_LT((around.irradiance({0, 0, 1}) - glow).norm(), 0.05);
+}
+
 TEST(Save, AFileOfVersion1StillLoadsAndAnswers) {
-  SCOPED_TRACE("docs/format.md says when and how to write this file again");
-  std::ifstream file(BSP_TESTS_DIR "/saving/files/version1.bspl", std::ios::binary);
-  const std::vector<char> chars(std::istreambuf_iterator<char>(file), {});
+  const std::vector<char> chars = kept_file("version1.bspl");
   const std::span<const std::byte> bytes = std::as_bytes(std::span(chars));
   ASSERT_EQ(error_of<bsp::Tree<float>>(bytes), "no error");
   const auto tree = bsp::load<bsp::Tree<float>>(bytes).value();
   const auto graph = bsp::load<bsp::CellGraph<float>>(bytes).value();
   const auto pvs = bsp::load<bsp::Pvs>(bytes).value();
+
+  const auto lighting = bsp::load<bsp::Lighting<float>>(bytes).value();
+  EXPECT_EQ(lighting.fingerprint(), tree.fingerprint());
+  EXPECT_EQ(lighting.patch_size(), 1);
+  EXPECT_GT(lighting.radiosity(2, {1, 0, 1}).minCoeff(), 0);
 
   // All of this can be read off bend.obj.
   EXPECT_EQ(tree.polygon_count(), 15U);

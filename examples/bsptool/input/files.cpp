@@ -64,8 +64,10 @@ bsp::Result<std::string> read_file(const fs::path& path) {
   std::error_code has_no_size;
   if (const std::uintmax_t size = fs::file_size(path, has_no_size); !has_no_size) {
     if (size > max_file_size) return too_large;
-    bytes.reserve(size);
+    bytes.resize(size);
+    bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file.get()));
   }
+  // A pipe has no size, and a file may have grown.
   std::array<char, 65536> block;
   while (std::feof(file.get()) == 0) {
     const std::size_t count = std::fread(block.data(), 1, block.size(), file.get());

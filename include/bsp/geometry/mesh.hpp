@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -101,7 +102,8 @@ class Mesh {
     corners_.close_bucket();
     const std::span<const Vec3<S>> added = corners_[id];
     for (std::size_t i = 0; i < added.size(); ++i) {
-      if (!added[i].allFinite()) note_fault("corner " + std::to_string(i) + " is NaN or infinite");
+      if (std::isfinite(added[i].x()) && std::isfinite(added[i].y()) && std::isfinite(added[i].z())) continue;
+      note_fault("corner " + std::to_string(i) + " is NaN or infinite");
     }
     surfaces_.push_back(surface);
     return id;

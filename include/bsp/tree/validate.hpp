@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -166,30 +167,26 @@ class TreeValidator {
   }
 
   /// A walk counts its steps, and checks what it finds against the number of parts or cells. What is left to check is
-  /// that each link stays inside the tables. Words that a link leads to are followed once for each count.
-  bool is_sound(Link first) {
+  /// that each link stays inside the tables, and that a decision's place is below `limit`. This notes the decisions
+  /// that are led to, and does not branch on a link's kind, which no processor can predict.
+  [[nodiscard]] bool admit(Link link, std::size_t limit) {
+    const std::size_t is_decision = link.kind() == Link::decision ? 1 : 0;
+    const std::size_t is_block = link.kind() - Link::cell < 2 ? 1 : 0;
+    const std::size_t fits = link.place() < limit ? 1 : 0;
+    counts_[link.place() * (is_decision & fits)] |= static_cast<std::uint8_t>((is_decision & fits) << link.count());
+    const std::size_t is_past_blocks = link.place() + link.count() >= data_.walk.blocks.size() ? 1 : 0;
+    return ((is_decision & ~fits) | (is_block & is_past_blocks)) == 0;
+  }
+
+  [[nodiscard]] bool admit_exits(Link link) {
     const WalkTables& walk = data_.walk;
-    for (Link link = first;; link = pending_.back(), pending_.pop_back()) {
-      if (link.kind() == Link::decision) {
-        const std::size_t end = 2 * link.place() + Decision::size(link.count()) + WalkTables::padding;
-        if (link.count() == 0 || end > walk.decisions.size()) return false;
-        const Decision decision = walk.decision(link);
-        if (link.count() < Decision::most_planes &&
-            ((decision.free_of(0) & decision.free_of(1)) >> 8 * (link.count() + 1) & 0xFF) != 0xFF) {
-          return false;
-        }
-        std::uint8_t& seen = seen_[link.place()];
-        for (std::size_t i = 0; (seen >> link.count() & 1) == 0 && i < link.count() + 2; ++i) {
-          const Link exit = decision.exit(i);
-          if (exit.kind() == Link::decision && exit.place() >= link.place()) return false;
-          if (exit.kind() != Link::doubt && exit.kind() < Link::found) pending_.push_back(exit);
-        }
-        seen |= static_cast<std::uint8_t>(1U << link.count());
-      } else if (link.kind() == Link::cell || link.kind() == Link::wide_cell) {
-        if (link.place() + link.count() >= walk.blocks.size()) return false;
-      }
-      if (pending_.empty()) return true;
-    }
+    const std::size_t end = 2 * link.place() + Decision::size(link.count()) + WalkTables::padding;
+    if (link.count() == 0 || end > walk.decisions.size()) return false;
+    const Decision decision = walk.decision(link);
+    bool is_sound = link.count() == Decision::most_planes ||
+                    ((decision.free_of(0) & decision.free_of(1)) >> 8 * (link.count() + 1) & 0xFF) == 0xFF;
+    for (std::size_t i = 0; i < link.count() + 2; ++i) is_sound &= admit(decision.exit(i), link.place());
+    return is_sound;
   }
 
   bool check_walk() {
@@ -199,15 +196,22 @@ class TreeValidator {
         walk.grid.size() > WalkTables::most_cubes) {
       return fail("the grid of size", walk.grid.size());
     }
-    seen_.resize(walk.decisions.size() / 2);
+    const std::size_t places = (std::min<std::size_t>)(walk.decisions.size() / 2, Link::most_places);
+    counts_.resize(places + 1);
     for (std::size_t i = 0; i < walk.blocks.size(); ++i) {
       for (const Link link : walk.blocks[i].links) {
-        if (!is_sound(link)) return fail("face block", i);
+        if (!admit(link, places)) return fail("face block", i);
       }
     }
     for (const std::vector<Link>* links : {&walk.grid, &walk.starts, &walk.divisions}) {
       for (std::size_t i = 0; i < links->size(); ++i) {
-        if (!is_sound((*links)[i])) return fail("start link", i);
+        if (!admit((*links)[i], places)) return fail("start link", i);
+      }
+    }
+    for (auto place = static_cast<std::uint32_t>(places); place-- > 0;) {
+      for (unsigned counts = counts_[place]; counts != 0; counts &= counts - 1) {
+        const auto count = static_cast<std::uint32_t>(std::countr_zero(counts));
+        if (!admit_exits(Link::to(Link::decision, place, count))) return fail("decision", place);
       }
     }
     return true;
@@ -216,8 +220,7 @@ class TreeValidator {
   const TreeData<S>& data_;
   std::size_t corner_count_;
   std::string place_;
-  std::vector<std::uint8_t> seen_;
-  std::vector<Link> pending_;
+  std::vector<std::uint8_t> counts_;  ///< By place: a bit for each count of planes that a link to it has.
 };
 
 /// The number of corners that the tree's fragments refer to.
