@@ -41,7 +41,7 @@ struct Polyhedron {
           const int corner = (high ? 1 << axis : 0) | (i == 1 || i == 2 ? 1 << u : 0) | (i >= 2 ? 1 << v : 0);
           solid.corners.push_back(box.corner(static_cast<Box<double>::CornerType>(corner)));
         }
-        solid.close_face(Halfspace::through(solid.corners.back(), Point::Unit(axis) * (high ? -1 : 1)), no_id);
+        solid.close_face(Halfspace::through(solid.corners.back(), along_axis(axis, high ? -1 : 1)), no_id);
       }
     }
     return solid;

@@ -3,8 +3,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 #include <span>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -15,6 +17,24 @@ namespace bsp::detail {
 using Point = Vec3<double>;
 using Corners = std::span<const Point>;
 using Winding = std::vector<Point>;
+
+// Each new shape of Eigen expression that depends on no template parameter slows every file that includes the library.
+// The next three keep such shapes few.
+
+template <Scalar S = double>
+[[nodiscard]] Vec3<S> along_axis(std::integral auto axis, Exactly<S> length = 1) noexcept {
+  return {axis == 0 ? length : 0, axis == 1 ? length : 0, axis == 2 ? length : 0};
+}
+
+/// The vector of `fn(axis)`.
+template <std::invocable<int> Fn>
+[[nodiscard]] auto by_axis(const Fn& fn) {
+  return Vec3<decltype(fn(0))>(fn(0), fn(1), fn(2));
+}
+
+/// `T`, but not looked into until `Parameter` is known.
+template <class T, class Parameter>
+using Deferred = std::conditional_t<std::is_reference_v<Parameter*>, void, T>;
 
 /// A plane that is cheap to compile and to copy. The normal has unit length, up to the rounding of a stored plane.
 struct Halfspace {
@@ -67,7 +87,7 @@ struct Extent {
   const bool forwards = to_a > 0;
   const Point& from = forwards ? a : b;
   const Point& to = forwards ? b : a;
-  return from + (to - from) * ((forwards ? to_a : -to_b) / (to_a - to_b));
+  return from + Point(to - from) * ((forwards ? to_a : -to_b) / (to_a - to_b));
 }
 
 /// Appends the part of a polygon that is not behind the thick plane. `out` must not hold `corners`.
@@ -138,7 +158,7 @@ inline bool clip(Winding& polygon, const Halfspace& plane, double thickness, Win
 
 /// Two unit vectors that make a right-handed frame with the unit `normal`, which comes third.
 [[nodiscard]] inline std::pair<Point, Point> tangents_of(const Point& normal) noexcept {
-  const Point first = normal.cross(std::abs(normal.x()) < 0.6 ? Point::UnitX() : Point::UnitY()).normalized();
+  const Point first = normal.cross(along_axis(std::abs(normal.x()) < 0.6 ? 0 : 1)).normalized();
   return {first, normal.cross(first)};
 }
 
@@ -147,8 +167,10 @@ inline void make_square(const Halfspace& plane, const Point& center, double radi
   const double length = plane.normal.norm();
   const auto [u, v] = tangents_of(plane.normal / length);
   const Point middle = center - plane.normal * (plane(center) / (length * length));
+  const Point rising = u + v;
+  const Point falling = u - v;
   out.assign(
-      {middle + (u + v) * radius, middle + (v - u) * radius, middle - (u + v) * radius, middle + (u - v) * radius});
+      {middle + rising * radius, middle - falling * radius, middle - rising * radius, middle + falling * radius});
 }
 
 /// The convex hull of points in one plane, counter-clockwise about its unit `normal`, by Andrew's monotone chain.

@@ -268,7 +268,7 @@ class MapParser {
   }
 
   static bool are_alike(const Halfspace& a, const Halfspace& b) noexcept {
-    return std::abs(a.offset - b.offset) < 1e-4 && (a.normal - b.normal).cwiseAbs().maxCoeff() < 1e-6;
+    return std::abs(a.offset - b.offset) < 1e-4 && Point(a.normal - b.normal).cwiseAbs().maxCoeff() < 1e-6;
   }
 
   MapTokens tokens_;

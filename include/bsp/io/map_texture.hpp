@@ -35,8 +35,8 @@ BSP_DEFERRED
 [[nodiscard]] TextureAxes standard_texture_axes(const Point& normal, double u_offset, double v_offset, double degrees) {
   const Point size = normal.cwiseAbs();
   const bool is_floor = size.z() >= size.x() && size.z() >= size.y();
-  const Point right = Point::Unit(!is_floor && size.x() >= size.y() ? 1 : 0);
-  const Point up = Point::Unit(is_floor ? 1 : 2);
+  const Point right = along_axis(!is_floor && size.x() >= size.y() ? 1 : 0);
+  const Point up = along_axis(is_floor ? 1 : 2);
   const double sine = std::sin(degrees * std::numbers::pi / 180);
   const double cosine = std::cos(degrees * std::numbers::pi / 180);
   return texture_axes(right * cosine + up * sine, u_offset, right * sine - up * cosine, v_offset);

@@ -58,7 +58,7 @@ class DirectLighter {
           mean += (quarter.light - coarse_[i].light) * quarter.share;
           range.extend(quarter.light);
         }
-        mean = mean.cwiseMax(0.0F);
+        for (int colour = 0; colour < 3; ++colour) mean[colour] = (std::max)(mean[colour], 0.0F);
         if (side > 0.2F && !quarters.empty() && is_uneven(range.sizes().sum() * side * side, coarse_[i].patch)) {
           finer_.insert(finer_.end(), quarters.begin(), quarters.end());
         }
@@ -92,8 +92,8 @@ class DirectLighter {
       part_.clear();
       for (const Flat& at : patches_.outlines[whole.patch]) part_.emplace_back(at.u, at.v, 0);
       for (const auto& [axis, low] : {std::pair(0, corner.u), std::pair(1, corner.v)}) {
-        clip(part_, {Point::Unit(axis), -low}, scene_.tolerance, spare_);
-        clip(part_, {-Point::Unit(axis), low + side}, scene_.tolerance, spare_);
+        clip(part_, {along_axis(axis), -low}, scene_.tolerance, spare_);
+        clip(part_, {along_axis(axis, -1), low + side}, scene_.tolerance, spare_);
       }
       const auto [centroid, area] = centroid_and_area(part_);
       // The middle of a sliver might be beyond a wall.

@@ -111,7 +111,7 @@ class Gatherer {
   void weigh_lamps(const Tile& tile) {
     for (const std::uint32_t lamp : visible_) chances_[lamp] = 0;
     shared_.lamps_by_cluster.list_visible(tile.cluster, visible_);
-    const Place center = tile.bounds.center() + tile.normal * scene_.lift;
+    const Place center = Place(tile.bounds.center()) + tile.normal * scene_.lift;
     const Place reach = tile.bounds.sizes() / 2;
     sums_.clear();
     float total = 0;
@@ -127,12 +127,12 @@ class Gatherer {
   void spread_rays(std::uint32_t patch, std::uint32_t count) {
     const auto [first, second] = tangents_of(normal_.cast<double>());
     const double angle = 2 * std::numbers::pi * dither(patch, 0.7548776662, 0.5698402910);
-    const Place across = (first * std::cos(angle) + second * std::sin(angle)).cast<float>();
+    const Place across = Point(first * std::cos(angle) + second * std::sin(angle)).cast<float>();
     const Place along = normal_.cross(across);
     const auto shift = static_cast<float>(0.001 + 0.998 * dither(patch, 0.4142135624, 0.7320508076));
     for (std::uint32_t i = 0; i < count; ++i) {
       const float squared = (static_cast<float>(i) + shift) / static_cast<float>(count);
-      const Place outwards = (across * turns_[i].u + along * turns_[i].v) * std::sqrt(squared);
+      const Place outwards = Place(across * turns_[i].u + along * turns_[i].v) * std::sqrt(squared);
       rays_.push_back({shared_.patches.all[patch].place, outwards + normal_ * std::sqrt(1 - squared)});
     }
   }

@@ -175,7 +175,8 @@ class Resampler {
     for (std::size_t patch = 0; patch < blurred.size(); ++patch) by_patch[patch] -= blurred[patch];
     by_patch = blur(std::move(by_patch));
     for (std::size_t patch = 0; patch < blurred.size(); ++patch) {
-      by_patch[patch] = (by_patch[patch] + blurred[patch]).cwiseMax(blurred[patch] / 2);
+      by_patch[patch] =
+          by_axis([&](int i) { return (std::max)(by_patch[patch][i] + blurred[patch][i], blurred[patch][i] / 2); });
     }
     return by_patch;
   }
@@ -189,12 +190,14 @@ class Resampler {
     for (int round = 0; round < 5; ++round) {
       std::vector<Rgb> ratios = to_patches(by_node);
       for (std::size_t patch = 0; patch < ratios.size(); ++patch) {
-        ratios[patch] = (by_patch[patch].array() + faint) / (ratios[patch].array() + faint);
+        ratios[patch] = by_axis([&](int i) { return (by_patch[patch][i] + faint) / (ratios[patch][i] + faint); });
       }
       ratios = to_nodes(ratios);
       for (std::size_t node = 0; node < by_node.size(); ++node) {
-        const Rgb wanted = by_node[node].cwiseProduct(ratios[node]);
-        by_node[node] = wanted.cwiseMax((limits[node].min)()).cwiseMin((limits[node].max)());
+        by_node[node] = by_axis([&](int i) {
+          const float wanted = by_node[node][i] * ratios[node][i];
+          return (std::min)((std::max)(wanted, (limits[node].min)()[i]), (limits[node].max)()[i]);
+        });
       }
     }
     return by_node;

@@ -47,9 +47,10 @@ BSP_DEFERRED
   double area = 0;
   Point moment = Point::Zero();
   for (std::size_t i = 2; i < corners.size(); ++i) {
-    const double share = area_of(std::array{corners[0], corners[i - 1], corners[i]});
+    const std::array triangle = {corners[0], corners[i - 1], corners[i]};
+    const double share = area_of(triangle);
     area += share;
-    moment += (corners[0] + corners[i - 1] + corners[i]) * (share / 3);
+    moment += mean_of(triangle) * share;
   }
   return {area > 0 ? Point(moment / area) : moment, area};
 }
@@ -178,7 +179,7 @@ class PatchCutter {
     if (squares[0].size() == 1 && squares[1].size() == 1) return cut_at_feet(polygon, squares, first_foot);
     const std::size_t along = squares[0].size() >= squares[1].size() ? 0 : 1;
     const std::uint32_t middle = squares[along].begin + squares[along].size() / 2;
-    const Halfspace line = {Point::Unit(along == 0 ? chart_.u_axis() : chart_.v_axis()),
+    const Halfspace line = {along_axis(along == 0 ? chart_.u_axis() : chart_.v_axis()),
                             -static_cast<double>((along == 0 ? chart_.u : chart_.v) + middle)};
     const Side side = side_of(polygon, line, scene_.tolerance);
     const std::size_t feet_end = feet_.size();
@@ -214,10 +215,10 @@ class PatchCutter {
   void make_patch(Corners corners, const Squares& square) {
     const auto [centroid, area] = centroid_and_area(corners);
     if (!(area > 1e-12)) return;
-    const Place place = (centroid + normal_ * scene_.lift).cast<float>();
+    const Place place = Point(centroid + normal_ * scene_.lift).cast<float>();
     std::optional<std::uint32_t> cluster = scene_.cluster_at(place);
     // The surface may be under a thin cell that was closed off as a crack.
-    if (!cluster) cluster = scene_.cluster_at(place + normal_.cast<float>() * (8 * scene_.lift));
+    if (!cluster) cluster = scene_.cluster_at(place + scene_.pieces[fragment_].normal * (8 * scene_.lift));
     if (!cluster) return;
     const Flat corner = {static_cast<float>(square[0].begin), static_cast<float>(square[1].begin)};
     const Flat at = chart_.flat(centroid);

@@ -41,7 +41,7 @@ void add_probes(const Scene& scene, Patches& patches, Team& team) {
     for (const Place& place : places) {
       const std::uint32_t cluster = scene.cluster_at(place).value_or(no_id);
       for (int facing = 0; facing < 6; ++facing) {
-        const Place normal = Place::Unit(facing / 2) * (facing % 2 == 0 ? 1.0F : -1.0F);
+        const Place normal = along_axis<float>(facing / 2, facing % 2 == 0 ? 1 : -1);
         patches.tiles.push_back({{size32(patches.all), size32(patches.all) + 1}, cluster, normal, Box<float>(place)});
         patches.all.push_back({.place = place});
       }

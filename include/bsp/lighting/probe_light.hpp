@@ -59,13 +59,14 @@ template <AnyTree T>
   using S = ScalarOf<T>;
   using namespace detail::bake;
   const detail::LightingData& data = internals(lighting);
-  const Place place = data.lattice.local(point).template cast<float>();
+  const detail::Deferred<Place, S> place = data.lattice.local(point).template cast<float>();
   AmbientCube<S> light;
   S total = 0;
   for (std::uint32_t reach = 1; reach <= 3 && total == 0; ++reach) {
     for_each_probe_around(data, place, reach, [&](const detail::BakedProbe& probe) {
       // It falls to 0 before the edge of the cubes searched, so the light does not jump there.
-      const Place apart = (probe.place - place).cwiseAbs() / (data.probe_spacing * static_cast<float>(reach));
+      const detail::Deferred<Place, S> apart =
+          (probe.place - place).cwiseAbs() / (data.probe_spacing * static_cast<float>(reach));
       if (!(apart.array() < 1).all()) return;
       const S weight = (1 - apart.array()).prod();
       if (raycast(tree, {point, data.lattice.world<S>(probe.place) - point, 0, 1}, mask::light)) return;

@@ -49,7 +49,7 @@ class Occluders {
 
 /// A fragment, as light meets it.
 struct Piece {
-  Place normal = Place::UnitZ();
+  Place normal = {0, 0, 1};
   PolygonId polygon = no_id;
   std::uint32_t tag = 0;
   bool casts = false;

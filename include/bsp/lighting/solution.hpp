@@ -35,15 +35,16 @@ BSP_DEFERRED
     texels += static_cast<double>(scene.baked.charts[i].columns()) * scene.baked.charts[i].rows();
   }
   if (effort.rays == 0) effort.rays = static_cast<std::uint32_t>(std::clamp(4e6 / (area + 1), 128.0, 4096.0));
-  const double volume = (scene.size.cast<double>().array() + 1).prod();
+  const auto cubes_of = [&](double side) {
+    return (scene.size.x() / side + 1) * (scene.size.y() / side + 1) * (scene.size.z() / side + 1);
+  };
   const bool has_spacing = effort.probe_spacing > 0;
-  const auto cubes = [&] { return (scene.size.cast<double>().array() / effort.probe_spacing + 1).prod(); };
   effort.probe_spacing =
-      has_spacing ? std::clamp(effort.probe_spacing, 1.0, 1e6) : (std::max)(8.0, std::cbrt(volume / 1e5));
+      has_spacing ? std::clamp(effort.probe_spacing, 1.0, 1e6) : (std::max)(8.0, std::cbrt(cubes_of(1) / 1e5));
   scene.baked.probe_spacing = static_cast<float>(effort.probe_spacing);
 
   const double surface_bytes = 300 * patches + 4 * area * effort.rays + 24 * texels;
-  const double probe_bytes = has_spacing ? cubes() * (1200 + 12 * effort.rays) : 0;
+  const double probe_bytes = has_spacing ? cubes_of(effort.probe_spacing) * (1200 + 12 * effort.rays) : 0;
   // Beyond the second limit, numbers of patches and texels might not fit their 32 bits.
   const double limit = (std::min)(static_cast<double>(effort.max_bytes), 0x1p35);
   if (surface_bytes + probe_bytes <= limit) return std::nullopt;

@@ -130,8 +130,8 @@ class ZoneFinder {
     for_each_plane_above(tree, node, [&](const Halfspace& plane) {
       for (int axis = 0; axis < 3; ++axis) {
         const auto offset = static_cast<S>(plane.offset);
-        if (plane.normal == Point::Unit(axis)) (box.min)()[axis] = (std::max)((box.min)()[axis], -offset);
-        if (plane.normal == -Point::Unit(axis)) (box.max)()[axis] = (std::min)((box.max)()[axis], offset);
+        if (plane.normal == along_axis(axis)) (box.min)()[axis] = (std::max)((box.min)()[axis], -offset);
+        if (plane.normal == along_axis(axis, -1)) (box.max)()[axis] = (std::min)((box.max)()[axis], offset);
       }
     });
     return box;
@@ -143,7 +143,7 @@ class ZoneFinder {
     const Point high = (box.max)().template cast<double>();
     std::size_t count = 0;
     for_each_plane_above(tree, node, [&](const Halfspace& plane) {
-      if (plane((plane.normal.array() > 0).select(low, high)) >= 0) return;
+      if (plane(by_axis([&](int axis) { return plane.normal[axis] > 0 ? low[axis] : high[axis]; })) >= 0) return;
       if (count % 8 == 0) {
         tests_.push_back({size32(blocks_), no_id});
         blocks_.emplace_back();

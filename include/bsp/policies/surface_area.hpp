@@ -105,7 +105,7 @@ class AreaScorer {
   void add_axis_planes() {
     RandomStream random(site_.seed);
     for (std::size_t i = 0; i < axis_planes; ++i) {
-      const Point normal = Point::Unit(static_cast<int>(i % 3));
+      const Point normal = along_axis(i % 3);
       const Extent extent = extent_of(site_.shards[random.below(size32(site_.shards))].corners(), {normal, 0});
       add({normal, -(i % 2 == 0 ? extent.low : extent.high)}, no_id, 0);
     }

@@ -24,7 +24,10 @@ inline constexpr std::size_t max_given_portals = std::size_t{1} << 24;
 inline constexpr std::size_t max_given_corners = 255;
 
 /// False for NaN too.
-[[nodiscard]] inline bool is_in_range(const Point& point) noexcept { return (point.array().abs() <= 1e30).all(); }
+[[nodiscard]] inline bool is_near_zero(const Point& point, double limit) noexcept {
+  return std::abs(point.x()) <= limit && std::abs(point.y()) <= limit && std::abs(point.z()) <= limit;
+}
+[[nodiscard]] inline bool is_in_range(const Point& point) noexcept { return is_near_zero(point, 1e30); }
 
 /// Checks portals that come from a user, and makes a graph of them in which each cell is its own cluster.
 template <Scalar S>
@@ -106,7 +109,7 @@ BSP_DEFERRED
     if ((std::max)(opening.front, opening.back) >= graph.cluster_count || opening.front == opening.back) {
       return "opening " + std::to_string(i) + " does not join two clusters";
     }
-    const auto is_sane = [](const Point& corner) { return (corner.array().abs() <= 1e150).all(); };
+    const auto is_sane = [](const Point& corner) { return is_near_zero(corner, 1e150); };
     if (graph.corners[i].size() < 3 || !std::ranges::all_of(graph.corners[i], is_sane) || !is_usable(opening.plane)) {
       return "opening " + std::to_string(i) + " is not a polygon";
     }

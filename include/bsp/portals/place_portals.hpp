@@ -104,7 +104,7 @@ class PortalPlacer {
   /// Starts from a user's point, or from nearby if that is beyond the cells or against a wall.
   void seed(Flood<>& flood, const Point& source) const {
     const Box<double> region = tree_.region.template cast<double>();
-    const Point inset = Point::Constant(tree_.tolerances.thickness);
+    const Deferred<Point, S> inset = Point::Constant(tree_.tolerances.thickness);
     const Point within = source.cwiseMax((region.min)() + inset).cwiseMin((region.max)() - inset);
     Point point = within;
     for (int attempt = 0; attempt < 8; ++attempt) {

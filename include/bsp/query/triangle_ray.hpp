@@ -165,19 +165,20 @@ class TriangleRay {
   /// Where the ray passes the nearest edge, if that is within the slack; else NaN.
   [[nodiscard]] BSP_NOINLINE double graze(const Point (&corners)[3], const TriangleBlock<S>& block,
                                           int lane) const noexcept {
+    const auto flat_dot = [](const Point& a, const Point& b) { return a.x() * b.x() + a.y() * b.y(); };
     Point nearest = Point::Constant(infinity<double>);
     double distance = 0;
     double corner_size = 0;
     for (int i = 0; i < 3; ++i) {
       const Point edge = corners[(i + 1) % 3] - corners[i];
-      const double length = edge.head<2>().squaredNorm();
-      const double along = length > 0 ? std::clamp(-corners[i].head<2>().dot(edge.head<2>()) / length, 0.0, 1.0) : 0;
+      const double length = flat_dot(edge, edge);
+      const double along = length > 0 ? std::clamp(-flat_dot(corners[i], edge) / length, 0.0, 1.0) : 0;
       const Point point = corners[i] + edge * along;
-      if (point.head<2>().squaredNorm() < nearest.head<2>().squaredNorm()) nearest = point;
+      if (flat_dot(point, point) < flat_dot(nearest, nearest)) nearest = point;
       distance = (std::max)(distance, corners[i].cwiseAbs().maxCoeff());
       corner_size = (std::max)(corner_size, block.corner(i, lane).cwiseAbs().maxCoeff());
     }
-    return nearest.head<2>().norm() <= slack(distance, corner_size) ? nearest.z() * inverse_ : miss;
+    return std::sqrt(flat_dot(nearest, nearest)) <= slack(distance, corner_size) ? nearest.z() * inverse_ : miss;
   }
 
   static constexpr double miss = std::numeric_limits<double>::quiet_NaN();

@@ -122,13 +122,15 @@ template <Scalar S>
   if (window.is_empty()) return std::nullopt;
   if (pane.camera) return View<S>{*pane.camera};
 
-  Eigen::Matrix3d turn = Eigen::Matrix3d::Identity() - 2 * plane.normal * plane.normal.transpose();
-  Point shift = -2 * plane.offset * plane.normal;
+  using Turn = Deferred<Eigen::Matrix3d, S>;
+  const Deferred<Point, S> across = plane.normal;
+  Turn turn = Turn::Identity() - 2 * across * across.transpose();
+  Point shift = -2 * plane.offset * across;
   if (pane.transform) {
     turn = pane.transform->template topLeftCorner<3, 3>().template cast<double>();
     shift = pane.transform->template topRightCorner<3, 1>().template cast<double>();
   }
-  const Eigen::Matrix3d unturn = turn.inverse();
+  const Turn unturn = turn.inverse();
   const auto carry = [&](const Halfspace& form) {
     const Point normal = unturn.transpose() * form.normal;
     return Halfspace{normal, form.offset - normal.dot(shift)};

@@ -48,7 +48,7 @@ void divide_open_space(Draft<>& draft, std::span<DraftNode* const> nodes, double
     Eigen::Index axis = 0;
     if (node->region.sizes().maxCoeff(&axis) < 256 * tolerances.thickness) continue;
     const Point middle = node->region.center();
-    const Halfspace plane = round(Halfspace::through(middle, Point::Unit(axis)), middle);
+    const Halfspace plane = round(Halfspace::through(middle, along_axis(axis)), middle);
     std::array<Polyhedron, 2> halves = draft.split(draft.workers()[0], *node, std::move(shape), plane);
     for (std::size_t side = 0; side < 2; ++side) {
       if (measure(halves[side]).volume > limit) open.emplace_back(node->children[side], std::move(halves[side]), limit);

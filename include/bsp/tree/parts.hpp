@@ -52,7 +52,10 @@ template <Scalar S>
   for (std::size_t i = 2; i < corners.size(); ++i) {
     const Point u = corners[i - 1] - corners[0];
     const Point v = corners[i] - corners[0];
-    const double width = 0x1p-50 * (corners[0].cwiseAbs() + u.cwiseAbs() + v.cwiseAbs()).maxCoeff();
+    const auto size_along = [&](int axis) {
+      return std::abs(corners[0][axis]) + std::abs(u[axis]) + std::abs(v[axis]);
+    };
+    const double width = 0x1p-50 * by_axis(size_along).maxCoeff();
     if (u.cross(v).squaredNorm() > width * width * (std::max)(u.squaredNorm(), v.squaredNorm())) return true;
   }
   return false;

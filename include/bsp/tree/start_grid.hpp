@@ -62,30 +62,37 @@ class StartGridBuilder {
     Box<double> box;
     for (const WalkCell& cell : cells_) box.extend(cell.bounds);
     const double wanted = (std::min)(16 * static_cast<double>(cells_.size()), WalkTables::most_cubes / 2.0);
-    const auto counts_for = [&](double side) -> Point { return (box.sizes() / side).array().ceil().max(1); };
-    side_ = box.sizes().maxCoeff();
-    while (counts_for(side_ * 0.95).prod() <= wanted && side_ > box.sizes().maxCoeff() / 4096) side_ *= 0.95;
+    const Point sizes = box.sizes();
+    const auto counts_for = [&](double side) {
+      return by_axis([&](int axis) { return (std::max)(std::ceil(sizes[axis] / side), 1.0); });
+    };
+    side_ = sizes.maxCoeff();
+    while (counts_for(side_ * 0.95).prod() <= wanted && side_ > sizes.maxCoeff() / 4096) side_ *= 0.95;
     corner_ = (box.min)();
-    counts_ = counts_for(side_).template cast<int>();
     for (int axis = 0; axis < 3; ++axis) {
+      counts_[axis] = static_cast<int>(counts_for(side_)[axis]);
       tables_.grid_corner[axis] = static_cast<float>((corner_[axis] - tables_.center[axis]) * tables_.scale);
       tables_.grid_size[axis] = static_cast<std::uint32_t>(counts_[axis]);
     }
     tables_.grid_scale = static_cast<float>(1 / (side_ * tables_.scale));
-    tables_.grid.assign(static_cast<std::size_t>(counts_.prod()), in_doubt);
+    tables_.grid.assign(static_cast<std::size_t>(counts_for(side_).prod()), in_doubt);
   }
 
   void find_cubes(std::uint32_t index, std::vector<std::pair<std::uint32_t, Tenant>>& meetings) const {
     const WalkCell& cell = cells_[index];
-    const auto cube_of = [&](const Point& point) -> Eigen::Vector3i {
-      return ((point - corner_) / side_).template cast<int>().cwiseMax(0).cwiseMin(counts_ - Eigen::Vector3i::Ones());
-    };
-    const Eigen::Vector3i low = cube_of((cell.bounds.min)());
-    const Eigen::Vector3i high = cube_of((cell.bounds.max)());
+    int low[3];
+    int high[3];
+    for (int axis = 0; axis < 3; ++axis) {
+      const auto cube_of = [&](const Point& point) {
+        return std::clamp(static_cast<int>((point[axis] - corner_[axis]) / side_), 0, counts_[axis] - 1);
+      };
+      low[axis] = cube_of((cell.bounds.min)());
+      high[axis] = cube_of((cell.bounds.max)());
+    }
     const double density = cell.measures.volume / (cell.bounds.volume() * side_ * side_ * side_);
-    for (int z = low.z(); z <= high.z(); ++z) {
-      for (int y = low.y(); y <= high.y(); ++y) {
-        for (int x = low.x(); x <= high.x(); ++x) {
+    for (int z = low[2]; z <= high[2]; ++z) {
+      for (int y = low[1]; y <= high[1]; ++y) {
+        for (int x = low[0]; x <= high[0]; ++x) {
           const Point from = corner_ + Point(x, y, z) * side_;
           const Box<double> shared = cell.bounds.intersection({from, from + Point::Constant(side_)});
           const Point center = shared.center();
@@ -94,7 +101,7 @@ class StartGridBuilder {
             return face.plane(center) + face.plane.normal.cwiseAbs().dot(half) <= data_.tolerances.thickness;
           };
           if (shared.isEmpty() || std::ranges::any_of(cell.shape->faces, excludes)) continue;
-          const auto cube = static_cast<std::uint32_t>((z * counts_.y() + y) * counts_.x() + x);
+          const auto cube = static_cast<std::uint32_t>((z * counts_[1] + y) * counts_[0] + x);
           meetings.push_back({cube, {index, static_cast<float>(density * shared.volume())}});
         }
       }
@@ -136,7 +143,7 @@ class StartGridBuilder {
   DecisionWriter<> writer_;
   Point corner_ = Point::Zero();
   double side_ = 1;
-  Eigen::Vector3i counts_ = Eigen::Vector3i::Ones();
+  int counts_[3] = {1, 1, 1};
   std::vector<std::pair<std::span<const Tenant>, std::uint32_t>> open_;
 };
 
