@@ -2,12 +2,12 @@
 #include <cstddef>
 #include <memory>
 #include <optional>
-#include <ranges>
 #include <string>
 
 #include "bsptool/command.hpp"
 #include "bsptool/level_options.hpp"
 #include "bsptool/steps/leak.hpp"
+#include "bsptool/steps/pvs_rows.hpp"
 #include "bsptool/steps/saved_level.hpp"
 
 namespace bsptool {
@@ -19,11 +19,8 @@ Report report_of(const CompiledLevel& compiled) {
   for (bsp::PolygonId id = 0; id < level.mesh.size(); ++id)
     ++by_role[static_cast<std::size_t>(level.mesh.surface(id).role)];
   std::size_t playable = 0;
-  double pairs = 0;
   for (bsp::CellId cell = 0; cell < graph.cell_count(); ++cell) {
-    if (!graph.is_playable(cell)) continue;
-    ++playable;
-    pairs += static_cast<double>(std::ranges::distance(pvs.visible_from(cell)));
+    if (graph.is_playable(cell)) ++playable;
   }
   const bsp::TreeStats counts = bsp::stats(tree);
 
@@ -39,7 +36,7 @@ Report report_of(const CompiledLevel& compiled) {
   report["cells"] = counts.cells;
   report["playable_cells"] = playable;
   report["portals"] = graph.portals().size();
-  report["mean_visible_cells"] = playable == 0 ? 0 : pairs / static_cast<double>(playable);
+  report["mean_visible_cells"] = mean_visible_cells(pvs);
   report["gap"] = graph.gap();
   // Without inside points, nothing tells the inside from the outside.
   report["sealed"] = level.inside.empty() ? Report() : Report(graph.leak().empty());

@@ -6,6 +6,7 @@
 #include "bsp/io/prt.hpp"
 #include "bsp/visibility/compute_pvs.hpp"
 #include "bsptool/command.hpp"
+#include "bsptool/steps/pvs_rows.hpp"
 
 namespace bsptool {
 namespace {
@@ -18,27 +19,6 @@ struct VisArguments {
   std::filesystem::path output;
   bool fast = false;
 };
-
-struct PvsMatrix {
-  std::string bytes;
-  std::size_t visible_pairs = 0;
-};
-
-/// The line "PVS n", then n rows of n bits, lowest first, each padded to whole bytes.
-PvsMatrix matrix_of(const bsp::Pvs& pvs) {
-  PvsMatrix matrix = {"PVS " + std::to_string(pvs.cell_count()) + "\n"};
-  const std::size_t row_size = (pvs.cell_count() + 7) / 8;
-  std::size_t row = matrix.bytes.size();
-  matrix.bytes.resize(row + pvs.cell_count() * row_size);
-  for (bsp::CellId from = 0; from < pvs.cell_count(); ++from, row += row_size) {
-    for (const bsp::CellId to : pvs.visible_from(from)) {
-      char& byte = matrix.bytes[row + to / 8];
-      byte = static_cast<char>(byte | 1 << to % 8);
-      ++matrix.visible_pairs;
-    }
-  }
-  return matrix;
-}
 
 void run_vis(const VisArguments& arguments, const CommonOptions& common) {
   const auto file = take(bsp::read_prt<double>(take(read_file(arguments.input))), arguments.input);
@@ -57,9 +37,8 @@ void run_vis(const VisArguments& arguments, const CommonOptions& common) {
     pvs = take(bsp::compute_pvs(file.graph, {.quality = quality, .execution = progress.execution(common.threads)}));
     seconds = progress.seconds();
   }
-  const PvsMatrix matrix = matrix_of(pvs);
-  check(write_file(arguments.output, matrix.bytes));
-  const double mean = cells > 0 ? static_cast<double>(matrix.visible_pairs) / static_cast<double>(cells) : 0;
+  check(write_file(arguments.output, pvs_file_of(pvs)));
+  const double mean = mean_visible_cells(pvs);
   print_report(
       {{"cells", cells}, {"portals", file.graph.portals().size()}, {"mean_visible", mean}, {"pvs_seconds", seconds}},
       common);
