@@ -68,6 +68,8 @@ Action declare_compile(CLI::App& app, const CommonOptions& common) {
       ->type_name("FILE.pts")
       ->check(ends_in(".pts"));
   return [level, output, leak, &common] {
+    if (*output) check(check_writable(**output));
+    if (*leak) check(check_writable(**leak));
     const CompiledLevel compiled = level->load(common);
     if (*output) check(write_saved_level(**output, compiled));
     if (*leak && !compiled.graph.leak().empty()) check(write_file(**leak, point_file_of(compiled.graph)));

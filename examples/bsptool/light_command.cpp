@@ -24,6 +24,7 @@ struct LightArguments {
 };
 
 void run_light(const LightArguments& arguments, const CommonOptions& common) {
+  check(check_writable(arguments.output));
   const std::string& path = arguments.level.path();
   CompiledLevel compiled = arguments.level.load(common);
   LightSettings settings = arguments.settings;

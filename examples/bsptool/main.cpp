@@ -49,7 +49,7 @@ int run(int argc, char** argv) {
 int main(int argc, char** argv) {
   bsptool::prepare_heap();
 #ifdef SIGXFSZ
-  // A write past the limit of a file's size then fails like any other, and its draft is removed.
+  // A write past the limit of a file's size then fails like any other, and its temporary file is removed.
   std::signal(SIGXFSZ, SIG_IGN);
 #endif
   try {

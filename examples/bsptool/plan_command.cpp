@@ -26,6 +26,7 @@ std::string as_utf8(const std::string& text) {
 }
 
 void run_plan(const PlanArguments& arguments, const CommonOptions& common) {
+  check(check_writable(arguments.output));
   const std::string& path = arguments.level.path();
   const CompiledLevel compiled = arguments.level.load(common);
   const FloorPlan plan = make_floor_plan(compiled);

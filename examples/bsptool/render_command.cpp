@@ -57,6 +57,7 @@ Report cull_in_stages(const CompiledLevel& compiled, const std::string& last_sta
 }
 
 void run_render(const RenderArguments& arguments, const CommonOptions& common) {
+  check(check_writable(arguments.output));
   const std::string& path = arguments.level.path();
   const CompiledLevel compiled = arguments.level.load(common);
   const Look look = take(look_of(compiled, arguments.view.exposure), path);

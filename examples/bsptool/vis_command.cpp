@@ -21,6 +21,7 @@ struct VisArguments {
 };
 
 void run_vis(const VisArguments& arguments, const CommonOptions& common) {
+  check(check_writable(arguments.output));
   const auto file = take(bsp::read_prt<double>(take(read_file(arguments.input))), arguments.input);
   const std::size_t cells = file.graph.cell_count();
   if (cells > max_vis_cells) {

@@ -82,6 +82,7 @@ int run(int argc, char** argv) {
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? 0 : 2;
   }
+  if (!arguments.screenshot.empty()) bsptool::check(bsptool::check_writable(arguments.screenshot));
   const bool is_demo = app.count("LEVEL") == 0;
   const std::string name = is_demo ? "generated rooms" : arguments.level.path();
   const bsptool::CompiledLevel compiled = is_demo

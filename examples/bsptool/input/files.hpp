@@ -17,7 +17,13 @@ inline constexpr std::uintmax_t max_file_size = std::uintmax_t{1} << 30;
 [[nodiscard]] bsp::Result<std::string> read_file(const std::filesystem::path& path);
 
 /// Replaces the file in one step: on failure, what was there stays whole. A device or pipe is written to directly.
+/// SIGINT, SIGTERM or SIGHUP cancels the write, and takes effect once the temporary file is removed. One thread at a
+/// time may call this or `check_writable`.
 [[nodiscard]] std::optional<bsp::Error> write_file(const std::filesystem::path& path, std::string_view bytes);
+
+/// The error that `write_file` would give for a folder, or for a path in a missing or unwritable one. It leaves no
+/// file.
+[[nodiscard]] std::optional<bsp::Error> check_writable(const std::filesystem::path& path);
 
 /// The error with the file's name in front.
 [[nodiscard]] bsp::Error in_file(const std::filesystem::path& path, const bsp::Error& error);
