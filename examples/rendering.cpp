@@ -23,7 +23,7 @@ struct World {
 
 /// Returns the id of a door across the start of the first corridor, which leads along x.
 bsp::PolygonId add_door(levels::Level<float>& level) {
-  const levels::detail::Corridor& corridor = level.plan.corridors.front();
+  const levels::Corridor& corridor = level.corridors().front();
   const Vector low = bsp::Vec3<double>(corridor.begin + 0.125, corridor.first_side - 0.5, -1).cast<float>();
   return level.mesh.add_polygon(
       {low, Vector(low + Vector(0, 2.5F, 0)), Vector(low + Vector(0, 2.5F, 5)), Vector(low + Vector(0, 0, 5))},

@@ -7,6 +7,7 @@
 
 #include "bsp/collision.hpp"
 #include "bsp/network.hpp"
+#include "levels/random.hpp"
 
 namespace arena {
 
@@ -40,7 +41,7 @@ class Wanderer {
 
   float uniform() { return static_cast<float>(random_.uniform()); }
 
-  bsp::detail::RandomStream random_;
+  levels::Random random_;
   float heading_ = 0;
   float turn_ = 0;
 };

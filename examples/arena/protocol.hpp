@@ -1,4 +1,4 @@
-// The two kinds of packet, in the field format of saved files, whose reader checks every length.
+// The two kinds of packet.
 #pragma once
 
 #include <algorithm>
@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "arena/bots.hpp"
-#include "bsp/io/save_fields.hpp"
+#include "arena/packet.hpp"
 
 namespace arena {
 
@@ -30,24 +30,14 @@ struct Snapshot {
   std::vector<PlayerUpdate> updates = {};
 };
 
-}  // namespace arena
-
-template <>
-struct bsp::detail::Fields<arena::Order> {
-  static void each(auto& io, auto& order) { io(order.heading, order.jump); }
-};
-template <>
-struct bsp::detail::Fields<arena::PlayerUpdate> {
-  static void each(auto& io, auto& update) {
-    io(update.id, update.is_airborne, update.position, update.velocity, update.angles);
-  }
-};
-template <>
-struct bsp::detail::Fields<arena::Snapshot> {
-  static void each(auto& io, auto& snapshot) { io(snapshot.tick, snapshot.you, snapshot.left, snapshot.updates); }
-};
-
-namespace arena {
+void serialize(auto& stream, Vector& vector) { stream(vector.x(), vector.y(), vector.z()); }
+void serialize(auto& stream, Order& order) { stream(order.heading, order.jump); }
+void serialize(auto& stream, PlayerUpdate& update) {
+  stream(update.id, update.is_airborne, update.position, update.velocity, update.angles);
+}
+void serialize(auto& stream, Snapshot& snapshot) {
+  stream(snapshot.tick, snapshot.you, snapshot.left, snapshot.updates);
+}
 
 [[nodiscard]] inline bool is_sound(const Order& order) { return std::abs(order.heading) <= 4; }
 [[nodiscard]] inline bool is_sound(const Snapshot& snapshot) {
@@ -61,18 +51,18 @@ concept Message = requires(const T& message) { is_sound(message); };
 
 template <Message T>
 [[nodiscard]] std::vector<std::byte> encode(const T& message) {
-  std::vector<std::byte> bytes;
-  bsp::detail::FieldWriter{bytes}(message);
-  return bytes;
+  PacketWriter writer;
+  writer(message);
+  return writer.bytes();
 }
 
 /// Empty if the packet is malformed.
 template <Message T>
 [[nodiscard]] std::optional<T> decode(std::span<const std::byte> bytes) {
   T message;
-  bsp::detail::FieldReader reader(bytes, 0);
+  PacketReader reader(bytes);
   reader(message);
-  if (reader.finish() || !is_sound(message)) return std::nullopt;
+  if (!reader.is_complete() || !is_sound(message)) return std::nullopt;
   return message;
 }
 

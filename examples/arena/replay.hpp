@@ -31,7 +31,7 @@ class Replay {
   Replay(const bsp::Tree<float>& tree, const Rules& rules, std::span<const Vector> spawns, std::size_t seconds)
       : tree_(tree),
         rules_(rules),
-        players_(bsp::detail::size32(spawns)),
+        players_(static_cast<std::uint32_t>(spawns.size())),
         frames_(seconds * frames_per_second, std::vector<Motion>(players_)) {
     for (std::uint32_t player = 0; player < players_; ++player) {
       Wanderer mind(player);

@@ -26,11 +26,13 @@ struct Level {
   std::vector<bsp::Box<S>> rooms = {};
   detail::Plan plan = {};
 
+  [[nodiscard]] const std::vector<Corridor>& corridors() const { return plan.corridors; }
+
   /// Seeded points in the rooms, outside all pillars and props and at least `clearance` from every polygon.
   /// @pre `clearance` is at most 0.5.
   [[nodiscard]] std::vector<bsp::Vec3<S>> open_points(std::size_t count, std::uint64_t seed = 0,
                                                       double clearance = 0.125) const {
-    detail::RandomStream random(seed);
+    Random random(seed);
     std::vector<bsp::Vec3<S>> points;
     while (points.size() < count) {
       const detail::Room& room = plan.rooms[random.below(static_cast<std::uint32_t>(plan.rooms.size()))];
@@ -76,7 +78,7 @@ template <bsp::Scalar S = float>
     const detail::Point high(room.high.x(), room.high.y(), room.ceiling_at(room.high));
     level.rooms.emplace_back(low.cast<S>(), high.cast<S>());
   }
-  for (const detail::Corridor& corridor : level.plan.corridors) builder.add_corridor(corridor);
+  for (const Corridor& corridor : level.plan.corridors) builder.add_corridor(corridor);
   for (const detail::Room& room : level.plan.rooms) {
     for (const detail::Crate& crate : room.crates) builder.add_crate(crate, room.floor);
     for (const detail::Ball& ball : room.balls) builder.add_ball(ball);

@@ -10,8 +10,8 @@
 #include <cstdint>
 #include <vector>
 
-#include "bsp/core/random.hpp"
 #include "bsp/geometry.hpp"
+#include "levels/random.hpp"
 
 namespace levels {
 
@@ -22,14 +22,23 @@ struct Options {
   std::size_t prop_triangles = 0;  ///< Triangles of curved props in the whole level, rounded down to a multiple of 12.
 };
 
+inline constexpr double corridor_width = 1.5;
+
+/// Leaves one room along `axis`, climbs to the other's floor, steps sideways and arrives.
+struct Corridor {
+  int axis = 0;
+  double begin = 0, bend = 0, end = 0;  ///< Along the axis.
+  double first_side = 0, second_side = 0;
+  double first_floor = 0, second_floor = 0;
+  double ceiling = 0;
+};
+
 namespace detail {
 
 using Point = bsp::Vec3<double>;
 using Point2 = Eigen::Matrix<double, 2, 1, Eigen::DontAlign>;
-using bsp::detail::RandomStream;
 
 inline constexpr double pitch = 18;
-inline constexpr double corridor_width = 1.5;
 inline constexpr double corridor_height = 2.25;
 inline constexpr double step_height = 0.25;
 inline constexpr double step_depth = 0.3125;
@@ -37,7 +46,7 @@ inline constexpr double step_depth = 0.3125;
 inline constexpr double corner_margin = 2;
 
 /// A multiple of `step` above `low`, up to `high`.
-inline double pick(RandomStream& random, double low, double high, double step = 0.25) {
+inline double pick(Random& random, double low, double high, double step = 0.25) {
   return low + step * random.below(static_cast<std::uint32_t>((high - low) / step) + 1);
 }
 
@@ -90,22 +99,13 @@ struct Room {
   }
 };
 
-/// Leaves one room along `axis`, climbs to the other's floor, steps sideways and arrives.
-struct Corridor {
-  int axis = 0;
-  double begin = 0, bend = 0, end = 0;  ///< Along the axis.
-  double first_side = 0, second_side = 0;
-  double first_floor = 0, second_floor = 0;
-  double ceiling = 0;
-};
-
 struct Plan {
   std::vector<Room> rooms = {};
   std::vector<Corridor> corridors = {};
 };
 
 /// A place for something that reaches at most `reach`, clear of the walls and of the middle of the room.
-inline Point2 pick_place(RandomStream& random, const Room& room, double reach) {
+inline Point2 pick_place(Random& random, const Room& room, double reach) {
   const double inset = corner_margin / 2 + reach + 0.25;
   for (;;) {
     const double x = pick(random, room.low.x() + inset, room.high.x() - inset, 0.125);
@@ -114,7 +114,7 @@ inline Point2 pick_place(RandomStream& random, const Room& room, double reach) {
   }
 }
 
-inline Footprint pick_footprint(RandomStream& random, const Room& room) {
+inline Footprint pick_footprint(Random& random, const Room& room) {
   Footprint footprint;
   footprint.half_side.x() = pick(random, 0.25, 0.5, 0.0625);
   footprint.half_side.y() = random.below(2) == 0 ? 0 : pick(random, 0.0625, 0.375, 0.0625);
@@ -122,7 +122,7 @@ inline Footprint pick_footprint(RandomStream& random, const Room& room) {
   return footprint;
 }
 
-inline Room plan_room(RandomStream& random, const Point2& origin) {
+inline Room plan_room(Random& random, const Point2& origin) {
   Room room;
   for (int axis = 0; axis < 2; ++axis) {
     room.low[axis] = origin[axis] + pick(random, 2.5, 5);
@@ -146,7 +146,7 @@ inline Room plan_room(RandomStream& random, const Point2& origin) {
   return room;
 }
 
-inline Corridor connect(RandomStream& random, Room& first, Room& second, int axis, double border) {
+inline Corridor connect(Random& random, Room& first, Room& second, int axis, double border) {
   const auto pick_side = [&](const Room& room) {
     return pick(random, room.low[1 - axis] + corner_margin, room.high[1 - axis] - corner_margin - corridor_width);
   };
@@ -164,7 +164,7 @@ inline Corridor connect(RandomStream& random, Room& first, Room& second, int axi
   return corridor;
 }
 
-inline void plan_props(RandomStream& random, const Options& options, std::vector<Room>& rooms) {
+inline void plan_props(Random& random, const Options& options, std::vector<Room>& rooms) {
   for (std::size_t i = 0; i < options.props; ++i) {
     Room& room = rooms[i % rooms.size()];
     room.crates.push_back({pick_footprint(random, room), pick(random, 0.5, 1.5)});
@@ -195,7 +195,7 @@ inline Plan make_plan(const Options& options) {
     return pitch * (static_cast<double>(i) - static_cast<double>(columns) / 2);
   };
 
-  RandomStream random(options.seed);
+  Random random(options.seed);
   Plan plan;
   for (std::size_t i = 0; i < count; ++i) {
     const std::size_t column = i % columns;

@@ -9,7 +9,6 @@
 #include <vector>
 
 #include "bsp/geometry.hpp"
-#include "bsp/geometry/winding.hpp"
 #include "levels/plan.hpp"
 
 namespace levels {
@@ -139,7 +138,10 @@ class ShellBuilder {
   }
 
   void add_facing(std::vector<Point> corners, const Point& direction, const bsp::Surface& surface) {
-    if (bsp::detail::area_vector(corners).dot(direction) < 0) std::ranges::reverse(corners);
+    Point normal = Point::Zero();
+    for (std::size_t i = 2; i < corners.size(); ++i)
+      normal += (corners[i - 1] - corners[0]).cross(corners[i] - corners[0]);
+    if (normal.dot(direction) < 0) std::ranges::reverse(corners);
     mesh_.add_polygon(corners, surface);
   }
 

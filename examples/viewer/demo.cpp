@@ -68,10 +68,10 @@ bsp::Result<bsptool::CompiledLevel> make_demo(float patch_size, unsigned threads
                             .inner_angle = 0.8F,
                             .outer_angle = 1.35F});
   }
-  for (const levels::detail::Corridor& corridor : generated.plan.corridors) {
+  for (const levels::Corridor& corridor : generated.corridors()) {
     bsp::Vec3<double> place(0, 0, corridor.ceiling - 0.6);
-    place[corridor.axis] = corridor.bend + levels::detail::corridor_width / 2;
-    place[1 - corridor.axis] = (corridor.first_side + corridor.second_side + levels::detail::corridor_width) / 2;
+    place[corridor.axis] = corridor.bend + levels::corridor_width / 2;
+    place[1 - corridor.axis] = (corridor.first_side + corridor.second_side + levels::corridor_width) / 2;
     level.lights.push_back({.position = place.cast<float>(), .intensity = Vector(7, 6, 4)});
   }
   bsp::Result<bsptool::CompiledLevel> compiled = bsptool::compile(std::move(level), {.threads = threads});

@@ -31,6 +31,14 @@ TEST(Arena, AMalformedPacketIsDropped) {
   snapshot.updates[0].velocity.x() = HUGE_VALF;
   EXPECT_FALSE(arena::decode<arena::Snapshot>(arena::encode(snapshot)));
   EXPECT_FALSE(arena::decode<arena::Order>(arena::encode(arena::Order{.heading = 1e9F})));
+
+  bytes = arena::encode(arena::Order{.jump = true});
+  EXPECT_TRUE(arena::decode<arena::Order>(bytes).value().jump);
+  bytes.back() = std::byte{2};
+  EXPECT_FALSE(arena::decode<arena::Order>(bytes)) << "a flag is 0 or 1";
+  bytes = arena::encode(arena::Order());
+  bytes.emplace_back();
+  EXPECT_FALSE(arena::decode<arena::Order>(bytes)) << "a byte is left over";
 }
 
 }  // namespace

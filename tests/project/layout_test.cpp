@@ -64,6 +64,24 @@ TEST(Layout, AFolderIncludesOnlyFromThoseBeforeIt) {
   EXPECT_GT(includes, 100);
 }
 
+TEST(Layout, ShortExamplesUseOnlyThePublicInterface) {
+  int checked = 0;
+  for (const fs::path& source : files_in("examples", "pp")) {
+    const fs::path folder = source.parent_path().lexically_relative(project_root / "examples");
+    if (*folder.begin() == "bsptool" || folder == "viewer" || folder == "main_job") continue;
+    for (const std::string& line : lines_of(source)) {
+      for (const char* name : {"bsp::detail", "levels::detail", "internals("}) {
+        EXPECT_EQ(line.find(name), std::string::npos) << source << ": " << line;
+      }
+      if (line.starts_with("#include \"bsp/") || line.starts_with("#include <bsp/")) {
+        EXPECT_EQ(std::ranges::count(line, '/'), 1) << source << ": " << line;
+      }
+    }
+    ++checked;
+  }
+  EXPECT_GT(checked, 10);
+}
+
 TEST(Layout, ThePortHasTheHeadersVersion) {
   const std::string version = std::to_string(BSP_VERSION_MAJOR) + "." + std::to_string(BSP_VERSION_MINOR) + "." +
                               std::to_string(BSP_VERSION_PATCH);
