@@ -1,11 +1,15 @@
-// Counts a thread's calls of `operator new`. It replaces the operator, so only one source file of a program may include
-// it; each folder of tests is one.
+// Counts a thread's calls of `operator new`, in all its forms. It replaces the operators, so only one source file of a
+// program may include it; each folder of tests is one.
 #pragma once
 
 #include <concepts>
 #include <cstddef>
 #include <cstdlib>
 #include <new>
+
+#ifdef _WIN32
+#include <malloc.h>
+#endif
 
 namespace support {
 
@@ -34,16 +38,76 @@ extern "C" __attribute__((no_sanitize("thread"))) void __sanitizer_malloc_hook(c
   ++support::allocation_count;
 }
 #else
-[[gnu::noinline]] void* operator new(std::size_t size, const std::nothrow_t& /*tag*/) noexcept {
-  ++support::allocation_count;
+namespace support {
+
+// These are not inlined, or g++ would warn that memory from `new` is passed to `free`.
+[[gnu::noinline]] inline void* allocate(std::size_t size) noexcept {
+  ++allocation_count;
   return std::malloc(size == 0 ? 1 : size);
 }
-[[gnu::noinline]] void* operator new(std::size_t size) {
-  void* memory = operator new(size, std::nothrow);
+
+[[gnu::noinline]] inline void* allocate(std::size_t size, std::align_val_t alignment) noexcept {
+  ++allocation_count;
+  const auto step = static_cast<std::size_t>(alignment);
+#ifdef _WIN32
+  return _aligned_malloc(size == 0 ? 1 : size, step);
+#else
+  void* memory = nullptr;
+  return posix_memalign(&memory, step < sizeof(void*) ? sizeof(void*) : step, size == 0 ? 1 : size) == 0 ? memory
+                                                                                                         : nullptr;
+#endif
+}
+
+[[gnu::noinline]] inline void release(void* memory) noexcept { std::free(memory); }
+
+[[gnu::noinline]] inline void release_aligned(void* memory) noexcept {
+#ifdef _WIN32
+  _aligned_free(memory);
+#else
+  std::free(memory);
+#endif
+}
+
+inline void* or_abort(void* memory) noexcept {
   if (memory == nullptr) std::abort();
   return memory;
 }
-[[gnu::noinline]] void operator delete(void* memory) noexcept { std::free(memory); }
-[[gnu::noinline]] void operator delete(void* memory, std::size_t /*size*/) noexcept { std::free(memory); }
+
+}  // namespace support
+
+// Every form is replaced, since AddressSanitizer's array and nothrow forms do not call the plain ones.
+void* operator new(std::size_t size) { return support::or_abort(support::allocate(size)); }
+void* operator new(std::size_t size, const std::nothrow_t&) noexcept { return support::allocate(size); }
+void* operator new(std::size_t size, std::align_val_t alignment) {
+  return support::or_abort(support::allocate(size, alignment));
+}
+void* operator new(std::size_t size, std::align_val_t alignment, const std::nothrow_t&) noexcept {
+  return support::allocate(size, alignment);
+}
+void operator delete(void* memory) noexcept { support::release(memory); }
+void operator delete(void* memory, std::size_t) noexcept { support::release(memory); }
+void operator delete(void* memory, const std::nothrow_t&) noexcept { support::release(memory); }
+void operator delete(void* memory, std::align_val_t) noexcept { support::release_aligned(memory); }
+void operator delete(void* memory, std::size_t, std::align_val_t) noexcept { support::release_aligned(memory); }
+void operator delete(void* memory, std::align_val_t, const std::nothrow_t&) noexcept {
+  support::release_aligned(memory);
+}
+
+void* operator new[](std::size_t size) { return support::or_abort(support::allocate(size)); }
+void* operator new[](std::size_t size, const std::nothrow_t&) noexcept { return support::allocate(size); }
+void* operator new[](std::size_t size, std::align_val_t alignment) {
+  return support::or_abort(support::allocate(size, alignment));
+}
+void* operator new[](std::size_t size, std::align_val_t alignment, const std::nothrow_t&) noexcept {
+  return support::allocate(size, alignment);
+}
+void operator delete[](void* memory) noexcept { support::release(memory); }
+void operator delete[](void* memory, std::size_t) noexcept { support::release(memory); }
+void operator delete[](void* memory, const std::nothrow_t&) noexcept { support::release(memory); }
+void operator delete[](void* memory, std::align_val_t) noexcept { support::release_aligned(memory); }
+void operator delete[](void* memory, std::size_t, std::align_val_t) noexcept { support::release_aligned(memory); }
+void operator delete[](void* memory, std::align_val_t, const std::nothrow_t&) noexcept {
+  support::release_aligned(memory);
+}
 #endif
 // NOLINTEND(misc-definitions-in-headers)
