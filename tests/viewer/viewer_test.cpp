@@ -97,6 +97,9 @@ TEST_F(Viewer, NamesWhatIsWrong) {
   const Outcome missing = run("missing.obj", BSP_VIEWER_PATH);
   EXPECT_EQ(missing.status, 1);
   EXPECT_THAT(missing.errors, testing::HasSubstr("missing.obj"));
+  const Outcome refused = run("missing.obj --screenshot missing/shot.png", BSP_VIEWER_PATH);
+  EXPECT_EQ(refused.status, 1);
+  EXPECT_THAT(refused.errors, testing::HasSubstr("missing/shot.png: cannot write"));
   for (const std::string options :
        {"--play nokey", "--play w:0", "--metre 0", "--at 1,2,3", "--screenshot rooms.obj"}) {
     EXPECT_EQ(run("rooms.obj " + options, BSP_VIEWER_PATH).status, 2) << options;
