@@ -24,6 +24,7 @@
 #include "bsptool/input/level.hpp"
 #include "collision/soak.hpp"
 #include "levels/generate.hpp"
+#include "speedups.hpp"
 
 #ifdef BSP_HAVE_BULLET
 #include "bullet_level.hpp"
@@ -100,23 +101,27 @@ bool soak_all(const Subject& subject, std::size_t steps) {
 /// Each does the same work and returns a count, such as of hits.
 using Work = std::function<double()>;
 
+struct Times {
+  double ours = 0;
+  double peer = 0;  ///< 0 if there is no peer.
+};
+
 /// Takes turns with the peer, so that both meet the same load. Times are of the processor, for each of `items`.
-void compare(benchmark::State& state, std::size_t items, const Work& ours, const Work& peer = {}) {
-  double seconds[2] = {};
-  const auto run = [&](const Work& work, int side, const char* counter) {
+Times compare(benchmark::State& state, std::size_t items, const Work& ours, const Work& peer = {}) {
+  Times times;
+  const auto run = [&](const Work& work, double& seconds, const char* counter) {
     const std::clock_t start = std::clock();
     state.counters[counter] = work() / static_cast<double>(items);
-    seconds[side] += static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
+    seconds += static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
   };
   for ([[maybe_unused]] const auto iteration : state) {
-    run(ours, 0, "share");
-    if (peer) run(peer, 1, "bullet_share");
+    run(ours, times.ours, "share");
+    if (peer) run(peer, times.peer, "bullet_share");
   }
   const double scale = 1e9 / static_cast<double>(items) / static_cast<double>(state.iterations());
-  state.counters["ns"] = seconds[0] * scale;
-  if (!peer) return;
-  state.counters["bullet_ns"] = seconds[1] * scale;
-  state.counters["times_as_fast"] = seconds[1] / seconds[0];
+  state.counters["ns"] = times.ours * scale;
+  if (peer) state.counters["bullet_ns"] = times.peer * scale;
+  return times;
 }
 
 struct Sweeps {
@@ -145,7 +150,7 @@ Sweeps short_sweeps(const Subject& subject, const bsp::Tree<float>& tree) {
 }
 
 /// `share` is of the sweeps that hit.
-void time_sweeps(benchmark::State& state, const Subject& subject, const bsp::Tree<float>& tree) {
+Times time_sweeps(benchmark::State& state, const Subject& subject, const bsp::Tree<float>& tree) {
   const Sweeps sweeps = short_sweeps(subject, tree);
   const auto count_hits = [&](const auto& hits) {
     double count = 0;
@@ -158,12 +163,12 @@ void time_sweeps(benchmark::State& state, const Subject& subject, const bsp::Tre
   peer = [&] { return count_hits([&](const auto& ball, const Vector& motion) { return bullet.sweep(ball, motion); }); };
 #endif
   const auto hits = [&](const auto& ball, const Vector& motion) { return sweep(tree, ball, motion).has_value(); };
-  compare(state, sweeps.balls.size(), [&] { return count_hits(hits); }, peer);
+  return compare(state, sweeps.balls.size(), [&] { return count_hits(hits); }, peer);
 }
 
-void time_slides(benchmark::State& state, const Subject& subject, const bsp::Tree<float>& tree) {
+Times time_slides(benchmark::State& state, const Subject& subject, const bsp::Tree<float>& tree) {
   const Sweeps sweeps = short_sweeps(subject, tree);
-  compare(state, sweeps.balls.size(), [&] {
+  return compare(state, sweeps.balls.size(), [&] {
     double count = 0;
     for (std::size_t i = 0; i < sweeps.balls.size(); ++i) {
       count += slide(tree, sweeps.balls[i], sweeps.motions[i]).contacts().empty() ? 0 : 1;
@@ -173,7 +178,7 @@ void time_slides(benchmark::State& state, const Subject& subject, const bsp::Tre
 }
 
 /// People who start on the floor, run at 6 m/s and turn every second. `share` is of the steps that end on the ground.
-void time_characters(benchmark::State& state, const Subject& subject, const bsp::Tree<float>& tree) {
+Times time_characters(benchmark::State& state, const Subject& subject, const bsp::Tree<float>& tree) {
   constexpr std::size_t steps = 180;
   const auto person = bsp::Character<float>().scaled(subject.metre);
   std::vector<Vector> starts;
@@ -210,7 +215,7 @@ void time_characters(benchmark::State& state, const Subject& subject, const bsp:
     ours = step_character(tree, person, ours, {.walk = walk}, tick);
     return ours.footing == bsp::Footing::grounded;
   };
-  compare(
+  return compare(
       state, starts.size() * steps,
       [&] { return count_grounded([&](const Vector& at) { ours = {.center = at}; }, step); }, peer);
 }
@@ -250,14 +255,18 @@ void time_bodies(benchmark::State& state) {
 
 void add_benchmarks(const Subject& subject) {
   const auto tree = std::make_shared<bsp::Tree<float>>(bsp::build_tree(subject.mesh).value());
-  const auto add = [&](const char* name, auto time) {
-    benchmark::RegisterBenchmark((subject.name + name).c_str(), [&subject, tree, time](benchmark::State& state) {
-      time(state, subject, *tree);
+  const auto add = [&](const char* work, auto time) {
+    benchmark::RegisterBenchmark((subject.name + "/" + work).c_str(), [&subject, tree, work,
+                                                                       time](benchmark::State& state) {
+      const Times times = time(state, subject, *tree);
+      if (times.peer > 0) {
+        state.counters["times_as_fast"] = bench::speedups.record(work, subject.name, times.ours, times.peer);
+      }
     })->Unit(benchmark::kMillisecond);
   };
-  add("/sweep", time_sweeps);
-  add("/slide", time_slides);
-  add("/character", time_characters);
+  add("sweep", time_sweeps);
+  add("slide", time_slides);
+  add("character", time_characters);
 }
 
 }  // namespace
@@ -302,4 +311,5 @@ int main(int argc, char** argv) {
   benchmark::RegisterBenchmark("bodies", time_bodies)->Arg(100)->Arg(1000)->Arg(10000)->Unit(benchmark::kMillisecond);
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();
+  bench::speedups.print("Bullet");
 }

@@ -6,6 +6,7 @@
 #include <benchmark/benchmark.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <cstdio>
 #include <cstdlib>
@@ -21,6 +22,7 @@
 #include "bsp/visibility.hpp"
 #include "bsptool/input/level.hpp"
 #include "levels/generate.hpp"
+#include "speedups.hpp"
 #include "subject.hpp"
 #include "support/allocations.hpp"
 
@@ -43,9 +45,9 @@ struct Subject {
 
   /// Inside points, picked at random.
   [[nodiscard]] std::vector<Vector> spawns(std::size_t count) const {
-    bsp::detail::RandomStream random(count);
+    levels::Random random(count);
     std::vector<Vector> points(count);
-    for (Vector& point : points) point = inside[random.below(bsp::detail::size32(inside))];
+    for (Vector& point : points) point = inside[random.below(static_cast<std::uint32_t>(inside.size()))];
     return points;
   }
 
@@ -78,17 +80,38 @@ void record_crowd(Subject& subject) {
 }
 
 #ifdef BSP_HAVE_EMBREE
-/// Casts one ray from each eye to each entity's centre.
-void embree_tick(const bench::EmbreeLevel& embree, const arena::Rules& rules, const std::vector<Vector>& now) {
+/// Casts one ray from each eye to each entity's centre, as a batch for each eye.
+void embree_tick(const bench::EmbreeLevel& embree, bench::EmbreeMode mode, const arena::Rules& rules,
+                 const std::vector<Vector>& now) {
+  std::vector<bsp::Segment<float>> sights(now.size());
+  std::vector<std::uint8_t> clear(now.size());
   for (std::uint32_t viewer = 0; viewer < viewer_count; ++viewer) {
     const Vector eye = rules.eye_of(now[viewer]);
-    for (const Vector& target : now) benchmark::DoNotOptimize(embree.line_of_sight(eye, target));
+    for (std::size_t id = 0; id < now.size(); ++id) sights[id] = {eye, now[id]};
+    embree.line_of_sight_many(mode, sights, clear);
   }
+}
+
+/// The entry of `embree_modes` that is fastest for a tick, by the best of three runs.
+auto fastest_mode(const bench::EmbreeLevel& embree, const Subject& subject) {
+  auto fastest = bench::embree_modes.front();
+  double best = HUGE_VAL;
+  for (int round = 0; round < 3; ++round) {
+    for (const auto& mode : bench::embree_modes) {
+      const double seconds =
+          bench::cpu_seconds_of([&] { embree_tick(embree, mode.first, subject.rules, subject.crowd.front()); });
+      if (seconds >= best) continue;
+      best = seconds;
+      fastest = mode;
+    }
+  }
+  return fastest;
 }
 #endif
 
 /// A tick moves every entity and viewer, and makes all three lists of every viewer.
-void time_tick(benchmark::State& state, Subject& subject, float reach) {
+void time_tick(benchmark::State& state, [[maybe_unused]] const std::string& level,
+               [[maybe_unused]] const std::string& work, Subject& subject, float reach) {
   if (subject.crowd.empty()) record_crowd(subject);
   bsp::Interest interest(subject.tree, subject.graph, subject.pvs);
   std::size_t ticks = 0;
@@ -108,6 +131,8 @@ void time_tick(benchmark::State& state, Subject& subject, float reach) {
   tick();
 #ifdef BSP_HAVE_EMBREE
   const bench::EmbreeLevel embree(subject.mesh, bsp::mask::sight);
+  const auto mode = fastest_mode(embree, subject);
+  state.SetLabel(mode.second);
   double embree_seconds = 0;
 #endif
   // The two take turns, so that both meet the same load.
@@ -120,8 +145,8 @@ void time_tick(benchmark::State& state, Subject& subject, float reach) {
     };
     seconds += bench::cpu_seconds_of(turn) / ticks_in_a_turn;
 #ifdef BSP_HAVE_EMBREE
-    embree_seconds +=
-        bench::cpu_seconds_of([&] { embree_tick(embree, subject.rules, subject.crowd[ticks % subject.crowd.size()]); });
+    embree_seconds += bench::cpu_seconds_of(
+        [&] { embree_tick(embree, mode.first, subject.rules, subject.crowd[ticks % subject.crowd.size()]); });
 #endif
   }
   state.counters["tick_us"] = 1e6 * seconds / static_cast<double>(state.iterations());
@@ -129,7 +154,7 @@ void time_tick(benchmark::State& state, Subject& subject, float reach) {
   state.counters["relevant_share"] =
       static_cast<double>(listed) / static_cast<double>(ticks * viewer_count * entity_count);
 #ifdef BSP_HAVE_EMBREE
-  state.counters["embree_ratio"] = embree_seconds / seconds;
+  state.counters["embree_ratio"] = bench::speedups.record(work, level, seconds, embree_seconds);
 #endif
 }
 
@@ -169,7 +194,7 @@ void count_traffic(benchmark::State& state, const Subject& subject, std::size_t 
 void add_benchmarks(const std::string& name, const std::shared_ptr<Subject>& subject) {
   const auto add_tick = [&](const std::string& label, float reach) {
     benchmark::RegisterBenchmark((name + "/tick/" + label).c_str(), [=](benchmark::State& state) {
-      time_tick(state, *subject, reach);
+      time_tick(state, name, "tick/" + label, *subject, reach);
     })->Unit(benchmark::kMillisecond);
   };
   add_tick("no_reach", 0);
@@ -216,4 +241,5 @@ int main(int argc, char** argv) {
   }
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();
+  bench::speedups.print("a sight ray for each pair, in Embree's fastest mode");
 }

@@ -3,6 +3,9 @@
 //     benchmark_rays [--benchmark_filter=REGEX] [LEVEL]...
 //     benchmark_rays --check [LEVEL]...
 //
+// Both get the same polygons. A batch is compared with the fastest of Embree's modes, which the row's label names.
+// `differ` is the share of queries that the peer answers otherwise.
+//
 // With no files, it runs a generated level without and with 200,000 triangles of props. `--check` times nothing: it
 // compares hits with brute force, and aims a million rays at the edges and corners of each level.
 #include <benchmark/benchmark.h>
@@ -10,11 +13,11 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
-#include <map>
 #include <span>
 #include <string_view>
 
 #include "queries.hpp"
+#include "speedups.hpp"
 #include "support/fragments.hpp"
 
 #ifdef BSP_HAVE_EMBREE
@@ -36,26 +39,43 @@ struct Subject {
   bench::Queries queries = bench::make_queries(tree, level.points, query_count);
   std::vector<std::optional<bsp::Hit<float>>> hits = decltype(hits)(query_count);
   std::vector<std::uint8_t> clear = decltype(clear)(query_count);
+  std::vector<float> peer_times = decltype(peer_times)(query_count);
+  std::vector<std::uint8_t> peer_clear = decltype(peer_clear)(query_count);
   std::vector<bsp::CellId> cells = decltype(cells)(query_count);
 };
 
-/// By kind of work, how many times as fast as the peer it was on each level.
-std::map<std::string, std::map<std::string, double>> speedups;
+/// One way in which a peer does the work.
+struct Peer {
+  std::string name;
+  Pass pass;
+  std::function<double()> share_differing = {};  ///< Of the answers of the last pass of each side.
+};
 
-/// Takes turns with the peer, if there is one, and keeps the best pass of each: other programs only add time.
-void race(const std::string& level, const std::string& work, const Pass& ours, const Pass& peers) {
+/// Takes turns with the peers, and keeps the best pass of each: other programs only add time. The fastest peer counts.
+void race(const std::string& level, const std::string& work, const Pass& ours, const std::vector<Peer>& peers) {
   const auto run = [=](benchmark::State& state) {
-    double best[2] = {HUGE_VAL, HUGE_VAL};
+    double best = HUGE_VAL;
+    double peer_best = HUGE_VAL;
+    const Peer* fastest = nullptr;
     for ([[maybe_unused]] const auto iteration : state) {
       const double seconds = bench::cpu_seconds_of(ours);
       state.SetIterationTime(seconds);
-      best[0] = std::min(best[0], seconds);
-      if (peers) best[1] = std::min(best[1], bench::cpu_seconds_of(peers));
+      best = std::min(best, seconds);
+      for (const Peer& peer : peers) {
+        const double peer_seconds = bench::cpu_seconds_of(peer.pass);
+        if (peer_seconds >= peer_best) continue;
+        peer_best = peer_seconds;
+        fastest = &peer;
+      }
     }
-    state.counters["ns"] = best[0] * 1e9 / query_count;
-    if (!peers) return;
-    state.counters["peer_ns"] = best[1] * 1e9 / query_count;
-    state.counters["times_peer"] = speedups[work][level] = best[1] / best[0];
+    state.counters["ns"] = best * 1e9 / query_count;
+    if (fastest == nullptr) return;
+    state.SetLabel(fastest->name);
+    state.counters["peer_ns"] = peer_best * 1e9 / query_count;
+    state.counters["times_peer"] = bench::speedups.record(work, level, best, peer_best);
+    if (!fastest->share_differing) return;
+    fastest->pass();
+    state.counters["differ"] = fastest->share_differing();
   };
   benchmark::RegisterBenchmark((level + "/" + work).c_str(), run)
       ->UseManualTime()
@@ -65,33 +85,73 @@ void race(const std::string& level, const std::string& work, const Pass& ours, c
 
 void time_build(benchmark::State& state, const Subject& subject) {
   const bsp::Mesh<float>& mesh = subject.level.mesh;
+  double best = HUGE_VAL;
+  [[maybe_unused]] double peer_best = HUGE_VAL;
   for ([[maybe_unused]] const auto iteration : state) {
-    DoNotOptimize(bsp::build_tree(mesh, {.execution = {.threads = 1}}));
+    const double seconds =
+        bench::cpu_seconds_of([&] { DoNotOptimize(bsp::build_tree(mesh, {.execution = {.threads = 1}})); });
+    state.SetIterationTime(seconds);
+    best = std::min(best, seconds);
 #ifdef BSP_HAVE_EMBREE
-    state.PauseTiming();
-    state.counters["peer_ms"].value += bench::EmbreeLevel(mesh, bsp::mask::rays).build_seconds() * 1e3;
-    state.counters["peer_ms"].flags = benchmark::Counter::kAvgIterations;
-    state.ResumeTiming();
+    peer_best = std::min(peer_best, bench::EmbreeLevel(mesh, bsp::mask::rays).build_seconds());
+    state.counters["peer_ms"] = peer_best * 1e3;
+    state.counters["times_peer"] = bench::speedups.record("build_tree", subject.level.name, best, peer_best);
 #endif
   }
+  std::size_t detail = 0;
+  for (bsp::PolygonId id = 0; id < mesh.size(); ++id) detail += mesh.surface(id).role == bsp::Role::detail ? 1U : 0U;
+  state.counters["polygons"] = static_cast<double>(mesh.size());
+  state.counters["detail_polygons"] = static_cast<double>(detail);
   state.counters["table_bytes_per_polygon"] =
       static_cast<double>(stats(subject.tree).query_bytes) / static_cast<double>(mesh.size());
 }
 
+#ifdef BSP_HAVE_EMBREE
+double share_of_rays_differing(const Subject& subject) {
+  // Embree splits a bent polygon into triangles, whose surface lies a little apart from the polygon's plane.
+  const float tolerance = 1e-3F * subject.tree.bounds().diagonal().norm();
+  double count = 0;
+  for (std::size_t i = 0; i < query_count; ++i) {
+    const float t = subject.hits[i] ? subject.hits[i]->t : subject.queries.rays[i].t_max;
+    if (t != subject.peer_times[i] && std::abs(t - subject.peer_times[i]) > tolerance) ++count;
+  }
+  return count / query_count;
+}
+
+double share_of_sights_differing(const Subject& subject) {
+  double count = 0;
+  for (std::size_t i = 0; i < query_count; ++i) count += subject.clear[i] != subject.peer_clear[i] ? 1 : 0;
+  return count / query_count;
+}
+#endif
+
 void add_races(const std::shared_ptr<Subject>& it) {
   const std::string& name = it->level.name;
   benchmark::RegisterBenchmark((name + "/build_tree").c_str(), [=](benchmark::State& state) { time_build(state, *it); })
+      ->UseManualTime()
       ->Iterations(3)
       ->Unit(benchmark::kMillisecond);
-  Pass peer_rays;
-  Pass peer_sights;
+  std::vector<Peer> peer_rays;
+  std::vector<Peer> peer_sights;
+  std::vector<Peer> peer_ray_batches;
+  std::vector<Peer> peer_sight_batches;
 #ifdef BSP_HAVE_EMBREE
-  peer_rays = [it, peer = std::make_shared<bench::EmbreeLevel>(it->level.mesh, bsp::mask::rays)] {
-    for (const auto& ray : it->queries.rays) DoNotOptimize(peer->raycast(ray));
+  const auto for_rays = std::make_shared<bench::EmbreeLevel>(it->level.mesh, bsp::mask::rays);
+  const auto for_sights = std::make_shared<bench::EmbreeLevel>(it->level.mesh, bsp::mask::sight);
+  const Pass single_rays = [=] {
+    for (const auto& ray : it->queries.rays) DoNotOptimize(for_rays->raycast(ray));
   };
-  peer_sights = [it, peer = std::make_shared<bench::EmbreeLevel>(it->level.mesh, bsp::mask::sight)] {
-    for (const auto& [from, to] : it->queries.sights) DoNotOptimize(peer->line_of_sight(from, to));
+  const Pass single_sights = [=] {
+    for (const auto& [from, to] : it->queries.sights) DoNotOptimize(for_sights->line_of_sight(from, to));
   };
+  peer_rays.push_back({"single rays", single_rays});
+  peer_sights.push_back({"single rays", single_sights});
+  for (const auto& mode : bench::embree_modes) {
+    const Pass ray_batch = [=] { for_rays->raycast_many(mode.first, it->queries.rays, it->peer_times); };
+    const Pass sight_batch = [=] { for_sights->line_of_sight_many(mode.first, it->queries.sights, it->peer_clear); };
+    peer_ray_batches.push_back({mode.second, ray_batch, [it] { return share_of_rays_differing(*it); }});
+    peer_sight_batches.push_back({mode.second, sight_batch, [it] { return share_of_sights_differing(*it); }});
+  }
 #endif
   const Pass rays = [it] {
     for (const auto& ray : it->queries.rays) DoNotOptimize(raycast(it->tree, ray));
@@ -106,24 +166,14 @@ void add_races(const std::shared_ptr<Subject>& it) {
     for (const Vector& point : it->queries.points) DoNotOptimize(support::plain_descent(it->tree, point));
   };
   race(name, "raycast", rays, peer_rays);
-  race(name, "raycast_many", [it] { raycast_many(it->tree, it->queries.rays, it->hits); }, peer_rays);
+  race(name, "raycast_many", [it] { raycast_many(it->tree, it->queries.rays, it->hits); }, peer_ray_batches);
   race(name, "line_of_sight", sights, peer_sights);
-  race(name, "line_of_sight_many", [it] { line_of_sight_many(it->tree, it->queries.sights, it->clear); }, peer_sights);
-  race(name, "locate", points, descents);
-  race(name, "locate_many", [it] { locate_many(it->tree, it->queries.points, it->cells); }, descents);
-}
-
-void print_means() {
-  std::printf("\nTimes as fast as the peer, with %s:\n%-20s %14s %8s\n", BSP_ISA_NAME, "", "geometric mean", "least");
-  for (const auto& [work, by_level] : speedups) {
-    double logs = 0;
-    double least = HUGE_VAL;
-    for (const auto& [level, speedup] : by_level) {
-      logs += std::log(speedup);
-      least = std::min(least, speedup);
-    }
-    std::printf("%-20s %14.2f %8.2f\n", work.c_str(), std::exp(logs / static_cast<double>(by_level.size())), least);
-  }
+  race(
+      name, "line_of_sight_many", [it] { line_of_sight_many(it->tree, it->queries.sights, it->clear); },
+      peer_sight_batches);
+  race(name, "locate", points, {{"plain descent", descents}});
+  race(name, "locate_many", [it] { locate_many(it->tree, it->queries.points, it->cells); },
+       {{"plain descent", descents}});
 }
 
 /// Works on fans of triangles, which are flat, so that brute force sees the same surface as the tree.
@@ -186,5 +236,5 @@ int main(int argc, char** argv) {
   for (bench::Level& level : all) add_races(std::make_shared<Subject>(std::move(level)));
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();
-  print_means();
+  bench::speedups.print("Embree, or for points a plain descent, with " BSP_ISA_NAME);
 }

@@ -27,6 +27,7 @@
 #include "bsptool/input/level.hpp"
 #include "levels/generate.hpp"
 #include "rendering/shots.hpp"
+#include "speedups.hpp"
 #include "subject.hpp"
 
 namespace {
@@ -120,7 +121,8 @@ double time_frames(const Subject& subject, const Frame& frame) {
 
 /// `cull(subject, camera, workspace, fn)` is one method. Its rounds take turns with those of the boxes.
 template <class Cull>
-void measure(benchmark::State& state, const Subject& subject, const Cull& cull) {
+void measure(benchmark::State& state, const std::string& level, const char* method, const Subject& subject,
+             const Cull& cull) {
   bsp::Workspace workspace;
   const std::clock_t start = std::clock();
   cull(subject, subject.cameras.at(0), workspace, [](const auto&) {});
@@ -142,7 +144,7 @@ void measure(benchmark::State& state, const Subject& subject, const Cull& cull) 
   }
   const auto frames = static_cast<double>(subject.cameras.size());
   state.counters["frame_us"] = 1e6 * ours / frames;
-  state.counters["times_boxes"] = boxes / ours;
+  state.counters["times_boxes"] = bench::speedups.record(method, level, ours, boxes);
   state.counters["fragments"] = static_cast<double>(fragments) / frames;
   state.counters["of_frustum"] = static_cast<double>(fragments) / subject.frustum_fragments;
 
@@ -166,7 +168,7 @@ void add_subject(const std::string& name, const std::function<Subject()>& make) 
                                    if (!*subject) *subject = make();
                                    if ((*subject)->cameras.empty())
                                      return state.SkipWithError("the level has no playable space");
-                                   measure(state, **subject, cull);
+                                   measure(state, name, method, **subject, cull);
                                  })
         ->Iterations(5)
         ->Unit(benchmark::kMillisecond);
@@ -204,4 +206,5 @@ int main(int argc, char** argv) {
   }
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();
+  bench::speedups.print("a frustum test of every polygon's box");
 }

@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "bsp/io.hpp"
 #include "bsp/portals.hpp"
 #include "bsp/query.hpp"
 #include "bsp/tree.hpp"
@@ -71,8 +72,13 @@ inline std::vector<Vector> playable_points(const bsp::Tree<float>& tree, const b
 }
 
 /// The points are those of the .samples file beside the level, or else are drawn at random. It exits on an error.
+/// A .map file keeps its detail as detail, and loses the far sides of its walls, as in bsptool.
 inline Level read_level(const std::filesystem::path& path) {
   bsptool::Level read = or_exit(bsptool::read_level_and_points(path));
+  if (!read.map_polygons.empty()) {
+    bsp::QuakeMap<float> map = {.mesh = std::move(read.mesh), .polygons = std::move(read.map_polygons)};
+    read.mesh = or_exit(bsp::without_outside(std::move(map), {.inside = read.inside}), path.string() + ": ").mesh;
+  }
   Level level = {path.filename().string(), std::move(read.mesh), std::move(read.inside), {}};
   if (const auto samples = bsptool::file_beside(path, ".samples"))
     level.points = or_exit(bsptool::read_points(*samples));
