@@ -13,7 +13,8 @@
 
 namespace support {
 
-inline thread_local std::size_t allocation_count = 0;
+// Volatile, since clang assumes that `new` changes no variable of the program.
+inline thread_local volatile std::size_t allocation_count = 0;
 
 template <std::invocable Work>
 [[nodiscard]] std::size_t allocations_in(const Work& work) {
@@ -35,19 +36,19 @@ template <std::invocable Work>
 // ThreadSanitizer's own operators cannot be replaced, but they call this.
 extern "C" __attribute__((no_sanitize("thread"))) void __sanitizer_malloc_hook(const volatile void* /*memory*/,
                                                                                std::size_t /*size*/) {
-  ++support::allocation_count;
+  support::allocation_count = support::allocation_count + 1;
 }
 #else
 namespace support {
 
 // These are not inlined, or g++ would warn that memory from `new` is passed to `free`.
 [[gnu::noinline]] inline void* allocate(std::size_t size) noexcept {
-  ++allocation_count;
+  allocation_count = allocation_count + 1;
   return std::malloc(size == 0 ? 1 : size);
 }
 
 [[gnu::noinline]] inline void* allocate(std::size_t size, std::align_val_t alignment) noexcept {
-  ++allocation_count;
+  allocation_count = allocation_count + 1;
   const auto step = static_cast<std::size_t>(alignment);
 #ifdef _WIN32
   return _aligned_malloc(size == 0 ? 1 : size, step);
