@@ -13,7 +13,7 @@
 namespace bsptool {
 namespace {
 
-Report report_of(const CompiledLevel& compiled) {
+Report report_of(const CompiledLevel& compiled, const std::optional<Hole>& hole) {
   const auto& [level, tree, graph, pvs, times, lighting] = compiled;
   std::array<std::size_t, 3> by_role = {};
   for (bsp::PolygonId id = 0; id < level.mesh.size(); ++id)
@@ -43,7 +43,7 @@ Report report_of(const CompiledLevel& compiled) {
   report["leak"] = Report::array();
   for (const Vector& point : graph.leak()) report["leak"].push_back(std::array{point.x(), point.y(), point.z()});
   report["hole"] = Report();
-  if (const std::optional<Hole> hole = find_hole(compiled)) {
+  if (hole) {
     const Vector& at = hole->center;
     report["hole"] = {{"at", {at.x(), at.y(), at.z()}}, {"width", hole->width}, {"polygon", hole->beside}};
   }
@@ -70,13 +70,14 @@ Action declare_compile(CLI::App& app, const CommonOptions& common) {
   return [level, output, leak, &common] {
     if (*output) check(check_writable(**output));
     if (*leak) check(check_writable(**leak));
-    const CompiledLevel compiled = level->load(common);
+    std::optional<Hole> hole;
+    const CompiledLevel compiled = level->load(common, &hole);
     if (*output) check(write_saved_level(**output, compiled));
     if (*leak && !compiled.graph.leak().empty()) check(write_file(**leak, point_file_of(compiled.graph)));
     if (compiled.level.inside.empty()) {
       warn(level->path() + ": no spawn point and no --inside, so a leak cannot be found");
     }
-    print_report(report_of(compiled), common);
+    print_report(report_of(compiled, hole), common);
   };
 }
 

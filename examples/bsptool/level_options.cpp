@@ -19,11 +19,11 @@ std::string check_width(const std::string& text) {
   return is_valid ? "" : bsp::detail::excerpt_of(text) + " is not a number from 0 up";
 }
 
-std::string describe_leak(const CompiledLevel& compiled) {
+std::string describe_leak(const CompiledLevel& compiled, const std::optional<Hole>& hole) {
   const Level& level = compiled.level;
   std::ostringstream text;
   text << "the level leaks";
-  if (const std::optional<Hole> hole = find_hole(compiled)) {
+  if (hole) {
     text << ", most likely through a hole about " << std::setprecision(3) << hole->width << " wide at "
          << text_of(hole->center) << ", beside polygon " << hole->beside;
     const std::string& material = level.materials[level.mesh.surface(hole->beside).tag].name;
@@ -60,10 +60,12 @@ LevelOptions::LevelOptions(CLI::App& app) : app_(app) {
       ->check(CLI::IsMember({"x", "y", "z"}));
 }
 
-CompiledLevel LevelOptions::load(const CommonOptions& common) const {
+CompiledLevel LevelOptions::load(const CommonOptions& common, std::optional<Hole>* hole) const {
   CompiledLevel compiled = extension_of(path_) == ".bspl" ? load_saved() : compile_source(common);
   compiled.level.up_axis = up_ ? *up_ - 'x' : up_axis_of(compiled.level);
-  if (!compiled.graph.leak().empty()) warn(path_ + ": " + describe_leak(compiled));
+  const std::optional<Hole> found = find_hole(compiled);
+  if (!compiled.graph.leak().empty()) warn(path_ + ": " + describe_leak(compiled, found));
+  if (hole != nullptr) *hole = found;
   return compiled;
 }
 

@@ -8,6 +8,7 @@
 
 #include "bsptool/command.hpp"
 #include "bsptool/steps/compile.hpp"
+#include "bsptool/steps/leak.hpp"
 
 namespace bsptool {
 
@@ -21,8 +22,8 @@ class LevelOptions {
   [[nodiscard]] const std::string& path() const { return path_; }
 
   /// Reads and compiles the level, or loads a .bspl file, and warns of what was skipped and of a leak. The level's
-  /// `up_axis` is always set. An error ends the command.
-  [[nodiscard]] CompiledLevel load(const CommonOptions& common) const;
+  /// `up_axis` is always set. An error ends the command. `hole`, if given, gets the result of `find_hole`.
+  [[nodiscard]] CompiledLevel load(const CommonOptions& common, std::optional<Hole>* hole = nullptr) const;
 
  private:
   [[nodiscard]] CompiledLevel compile_source(const CommonOptions& common) const;

@@ -28,7 +28,8 @@ std::string as_utf8(const std::string& text) {
 void run_plan(const PlanArguments& arguments, const CommonOptions& common) {
   check(check_writable(arguments.output));
   const std::string& path = arguments.level.path();
-  const CompiledLevel compiled = arguments.level.load(common);
+  std::optional<Hole> hole;
+  const CompiledLevel compiled = arguments.level.load(common, &hole);
   const FloorPlan plan = make_floor_plan(compiled);
   if (plan.storeys.front().floors.empty()) warn(path + ": no floor is in playable space; is --up right?");
 
@@ -48,8 +49,7 @@ void run_plan(const PlanArguments& arguments, const CommonOptions& common) {
     report["playable_cells"] = playable;
     report["visible_cells"] = visible;
   }
-  const PlanMarks marks = {as_utf8(std::filesystem::path(path).filename().string()), arguments.from,
-                           find_hole(compiled)};
+  const PlanMarks marks = {as_utf8(std::filesystem::path(path).filename().string()), arguments.from, hole};
   check(write_file(arguments.output, plan_svg(compiled, plan, marks)));
   print_report(report, common);
 }
