@@ -29,6 +29,7 @@ target_include_directories(bsp INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(bsp INTERFACE Eigen3::Eigen Threads::Threads)
+include(cmake/bspCompiled.cmake)
 
 if(BSP_INSTALL)
   include(CMakePackageConfigHelpers)
@@ -36,7 +37,7 @@ if(BSP_INSTALL)
   install(DIRECTORY include/bsp TYPE INCLUDE)
   install(TARGETS bsp EXPORT bspTargets)
   install(EXPORT bspTargets NAMESPACE bsp:: DESTINATION ${CMAKE_INSTALL_DATADIR}/bsp)
-  install(FILES cmake/bspConfig.cmake ${PROJECT_BINARY_DIR}/bspConfigVersion.cmake
+  install(FILES cmake/bspConfig.cmake cmake/bspCompiled.cmake ${PROJECT_BINARY_DIR}/bspConfigVersion.cmake
           DESTINATION ${CMAKE_INSTALL_DATADIR}/bsp)
 endif()
 

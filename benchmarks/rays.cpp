@@ -224,7 +224,7 @@ bool check(const bench::Level& level) {
 
 int main(int argc, char** argv) {
   benchmark::Initialize(&argc, argv);
-  benchmark::AddCustomContext("instruction_set", BSP_ISA_NAME);
+  benchmark::AddCustomContext("instruction_set", std::string(bsp::instruction_set()).c_str());
   const bool checks = argc > 1 && argv[1] == std::string_view("--check");
   std::vector<bench::Level> all;
   for (const char* path : std::span(argv + (checks ? 2 : 1), argv + argc)) all.push_back(bench::read_level(path));
@@ -236,5 +236,5 @@ int main(int argc, char** argv) {
   for (bench::Level& level : all) add_races(std::make_shared<Subject>(std::move(level)));
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();
-  bench::speedups.print("Embree, or for points a plain descent, with " BSP_ISA_NAME);
+  bench::speedups.print("Embree, or for points a plain descent, with " std::string(bsp::instruction_set()).c_str());
 }

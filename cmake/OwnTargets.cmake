@@ -1,6 +1,6 @@
 # Settings for our tests, examples and benchmarks. None of them reaches a user of bsp::bsp.
-include(CheckCXXSourceRuns)
 
+# By default the library picks its instruction set when it runs.
 set(BSP_INSTRUCTION_SET default CACHE STRING "For our own programs: default, native, plain, sse2, avx2 or avx512")
 set_property(CACHE BSP_INSTRUCTION_SET PROPERTY STRINGS default native plain sse2 avx2 avx512)
 option(BSP_WARNINGS_AS_ERRORS "Fail the build of our own programs on a warning" ON)
@@ -24,50 +24,35 @@ else()
   set(bsp_flags_avx2 -mavx2 -mfma)
   set(bsp_flags_avx512 -mavx512f -mavx512vl -mavx512dq -mavx512bw -mfma)
   set(bsp_warnings -Wall -Wextra -Wconversion $<$<BOOL:${BSP_WARNINGS_AS_ERRORS}>:-Werror>)
-  # With the second flag, g++ still fuses multiplies and adds as it does in a user's -O2 build.
-  set(bsp_quick_optimisation -O1 $<$<CXX_COMPILER_ID:GNU>:-fexpensive-optimizations>)
+  set(bsp_quick_optimisation -O1)
 endif()
 if(NOT DEFINED bsp_flags_${BSP_INSTRUCTION_SET})
   message(FATAL_ERROR "BSP_INSTRUCTION_SET is '${BSP_INSTRUCTION_SET}': use default, native, plain, sse2, avx2 or avx512")
 endif()
 
+target_compile_options(bsp_compiled PRIVATE ${bsp_warnings} ${bsp_flags_${BSP_INSTRUCTION_SET}})
+
 # Builds all that CTest runs.
 add_custom_target(tested)
 
-# bsp_own_target(TARGET [UNITY] [TESTED] [INSTRUCTION_SET name])
-# UNITY compiles all sources as one, which instantiates the templates once; their file-local names must then differ.
+# bsp_own_target(TARGET [UNITY] [TESTED] [HEADER_ONLY instruction_set])
+# UNITY compiles all sources as one, which parses the headers once; their file-local names must then differ.
 # TESTED is for what CTest runs: it takes longer to compile than to run, so it is optimised less.
+# HEADER_ONLY links bsp::bsp in place of bsp::compiled.
 function(bsp_own_target target)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "UNITY;TESTED" INSTRUCTION_SET "")
-  if(NOT arg_INSTRUCTION_SET)
-    set(arg_INSTRUCTION_SET ${BSP_INSTRUCTION_SET})
+  cmake_parse_arguments(PARSE_ARGV 1 arg "UNITY;TESTED" HEADER_ONLY "")
+  if(arg_HEADER_ONLY)
+    target_link_libraries(${target} PRIVATE bsp::bsp)
+    target_compile_options(${target} PRIVATE ${bsp_flags_${arg_HEADER_ONLY}})
+  else()
+    target_link_libraries(${target} PRIVATE bsp::compiled)
+    target_compile_options(${target} PRIVATE ${bsp_flags_${BSP_INSTRUCTION_SET}})
   endif()
-  target_link_libraries(${target} PRIVATE bsp::bsp)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/examples)
-  target_compile_options(${target} PRIVATE ${bsp_warnings} ${bsp_flags_${arg_INSTRUCTION_SET}})
+  target_compile_options(${target} PRIVATE ${bsp_warnings})
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${arg_UNITY} UNITY_BUILD_BATCH_SIZE 0)
   if(arg_TESTED)
     add_dependencies(tested ${target})
     target_compile_options(${target} PRIVATE "$<$<CONFIG:Release>:${bsp_quick_optimisation}>")
   endif()
-endfunction()
-
-# Sets `out` to the instruction sets that this machine can run. "default" stands for those of other processors.
-function(bsp_runnable_instruction_sets out)
-  set(sets plain)
-  set(names sse2 avx2 avx512)
-  set(features sse2 avx2 avx512vl)
-  if(NOT CMAKE_CROSSCOMPILING)
-    foreach(name feature IN ZIP_LISTS names features)
-      set(CMAKE_CXX_FLAGS "")  # A sanitizer's runtime has no say in this.
-      check_cxx_source_runs("int main() { return __builtin_cpu_supports(\"${feature}\") ? 0 : 1; }" BSP_RUNS_${name})
-      if(BSP_RUNS_${name})
-        list(APPEND sets ${name})
-      endif()
-    endforeach()
-  endif()
-  if(NOT BSP_RUNS_sse2)
-    list(APPEND sets default)
-  endif()
-  set(${out} ${sets} PARENT_SCOPE)
 endfunction()

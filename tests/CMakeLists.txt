@@ -1,4 +1,4 @@
-# Most of a test's compile time goes to the library, so each program is compiled as a single file, and file-local names
+# Most of a test's compile time goes to headers, so each program is compiled as a single file, and file-local names
 # must differ. Shared headers are in support/.
 
 if(BSP_BUILD_FUZZERS)
@@ -21,8 +21,8 @@ set(BSP_TEST_FILTER "" CACHE STRING "Compile only the test files that have a tes
 find_package(GTest CONFIG REQUIRED)
 include(GoogleTest)
 
-# bsp_add_tests(TARGET FOLDERS INSTRUCTION_SET SUFFIX)
-function(bsp_add_tests target folders instruction_set suffix)
+# bsp_add_tests(TARGET FOLDERS [HEADER_ONLY instruction_set])
+function(bsp_add_tests target folders)
   list(TRANSFORM folders APPEND /*.cpp)
   file(GLOB sources CONFIGURE_DEPENDS ${folders})
   if(BSP_TEST_FILTER)
@@ -37,10 +37,14 @@ function(bsp_add_tests target folders instruction_set suffix)
     return()
   endif()
   add_executable(${target} ${sources})
-  bsp_own_target(${target} UNITY TESTED INSTRUCTION_SET ${instruction_set})
+  bsp_own_target(${target} UNITY TESTED ${ARGN})
+  set(suffix "")
+  if(ARGN)
+    set(suffix .header_only)
+  endif()
   target_include_directories(${target} PRIVATE .)
   target_compile_definitions(${target} PRIVATE BSP_TESTS_DIR="${CMAKE_CURRENT_SOURCE_DIR}")
-  # Tests keep the assertions of the library, and of Eigen, in every build type.
+  # Tests keep the headers' assertions in every build type. The sanitizer builds keep the library's too.
   target_compile_options(${target} PRIVATE -UNDEBUG)
   target_link_libraries(${target} PRIVATE GTest::gmock GTest::gtest_main)
   gtest_discover_tests(${target} TEST_SUFFIX "${suffix}" DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES
@@ -49,34 +53,23 @@ endfunction()
 
 file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
 set(engine_folders collision lighting network rendering)
-list(REMOVE_ITEM folders CMakeLists.txt bsptool fuzz isa mixed_flags support viewer ${engine_folders})
-bsp_add_tests(test_core "${folders}" ${BSP_INSTRUCTION_SET} "")
-bsp_add_tests(test_engine "${engine_folders}" ${BSP_INSTRUCTION_SET} "")
-foreach(target IN ITEMS test_core test_engine)
-  if(TARGET ${target})
-    target_link_libraries(${target} PRIVATE bsp_main_job)
-  endif()
-endforeach()
+list(REMOVE_ITEM folders CMakeLists.txt bsptool consumers fuzz isa mixed_flags support viewer ${engine_folders})
+bsp_add_tests(test_core "${folders}")
+bsp_add_tests(test_engine "${engine_folders}")
 
-# isa/ is built once for each instruction set that this machine runs.
-option(BSP_TEST_EVERY_INSTRUCTION_SET "Build tests/isa for every instruction set, not only for the chosen one" ON)
-set(instruction_sets ${BSP_INSTRUCTION_SET})
-if(BSP_TEST_EVERY_INSTRUCTION_SET)
-  bsp_runnable_instruction_sets(instruction_sets)
-endif()
-foreach(name IN LISTS instruction_sets)
-  bsp_add_tests(test_isa_${name} isa ${name} .${name})
-endforeach()
-
-if(avx2 IN_LIST instruction_sets)
-  bsp_add_tests(test_mixed_flags mixed_flags default "")
-  set_target_properties(test_mixed_flags PROPERTIES UNITY_BUILD OFF)
-  target_compile_options(test_mixed_flags PRIVATE -O0)
-  set_source_files_properties(mixed_flags/with_avx2.cpp PROPERTIES COMPILE_OPTIONS "${bsp_flags_avx2}")
+# The kernels' tests run with each instruction set that the machine has, and header-only in plain C++.
+option(BSP_TEST_EVERY_INSTRUCTION_SET "Run tests/isa with every instruction set, not only with the best" ON)
+bsp_add_tests(test_isa isa)
+if(BSP_TEST_EVERY_INSTRUCTION_SET AND TARGET test_isa)
+  foreach(name IN ITEMS sse2 avx2)
+    add_test(NAME Kernels.${name} COMMAND test_isa)
+    set_tests_properties(Kernels.${name} PROPERTIES ENVIRONMENT BSP_MAX_INSTRUCTION_SET=${name})
+  endforeach()
+  bsp_add_tests(test_isa_plain isa HEADER_ONLY plain)
 endif()
 
 if(TARGET bsptool)
-  bsp_add_tests(test_bsptool bsptool ${BSP_INSTRUCTION_SET} "")
+  bsp_add_tests(test_bsptool bsptool)
   if(TARGET test_bsptool)
     find_package(nlohmann_json CONFIG REQUIRED)
     find_package(assimp CONFIG REQUIRED)

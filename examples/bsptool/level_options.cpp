@@ -6,7 +6,7 @@
 #include <sstream>
 #include <utility>
 
-#include "bsp/io/text.hpp"
+#include "bsp/detail/text/numbers.hpp"
 #include "bsptool/steps/leak.hpp"
 #include "bsptool/steps/saved_level.hpp"
 

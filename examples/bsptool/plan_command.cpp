@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "bsp/query/locate.hpp"
+#include "bsp/query.hpp"
 #include "bsptool/command.hpp"
 #include "bsptool/level_options.hpp"
 #include "bsptool/steps/plan_svg.hpp"

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "bsp/io/text.hpp"
+#include "bsp/detail/text/numbers.hpp"
 #include "bsptool/level_options.hpp"
 
 namespace bsptool {

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "bsp/rendering/camera.hpp"
+#include "bsp/rendering.hpp"
 #include "bsptool/command.hpp"
 #include "bsptool/input/level.hpp"
 

@@ -3,8 +3,8 @@
 #include <memory>
 #include <string>
 
-#include "bsp/io/prt.hpp"
-#include "bsp/visibility/compute_pvs.hpp"
+#include "bsp/io.hpp"
+#include "bsp/visibility.hpp"
 #include "bsptool/command.hpp"
 #include "bsptool/steps/pvs_rows.hpp"
 

@@ -4,8 +4,7 @@
 #include <cstdint>
 #include <utility>
 
-#include "bsp/io/save.hpp"
-#include "bsp/io/save_lighting.hpp"
+#include "bsp/io.hpp"
 #include "bsptool/steps/light.hpp"
 #include "levels/generate.hpp"
 

@@ -11,7 +11,7 @@
 #include <string>
 #include <vector>
 
-#include "bsp/io/text.hpp"
+#include "bsp/detail/text/numbers.hpp"
 #include "viewer/pilot.hpp"
 
 namespace viewer {

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "bsp/collision/character_state.hpp"
+#include "bsp/collision.hpp"
 #include "bsptool/steps/compile.hpp"
 
 namespace viewer {

@@ -2,9 +2,19 @@
 /// Ellipsoids that sweep and slide, bodies, characters and movers.
 #pragma once
 
+#include "bsp/detail/core/push_settings.inl"
+
 #include "bsp/collision/bodies.hpp"
 #include "bsp/collision/character.hpp"
+#include "bsp/collision/character_state.hpp"
+#include "bsp/collision/contact.hpp"
 #include "bsp/collision/slide.hpp"
 #include "bsp/collision/sweep.hpp"
 #include "bsp/collision/world.hpp"
 #include "bsp/query.hpp"
+
+#if !defined(BSP_SEPARATE_COMPILATION)
+#include "bsp/detail/collision/definitions.hpp"
+#endif
+
+#include "bsp/detail/core/pop_settings.inl"

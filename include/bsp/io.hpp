@@ -2,8 +2,22 @@
 /// Saving and loading, and Quake's .map and .prt files.
 #pragma once
 
+#include "bsp/detail/core/push_settings.inl"
+
 #include "bsp/io/map.hpp"
 #include "bsp/io/map_outside.hpp"
 #include "bsp/io/prt.hpp"
 #include "bsp/io/quake_map.hpp"
 #include "bsp/io/save.hpp"
+#include "bsp/lighting/lighting.hpp"
+#include "bsp/portals.hpp"
+#include "bsp/visibility/pvs.hpp"
+
+#if !defined(BSP_SEPARATE_COMPILATION)
+#include "bsp/detail/lighting/sampling_definitions.hpp"
+#include "bsp/detail/map/definitions.hpp"
+#include "bsp/detail/pvs/validator.hpp"
+#include "bsp/detail/save/definitions.hpp"
+#endif
+
+#include "bsp/detail/core/pop_settings.inl"

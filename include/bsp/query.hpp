@@ -1,9 +1,6 @@
 /// @file
-/// Point location, rays and lines of sight.
+/// Point location, rays and lines of sight, and all of <bsp/tree.hpp>.
 #pragma once
 
-#include "bsp/query/all_hits.hpp"
-#include "bsp/query/line_of_sight.hpp"
-#include "bsp/query/locate.hpp"
-#include "bsp/query/raycast.hpp"
+#include "bsp/query_only.hpp"
 #include "bsp/tree.hpp"

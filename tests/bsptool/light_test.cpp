@@ -5,8 +5,8 @@
 #include <span>
 #include <string>
 
-#include "bsp/io/save.hpp"
-#include "bsp/query/raycast.hpp"
+#include "bsp/io.hpp"
+#include "bsp/query.hpp"
 #include "bsptool/with_files.hpp"
 #include "io/map_text.hpp"
 

@@ -5,7 +5,7 @@
 #include <assimp/Importer.hpp>
 #include <cstring>
 
-#include "bsp/io/save.hpp"
+#include "bsp/io.hpp"
 #include "bsp/query.hpp"
 #include "bsptool/binary_fbx.hpp"
 #include "bsptool/with_files.hpp"

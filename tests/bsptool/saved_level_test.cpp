@@ -1,7 +1,7 @@
 #include <functional>
 #include <iterator>
 
-#include "bsp/io/save.hpp"
+#include "bsp/io.hpp"
 #include "bsptool/steps/level_section.hpp"
 #include "bsptool/with_files.hpp"
 #include "io/map_text.hpp"

@@ -107,7 +107,7 @@ class Soak {
 
   /// A few roundings of the body's place, in world units.
   static double rounding(const Ellipsoid& body, double travel = 0) {
-    return std::max(4 * double{bsp::detail::rounding<S>}, 1e-10) *
+    return std::max(4 * double{bsp::detail::ulp<S>}, 1e-10) *
            (body.center.cwiseAbs().maxCoeff() + 9 * body.radii.maxCoeff() + travel);
   }
   /// The same in the oracle's units.
@@ -167,7 +167,7 @@ class Soak {
     const auto latest = level_.time_to(1 - 1e-9, from, wide(motion));
     ++tally_.sweeps;
     tally_.sweep_hits += contact ? 1U : 0U;
-    const double error = bsp::detail::rounding<S>;
+    const double error = bsp::detail::ulp<S>;
     const bool is_right =
         contact
             ? earliest && contact->fraction >= *earliest - error && contact->fraction <= latest.value_or(1) + error &&

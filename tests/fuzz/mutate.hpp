@@ -8,8 +8,8 @@
 #include <string>
 #include <string_view>
 
-#include "bsp/core/ids.hpp"
-#include "bsp/core/random.hpp"
+#include "bsp/core.hpp"
+#include "bsp/detail/core/random.hpp"
 
 namespace fuzz {
 

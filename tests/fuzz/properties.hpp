@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "bsp/io/map.hpp"
+#include "bsp/io.hpp"
 
 namespace fuzz {
 

@@ -3,8 +3,8 @@
 
 #include <algorithm>
 
-#include "bsp/io/prt.hpp"
-#include "bsp/visibility/compute_pvs.hpp"
+#include "bsp/io.hpp"
+#include "bsp/visibility.hpp"
 
 namespace fuzz {
 

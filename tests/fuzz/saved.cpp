@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <cstdlib>
 
-#include "bsp/io/save_lighting.hpp"
-#include "bsp/visibility/compute_pvs.hpp"
+#include "bsp/io.hpp"
+#include "bsp/visibility.hpp"
 #include "bsptool/steps/level_section.hpp"
 #include "fuzz/mutate.hpp"
 #include "fuzz/saved_properties.hpp"

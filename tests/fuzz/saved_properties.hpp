@@ -9,14 +9,13 @@
 #include <span>
 #include <vector>
 
-#include "bsp/collision/slide.hpp"
-#include "bsp/collision/sweep.hpp"
-#include "bsp/io/save.hpp"
-#include "bsp/portals/follow.hpp"
+#include "bsp/collision.hpp"
+#include "bsp/io.hpp"
+#include "bsp/portals.hpp"
 #include "bsp/query.hpp"
 #include "bsp/rendering.hpp"
-#include "bsp/tree/stats.hpp"
-#include "bsp/visibility/may_see.hpp"
+#include "bsp/tree.hpp"
+#include "bsp/visibility.hpp"
 
 namespace fuzz {
 

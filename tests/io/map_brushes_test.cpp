@@ -3,8 +3,8 @@
 
 #include <numbers>
 
-#include "bsp/core/random.hpp"
-#include "bsp/io/map.hpp"
+#include "bsp/detail/core/random.hpp"
+#include "bsp/io.hpp"
 #include "io/map_text.hpp"
 
 namespace map_text {

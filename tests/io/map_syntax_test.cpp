@@ -4,7 +4,7 @@
 #include <fstream>
 #include <sstream>
 
-#include "bsp/io/prt.hpp"
+#include "bsp/io.hpp"
 #include "bsptool/input/points.hpp"
 #include "fuzz/mutate.hpp"
 #include "fuzz/properties.hpp"

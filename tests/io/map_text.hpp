@@ -6,8 +6,8 @@
 #include <string>
 #include <string_view>
 
-#include "bsp/geometry/mesh.hpp"
-#include "bsp/geometry/winding.hpp"
+#include "bsp/geometry.hpp"
+#include "bsp/detail/polygon/winding.hpp"
 #include "support/scenes.hpp"
 
 namespace map_text {

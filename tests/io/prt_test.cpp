@@ -1,4 +1,4 @@
-#include "bsp/io/prt.hpp"
+#include "bsp/io.hpp"
 
 #include <gmock/gmock.h>
 

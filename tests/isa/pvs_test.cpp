@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "bsp/visibility/compute_pvs.hpp"
+#include "bsp/visibility.hpp"
 #include "visibility/maze.hpp"
 #include "visibility/threaded_portals.hpp"
 

@@ -1,10 +1,10 @@
-#include "bsp/geometry/extrude.hpp"
+#include "bsp/geometry.hpp"
 
 #include <gtest/gtest.h>
 
 #include <vector>
 
-#include "bsp/geometry/winding.hpp"
+#include "bsp/detail/polygon/winding.hpp"
 
 namespace {
 

@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <limits>
 
-#include "bsp/geometry/winding.hpp"
+#include "bsp/detail/polygon/winding.hpp"
 
 namespace {
 

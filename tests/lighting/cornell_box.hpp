@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "bsp/lighting/options.hpp"
+#include "bsp/lighting.hpp"
 #include "support/scenes.hpp"
 
 namespace lighting_test {

@@ -12,7 +12,7 @@
 #include <utility>
 #include <vector>
 
-#include "bsp/lighting/options.hpp"
+#include "bsp/lighting.hpp"
 #include "support/brute_force.hpp"
 
 namespace lighting_test {

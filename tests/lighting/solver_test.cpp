@@ -4,7 +4,7 @@
 #include <limits>
 #include <string>
 
-#include "bsp/io/save.hpp"
+#include "bsp/io.hpp"
 #include "lighting/cornell_box.hpp"
 #include "lighting/lit.hpp"
 

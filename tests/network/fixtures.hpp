@@ -39,7 +39,7 @@ struct World {
 };
 
 template <bsp::Scalar S = float>
-[[nodiscard]] bsp::Box<S> cube(const bsp::detail::Exactly<bsp::Vec3<S>>& center, double half = 0.1) {
+[[nodiscard]] bsp::Box<S> cube(const bsp::detail::NonDeduced<bsp::Vec3<S>>& center, double half = 0.1) {
   return {center.array() - static_cast<S>(half), center.array() + static_cast<S>(half)};
 }
 

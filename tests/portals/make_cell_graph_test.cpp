@@ -1,4 +1,4 @@
-#include "bsp/portals/make_cell_graph.hpp"
+#include "bsp/portals.hpp"
 
 #include <gmock/gmock.h>
 

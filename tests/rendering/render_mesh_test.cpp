@@ -1,4 +1,4 @@
-#include "bsp/rendering/render_mesh.hpp"
+#include "bsp/rendering.hpp"
 
 #include <gtest/gtest.h>
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "bsp/rendering/camera.hpp"
+#include "bsp/rendering.hpp"
 #include "support/brute_force.hpp"
 
 namespace shots {

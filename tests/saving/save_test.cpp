@@ -1,4 +1,4 @@
-#include "bsp/io/save.hpp"
+#include "bsp/io.hpp"
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
@@ -11,11 +11,10 @@
 #include <limits>
 #include <string>
 
-#include "bsp/io/save_lighting.hpp"
 #include "bsp/lighting.hpp"
 #include "bsp/portals.hpp"
 #include "bsp/tree.hpp"
-#include "bsp/visibility/compute_pvs.hpp"
+#include "bsp/visibility.hpp"
 #include "fuzz/mutate.hpp"
 #include "fuzz/saved_properties.hpp"
 #include "levels/generate.hpp"

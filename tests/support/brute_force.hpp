@@ -8,7 +8,7 @@
 #include <optional>
 #include <vector>
 
-#include "bsp/core/random.hpp"
+#include "bsp/detail/core/random.hpp"
 #include "bsp/geometry.hpp"
 
 namespace support {

@@ -39,7 +39,7 @@ struct Placement {
   /// A few roundings of the coordinates of a scene of this size, in the scene's own units.
   template <bsp::Scalar S>
   [[nodiscard]] double tolerance(double size = 10) const {
-    return 8 * double{bsp::detail::rounding<S>} * (size + shift.cwiseAbs().maxCoeff() / scale);
+    return 8 * double{bsp::detail::ulp<S>} * (size + shift.cwiseAbs().maxCoeff() / scale);
   }
 
   template <bsp::Scalar S = double>

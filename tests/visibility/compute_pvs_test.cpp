@@ -1,4 +1,4 @@
-#include "bsp/visibility/compute_pvs.hpp"
+#include "bsp/visibility.hpp"
 
 #include <gmock/gmock.h>
 

@@ -10,8 +10,8 @@
 #include <functional>
 #include <vector>
 
-#include "bsp/portals/make_cell_graph.hpp"
-#include "bsp/visibility/pvs.hpp"
+#include "bsp/portals.hpp"
+#include "bsp/visibility.hpp"
 
 namespace mazes {
 

@@ -1,4 +1,4 @@
-#include "bsp/visibility/pvs.hpp"
+#include "bsp/visibility.hpp"
 
 #include <gmock/gmock.h>
 
@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
-#include "bsp/core/random.hpp"
-#include "bsp/visibility/assemble_pvs.hpp"
+#include "bsp/detail/core/random.hpp"
+#include "bsp/detail/pvs/assemble_pvs.hpp"
 
 namespace {
 
@@ -21,10 +21,10 @@ bsp::Pvs pvs_with_pairs(std::uint32_t clusters, const ClusterPairs& pairs) {
   bsp::detail::ClusterGraph graph = {.cluster_count = clusters};
   for (bsp::CellId cell = 0; cell < 3 * clusters; ++cell)
     graph.cluster_of.push_back(cell % 3 == 2 ? bsp::no_id : cell / 3);
-  bsp::detail::Sightings sightings(clusters);
+  bsp::detail::VisibleSets sightings(clusters);
   for (const auto& [a, b] : pairs) sightings[a].push_back({b / 32, bsp::detail::bit_of(b)});
   const bsp::Execution execution;
-  bsp::detail::Team team(execution);
+  bsp::detail::ThreadPool team(execution);
   return assemble_pvs(graph, 0, sightings, team);
 }
 

@@ -6,8 +6,8 @@
 #include <utility>
 #include <vector>
 
-#include "bsp/portals/make_cell_graph.hpp"
-#include "bsp/visibility/pvs.hpp"
+#include "bsp/portals.hpp"
+#include "bsp/visibility.hpp"
 
 namespace threading {
 

@@ -7,7 +7,7 @@
 #include <random>
 #include <system_error>
 
-#include "bsp/io/text.hpp"
+#include "bsp/detail/text/text.hpp"
 #include "bsptool/input/deferred_signals.hpp"
 
 namespace bsptool {

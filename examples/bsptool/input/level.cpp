@@ -7,7 +7,7 @@
 #include <system_error>
 #include <utility>
 
-#include "bsp/io/map.hpp"
+#include "bsp/io.hpp"
 #include "bsptool/input/files.hpp"
 #include "bsptool/input/mesh_file.hpp"
 #include "bsptool/input/points.hpp"

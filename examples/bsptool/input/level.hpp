@@ -12,7 +12,7 @@
 
 #include "bsp/core.hpp"
 #include "bsp/geometry.hpp"
-#include "bsp/io/quake_map.hpp"
+#include "bsp/io.hpp"
 #include "bsptool/input/names.hpp"
 
 namespace bsptool {

@@ -11,7 +11,7 @@
 #include <string>
 #include <string_view>
 
-#include "bsp/io/text.hpp"
+#include "bsp/detail/text/numbers.hpp"
 #include "bsptool/input/mesh_file.hpp"
 
 namespace bsptool {

@@ -15,7 +15,7 @@
 #include <utility>
 #include <vector>
 
-#include "bsp/io/text.hpp"
+#include "bsp/detail/text/text.hpp"
 #include "bsptool/input/files.hpp"
 
 namespace bsptool {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "bsp/io/text.hpp"
+#include "bsp/detail/text/text.hpp"
 
 namespace bsptool {
 namespace {

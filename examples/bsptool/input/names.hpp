@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "bsp/core.hpp"
-#include "bsp/geometry/surface.hpp"
+#include "bsp/geometry.hpp"
 
 namespace bsptool {
 

@@ -13,8 +13,8 @@
 #include <vector>
 
 #include "bsp/core.hpp"
-#include "bsp/geometry/shapes.hpp"
-#include "bsp/io/text.hpp"
+#include "bsp/geometry.hpp"
+#include "bsp/detail/text/numbers.hpp"
 
 namespace bsptool {
 

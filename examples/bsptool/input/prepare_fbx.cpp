@@ -1,7 +1,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "bsp/io/text.hpp"
+#include "bsp/detail/text/numbers.hpp"
 #include "bsptool/input/mesh_file.hpp"
 
 namespace bsptool {

@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "bsp/io/text.hpp"
+#include "bsp/detail/text/text.hpp"
 #include "bsptool/input/mesh_file.hpp"
 
 namespace bsptool {

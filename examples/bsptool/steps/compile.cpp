@@ -3,7 +3,7 @@
 #include <concepts>
 #include <utility>
 
-#include "bsp/io/map_outside.hpp"
+#include "bsp/io.hpp"
 #include "bsptool/progress.hpp"
 
 namespace bsptool {

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "bsp/query.hpp"
-#include "bsp/tree/descender.hpp"
+#include "bsp/detail/tree/polygon_pusher.hpp"
 
 namespace bsptool {
 namespace {
@@ -263,7 +263,7 @@ class Surveyor {
   int axis_;
   Point up_;
   double clearance_;  ///< A point this far from a wall is in the cell that the wall faces.
-  bsp::detail::Descender<float> descender_;
+  bsp::detail::PolygonPusher<float> descender_;
   bool has_ground_ = false;
   double cut_height_ = 0;
   std::vector<Tile> tiles_;

@@ -8,8 +8,8 @@
 #include <span>
 #include <vector>
 
-#include "bsp/collision/sweep.hpp"
-#include "bsp/query/raycast.hpp"
+#include "bsp/collision.hpp"
+#include "bsp/query.hpp"
 
 namespace bsptool {
 namespace {

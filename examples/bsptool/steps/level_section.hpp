@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "bsp/io/save_file.hpp"
+#include "bsp/detail/save/saved_file.hpp"
 #include "bsptool/input/level.hpp"
 
 namespace bsp::detail {

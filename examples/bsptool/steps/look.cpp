@@ -5,9 +5,8 @@
 #include <numbers>
 #include <utility>
 
-#include "bsp/io/save.hpp"
-#include "bsp/io/save_lighting.hpp"
-#include "bsp/io/text.hpp"
+#include "bsp/io.hpp"
+#include "bsp/detail/text/text.hpp"
 #include "bsptool/steps/culler.hpp"
 #include "bsptool/steps/light.hpp"
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "bsp/lighting/lighting.hpp"
+#include "bsp/lighting.hpp"
 #include "bsptool/steps/compile.hpp"
 
 namespace bsptool {

@@ -14,7 +14,7 @@
 #include <utility>
 #include <vector>
 
-#include "bsp/query/locate.hpp"
+#include "bsp/query.hpp"
 
 namespace bsptool {
 namespace {

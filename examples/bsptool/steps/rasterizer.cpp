@@ -11,7 +11,7 @@
 #include <span>
 #include <vector>
 
-#include "bsp/core/team.hpp"
+#include "bsp/detail/core/thread_pool.hpp"
 #include "bsptool/steps/light.hpp"
 
 namespace bsptool {
@@ -199,7 +199,7 @@ Drawing draw(const bsp::Tree<float>& tree, const Look& look, const Frame& frame,
   drawing.picture.pixels.resize(static_cast<std::size_t>(frame.width) * static_cast<std::size_t>(frame.height));
 
   const bsp::Execution execution = {.threads = threads};
-  bsp::detail::Team team(execution);
+  bsp::detail::ThreadPool team(execution);
   std::vector<std::vector<bool>> seen(team.size(), std::vector<bool>(tree.fragment_count()));
   team.for_each(static_cast<std::size_t>((frame.height + band_height - 1) / band_height),
                 [&](std::size_t index, unsigned worker) {

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <utility>
 
-#include "bsp/io/save.hpp"
+#include "bsp/io.hpp"
 #include "bsptool/input/files.hpp"
 #include "bsptool/steps/level_section.hpp"
 

@@ -14,7 +14,7 @@ struct Character {
   Vec3<S> up = {0, 0, 1};  ///< Any direction, of any length.
   S radius = S(0.4);       ///< The body is an ellipsoid that is round about `up`.
   S height = S(1.8);
-  S step_height = S(0.45);    ///< The highest step that it walks up. Keep it under half the height.
+  S step_height = S(0.45);    ///< The max step that it walks up. Keep it under half the height.
   S snap_distance = S(0.45);  ///< How far the floor may drop in one step before it falls. More glues it to stairs.
   S max_slope_degrees = 45;   ///< It stands on slopes up to this, and slides down steeper ones.
   S gravity = S(9.81);

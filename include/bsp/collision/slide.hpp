@@ -4,8 +4,7 @@
 #include <cstddef>
 #include <span>
 
-#include "bsp/collision/glide.hpp"
-#include "bsp/collision/sweep.hpp"
+#include "bsp/collision/world.hpp"
 
 namespace bsp {
 
@@ -32,39 +31,20 @@ class SlideResult {
   }
 
  private:
-  std::array<Contact<S>, detail::collision::most_contacts> contacts_ = {};
+  std::array<Contact<S>, detail::most_contacts> contacts_ = {};
   std::size_t count_ = 0;
 };
-
-namespace detail::collision {
-
-template <Scalar S>
-[[nodiscard]] SlideResult<S> slide_in(const Scenery& scenery, const Ellipsoid<S>& body, const Xyz& motion,
-                                      double skin) {
-  SlideResult<S> result;
-  result.center = body.center;
-  const Shape shape(body);
-  const Xyz origin = widened(body.center);
-  if (!can_move(shape, origin, motion)) return result;
-  Surroundings<> around(scenery, shape, origin, largest_of(motion), skin);
-  Stops stops;
-  result.center = (origin + slide_by(around, motion * useful_share(motion), stops)).as<S>();
-  for (const Stop& stop : stops) add_contact(result, contact_of<S>(shape, origin, stop.touch));
-  return result;
-}
-
-}  // namespace detail::collision
 
 /// Moves an ellipsoid as far as it can, along whatever it meets. A body that starts overlapping, or within its skin, is
 /// first pushed clear as far as there is room. It stays where it is if the motion is zero, if a radius is not positive,
 /// or if a number is not finite.
 template <TreeOrWorld T, Filter F = const Mask&>
-[[nodiscard]] SlideResult<typename T::Scalar> slide(const T& where, const Ellipsoid<typename T::Scalar>& body,
-                                                    const Vec3<typename T::Scalar>& motion,
-                                                    const SlideOptions<typename T::Scalar>& options = {},
-                                                    F&& filter = mask::bodies) {
-  using namespace detail::collision;
-  return slide_in(WorldScenery<typename T::Scalar>(where, filter), body, widened(motion), options.skin);
+[[nodiscard]] BSP_THIN SlideResult<typename T::Scalar> slide(const T& where, const Ellipsoid<typename T::Scalar>& body,
+                                                             const Vec3<typename T::Scalar>& motion,
+                                                             const SlideOptions<typename T::Scalar>& options = {},
+                                                             F&& filter = mask::bodies) {
+  return detail::CollisionApi<typename T::Scalar>::slide(World<typename T::Scalar>(where), body, motion, options.skin,
+                                                         detail::WorldFilter(filter, mask::bodies));
 }
 
 }  // namespace bsp

@@ -4,11 +4,12 @@
 #include <concepts>
 #include <cstdint>
 #include <optional>
+#include <ranges>
 #include <span>
 
-#include "bsp/collision/xyz.hpp"
-#include "bsp/query/line_of_sight.hpp"
-#include "bsp/query/raycast.hpp"
+#include "bsp/detail/collision/api.hpp"
+#include "bsp/query/filter.hpp"
+#include "bsp/query/hit.hpp"
 #include "bsp/tree/tree.hpp"
 
 namespace bsp {
@@ -64,6 +65,10 @@ class World {
       : data_(&internals(level)), movers_(movers) {}
   template <AnyTree T>
   explicit World(const T&& level, std::span<const Mover<S>> movers = {}) = delete;
+  /// A temporary list of movers would be gone before the world is used.
+  template <AnyTree T, std::ranges::contiguous_range Movers>
+    requires(!std::ranges::borrowed_range<Movers>)
+  World(const T& level, Movers&& movers) = delete;
 
   [[nodiscard]] std::span<const Mover<S>> movers() const noexcept { return movers_; }
   /// @private
@@ -89,80 +94,18 @@ struct WorldHit : Hit<S> {
   std::uint32_t mover = no_id;  ///< An index into the world's movers, or `no_id` for the level.
 };
 
-namespace detail::collision {
-
-/// The rotation that a quaternion of any length stands for. It is NaN if the length is 0.
-template <Scalar S>
-[[nodiscard]] BSP_INLINE Matrix rotation_of(const Eigen::Quaternion<S, Eigen::DontAlign>& turn) noexcept {
-  const double x = turn.x(), y = turn.y(), z = turn.z(), w = turn.w();
-  const double k = 2 / (x * x + y * y + z * z + w * w);
-  return Matrix{{1 - k * (y * y + z * z), k * (x * y - z * w), k * (x * z + y * w)},
-                {k * (x * y + z * w), 1 - k * (x * x + z * z), k * (y * z - x * w)},
-                {k * (x * z - y * w), k * (y * z + x * w), 1 - k * (x * x + y * y)}};
-}
-
-/// A pose, ready for use.
-struct Frame {
-  template <Scalar S>
-  explicit Frame(const Pose<S>& pose) noexcept : turn(rotation_of(pose.orientation)), shift(widened(pose.position)) {}
-
-  [[nodiscard]] Xyz to_world(const Xyz& local) const noexcept { return turn * local + shift; }
-  [[nodiscard]] Xyz to_local(const Xyz& point) const noexcept { return turned_back(point - shift); }
-  [[nodiscard]] Xyz turned_back(const Xyz& vector) const noexcept { return turn.transposed_times(vector); }
-
-  Matrix turn;
-  Xyz shift;
-};
-
-/// One filter, as it applies to the level and to movers.
-struct Sieves {
-  template <Filter F>
-  BSP_INLINE Sieves(F& filter, Mask default_mask) noexcept
-      : level(filter, default_mask), movers(default_mask, default_mask) {
-    if constexpr (std::convertible_to<F&, Mask>) movers = level;
-  }
-
-  Sieve level, movers;
-};
-
-}  // namespace detail::collision
-
 /// The first polygon of the level or of a mover that a ray meets.
 template <Scalar S, Filter F = const Mask&>
-[[nodiscard]] std::optional<WorldHit<S>> raycast(const World<S>& world, const detail::Exactly<Ray<S>>& ray,
-                                                 F&& filter = mask::rays) {
-  using namespace detail::collision;
-  const Sieves sieves(filter, mask::rays);
-  std::optional<WorldHit<S>> first;
-  if (const auto hit = detail::cast_ray(tree_data(world), no_id, ray, sieves.level)) first = WorldHit<S>{*hit};
-  for (std::uint32_t index = 0; index < world.movers().size(); ++index) {
-    const Mover<S>& mover = world.movers()[index];
-    const Frame frame(mover.pose);
-    const Ray<S> local = {frame.to_local(widened(ray.origin)).template as<S>(),
-                          frame.turned_back(widened(ray.direction)).template as<S>(), ray.t_min,
-                          first ? first->t : ray.t_max};
-    if (const auto hit = detail::cast_ray(tree_data(mover), no_id, local, sieves.movers)) {
-      first = WorldHit<S>{*hit, index};
-      first->point = frame.to_world(widened(hit->point)).template as<S>();
-      first->normal = (frame.turn * widened(hit->normal)).template as<S>();
-    }
-  }
-  return first;
+[[nodiscard]] BSP_THIN std::optional<WorldHit<S>> raycast(const World<S>& world, const detail::NonDeduced<Ray<S>>& ray,
+                                                          F&& filter = mask::rays) {
+  return detail::CollisionApi<S>::raycast(world, ray, detail::WorldFilter(filter, mask::rays));
 }
 
 /// Whether no polygon of the level or of a mover is between two points.
 template <Scalar S, Filter F = const Mask&>
-[[nodiscard]] bool line_of_sight(const World<S>& world, const detail::Exactly<Vec3<S>>& from,
-                                 const detail::Exactly<Vec3<S>>& to, F&& filter = mask::sight) {
-  using namespace detail::collision;
-  const Sieves sieves(filter, mask::sight);
-  if (!detail::sees(tree_data(world), no_id, from, to, sieves.level)) return false;
-  for (const Mover<S>& mover : world.movers()) {
-    const Frame frame(mover.pose);
-    const auto local = [&](const Vec3<S>& end) -> Vec3<S> { return frame.to_local(widened(end)).template as<S>(); };
-    if (!detail::sees(tree_data(mover), no_id, local(from), local(to), sieves.movers)) return false;
-  }
-  return true;
+[[nodiscard]] BSP_THIN bool line_of_sight(const World<S>& world, const detail::NonDeduced<Vec3<S>>& from,
+                                          const detail::NonDeduced<Vec3<S>>& to, F&& filter = mask::sight) {
+  return detail::CollisionApi<S>::line_of_sight(world, from, to, detail::WorldFilter(filter, mask::sight));
 }
 
 }  // namespace bsp

@@ -5,7 +5,8 @@
 
 namespace bsp {
 
-/// How a long step runs. Its result never depends on these settings.
+/// How a long step runs. Its result never depends on these settings. An exception from a policy, a callback or an
+/// allocation reaches the caller, on whichever thread it was thrown.
 struct Execution {
   /// The most threads at work, the caller's included. 0 means one for each core.
   unsigned threads = 0;

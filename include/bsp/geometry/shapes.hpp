@@ -1,11 +1,10 @@
 #pragma once
 
-#include "bsp/core/simd_config.hpp"
-// Eigen comes second: see simd_config.hpp.
+#include "bsp/detail/core/config.hpp"
+#include "bsp/detail/core/numbers.hpp"
+
+// Eigen comes second: see config.hpp.
 #include <Eigen/Geometry>
-#include <concepts>
-#include <limits>
-#include <type_traits>
 
 namespace bsp {
 
@@ -25,20 +24,6 @@ using Plane = Eigen::Hyperplane<S, 3, Eigen::DontAlign>;
 /// A box along the axes.
 template <class S>
 using Box = Eigen::AlignedBox<S, 3>;
-
-namespace detail {
-
-/// Keeps a parameter out of template deduction, so that Eigen expressions and braces convert to it.
-template <class T>
-using Exactly = std::type_identity_t<T>;
-
-template <Scalar S>
-inline constexpr S infinity = std::numeric_limits<S>::infinity();
-/// The gap between 1 and the next number.
-template <Scalar S>
-inline constexpr S rounding = std::numeric_limits<S>::epsilon();
-
-}  // namespace detail
 
 // No member's initialiser calls a function: g++ 12 crashes on that when a braced list of structs leaves the member out.
 

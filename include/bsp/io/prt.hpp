@@ -1,20 +1,11 @@
-// The portal files that Quake's map compilers write.
 #pragma once
 
-#include <algorithm>
-#include <cmath>
 #include <cstddef>
-#include <cstdint>
-#include <numeric>
-#include <optional>
-#include <string>
 #include <string_view>
-#include <utility>
 #include <vector>
 
-#include "bsp/core/result.hpp"
-#include "bsp/io/text.hpp"
-#include "bsp/portals/make_cell_graph.hpp"
+#include "bsp/detail/map/api.hpp"
+#include "bsp/portals/cell_graph.hpp"
 
 namespace bsp {
 
@@ -26,158 +17,10 @@ struct PortalFile {
   std::size_t skipped_portals = 0;        ///< Those with no area. The others keep their order.
 };
 
-namespace detail {
-
-/// The words of a portal file. The first fault is kept, and every read after it gives 0.
-class PrtWords {
- public:
-  explicit PrtWords(std::string_view text) noexcept : text_(text) {}
-
-  /// Empty at the end.
-  std::string_view next() noexcept {
-    const auto separates = [](char c) { return is_blank(c) || c == '(' || c == ')'; };
-    while (end_ < text_.size() && separates(text_[end_])) ++end_;
-    const std::size_t start = end_;
-    while (end_ < text_.size() && !separates(text_[end_])) ++end_;
-    if (end_ > start) place_ = start;
-    return word_ = text_.substr(start, end_ - start);
-  }
-
-  double number(const char* what) {
-    const std::optional<double> value = parse_number(next());
-    if (!value) fail_to_find(what);
-    return error_ ? 0 : *value;
-  }
-
-  /// A whole number from `least` up to, but not including, `limit`.
-  std::int64_t whole(const char* what, std::int64_t least, std::size_t limit) {
-    const double value = number(what);
-    if (value != std::floor(value)) fail_to_find(what);
-    if (value < static_cast<double>(least) || value >= static_cast<double>(limit)) {
-      fail(std::string(what) + " must be at least " + std::to_string(least) + " and below " + std::to_string(limit) +
-           ", not " + excerpt_of(word_));
-    }
-    return error_ ? 0 : static_cast<std::int64_t>(value);
-  }
-  std::uint32_t index(const char* what, std::size_t limit) { return static_cast<std::uint32_t>(whole(what, 0, limit)); }
-
-  std::uint32_t count(const char* what, std::size_t most) {
-    const double value = number(what);
-    if (value < 0 || value != std::floor(value)) fail_to_find(what);
-    if (value > static_cast<double>(most)) {
-      fail(std::string(what) + " is " + excerpt_of(word_) + ", past the limit of " + std::to_string(most),
-           ErrorCode::too_large);
-    }
-    return error_ ? 0 : static_cast<std::uint32_t>(value);
-  }
-
-  void fail_to_find(const char* what) {
-    fail(std::string("expected ") + what + ", but " + (word_.empty() ? "the file ends" : "found " + excerpt_of(word_)));
-  }
-
-  /// Names the line of the last word.
-  void fail(const std::string& cause, ErrorCode code = ErrorCode::invalid_file) {
-    if (error_) return;
-    std::size_t line = 1;
-    for (std::size_t i = 0; i < place_; ++i) {
-      if (text_[i] == '\n' || (text_[i] == '\r' && text_[i + 1] != '\n')) ++line;
-    }
-    error_ = Error{code, "line " + std::to_string(line) + ": " + cause};
-  }
-
-  [[nodiscard]] const std::optional<Error>& error() const noexcept { return error_; }
-
- private:
-  std::string_view text_;
-  std::string_view word_;
-  std::size_t place_ = 0;
-  std::size_t end_ = 0;
-  std::optional<Error> error_;
-};
-
-enum class PrtKind { leaves_only, leaves_by_cluster, cluster_by_leaf };
-
-struct PrtHeader {
-  PrtKind kind = PrtKind::leaves_only;
-  std::uint32_t leaves = 0;
-  std::uint32_t clusters = 0;
-  std::uint32_t portals = 0;
-};
-
-BSP_DEFERRED
-[[nodiscard]] PrtHeader read_prt_header(PrtWords& words) {
-  PrtHeader header;
-  const std::string name = lower_case(words.next().substr(0, 8));
-  if (name == "prt2") {
-    header.kind = PrtKind::leaves_by_cluster;
-  } else if (name == "prt1-am") {
-    header.kind = PrtKind::cluster_by_leaf;
-  } else if (name != "prt1") {
-    words.fail_to_find("PRT1, PRT2 or PRT1-AM");
-  }
-  const auto leaves = [&] { return words.count("the number of leaves", max_given_cells); };
-  if (header.kind != PrtKind::cluster_by_leaf) header.leaves = header.clusters = leaves();
-  if (header.kind != PrtKind::leaves_only) header.clusters = words.count("the number of clusters", max_given_cells);
-  header.portals = words.count("the number of portals", max_given_portals);
-  if (header.kind == PrtKind::cluster_by_leaf) header.leaves = leaves();
-  return header;
-}
-
-BSP_DEFERRED
-[[nodiscard]] std::vector<CellId> read_prt_leaves(PrtWords& words, const PrtHeader& header) {
-  std::vector<CellId> cell_of(header.leaves, no_id);
-  if (header.kind == PrtKind::leaves_only) {
-    std::iota(cell_of.begin(), cell_of.end(), 0U);
-  } else if (header.kind == PrtKind::cluster_by_leaf) {
-    for (std::size_t leaf = 0; leaf < cell_of.size() && !words.error(); ++leaf) {
-      cell_of[leaf] = words.index("a leaf's cluster", header.clusters);
-    }
-  } else {
-    for (CellId cluster = 0; cluster < header.clusters && !words.error();) {
-      const std::int64_t leaf = words.whole("a cluster's leaf or -1", -1, header.leaves);
-      if (leaf < 0) {
-        ++cluster;
-      } else if (!words.error() && std::exchange(cell_of[static_cast<std::size_t>(leaf)], cluster) != no_id) {
-        words.fail("leaf " + std::to_string(leaf) + " is listed twice");
-      }
-    }
-  }
-  return cell_of;
-}
-
-}  // namespace detail
-
 /// Reads the text of a PRT1, PRT2 or PRT1-AM file, within the limits of `make_cell_graph`. An error names the line.
 template <Scalar S = float>
-[[nodiscard]] Result<PortalFile<S>> read_prt(std::string_view text) {
-  std::string decoded;
-  detail::PrtWords words(detail::decode_text(text, decoded));
-  const detail::PrtHeader header = detail::read_prt_header(words);
-
-  // The compilers take a point within a tenth of a unit of a plane to lie on it.
-  detail::GraphMaker<S> maker(header.clusters, 0.1);
-  PortalFile<S> file;
-  detail::Winding corners;
-  for (std::uint32_t portal = 0; portal < header.portals && !words.error(); ++portal) {
-    corners.resize(
-        static_cast<std::size_t>(words.whole("a portal's number of corners", 3, detail::max_given_corners + 1)));
-    const CellId back = words.index("a portal's cluster", header.clusters);
-    const CellId front = words.index("a portal's cluster", header.clusters);
-    for (detail::Point& corner : corners) {
-      for (int axis = 0; axis < 3; ++axis) corner[axis] = words.number("a coordinate");
-    }
-    if (words.error()) break;
-    if (detail::area_vector(corners) == detail::Point::Zero()) {
-      ++file.skipped_portals;
-    } else if (const auto fault = maker.add(front, back, corners, no_id)) {
-      words.fail("portal " + std::to_string(portal) + " " + *fault);
-    }
-  }
-  file.cell_of_leaf = detail::read_prt_leaves(words, header);
-  if (!words.next().empty()) words.fail_to_find("the end of the file");
-  if (words.error()) return *words.error();
-  file.graph = std::move(maker).finish();
-  return file;
+[[nodiscard]] BSP_THIN Result<PortalFile<S>> read_prt(std::string_view text) {
+  return detail::MapApi<S>::read_prt(text);
 }
 
 }  // namespace bsp

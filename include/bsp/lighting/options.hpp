@@ -1,17 +1,13 @@
 // What `solve_radiosity` takes. Colours are linear RGB.
 #pragma once
 
-#include <cstddef>
 #include <cstdint>
 #include <numbers>
-#include <optional>
-#include <span>
-#include <string>
 #include <vector>
 
 #include "bsp/core/execution.hpp"
-#include "bsp/core/result.hpp"
-#include "bsp/tree/tree_data.hpp"
+#include "bsp/geometry/shapes.hpp"
+#include "bsp/geometry/surface.hpp"
 
 namespace bsp {
 
@@ -65,60 +61,4 @@ struct RadiosityOptions {
   Execution execution = {};
 };
 
-namespace detail::bake {
-
-/// Whether light has any business with the part.
-[[nodiscard]] inline bool takes_part(const Part& part) noexcept {
-  return (part.mask & (mask::drawn | mask::light)) != 0;
-}
-
-/// False for NaN.
-template <Scalar S>
-[[nodiscard]] bool is_amount(const Vec3<S>& colour, S limit = S(1e20)) noexcept {
-  return (colour.array() >= 0 && colour.array() < limit).all();
-}
-
-inline constexpr const char* amount_fault = " is NaN, negative, or 1e20 or more";
-
-template <Scalar S>
-[[nodiscard]] std::string fault_of(const Light<S>& light) {
-  if (!is_amount(light.intensity)) return std::string("its intensity") + amount_fault;
-  if (!light.position.allFinite() || !light.direction.allFinite()) return "a coordinate is NaN or infinite";
-  const bool is_spot = light.type == LightType::spot;
-  if ((is_spot || light.type == LightType::sun) && light.direction == Vec3<S>::Zero()) return "it has no direction";
-  if (is_spot && !(light.inner_angle >= 0 && light.inner_angle <= light.outer_angle && light.outer_angle < S(3.1416))) {
-    return "its angles are NaN, or do not rise from 0 to inner to outer to pi";
-  }
-  return {};
-}
-
-template <Scalar S>
-[[nodiscard]] std::optional<Error> check_input(const TreeData<S>& tree, std::span<const Material<S>> materials,
-                                               const RadiosityOptions<S>& options) {
-  const auto refuse = [](const std::string& cause) { return Error{ErrorCode::invalid_argument, cause}; };
-  for (const Part& part : tree.parts) {
-    const std::uint32_t tag = tree.surfaces[part.polygon].tag;
-    if (!takes_part(part) || tag < materials.size()) continue;
-    return refuse("polygon " + std::to_string(part.polygon) + ": material " + std::to_string(tag) +
-                  " is missing, as only " + std::to_string(materials.size()) + " were given");
-  }
-  for (std::size_t tag = 0; tag < materials.size(); ++tag) {
-    const std::string place = "material " + std::to_string(tag) + ": its ";
-    if (!is_amount(materials[tag].reflectance, S(1)))
-      return refuse(place + "reflectance is NaN, negative, or 1 or more");
-    if (!is_amount(materials[tag].emission)) return refuse(place + "emission" + amount_fault);
-  }
-  for (std::size_t index = 0; index < options.lights.size(); ++index) {
-    const std::string fault = fault_of(options.lights[index]);
-    if (!fault.empty()) return refuse("light " + std::to_string(index) + ": " + fault);
-  }
-  const auto is_size = [](double value) { return value >= 0 && value < infinity<double>; };
-  if (!is_size(options.patch_size)) return refuse("patch_size is NaN, negative or infinite");
-  if (!is_size(options.probe_spacing)) return refuse("probe_spacing is NaN, negative or infinite");
-  if (!is_size(options.unsent)) return refuse("unsent is NaN, negative or infinite");
-  if (options.rays > 65536) return refuse("rays is more than 65536");
-  return std::nullopt;
-}
-
-}  // namespace detail::bake
 }  // namespace bsp

@@ -1,14 +1,11 @@
-// Radiosity, after Goral, Torrance, Greenberg and Battaile, "Modeling the Interaction of Light Between Diffuse
-// Surfaces", 1984.
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <optional>
 #include <span>
 #include <utility>
 
-#include "bsp/lighting/solution.hpp"
+#include "bsp/detail/core/pimpl.hpp"
+#include "bsp/detail/lighting/solution.hpp"
+#include "bsp/lighting/lighting.hpp"
 
 namespace bsp {
 
@@ -17,73 +14,40 @@ template <Scalar S = float>
 class RadiositySolver {
  public:
   /// @private
-  explicit RadiositySolver(detail::bake::Solution<> solution) : solution_(std::move(solution)) {}
+  explicit RadiositySolver(detail::Pimpl<detail::bake::Solution> solution) : solution_(std::move(solution)) {}
 
   /// Sends all unsent light once. It casts no ray, and is too short to report progress or be cancelled.
-  void bounce(Execution execution = {}) {
-    execution.on_progress = {};
-    detail::Team team(execution);
-    solution_.bounce(team);
-  }
+  void bounce(Execution execution = {}) { detail::RadiosityApi<S>::bounce(*solution_.get(), std::move(execution)); }
 
   /// The energy that is still to be sent, as a share of what surfaces emitted or reflected straight from the lights.
-  [[nodiscard]] double unsent() const noexcept { return solution_.unsent(); }
-  [[nodiscard]] unsigned bounces() const noexcept { return solution_.bounces(); }
+  [[nodiscard]] double unsent() const noexcept { return detail::RadiosityApi<S>::progress(*solution_.get()).unsent; }
+  [[nodiscard]] unsigned bounces() const noexcept {
+    return detail::RadiosityApi<S>::progress(*solution_.get()).bounces;
+  }
   /// The result so far: the same bytes as `solve_radiosity` gives if it stops here.
-  [[nodiscard]] Lighting<S> lighting() const { return Lighting<S>(solution_.lighting()); }
+  [[nodiscard]] Lighting<S> lighting() const {
+    return Lighting<S>(detail::RadiosityApi<S>::lighting(*solution_.get()));
+  }
 
  private:
-  detail::bake::Solution<> solution_;
+  detail::Pimpl<detail::bake::Solution> solution_;
 };
-
-namespace detail::bake {
-
-template <AnyTree T>
-[[nodiscard]] Result<Solution<>> start_solution(const T& tree, const Pvs& pvs,
-                                                std::span<const Material<ScalarOf<T>>> materials,
-                                                const RadiosityOptions<ScalarOf<T>>& options, Team& team,
-                                                double until) {
-  if (tree.fingerprint() != pvs.fingerprint()) {
-    return Error{ErrorCode::mismatch, "solve_radiosity was given a PVS that was not made from its tree"};
-  }
-  if (std::optional<Error> error = check_input(internals(tree), materials, options)) return *std::move(error);
-  const Result<Lattice> lattice = choose_lattice(internals(tree), options.patch_size);
-  if (!lattice) return lattice.error();
-  const TreeOccluders<ScalarOf<T>> occluders(internals(tree), *lattice);
-  return Solution<>::start(make_scene(tree, pvs, materials, options.lights, *lattice, occluders),
-                           {options.rays, options.probe_spacing / lattice->spacing, options.max_bytes}, team, until);
-}
-
-}  // namespace detail::bake
 
 /// Does the long part of `solve_radiosity`, up to the first bounce, and leaves it to the caller when to stop.
 template <AnyTree T>
-[[nodiscard]] Result<RadiositySolver<ScalarOf<T>>> start_radiosity(const T& tree, const Pvs& pvs,
-                                                                   std::span<const Material<ScalarOf<T>>> materials,
-                                                                   const RadiosityOptions<ScalarOf<T>>& options = {}) {
-  detail::Team team(options.execution);
-  Result<detail::bake::Solution<>> solution = detail::bake::start_solution(tree, pvs, materials, options, team, 1);
-  if (!solution) return solution.error();
-  return RadiositySolver<ScalarOf<T>>(std::move(*solution));
+[[nodiscard]] BSP_THIN Result<RadiositySolver<ScalarOf<T>>> start_radiosity(
+    const T& tree, const Pvs& pvs, std::span<const Material<ScalarOf<T>>> materials,
+    const RadiosityOptions<ScalarOf<T>>& options = {}) {
+  return detail::RadiosityApi<ScalarOf<T>>::start(internals(tree), pvs, materials, options);
 }
 
 /// Works out the diffuse light in playable space. `materials` is by `Surface::tag`. A polygon with `mask::light` casts
 /// shadows and reflects; one with only `mask::drawn` is lit and may emit, but lets all light through.
 template <AnyTree T>
-[[nodiscard]] Result<Lighting<ScalarOf<T>>> solve_radiosity(const T& tree, const Pvs& pvs,
-                                                            std::span<const Material<ScalarOf<T>>> materials,
-                                                            const RadiosityOptions<ScalarOf<T>>& options = {}) {
-  constexpr double started = 0.9;
-  detail::Team team(options.execution);
-  Result<detail::bake::Solution<>> solution =
-      detail::bake::start_solution(tree, pvs, materials, options, team, started);
-  if (!solution) return solution.error();
-  while (solution->unsent() > options.unsent && solution->bounces() < options.max_bounces &&
-         team.report(1 - (1 - started) * std::sqrt(solution->unsent()))) {
-    solution->bounce(team);
-  }
-  if (!team.report(1)) return detail::cancellation_of("solve_radiosity");
-  return Lighting<ScalarOf<T>>(solution->lighting());
+[[nodiscard]] BSP_THIN Result<Lighting<ScalarOf<T>>> solve_radiosity(
+    const T& tree, const Pvs& pvs, std::span<const Material<ScalarOf<T>>> materials,
+    const RadiosityOptions<ScalarOf<T>>& options = {}) {
+  return detail::RadiosityApi<ScalarOf<T>>::solve(internals(tree), pvs, materials, options);
 }
 
 }  // namespace bsp

@@ -1,10 +1,10 @@
 #pragma once
 
+#include <cassert>
 #include <concepts>
 #include <span>
 
-#include "bsp/network/match.hpp"
-#include "bsp/network/options.hpp"
+#include "bsp/detail/network/interest_state.hpp"
 #include "bsp/tree/tree.hpp"
 
 namespace bsp {
@@ -16,47 +16,56 @@ namespace bsp {
 template <AnyTree T>
 class Interest {
   using S = ScalarOf<T>;
+  using Api = detail::InterestApi<S>;
+  using State = detail::network::InterestState<S>;
+  using Lists = detail::InterestLists;
 
  public:
   /// The three must stay in place while this lives; any number of matches may share them. If they were not made from
   /// one tree, nothing is hidden.
   Interest(const T& tree, const CellGraph<S>& graph, const Pvs& pvs, const InterestOptions& options = {})
-      : match_(internals(tree), graph, pvs, options) {}
+      : state_(Api::create(internals(tree), graph, pvs, options)) {}
   Interest(const T&&, const CellGraph<S>&, const Pvs&, const InterestOptions& = {}) = delete;
   Interest(const T&, const CellGraph<S>&&, const Pvs&, const InterestOptions& = {}) = delete;
   Interest(const T&, const CellGraph<S>&, const Pvs&&, const InterestOptions& = {}) = delete;
 
   /// Adds an entity, or replaces all that is known of it. Like the next five, it shows in the lists after `update`.
   void set_entity(EntityId id, const Box<S>& box, const EntityOptions<S>& options = {}) {
-    match_.set_entity(id, box, options);
+    Api::set_entity(state(), id, box, options);
   }
   /// It leaves at once, with no linger. An unknown id is ignored.
-  void remove_entity(EntityId id) noexcept { match_.remove_entity(id); }
+  void remove_entity(EntityId id) noexcept { Api::remove_entity(state(), id); }
   /// Adds a viewer, or replaces its eyes and reach.
-  void set_viewer(ViewerId id, const Viewer<S>& viewer) { match_.set_viewer(id, viewer); }
+  void set_viewer(ViewerId id, const Viewer<S>& viewer) { Api::set_viewer(state(), id, viewer); }
   /// Forgets it and its lists at once. An unknown id is ignored.
-  void remove_viewer(ViewerId id) { match_.remove_viewer(id); }
+  void remove_viewer(ViewerId id) { Api::remove_viewer(state(), id); }
   /// Stops sight and sound at a `Role::portal` polygon. Doors start open. Any other id is ignored.
-  void close_door(PolygonId polygon) noexcept { match_.set_door(polygon, true); }
+  void close_door(PolygonId polygon) noexcept { Api::set_door(state(), polygon, true); }
   /// Call it one latency before the door starts to open, so that what is behind it arrives in time.
-  void open_door(PolygonId polygon) noexcept { match_.set_door(polygon, false); }
+  void open_door(PolygonId polygon) noexcept { Api::set_door(state(), polygon, false); }
 
   /// Works out the lists. It ends the life of the spans that they gave.
-  void update() { match_.update(); }
+  void update() { Api::update(state()); }
 
   /// Sorted, like the next two. All three are empty for an unknown viewer.
-  [[nodiscard]] std::span<const EntityId> relevant(ViewerId id) const noexcept { return list(id, &Lists::relevant); }
+  [[nodiscard]] std::span<const EntityId> relevant(ViewerId id) const noexcept {
+    return Api::list(state(), id, &Lists::relevant);
+  }
   /// Relevant now, and not at the update before.
-  [[nodiscard]] std::span<const EntityId> entered(ViewerId id) const noexcept { return list(id, &Lists::entered); }
+  [[nodiscard]] std::span<const EntityId> entered(ViewerId id) const noexcept {
+    return Api::list(state(), id, &Lists::entered);
+  }
   /// Relevant at the update before, and now hidden or removed.
-  [[nodiscard]] std::span<const EntityId> left(ViewerId id) const noexcept { return list(id, &Lists::left); }
+  [[nodiscard]] std::span<const EntityId> left(ViewerId id) const noexcept {
+    return Api::list(state(), id, &Lists::left);
+  }
 
   /// Spends a viewer's budget: fills `buffer` with the most urgent of the relevant entities that are due, and counts
   /// them as sent. One that has not been chosen since it entered is due whatever `is_due(entity)` says. Urgency grows
   /// with each call that passes an entity over, and faster if it is near, new or of high priority; so none starves.
   template <std::predicate<EntityId> IsDue>
   Selection select(ViewerId id, std::span<EntityId> buffer, IsDue&& is_due) {
-    return match_.select(id, buffer, is_due);
+    return Api::select(state(), id, buffer, is_due);
   }
   /// The same, with every relevant entity due.
   Selection select(ViewerId id, std::span<EntityId> buffer) {
@@ -67,18 +76,20 @@ class Interest {
   /// straight line where that is clear or an end is outside playable space, and else that of a short way through open
   /// portals. It needs no `update`.
   [[nodiscard]] std::span<const Listener<S>> listeners(const Vec3<S>& source, S range) {
-    return match_.listeners(source, range);
+    return Api::listeners(state(), source, range);
   }
 
  private:
-  using Lists = typename detail::network::Match<S>::Lists;
-
-  [[nodiscard]] std::span<const EntityId> list(ViewerId id, std::vector<EntityId> Lists::* which) const noexcept {
-    const Lists* lists = match_.lists(id);
-    return lists == nullptr ? std::span<const EntityId>() : lists->*which;
+  [[nodiscard]] State& state() noexcept {
+    assert(state_.get() != nullptr);
+    return *state_.get();
+  }
+  [[nodiscard]] const State& state() const noexcept {
+    assert(state_.get() != nullptr);
+    return *state_.get();
   }
 
-  detail::network::Match<S> match_;
+  detail::Pimpl<State> state_;
 };
 
 }  // namespace bsp

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "bsp/geometry/shapes.hpp"
+#include "bsp/detail/math/vector.hpp"
 
 namespace bsp {
 
@@ -28,7 +28,7 @@ struct PredictionBounds {
 
 /// Where an entity is expected at `time`. Every compiler and instruction set gives the same bits.
 template <Scalar S>
-[[nodiscard]] Vec3<S> extrapolate(const Motion<S>& motion, double time) noexcept {
+[[nodiscard]] BSP_THIN Vec3<S> extrapolate(const Motion<S>& motion, double time) noexcept {
   const auto elapsed = static_cast<S>(time - motion.time);
   Vec3<S> position;
   for (int axis = 0; axis < 3; ++axis) {
@@ -41,13 +41,13 @@ template <Scalar S>
 
 /// Whether a client that extrapolates from `sent` is out of bounds at the time of `actual`. True for a NaN.
 template <Scalar S>
-[[nodiscard]] bool needs_update(const Motion<S>& sent, const detail::Exactly<Motion<S>>& actual,
-                                const detail::Exactly<PredictionBounds<S>>& bounds) noexcept {
+[[nodiscard]] BSP_THIN bool needs_update(const Motion<S>& sent, const detail::NonDeduced<Motion<S>>& actual,
+                                         const detail::NonDeduced<PredictionBounds<S>>& bounds) noexcept {
   for (int axis = 0; axis < 3; ++axis) {
     const S turn = std::remainder(actual.angles[axis] - sent.angles[axis], 2 * std::numbers::pi_v<S>);
     if (!(std::abs(turn) <= bounds.angle)) return true;
   }
-  const S error = (extrapolate(sent, actual.time) - actual.position).norm();
+  const S error = (detail::Vector3(extrapolate(sent, actual.time)) - actual.position).norm();
   return !(error <= bounds.distance && actual.time - sent.time <= bounds.age);
 }
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <concepts>
 
-#include "bsp/geometry/shapes.hpp"
+#include "bsp/detail/math/aabb.hpp"
 
 namespace bsp {
 
@@ -15,12 +15,12 @@ concept EpsilonPolicy = std::copyable<P> && requires(const P& policy, const Box<
 
 namespace epsilon {
 
-/// 1/131,072 of the scene's longest side, or two roundings of its largest coordinate if that is more.
+/// 1/131,072 of the scene's longest side, or two ULPs of its largest coordinate if that is more.
 struct Relative {
   template <Scalar S>
-  [[nodiscard]] S thickness(const Box<S>& scene) const noexcept {
-    const S largest = (scene.min)().cwiseAbs().cwiseMax((scene.max)().cwiseAbs()).maxCoeff();
-    return (std::max)(scene.sizes().maxCoeff() * S(0x1p-17), largest * 2 * detail::rounding<S>);
+  [[nodiscard]] BSP_THIN S thickness(const Box<S>& scene) const noexcept {
+    const detail::Aabb<S> box = scene;
+    return std::max(box.sizes().max_component() * S(0x1p-17), box.largest_coordinate() * 2 * detail::ulp<S>);
   }
 };
 static_assert(EpsilonPolicy<Relative, float>);

@@ -3,13 +3,10 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <ranges>
 #include <span>
-#include <variant>
 
-#include "bsp/geometry/polyhedron.hpp"
-#include "bsp/geometry/shapes.hpp"
-#include "bsp/geometry/winding.hpp"
+#include "bsp/detail/core/indexed_view.hpp"
+#include "bsp/detail/policies/api.hpp"
 
 namespace bsp {
 
@@ -21,106 +18,76 @@ struct SideCounts {
   std::size_t coplanar = 0;  ///< These would end at the node.
 };
 
-namespace detail {
-
-/// A fragment while the tree is being built.
-struct Shard {
-  const Point* first = nullptr;
-  std::uint32_t count = 0;
-  std::uint32_t part = 0;
-  std::uint32_t plane = 0;  ///< Planes are numbered in pairs: `plane ^ 1` is the same one, facing the other way.
-  float area = 0;           ///< As a share of the square of the scene's size, so that it fits a float.
-
-  [[nodiscard]] Corners corners() const noexcept { return {first, count}; }
-};
-
-/// One node's question to a split policy.
-struct SplitSite {
-  std::span<const Shard> shards;
-  std::span<const Halfspace> planes;
-  const Polyhedron* cell = nullptr;
-  double thickness = 0;
-  double scene_size = 1;
-  std::size_t depth = 0;
-  std::uint64_t seed = 0;
-  std::span<std::uint32_t> marks;  ///< Scratch: a zero for each pair of planes, to be left so.
-};
-
-template <Scalar S>
-[[nodiscard]] Halfspace to_halfspace(const Plane<S>& plane) noexcept {
-  const auto& numbers = plane.coeffs();
-  return {Point(numbers[0], numbers[1], numbers[2]), numbers[3]};
-}
-
-template <Scalar S>
-[[nodiscard]] Plane<S> to_plane(const Halfspace& plane) noexcept {
-  return {plane.normal.cast<S>(), static_cast<S>(plane.offset)};
-}
-
-}  // namespace detail
-
-/// The fragments that a node has to divide. There is at least one.
+/// What a split policy knows of a node: the fragments to divide, of which there is at least one, and their cell.
 template <Scalar S = float>
 class SplitContext {
-  struct ToScalar {
-    Vec3<S> operator()(const detail::Point& point) const noexcept { return point.cast<S>(); }
-  };
+  using Api = detail::PolicyApi<S>;
 
  public:
   /// @private
-  explicit SplitContext(const detail::SplitSite& site) noexcept : site_(&site) {}
+  explicit SplitContext(const detail::SplitInput& input) noexcept : input_(&input) {}
 
-  [[nodiscard]] std::size_t size() const noexcept { return site_->shards.size(); }
+  /// The number of fragments.
+  [[nodiscard]] std::size_t size() const noexcept { return input_->fragments.size(); }
+
   /// The plane that choosing fragment `i` cuts with.
   [[nodiscard]] Plane<S> plane(std::size_t i) const noexcept {
-    return detail::to_plane<S>(site_->planes[site_->shards[i].plane]);
+    return detail::to_plane<S>(input_->planes[input_->fragments[i].plane]);
   }
+
+  /// Equal for fragments that share a plane, whichever way they face. Choosing one of them ends them all.
+  [[nodiscard]] std::uint32_t plane_id(std::size_t i) const noexcept { return input_->fragments[i].plane / 2; }
+
   /// A random-access view of `Vec3<S>`.
-  [[nodiscard]] auto corners(std::size_t i) const noexcept {
-    return std::views::transform(site_->shards[i].corners(), ToScalar());
+  [[nodiscard]] auto corners(std::size_t i) const noexcept { return view_of(input_->fragments[i].corners()); }
+
+  /// The polygon that fragment `i` is a piece of.
+  [[nodiscard]] PolygonId polygon(std::size_t i) const noexcept {
+    return input_->parts[input_->fragments[i].part].polygon;
+  }
+
+  /// To the precision of a float. Takes constant time.
+  [[nodiscard]] S area(std::size_t i) const noexcept {
+    return static_cast<S>(input_->fragments[i].area * input_->scene_size * input_->scene_size);
   }
 
   /// Takes time in proportion to `size()`.
-  [[nodiscard]] SideCounts count(const Plane<S>& plane) const noexcept {
-    const detail::Halfspace cut = detail::to_halfspace(plane);
-    const double thickness = site_->thickness * cut.normal.norm();
-    std::size_t counts[4] = {};
-    for (const detail::Shard& shard : site_->shards) ++counts[detail::side_of(shard.corners(), cut, thickness)];
-    return {counts[detail::in_front], counts[detail::behind], counts[detail::spanning], counts[detail::on_plane]};
-  }
+  [[nodiscard]] SideCounts count(const Plane<S>& plane) const noexcept { return Api::count_sides(*input_, plane); }
 
   /// The box of the fragments. Takes time in proportion to `size()`.
-  [[nodiscard]] Box<S> bounds() const noexcept {
-    Box<double> box;
-    for (const detail::Shard& shard : site_->shards) box.extend(detail::box_of(shard.corners()));
-    return box.cast<S>();
+  [[nodiscard]] Box<S> bounds() const noexcept { return Api::fragment_bounds(*input_); }
+
+  /// The number of faces of the convex cell that is being divided. For ordered detail, that starts as a box around the
+  /// tree's cell. A cell that is thinner than the thickness may have none.
+  [[nodiscard]] std::size_t face_count() const noexcept { return Api::face_count(*input_); }
+
+  /// It faces into the cell.
+  [[nodiscard]] Plane<S> face_plane(std::size_t face) const noexcept {
+    return detail::to_plane<S>(Api::face_plane(*input_, face));
   }
 
+  /// A random-access view of `Vec3<S>`, counter-clockwise as seen from inside the cell.
+  [[nodiscard]] auto face_corners(std::size_t face) const noexcept { return view_of(Api::face_corners(*input_, face)); }
+
+  /// A corner nearer than this to a plane lies on it.
+  [[nodiscard]] S thickness() const noexcept { return static_cast<S>(input_->thickness); }
+
   /// 0 at the root.
-  [[nodiscard]] std::size_t depth() const noexcept { return site_->depth; }
+  [[nodiscard]] std::size_t depth() const noexcept { return input_->depth; }
+
   /// Differs from node to node, but not from run to run.
-  [[nodiscard]] std::uint64_t seed() const noexcept { return site_->seed; }
+  [[nodiscard]] std::uint64_t seed() const noexcept { return input_->seed; }
 
   /// @private
-  friend const detail::SplitSite& internals(const SplitContext& context) noexcept { return *context.site_; }
+  friend const detail::SplitInput& internals(const SplitContext& context) noexcept { return *context.input_; }
 
  private:
-  const detail::SplitSite* site_;
+  static auto view_of(std::span<const detail::Point> points) noexcept {
+    return detail::IndexedView(detail::NarrowedCorner<S>{points.data()}, 0, points.size());
+  }
+
+  const detail::SplitInput* input_;
 };
-
-namespace detail {
-
-template <class Choice, class S>
-concept SplitChoice = std::integral<Choice> || std::convertible_to<Choice, Plane<S>>;
-
-template <class Choice, class S>
-concept EitherSplitChoice = requires(const Choice& choice) {
-  { choice.index() } -> std::integral;
-  { get<0>(choice) } -> std::convertible_to<std::size_t>;
-  { get<1>(choice) } -> std::convertible_to<Plane<S>>;
-};
-
-}  // namespace detail
 
 /// Picks each node's plane, and is called from several threads. `choose` returns the index of a fragment, or a
 /// `Plane<S>`, or a `std::variant` of the two in that order. The build ends whatever it returns: a wild index, or a

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <bit>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
@@ -9,13 +8,13 @@
 #include <utility>
 #include <vector>
 
-#include "bsp/core/ids.hpp"
-#include "bsp/core/random.hpp"
-#include "bsp/geometry/shapes.hpp"
+#include "bsp/detail/core/indexed_view.hpp"
+#include "bsp/detail/policies/api.hpp"
 
 namespace bsp {
 
-/// Holds the corners of all fragments. It is given them in one list, and gives any run of them back.
+/// Holds all the corners that a tree keeps: those of its fragments, in order, and then those of the polygons that were
+/// cut. It is given them in one list, and gives any run of them back unchanged.
 template <class Store, class S>
 concept CornerStore = std::copyable<Store> && std::constructible_from<Store, std::vector<Vec3<S>>> &&
                       requires(const Store& store, std::size_t first, std::size_t count) {
@@ -36,7 +35,7 @@ struct Packed {
   template <Scalar S>
   class Store {
    public:
-    explicit Store(std::vector<Vec3<S>> corners) : corners_(std::move(corners)) {}
+    BSP_THIN explicit Store(std::vector<Vec3<S>> corners) : corners_(std::move(corners)) {}
 
     [[nodiscard]] std::span<const Vec3<S>> corners(std::size_t first, std::size_t count) const noexcept {
       return {corners_.data() + first, count};
@@ -54,31 +53,19 @@ struct Indexed {
   class Store {
     struct Lookup {
       const Vec3<S>* vertices = nullptr;
-      const Vec3<S>& operator()(std::uint32_t index) const noexcept { return vertices[index]; }
+      const std::uint32_t* indices = nullptr;
+
+      const Vec3<S>& operator()(std::size_t corner) const noexcept { return vertices[indices[corner]]; }
     };
 
    public:
-    explicit Store(const std::vector<Vec3<S>>& corners) {
-      std::vector<std::uint32_t> slots(std::bit_ceil(2 * corners.size() + 1), no_id);
-      indices_.reserve(corners.size());
-      for (const Vec3<S>& corner : corners) {
-        std::uint64_t hash = 0;
-        // Adding 0 turns -0 into 0, which compares equal to it.
-        for (const S value : corner) hash = detail::hash_with(hash, std::bit_cast<std::uint64_t>(value + 0.0));
-        auto slot = static_cast<std::size_t>(hash) & (slots.size() - 1);
-        while (slots[slot] != no_id && vertices_[slots[slot]] != corner) slot = (slot + 1) & (slots.size() - 1);
-        if (slots[slot] == no_id) {
-          slots[slot] = detail::size32(vertices_);
-          vertices_.push_back(corner);
-        }
-        indices_.push_back(slots[slot]);
-      }
-      vertices_.shrink_to_fit();
+    BSP_THIN explicit Store(const std::vector<Vec3<S>>& corners) {
+      detail::PolicyApi<S>::weld(corners, vertices_, indices_);
     }
 
     /// A random-access view of `const Vec3<S>&`.
     [[nodiscard]] auto corners(std::size_t first, std::size_t count) const noexcept {
-      return std::views::transform(indices().subspan(first, count), Lookup{vertices_.data()});
+      return detail::IndexedView(Lookup{vertices_.data(), indices_.data()}, first, count);
     }
     [[nodiscard]] std::size_t bytes() const noexcept {
       return vertices_.size() * sizeof(Vec3<S>) + indices_.size() * sizeof(std::uint32_t);
@@ -89,8 +76,8 @@ struct Indexed {
     [[nodiscard]] std::span<const std::uint32_t> indices() const noexcept { return indices_; }
 
    private:
-    std::vector<Vec3<S>> vertices_;
-    std::vector<std::uint32_t> indices_;
+    detail::Array<Vec3<S>> vertices_;
+    detail::Array<std::uint32_t> indices_;
   };
 };
 

@@ -4,64 +4,10 @@
 #include <cstdint>
 #include <span>
 #include <utility>
-#include <vector>
 
-#include "bsp/core/buckets.hpp"
-#include "bsp/core/ids.hpp"
-#include "bsp/geometry/shapes.hpp"
-#include "bsp/geometry/winding.hpp"
+#include "bsp/detail/portals/graph_data.hpp"
 
 namespace bsp {
-
-/// A convex opening between exactly two cells.
-template <Scalar S = float>
-struct Portal {
-  CellId front = no_id;  ///< The cell that the plane's normal points into.
-  CellId back = no_id;
-  Plane<S> plane = {Vec3<S>(0, 0, 0), S(0)};
-  std::vector<Vec3<S>> corners = {};  ///< Counter-clockwise, seen from the front.
-  PolygonId polygon = no_id;          ///< The `Role::portal` polygon that it lies in, if any.
-};
-
-namespace detail {
-
-/// A portal between two clusters.
-struct Opening {
-  std::uint32_t front = no_id;
-  std::uint32_t back = no_id;
-  Halfspace plane = {};
-};
-
-/// The graph as the PVS sees it. Cells too small to hide much are joined into clusters. A cluster need not be convex,
-/// but it lies in a convex region that its openings bound, so a clear line never enters one twice.
-struct ClusterGraph {
-  std::uint32_t cluster_count = 0;
-  std::vector<std::uint32_t> cluster_of = {};  ///< By cell; `no_id` if it is not playable.
-  std::vector<Opening> openings = {};
-  Buckets<Point> corners = {};  ///< By opening, in world coordinates, counter-clockwise from the front.
-};
-
-template <Scalar S>
-struct GraphData {
-  std::vector<Portal<S>> portals = {};
-  Buckets<PortalId> portals_of = {};  ///< By cell.
-  ClusterGraph clusters = {};
-  std::vector<Vec3<S>> leak = {};
-  S gap = 0;
-  std::uint64_t fingerprint = 0;
-
-  /// Fills `portals_of` from the portals.
-  void index_portals() {
-    portals_of = Buckets<PortalId>::collect(clusters.cluster_of.size(), [&](const auto& emit) {
-      for (PortalId id = 0; id < portals.size(); ++id) {
-        emit(portals[id].front, id);
-        emit(portals[id].back, id);
-      }
-    });
-  }
-};
-
-}  // namespace detail
 
 /// Cells and the portals between them. Made by `place_portals`, by `make_cell_graph`, or from a .prt file.
 template <Scalar S = float>

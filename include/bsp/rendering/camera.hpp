@@ -1,8 +1,8 @@
 #pragma once
 
-#include <cmath>
+#include <optional>
 
-#include "bsp/geometry/shapes.hpp"
+#include "bsp/detail/culling/api.hpp"
 
 namespace bsp {
 
@@ -29,23 +29,15 @@ struct Lens {
 /// A perspective camera by OpenGL's conventions, for a program that has none of its own. It is not valid if the way
 /// to `target` is nil or along `up`.
 template <Scalar S>
-[[nodiscard]] Camera<S> look_at(const Vec3<S>& eye, const detail::Exactly<Vec3<S>>& target,
-                                const detail::Exactly<Vec3<S>>& up, const Lens& lens = {}) noexcept {
-  const Vec3<double> from(eye.x(), eye.y(), eye.z());
-  const Vec3<double> ahead = (target.template cast<double>() - from).normalized();
-  const Vec3<double> right = ahead.cross(up.template cast<double>()).normalized();
-  const double zoom = 1 / std::tan(lens.field_of_view / 2);
-  const double stretch = 2 / (1 - lens.near_distance / lens.far_distance);
-  Camera<S> camera = {eye};
-  const auto set_row = [&](int row, const Vec3<double>& axis, double shift) {
-    for (int i = 0; i < 3; ++i) camera.view_projection(row, i) = static_cast<S>(axis[i]);
-    camera.view_projection(row, 3) = static_cast<S>(shift - axis.dot(from));
-  };
-  set_row(0, right * (zoom / lens.aspect), 0);
-  set_row(1, right.cross(ahead) * zoom, 0);
-  set_row(2, ahead * (stretch - 1), -stretch * lens.near_distance);
-  set_row(3, ahead, 0);
-  return camera;
+[[nodiscard]] BSP_THIN Camera<S> look_at(const Vec3<S>& eye, const detail::NonDeduced<Vec3<S>>& target,
+                                         const detail::NonDeduced<Vec3<S>>& up, const Lens& lens = {}) noexcept {
+  return detail::CullingApi<S>::look_at(eye, target, up, lens);
+}
+
+/// Why a camera sees nothing, if it has a NaN, an infinity or a singular matrix. Culling reports nothing for it.
+template <Scalar S>
+[[nodiscard]] BSP_THIN std::optional<Error> validate(const Camera<S>& camera) {
+  return detail::CullingApi<S>::validate(camera);
 }
 
 }  // namespace bsp

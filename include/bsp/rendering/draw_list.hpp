@@ -1,9 +1,7 @@
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 #include <span>
-#include <vector>
 
 #include "bsp/rendering/render_mesh.hpp"
 
@@ -33,24 +31,12 @@ class DrawList {
   /// The fewest ranges, sorted by tag: each tag's are one multi-draw call. Ranges up to `bridge` indices apart are
   /// joined, which draws more in fewer. Valid until the next call.
   [[nodiscard]] std::span<const DrawRange> by_tag(std::uint32_t bridge = 0) {
-    joined_.assign(added_.begin(), added_.end());
-    std::sort(joined_.begin(), joined_.end(), [](const DrawRange& a, const DrawRange& b) { return a.first < b.first; });
-    std::size_t count = 0;
-    for (const DrawRange& range : joined_) {
-      DrawRange* last = count == 0 ? nullptr : &joined_[count - 1];
-      if (last != nullptr && last->tag == range.tag &&
-          range.first <= std::uint64_t{bridge} + last->first + last->count) {
-        last->count = (std::max)(last->count, range.first + range.count - last->first);
-      } else {
-        joined_[count++] = range;
-      }
-    }
-    return {joined_.data(), count};
+    return detail::join_ranges(added_, bridge, joined_);
   }
 
  private:
   const RenderMesh<S>* mesh_;
-  std::vector<DrawRange> added_, joined_;
+  detail::Array<DrawRange> added_, joined_;
 };
 
 }  // namespace bsp

@@ -1,0 +1,88 @@
+// Turns any polygon into flat, convex parts. No corner is ever moved.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+
+#include "bsp/detail/core/thread_pool.hpp"
+#include "bsp/detail/polygon/triangulate.hpp"
+#include "bsp/detail/tree/soup.hpp"
+#include "bsp/geometry/mesh.hpp"
+
+namespace bsp::detail::inline BSP_ISA {
+
+template <Scalar S>
+[[nodiscard]] Aabb<S> scene_box(const Mesh<S>& mesh) {
+  Aabb<S> box;
+  Winding corners;
+  for (PolygonId polygon = 0; polygon < mesh.size(); ++polygon) {
+    copy_corners(mesh.corners(polygon), corners);
+    if (!has_area(corners)) continue;
+    for (const Vec3<S>& corner : mesh.corners(polygon)) box.extend(Vector3(corner));
+  }
+  return box;
+}
+
+template <Scalar S>
+[[nodiscard]] Tolerances tolerances_of(const Aabb<S>& scene, S thickness) noexcept {
+  const double size = to_double(scene).sizes().max_component();
+  const double largest = scene.largest_coordinate();
+  const double tiny = std::max(size * 1e-12, largest * 0x1p-48);
+  const double thick = std::max({double{thickness}, 2 * largest * ulp<S>, 8 * tiny});
+  const double flat = std::max({std::min(thick / 16, size * 0x1p-21), largest * ulp<S>, tiny});
+  return {size, thick, flat, tiny};
+}
+
+class PartMaker {
+ public:
+  PartMaker(const Tolerances& tolerances, Soup& soup) : tolerances_(tolerances), soup_(soup) {}
+
+  void add(Winding& corners, PolygonId polygon, Mask mask) {
+    corners.erase(std::unique(corners.begin(), corners.end()), corners.end());
+    while (corners.size() > 1 && corners.back() == corners.front()) corners.pop_back();
+    if (!has_area(corners)) return;
+    if (corners.size() == 3) return add_part(corners, polygon, mask);
+    const Point normal = normal_of(corners);
+    if (is_flat_and_convex(corners, normal)) return add_part(corners, polygon, mask);
+    for (const Triangle& triangle : triangulate_(corners, normal, tolerances_.thickness)) {
+      const Point three[3] = {corners[triangle[0]], corners[triangle[1]], corners[triangle[2]]};
+      if (has_area(three)) add_part(three, polygon, mask);
+    }
+  }
+
+ private:
+  [[nodiscard]] bool is_flat_and_convex(Corners corners, const Point& normal) const noexcept {
+    const Extent height = extent_of(corners, Halfspace::through(corners[0], normal));
+    if (height.high - height.low > 2 * tolerances_.flat) return false;
+    const double dent = std::min(tolerances_.thickness / 2, 4 * tolerances_.flat);
+    for (std::size_t i = 0; i < corners.size(); ++i) {
+      if (extent_of(corners, edge_plane(corners, i, normal)).low < -dent) return false;
+    }
+    return true;
+  }
+
+  void add_part(Corners corners, PolygonId polygon, Mask mask) {
+    soup_.parts.push_back({plane_of_polygon(corners), polygon, mask});
+    soup_.corners.push_back(corners);
+  }
+
+  Tolerances tolerances_;
+  Soup& soup_;
+  Triangulator triangulate_;
+};
+
+template <Scalar S>
+[[nodiscard]] Soup make_soup(const Mesh<S>& mesh, const Tolerances& tolerances, ThreadPool& pool) {
+  Soup soup;
+  soup.parts.reserve(mesh.size());
+  PartMaker maker(tolerances, soup);
+  Winding corners;
+  for (PolygonId polygon = 0;
+       polygon < mesh.size() && (mesh.corners(polygon).size() < 64 ? pool.poll_at(polygon) : pool.poll()); ++polygon) {
+    copy_corners(mesh.corners(polygon), corners);
+    maker.add(corners, polygon, mesh.surface(polygon).mask);
+  }
+  return soup;
+}
+
+}  // namespace bsp::detail::inline BSP_ISA

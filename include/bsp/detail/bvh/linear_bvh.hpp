@@ -1,0 +1,97 @@
+// A BVH for things that move: Lauterbach et al., "Fast BVH Construction on GPUs", 2009. Items are sorted along a Morton
+// curve and grouped in eights, level upon level, so it is quick to build and an item's ancestors are found by division.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+
+#include "bsp/detail/bvh/bvh.hpp"
+#include "bsp/detail/math/aabb.hpp"
+
+namespace bsp::detail::inline BSP_ISA {
+
+/// Puts two zeros before each of the low 21 bits.
+[[nodiscard]] constexpr std::uint64_t every_third_bit(std::uint64_t bits) noexcept {
+  bits = (bits | bits << 32) & 0x001F00000000FFFF;
+  bits = (bits | bits << 16) & 0x001F0000FF0000FF;
+  bits = (bits | bits << 8) & 0x100F00F00F00F00F;
+  bits = (bits | bits << 4) & 0x10C30C30C30C30C3;
+  return (bits | bits << 2) & 0x1249249249249249;
+}
+
+class LinearBvh {
+ public:
+  struct Entry {
+    Bounds box;
+    std::uint32_t id;
+    std::uint64_t key = 0;
+  };
+
+  void clear() noexcept { entries_.clear(); }
+  void add(std::uint32_t id, const Bounds& box) { entries_.push_back({box, id}); }
+
+  /// Makes the tree over what was added.
+  void build() {
+    sort();
+    level_starts_.clear();
+    std::size_t node_count = 0;
+    const auto is_top = [](std::size_t level, std::size_t count) { return count <= (level == 0 ? 0U : 1U); };
+    for (std::size_t count = entries_.size(); !is_top(level_starts_.size(), count); count = (count + 7) / 8) {
+      level_starts_.push_back(static_cast<std::uint32_t>(node_count += (count + 7) / 8));
+    }
+    for (std::uint32_t& start : level_starts_) start = static_cast<std::uint32_t>(node_count) - start;
+    bvh_.nodes.resize(node_count);
+    for (std::size_t level = 0, count = entries_.size(); level < level_starts_.size();
+         ++level, count = (count + 7) / 8) {
+      const std::size_t first_child = level == 0 ? leaf_bit : level_starts_[level - 1];
+      for (std::size_t first = 0; first < count; first += 8) {
+        BvhNode<float>& node = bvh_.nodes[level_starts_[level] + first / 8];
+        for (std::size_t lane = 0; lane < 8; ++lane) {
+          node.links[lane] = first + lane < count ? static_cast<std::uint32_t>(first_child + first + lane) : no_id;
+          for (auto& row : node.bounds[0]) row[lane] = infinity<float>;
+          for (auto& row : node.bounds[1]) row[lane] = -infinity<float>;
+        }
+      }
+    }
+    for (std::size_t position = 0; position < entries_.size(); ++position) extend(position, entries_[position].box);
+  }
+
+  /// In the order of the curve, so that neighbours follow each other.
+  [[nodiscard]] const Array<Entry>& entries() const noexcept { return entries_; }
+
+  /// Makes the entry at `position` be found in `box` as well.
+  void extend(std::size_t position, const Bounds& box) noexcept {
+    const Aabb<float> rounded = box.rounded_out<float>();
+    for (const std::uint32_t start : level_starts_) {
+      auto& [low, high] = bvh_.nodes[start + position / 8].bounds;
+      for (int axis = 0; axis < 3; ++axis) {
+        low[axis][position % 8] = std::min(low[axis][position % 8], rounded.min()[axis]);
+        high[axis][position % 8] = std::max(high[axis][position % 8], rounded.max()[axis]);
+      }
+      position /= 8;
+    }
+  }
+
+  /// A leaf's number is its entry's position.
+  [[nodiscard]] const Bvh<float>& bvh() const noexcept { return bvh_; }
+
+ private:
+  void sort() {
+    Bounds all;
+    for (const Entry& entry : entries_) all.extend(entry.box);
+    const double scale = entries_.empty() ? 0 : 0x1FFFFF / std::max(max_abs(all.sizes()), 1e-30);
+    for (Entry& entry : entries_) {
+      const Point cell = (entry.box.center() - all.min()) * scale;
+      for (int axis = 0; axis < 3; ++axis) entry.key |= every_third_bit(static_cast<std::uint32_t>(cell[axis])) << axis;
+    }
+    std::ranges::sort(entries_, {}, [](const Entry& entry) { return std::pair(entry.key, entry.id); });
+  }
+
+  Array<Entry> entries_;
+  Bvh<float> bvh_;
+  Array<std::uint32_t> level_starts_;  ///< From the leaves up.
+};
+
+}  // namespace bsp::detail::inline BSP_ISA

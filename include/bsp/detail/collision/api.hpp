@@ -1,0 +1,65 @@
+// What the public headers call. definitions.hpp defines it.
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <optional>
+#include <span>
+
+#include "bsp/collision/character_state.hpp"
+#include "bsp/collision/contact.hpp"
+#include "bsp/detail/core/pimpl.hpp"
+#include "bsp/detail/query/query_filter.hpp"
+
+namespace bsp {
+template <Scalar S>
+class World;
+template <Scalar S>
+struct WorldHit;
+template <Scalar S>
+class SlideResult;
+template <Scalar S>
+struct Body;
+template <Scalar S>
+struct BodyOptions;
+}  // namespace bsp
+
+namespace bsp::detail::inline BSP_ISA {
+
+class LinearBvh;
+
+/// A slide ends after this many contacts.
+inline constexpr std::size_t most_contacts = 16;
+
+/// One filter, as it applies to the level and to movers.
+struct WorldFilter {
+  template <class F>
+  BSP_INLINE WorldFilter(F& filter, Mask default_mask) noexcept
+      : level(filter, default_mask), movers(default_mask, default_mask) {
+    if constexpr (std::convertible_to<F&, Mask>) movers = level;
+  }
+
+  QueryFilter level, movers;
+};
+
+template <Scalar S>
+struct CollisionApi {
+  static std::optional<WorldHit<S>> raycast(const World<S>& world, const Ray<S>& ray, const WorldFilter& filters);
+  static bool line_of_sight(const World<S>& world, const Vec3<S>& from, const Vec3<S>& to, const WorldFilter& filters);
+  static std::optional<Contact<S>> sweep(const World<S>& world, const Ellipsoid<S>& body, const Vec3<S>& motion,
+                                         const WorldFilter& filters);
+  static void sweep_many(const World<S>& world, std::span<const Ellipsoid<S>> bodies, std::span<const Vec3<S>> motions,
+                         std::span<std::optional<Contact<S>>> contacts, const WorldFilter& filters);
+  static std::optional<Contact<S>> sweep_pair(const Ellipsoid<S>& body, const Vec3<S>& motion,
+                                              const Ellipsoid<S>& other, const Vec3<S>& other_motion);
+  static std::optional<Contact<S>> overlap(const World<S>& world, const Ellipsoid<S>& body, const WorldFilter& filters);
+  static SlideResult<S> slide(const World<S>& world, const Ellipsoid<S>& body, const Vec3<S>& motion, S skin,
+                              const WorldFilter& filters);
+  static CharacterState<S> step_character(const World<S>& world, const Character<S>& character,
+                                          const CharacterState<S>& state, const CharacterInput<S>& input, S seconds,
+                                          const WorldFilter& filters);
+  static void step_bodies(const World<S>& world, std::span<Body<S>> bodies, S seconds, Pimpl<LinearBvh>& bvh,
+                          const BodyOptions<S>& options, const WorldFilter& filters);
+};
+
+}  // namespace bsp::detail::inline BSP_ISA

@@ -1,0 +1,90 @@
+// Moving along obstacles, and being moved by movers.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <optional>
+
+#include "bsp/detail/collision/shape_caster.hpp"
+
+namespace bsp::detail::inline BSP_ISA::collision {
+
+using CastHits = FixedList<CastHit, most_contacts>;
+
+/// Which slopes a state cannot climb. By default there are none.
+struct SlopeLimit {
+  Point up = {};
+  double cosine = 0;
+
+  /// The upright wall that a slope counts as, if it is too steep.
+  [[nodiscard]] std::optional<Point> wall_for(const Point& normal) const noexcept {
+    const double rise = normal.dot(up);
+    if (!(rise > 1e-6 && rise < cosine)) return std::nullopt;
+    return (normal - up * rise).normalized();
+  }
+};
+
+/// Moves from `at` towards `goal`, and returns where it ends. Each obstacle met adds a plane, and the body heads for
+/// the point nearest to the goal within all planes. The hits' fractions are of the whole way.
+[[nodiscard]] inline Point collide_and_slide(ShapeCaster& caster, Point at, const Point& goal, CastHits& hits,
+                                             const SlopeLimit& slopes = {}) {
+  CollisionPlanes planes;
+  double done = 0;
+  for (Point target = goal; !hits.is_full();) {
+    const std::optional<CastHit> hit = caster.cast(at, target - at);
+    if (!hit) return target;
+    at += (target - at) * hit->impact.fraction;
+    done += (1 - done) * hit->impact.fraction;
+    hits.push_back(*hit).impact.fraction = done;
+    planes.push_back(hit->plane);
+    if (const auto wall = slopes.wall_for(hit->plane.normal)) planes.push_back({*wall, -wall->dot(at)});
+
+    std::optional<Point> next = solve_planes(planes, goal, caster.precision());
+    if (!next || (*next - goal).norm() > (at - goal).norm() + 8 * caster.slack()) {
+      // The body is a rounding behind planes that leave it no room, so it keeps the gaps that it has.
+      for (Halfspace& plane : planes) plane = plane.moved(std::min(plane(at), 0.0));
+      next = solve_planes(planes, goal, caster.precision());
+    }
+    if (!next) break;
+    target = *next;
+  }
+  return at;
+}
+
+/// What is left of a motion after a push, which may already have made some of it.
+[[nodiscard]] inline Point motion_after(const Point& push, const Point& motion) noexcept {
+  const double along = push.dot(motion);
+  return along > 0 ? Point(motion - push * std::min(1.0, along / push.squared_norm())) : motion;
+}
+
+/// A whole slide from the start: out of any overlap, and then along the motion.
+[[nodiscard]] inline Point slide_by(ShapeCaster& caster, const Point& motion, CastHits& hits) {
+  caster.cache_near(motion / 2, Point(), motion.norm() / 2);
+  const Point push = caster.depenetrate(Point());
+  return collide_and_slide(caster, push, push + motion_after(push, motion), hits);
+}
+
+/// Where the movers' last moves take a body: it rides on `carrier`, and the others push it. The level hits both.
+[[nodiscard]] inline Point moved_by_movers(const CollisionScene& scene, const Shape& shape, Point center, double skin,
+                                           std::uint32_t carrier) {
+  const auto slid = [&](const Point& start, const Point& motion, Scope scope) -> Point {
+    ShapeCaster caster(scene, shape, start, max_abs(motion), skin, scope);
+    CastHits hits;
+    const Point offset = slide_by(caster, motion, hits);
+    return scope.alone && hits.size() == 0 ? motion : offset;
+  };
+  if (carrier < scene.mover_count) {
+    const Point travel = scene.carry(carrier, center);
+    if (max_abs(travel) > 0) center += slid(center, travel, {.mover = carrier});
+  }
+  for (std::uint32_t mover = 0; mover < scene.mover_count; ++mover) {
+    const Point travel = scene.carry(mover, center);
+    if (mover == carrier || max_abs(travel) == 0) continue;
+    // As the mover sees it, the body comes from where it would be had it ridden along. So no speed skips over it.
+    const Point push = travel + slid(center + travel, -travel, {.mover = mover, .alone = true});
+    if (max_abs(push) > 0) center += slid(center, push, {.mover = mover});
+  }
+  return center;
+}
+
+}  // namespace bsp::detail::inline BSP_ISA::collision

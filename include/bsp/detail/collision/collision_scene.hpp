@@ -1,0 +1,59 @@
+// What bodies collide with, whatever the scalar.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+
+#include "bsp/detail/collision/obstacle.hpp"
+#include "bsp/detail/core/callbacks.hpp"
+
+namespace bsp::detail::inline BSP_ISA::collision {
+
+/// Everything, everything but one mover, or that mover alone.
+struct Scope {
+  std::uint32_t mover = no_id;
+  bool alone = false;
+
+  [[nodiscard]] bool has_mover(std::uint32_t index) const noexcept { return (index == mover) == alone; }
+};
+
+struct Search {
+  const Shape& shape;
+  Point origin;  ///< Where in the world the body started.
+  Point from, motion;
+  double reach;         ///< In unit space.
+  const double& limit;  ///< The share of the motion that matters. A visitor may lower it.
+  Scope scope = {};
+};
+
+/// How far rounding may move a body's centre and a polygon towards each other, as a share of their coordinates.
+template <Scalar S>
+inline constexpr double noise_rate = std::max(2.5 * ulp<S>, 0x1p-44);
+
+/// Up to this many of the largest radius, a path is searched by the box caster it.
+inline constexpr int short_path = 4;
+
+using Visitor = FunctionRef<void(const Obstacle&)>;
+
+class CollisionScene {
+ public:
+  /// Visits at least the obstacles within reach of the path.
+  virtual void find(const Search& search, const Visitor& visit) const = 0;
+  /// How far a point that rides on a mover has gone in this tick.
+  [[nodiscard]] virtual Point carry(std::uint32_t mover, const Point& point) const = 0;
+
+  /// The largest coordinate that a body can have while it touches something on its way.
+  [[nodiscard]] double magnitude(const Shape& shape, const Point& origin, double travel) const noexcept {
+    const double start = max_abs(origin);
+    return std::min(start + travel, std::max(start, level_magnitude)) + shape.largest;
+  }
+
+  double noise = 0;  ///< The scalar's `noise_rate`.
+  double level_magnitude = 0;
+  std::uint32_t mover_count = 0;
+
+ protected:
+  ~CollisionScene() = default;
+};
+
+}  // namespace bsp::detail::inline BSP_ISA::collision

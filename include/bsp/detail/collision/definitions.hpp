@@ -1,0 +1,116 @@
+#pragma once
+
+#include <algorithm>
+#include <cassert>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include "bsp/detail/collision/body_step.hpp"
+#include "bsp/detail/collision/character_step.hpp"
+#include "bsp/detail/collision/slide.hpp"
+#include "bsp/detail/collision/world_scene.hpp"
+#include "bsp/detail/query/api.hpp"
+
+namespace bsp::detail::inline BSP_ISA {
+
+template <Scalar S>
+std::optional<WorldHit<S>> CollisionApi<S>::raycast(const World<S>& world, const Ray<S>& ray,
+                                                    const WorldFilter& filters) {
+  using collision::Frame;
+  std::optional<WorldHit<S>> first;
+  if (const auto hit = QueryApi<S>::raycast(tree_data(world), no_id, ray, filters.level)) first = WorldHit<S>{*hit};
+  for (std::uint32_t index = 0; index < world.movers().size(); ++index) {
+    const Mover<S>& mover = world.movers()[index];
+    const Frame frame(mover.pose);
+    const Ray<S> local = {frame.to_local(to_double(ray.origin)).template as<S>(),
+                          frame.turned_back(to_double(ray.direction)).template as<S>(), ray.t_min,
+                          first ? first->t : ray.t_max};
+    if (const auto hit = QueryApi<S>::raycast(tree_data(mover), no_id, local, filters.movers)) {
+      first = WorldHit<S>{*hit, index};
+      first->point = frame.to_world(to_double(hit->point)).template as<S>();
+      first->normal = (frame.turn * to_double(hit->normal)).template as<S>();
+    }
+  }
+  return first;
+}
+
+template <Scalar S>
+bool CollisionApi<S>::line_of_sight(const World<S>& world, const Vec3<S>& from, const Vec3<S>& to,
+                                    const WorldFilter& filters) {
+  using collision::Frame;
+  if (!QueryApi<S>::line_of_sight(tree_data(world), no_id, from, to, filters.level)) return false;
+  for (const Mover<S>& mover : world.movers()) {
+    const Frame frame(mover.pose);
+    const auto local = [&](const Vec3<S>& end) -> Vec3<S> { return frame.to_local(to_double(end)).template as<S>(); };
+    if (!QueryApi<S>::line_of_sight(tree_data(mover), no_id, local(from), local(to), filters.movers)) return false;
+  }
+  return true;
+}
+
+template <Scalar S>
+std::optional<Contact<S>> CollisionApi<S>::sweep(const World<S>& world, const Ellipsoid<S>& body, const Vec3<S>& motion,
+                                                 const WorldFilter& filters) {
+  return collision::first_contact(world, filters, body, motion);
+}
+
+template <Scalar S>
+void CollisionApi<S>::sweep_many(const World<S>& world, std::span<const Ellipsoid<S>> bodies,
+                                 std::span<const Vec3<S>> motions, std::span<std::optional<Contact<S>>> contacts,
+                                 const WorldFilter& filters) {
+  assert(motions.size() >= bodies.size() && contacts.size() >= bodies.size());
+  const std::size_t count = std::min({bodies.size(), motions.size(), contacts.size()});
+  for (std::size_t i = 0; i < count; ++i) contacts[i] = collision::first_contact(world, filters, bodies[i], motions[i]);
+}
+
+template <Scalar S>
+std::optional<Contact<S>> CollisionApi<S>::sweep_pair(const Ellipsoid<S>& body, const Vec3<S>& motion,
+                                                      const Ellipsoid<S>& other, const Vec3<S>& other_motion) {
+  using namespace collision;
+  const Shape shape(body);
+  const Shape other_shape(other);
+  const Point origin = to_double(body.center);
+  const Point relative = to_double(motion) - to_double(other_motion);
+  if (!can_move(shape, origin, relative) || !can_move(other_shape, to_double(other.center), relative))
+    return std::nullopt;
+  const Obstacle obstacle = ellipsoid_obstacle(shape, other_shape, to_double(other.center) - origin, 0);
+  // The measured gap understates the true one by at most the ratio of the radii.
+  const double precision = 1e-6 * shape.smallest * shape.smallest / shape.largest;
+  const double share = useful_share(relative);
+  Impact impact = {0, separate(shape, obstacle, Point())};
+  if (!advance(shape, obstacle, Point(), relative * share, 0, precision, 1, impact)) return std::nullopt;
+  impact.fraction *= share;
+  Contact<S> contact = contact_of<S>(shape, origin + to_double(other_motion) * impact.fraction, impact);
+  if (contact.fraction > impact.fraction) contact.fraction = std::nextafter(contact.fraction, S(0));
+  return contact;
+}
+
+template <Scalar S>
+std::optional<Contact<S>> CollisionApi<S>::overlap(const World<S>& world, const Ellipsoid<S>& body,
+                                                   const WorldFilter& filters) {
+  return collision::deepest_contact(collision::WorldScene<S>(world, filters), body);
+}
+
+template <Scalar S>
+SlideResult<S> CollisionApi<S>::slide(const World<S>& world, const Ellipsoid<S>& body, const Vec3<S>& motion, S skin,
+                                      const WorldFilter& filters) {
+  return collision::slide_in(collision::WorldScene<S>(world, filters), body, motion, skin);
+}
+
+template <Scalar S>
+CharacterState<S> CollisionApi<S>::step_character(const World<S>& world, const Character<S>& character,
+                                                  const CharacterState<S>& state, const CharacterInput<S>& input,
+                                                  S seconds, const WorldFilter& filters) {
+  return collision::stepped(collision::WorldScene<S>(world, filters), character, state, input, seconds);
+}
+
+template <Scalar S>
+void CollisionApi<S>::step_bodies(const World<S>& world, std::span<Body<S>> bodies, S seconds, Pimpl<LinearBvh>& bvh,
+                                  const BodyOptions<S>& options, const WorldFilter& filters) {
+  const collision::WorldScene<S> scene(world, filters);
+  collision::BodyStep<S>(scene, bodies, bvh.get_or_create()).run(options.gravity, options.skin, seconds);
+}
+
+}  // namespace bsp::detail::inline BSP_ISA

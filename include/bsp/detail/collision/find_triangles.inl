@@ -1,0 +1,75 @@
+// The searches of one tree.
+
+/// Searches one tree. `search` is in the tree's own coordinates.
+template <Scalar S>
+void find_triangles(const TreeData<S>& data, const QueryFilter& filter, std::uint32_t mover, const Search& search,
+                    const Visitor& visit) {
+  const Shape& shape = search.shape;
+  const Point start = search.origin + search.from;
+  // Past this share of the motion, the body has left the tree behind.
+  const double to_far_side = max_abs(start) + data.region.largest_coordinate() + 2 * shape.largest * search.reach;
+  const double length = max_abs(search.motion);
+  const double share = length > to_far_side ? to_far_side / length : 1;
+  const double blur = 6 * double{ulp<S>} * (max_abs(start) + length * share + shape.largest * search.reach);
+  const double reach = search.reach + blur * shape.stretch;
+  const Point extent = extent_around(shape.from_unit) * reach;
+  if (!is_within(start, 8 * most_length) || !is_finite(extent)) return;
+
+  const auto visit_lanes = [&](const TriangleBlock<S>& block, unsigned lanes) {
+    visit_triangles(data, block, lanes, filter, mover, shape, search.origin, visit);
+  };
+  const SweptVolume<S> volume({shape.to_unit.x.cast<S>(), shape.to_unit.y.cast<S>(), shape.to_unit.z.cast<S>()},
+                              static_cast<S>(shape.stretch), static_cast<S>(reach), extent.cast<S>(), start.cast<S>(),
+                              (search.motion * share).cast<S>());
+  if (data.tables.bvh && length * share <= short_path * shape.largest) {
+    CandidateList found;
+    if (Candidates* const end = volume.gather(data.bvh, found)) {
+      for (const Candidates& some : std::span(found, end)) visit_lanes(data.bvh.blocks[some.block], some.lanes);
+      return;
+    }
+  }
+
+  const auto limit = [&] { return search.limit < share ? static_cast<S>(search.limit / share) : S(1); };
+  const auto visit_block = [&](const TriangleBlock<S>& block) {
+    if (const unsigned lanes = volume.boxes_near(block))
+      visit_lanes(block, lanes & volume.triangles_near(block, limit()));
+    return true;
+  };
+  if (!data.tables.bvh) {
+    for_each_block_near(data, {start, search.motion, extent, 0, share}, true, visit_block);
+    return;
+  }
+  const BoxAgainstBoxes<S> path(extent, start, search.motion * share);
+  const auto passing = [&](const BvhNode<S>& node) { return path(node, limit()); };
+  for (const Bvh<S>* bvh : {&data.bvh.structure, &data.bvh.detail}) {
+    for_each_leaf(*bvh, passing, [&](std::uint32_t leaf) { return visit_block(data.bvh.blocks[leaf]); });
+  }
+}
+
+/// Gathers the candidates of a short sweep. Returns their end, or null if it is not short or is out of range.
+/// Most such sweeps meet nothing, so this prepares no more than it must.
+template <Scalar S>
+[[nodiscard]] Candidates* gather_short(const TriangleBvh<S>& index, const Ellipsoid<S>& body, const Vec3<S>& motion,
+                                       CandidateList& found) noexcept {
+  const auto size_of = [](const Vec3<S>& vector) {
+    return std::abs(vector.x()) + std::abs(vector.y()) + std::abs(vector.z());
+  };
+  const S x = body.radii.x(), y = body.radii.y(), z = body.radii.z();
+  const S smallest = std::min(std::min(x, y), z);
+  const S size = size_of(body.center) + size_of(motion) + (x + y + z);
+  if (!(size < S(most_length) && smallest > S(1 / most_length) && size_of(motion) <= short_path * (x + y + z) / 2))
+    return nullptr;
+
+  const S stretch = 1 / smallest;
+  const S reach = 1 + static_cast<S>(noise_rate<S> + 8 * ulp<S>) * size * stretch;
+  Vector3<S> to_unit[3] = {{1 / x, 0, 0}, {0, 1 / y, 0}, {0, 0, 1 / z}};
+  Vector3<S> extent(x * reach, y * reach, z * reach);
+  if ((x != y || y != z) && (body.orientation.x() != 0 || body.orientation.y() != 0 || body.orientation.z() != 0)) {
+    const Shape shape(body);
+    to_unit[0] = shape.to_unit.x.cast<S>();
+    to_unit[1] = shape.to_unit.y.cast<S>();
+    to_unit[2] = shape.to_unit.z.cast<S>();
+    extent = (extent_around(shape.from_unit) * reach).template cast<S>();
+  }
+  return SweptVolume<S>(to_unit, stretch, reach, extent, body.center, motion).gather(index, found);
+}

@@ -1,0 +1,135 @@
+// What a character can stand on, and how it walks there.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "bsp/detail/collision/collide_and_slide.hpp"
+
+namespace bsp::detail::inline BSP_ISA::collision {
+
+struct Ground {
+  Point point = {};
+  Point normal = {};
+  ObstacleId owner = {};
+};
+
+/// Where a walk ends, and on what.
+struct GroundState {
+  Point at = {};
+  std::optional<Ground> ground = {};
+};
+
+struct WalkSettings {
+  SlopeLimit slopes = {};
+  double radius = 0;
+  double half_height = 0;
+  double step_height = 0;
+  double snap_distance = 0;
+
+  [[nodiscard]] Point flat(const Point& vector) const noexcept { return vector - slopes.up * slopes.up.dot(vector); }
+};
+
+class GroundMovement {
+ public:
+  GroundMovement(ShapeCaster& caster, const WalkSettings& settings) noexcept
+      : caster_(caster), settings_(settings), up_(settings.slopes.up) {}
+
+  /// What holds the body up: a gentle slope, the rim of a low ledge, or a crease between steep slopes.
+  [[nodiscard]] std::optional<Ground> ground_at(const Point& at) {
+    std::optional<Ground> best;
+    Ground steep;
+    CollisionPlanes walls;
+    const double margin = 1.25 * caster_.skin() + 2 * caster_.slack();
+    caster_.for_each_near(at, margin, [&](const Separation& separation, const Obstacle& obstacle) {
+      const double rise = separation.normal.dot(up_);
+      if (best && rise <= best->normal.dot(up_)) return;
+      const Ground ground = {caster_.shape().from_unit * separation.nearest, separation.normal, separation.owner};
+      if (rise >= settings_.slopes.cosine || (rise > 0.05 && is_ledge(at, ground.point, obstacle))) {
+        best = ground;
+      } else if (!walls.is_full()) {
+        walls.push_back({separation.normal, 0});
+        if (rise > steep.normal.dot(up_)) steep = ground;
+      }
+    });
+    if (best || walls.size() < 2) return best;
+    // The share of its weight that the walls bear is as long as the cosine of the crease's slope.
+    const Point support = up_ + clip_velocity(walls, -up_);
+    if (support.norm() < settings_.slopes.cosine) return std::nullopt;
+    steep.normal = support.normalized();
+    return steep;
+  }
+
+  /// Walks a level `stride` along the ground, or over a step if that gets further.
+  [[nodiscard]] GroundState walk(const Point& from, const Ground& ground, const Point& stride) {
+    // Rising straight up to the slope keeps the heading, where sliding along it would veer.
+    const double rise = ground.normal.dot(up_);
+    const double climb = rise >= settings_.slopes.cosine ? -ground.normal.dot(stride) / rise : 0;
+    const Point goal = from + stride + up_ * (settings_.snap_distance > 0 ? std::max(climb, 0.0) : climb);
+    CastHits hits;
+    const Point low = collide_and_slide(caster_, from, goal, hits, settings_.slopes);
+    const double shortfall = settings_.flat(goal - low).norm() - 2 * caster_.slack();
+    if (shortfall > 0 && settings_.step_height > 0) {
+      if (const std::optional<GroundState> high = walk_stairs(from, ground, stride, shortfall)) return *high;
+    }
+    const double snap = settings_.snap_distance + caster_.skin() + std::max(0.0, up_.dot(low - from)) +
+                        (settings_.snap_distance > 0 ? std::max(-climb, 0.0) : 0);
+    const GroundState landed = snap_to_floor(low, snap);
+    return landed.ground ? landed : GroundState{low};
+  }
+
+ private:
+  [[nodiscard]] bool is_ledge(const Point& at, const Point& point, const Obstacle& obstacle) const noexcept {
+    return obstacle.is_triangle() && up_.dot(point - at) + settings_.half_height <= highest_step() &&
+           std::abs(face_normal(caster_.shape(), obstacle).dot(up_)) >= settings_.slopes.cosine;
+  }
+
+  [[nodiscard]] double highest_step() const noexcept { return settings_.step_height + 2 * caster_.slack(); }
+
+  [[nodiscard]] Point go_straight(const Point& from, const Point& motion) {
+    const std::optional<CastHit> hit = caster_.cast(from, motion);
+    return from + motion * (hit ? hit->impact.fraction : 1);
+  }
+
+  [[nodiscard]] GroundState snap_to_floor(const Point& from, double depth) {
+    const std::optional<CastHit> hit = caster_.cast(from, up_ * -depth);
+    if (!hit) return {from - up_ * depth};
+    const Point at = from - up_ * (depth * hit->impact.fraction);
+    const GroundState standing = {at, ground_at(at)};
+    if (standing.ground || hit->plane.normal.dot(up_) > 0.25) return standing;
+    // A wall that leans a little must not keep it off the floor.
+    CastHits hits;
+    const Point lower = collide_and_slide(caster_, at, from - up_ * depth, hits);
+    return {lower, ground_at(lower)};
+  }
+
+  /// Up, forward and down. It fails unless it ends on ground, within a step's height, nearer than `shortfall`.
+  [[nodiscard]] std::optional<GroundState> walk_stairs(const Point& from, const Ground& ground, const Point& stride,
+                                                       double shortfall) {
+    const Point raised = go_straight(from, up_ * settings_.step_height);
+    CastHits hits;
+    const Point ahead = collide_and_slide(caster_, raised, raised + stride, hits, settings_.slopes);
+    const auto gains = [&](const Point& at) { return settings_.flat(from + stride - at).norm() < shortfall; };
+    if (!gains(ahead)) return std::nullopt;
+
+    const double depth = std::max(0.0, up_.dot(ahead - from)) + settings_.snap_distance + caster_.skin();
+    const auto is_in_reach = [&](const GroundState& standing) {
+      return standing.ground && up_.dot(standing.ground->point - ground.point) <= highest_step();
+    };
+    const GroundState landed = snap_to_floor(ahead, depth);
+    if (!gains(landed.at)) return std::nullopt;
+    if (is_in_reach(landed)) return landed;
+    // It may be on the steep side or bevel of a low step. That will do if there is ground a little further on.
+    if (landed.ground || up_.dot(landed.at - from) <= 0) return std::nullopt;
+    const GroundState further = snap_to_floor(go_straight(ahead, stride.normalized() * settings_.radius), depth);
+    if (!is_in_reach(further)) return std::nullopt;
+    return GroundState{landed.at, Ground{ground.point, up_, further.ground->owner}};
+  }
+
+  ShapeCaster& caster_;
+  const WalkSettings& settings_;
+  Point up_;
+};
+
+}  // namespace bsp::detail::inline BSP_ISA::collision

@@ -1,0 +1,121 @@
+// Finds the obstacles near a body's path in a tree and its movers. Kernels cull eight boxes or triangles at a time, and
+// hand the few that are left to code that works in double.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <span>
+
+#include "bsp/detail/collision/frame.hpp"
+#include "bsp/detail/collision/sweeper.hpp"
+#include "bsp/detail/simd/simd.hpp"
+#include "bsp/detail/tree/nearby_triangles.hpp"
+
+namespace bsp::detail::inline BSP_ISA::collision {
+
+/// Some triangles of one block.
+struct Candidates {
+  std::uint32_t block;
+  unsigned lanes;
+};
+
+/// A short path is expected to meet no more nodes, or blocks, than this.
+inline constexpr std::size_t most_near = 192;
+using CandidateList = Candidates[most_near + 8];
+
+/// Visits, in unit space, the triangles of `lanes` that the filter passes.
+template <Scalar S, std::invocable<const Obstacle&> Visit>
+BSP_INLINE void visit_triangles(const TreeData<S>& data, const TriangleBlock<S>& block, unsigned lanes,
+                                const QueryFilter& filter, std::uint32_t mover, const Shape& shape, const Point& origin,
+                                Visit& visit) {
+  for (; lanes != 0; lanes &= lanes - 1) {
+    const int lane = std::countr_zero(lanes);
+    if (block.parts[lane] == no_id) break;
+    const StoredPart<S>& part = data.parts[block.parts[lane]];
+    if (!filter.passes(part.polygon, part.mask)) continue;
+    const auto corner = [&](const S(&rows)[3][8]) {
+      return Point{rows[0][lane], rows[1][lane], rows[2][lane]} - origin;
+    };
+    const Point a = shape.to_unit * corner(block.corners[0]);
+    const Point b = shape.to_unit * corner(block.corners[1]);
+    const Point c = shape.to_unit * corner(block.corners[2]);
+    const Point normal = (b - a).cross(c - a);
+    const double area = normal.norm();
+    if (area > 0) visit(Obstacle{{a, b, c}, normal * (1 / area), {part.polygon, mover}});
+  }
+}
+
+#define BSP_KERNELS "bsp/detail/collision/kernels.inl"
+#include "bsp/detail/simd/exact_kernels.inl"
+
+template <Scalar S>
+class WorldScene final : public CollisionScene {
+ public:
+  BSP_INLINE WorldScene(const World<S>& world, const WorldFilter& filters) noexcept : world_(world), filters_(filters) {
+    noise = noise_rate<S>;
+    level_magnitude = tree_data(world_).region.largest_coordinate();
+    mover_count = size32(world_.movers());
+  }
+
+  void find(const Search& search, const Visitor& visit) const override {
+    if (!search.scope.alone)
+      BSP_CALL_EXACT_KERNEL(find_triangles(tree_data(world_), filters_.level, no_id, search, visit));
+    for (std::uint32_t index = 0; index < mover_count; ++index) {
+      if (search.scope.has_mover(index)) find_in_mover(index, search, visit);
+    }
+  }
+
+  [[nodiscard]] Point carry(std::uint32_t index, const Point& point) const override {
+    const Mover<S>& mover = world_.movers()[index];
+    const bool turns = !std::equal(mover.pose.orientation.coeffs().data(), mover.pose.orientation.coeffs().data() + 4,
+                                   mover.previous.orientation.coeffs().data());
+    const Point travel = turns ? Point(Frame(mover.pose).to_world(Frame(mover.previous).to_local(point)) - point)
+                               : Point(to_double(mover.pose.position) - to_double(mover.previous.position));
+    return is_within(travel, most_length) ? travel : Point();
+  }
+
+ private:
+  BSP_NOINLINE void find_in_mover(std::uint32_t index, const Search& search, const Visitor& visit) const {
+    const Mover<S>& mover = world_.movers()[index];
+    const Frame frame(mover.pose);
+    const Point origin = frame.to_local(search.origin);
+    const double range = search.from.norm() + search.motion.norm() + search.shape.largest * search.reach;
+    const Aabb<S>& region = tree_data(mover).region;
+    const Point nearest = min(max(origin, to_double(region.min())), to_double(region.max()));
+    if (!((nearest - origin).squared_norm() <= range * range)) return;
+    // The shape turns with the path, so unit space is the same for every mover.
+    Shape shape = search.shape;
+    shape.to_unit = search.shape.to_unit * frame.turn;
+    shape.from_unit = frame.turn.transposed() * search.shape.from_unit;
+    const Search local = {shape,        origin,      frame.turned_back(search.from), frame.turned_back(search.motion),
+                          search.reach, search.limit};
+    BSP_CALL_EXACT_KERNEL(find_triangles(tree_data(mover), filters_.movers, index, local, visit));
+  }
+
+  World<S> world_;
+  WorldFilter filters_;
+};
+
+template <Scalar S>
+[[nodiscard]] std::optional<Contact<S>> first_contact(const World<S>& world, const WorldFilter& filters,
+                                                      const Ellipsoid<S>& body, const Vec3<S>& motion) {
+  const TreeData<S>& level = tree_data(world);
+  CandidateList found;
+  Candidates* const end = world.movers().empty() && level.tables.bvh
+                              ? BSP_CALL_EXACT_KERNEL(gather_short(level.bvh, body, motion, found))
+                              : nullptr;
+  if (end == found) return std::nullopt;
+  return first_among(body, to_double(motion), [&](Sweeper& sweeper, const Shape& shape, const Point& origin) {
+    if (end == nullptr) return WorldScene<S>(world, filters).find(sweeper.search(origin), sweeper);
+    for (const Candidates& some : std::span(found, end))
+      visit_triangles(level, level.bvh.blocks[some.block], some.lanes, filters.level, no_id, shape, origin, sweeper);
+  });
+}
+
+}  // namespace bsp::detail::inline BSP_ISA::collision

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include "bsp/detail/core/array.hpp"
+
+namespace bsp::detail::inline BSP_ISA {
+
+/// A list of values for each key, all in one array.
+template <class T>
+struct Buckets {
+  Array<std::uint32_t> starts = {0};  ///< One more than there are keys, or none after a move.
+  Array<T> values = {};
+
+  [[nodiscard]] std::size_t size() const noexcept { return starts.empty() ? 0 : starts.size() - 1; }
+  [[nodiscard]] std::span<const T> operator[](std::size_t key) const noexcept {
+    return {values.data() + starts[key], values.data() + starts[key + 1]};
+  }
+
+  /// Makes the values added since the last call the next key's.
+  void close_bucket() {
+    if (starts.empty()) starts.push_back(0);
+    starts.push_back(static_cast<std::uint32_t>(values.size()));
+  }
+
+  void clear() {
+    starts.assign(1, 0);
+    values.clear();
+  }
+  void push_back(std::span<const T> bucket) {
+    values.insert(values.end(), bucket.begin(), bucket.end());
+    close_bucket();
+  }
+
+  /// Calls `produce(emit)` twice; it must call `emit(key, value)` alike both times. Each key keeps its values' order.
+  template <std::copy_constructible Produce>
+  [[nodiscard]] static Buckets collect(std::size_t key_count, const Produce& produce) {
+    Buckets buckets;
+    buckets.starts.assign(key_count + 2, 0);
+    produce([&](std::size_t key, const T&) { ++buckets.starts[key + 2]; });
+    for (std::size_t key = 1; key < key_count + 2; ++key) buckets.starts[key] += buckets.starts[key - 1];
+    buckets.values.resize(buckets.starts.back());
+    produce([&](std::size_t key, const T& value) { buckets.values[buckets.starts[key + 1]++] = value; });
+    buckets.starts.pop_back();
+    return buckets;
+  }
+};
+
+/// Whether every key's values lie within the array.
+template <class T>
+[[nodiscard]] bool is_well_formed(const Buckets<T>& buckets) noexcept {
+  return !buckets.starts.empty() && buckets.starts.front() == 0 && buckets.starts.back() == buckets.values.size() &&
+         std::is_sorted(buckets.starts.begin(), buckets.starts.end());
+}
+
+}  // namespace bsp::detail::inline BSP_ISA

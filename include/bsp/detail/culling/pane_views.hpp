@@ -1,0 +1,117 @@
+// The views that mirrors and remote cameras show.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <optional>
+
+#include "bsp/detail/culling/portal_culling.hpp"
+#include "bsp/detail/math/matrix.hpp"
+#include "bsp/rendering/views.hpp"
+
+namespace bsp::detail::inline BSP_ISA {
+
+template <Scalar S>
+bool begin_pane_view(const TreeData<S>& data, const CellGraph<S>& graph, const View<S>& view, CullingState& state) {
+  Projection projection = project(view.camera);
+  const auto [left, bottom, right, top] = view.scissor;
+  projection.window =
+      Octagon::of_rectangle(left - screen_slack, bottom - screen_slack, right + screen_slack, top + screen_slack);
+  const bool has_pane = to_halfspace(view.clip_plane).normal != Point();
+  if (has_pane) {
+    // This leaves out the pane itself, and the wall that it hangs on.
+    const double clearance = 2 * data.tolerances.thickness + 8 * double{ulp<S>} * data.region.largest_coordinate();
+    projection.clip_plane = to_halfspace(view.clip_plane).moved(clearance);
+    projection.has_start = false;
+  }
+  if (!begin_portal_view(data, graph, projection, state)) return false;
+  if (view.outlet && state.method == CullingState::Method::portals) {
+    const auto& outlet = *view.outlet;
+    find_cells_before(data, graph, {outlet[0], outlet[1], outlet[2], outlet[3]}, projection.clip_plane.normal, state);
+    if (!state.starts.empty()) state.unculled = {};
+  }
+  return true;
+}
+
+/// A rectangle around a flat polygon, along its longest edge.
+[[nodiscard]] inline std::array<Point, 4> rectangle_around(Corners corners, const Point& normal) noexcept {
+  Point u = {};
+  for (std::size_t i = 0; i < corners.size(); ++i) {
+    const Point edge = corner_after(corners, i) - corners[i];
+    if (edge.squared_norm() > u.squared_norm()) u = edge;
+  }
+  u = u.normalized();
+  const Point v = normal.cross(u);
+  const Extent along = extent_of(corners, Halfspace::through(corners[0], u));
+  const Extent across = extent_of(corners, Halfspace::through(corners[0], v));
+  const auto at = [&](double a, double b) -> Point { return corners[0] + u * a + v * b; };
+  return {at(along.low, across.low), at(along.high, across.low), at(along.high, across.high),
+          at(along.low, across.high)};
+}
+
+/// Where the state's view shows the front of its polygon, which this overwrites.
+template <Scalar S>
+[[nodiscard]] Octagon pane_window(const TreeData<S>& data, const CellGraph<S>& graph, const Halfspace& plane,
+                                  const std::array<Point, 4>& outline, CullingState& state) {
+  const Projection& view = state.view;
+  if (!(plane.normal.dot(view.eye.place) + plane.offset * view.eye.weight > 0)) return {};
+  for (const Halfspace& end : {view.near_plane, view.far_plane, view.clip_plane})
+    clip(state.polygon, end, 0, state.spare);
+  for (int side = 0; side < 4; ++side) clip(state.polygon, view.side(view.window, side), 0, state.spare);
+  const Octagon cover = view.cover_of(state.polygon).within(view.window);
+  Octagon window;
+  const auto add = [&](const Octagon& part) {
+    if (!part.within(cover).is_empty()) window.extend(part.within(cover));
+    return false;
+  };
+  add(state.unculled);
+  if (cover.is_empty() || state.method != CullingState::Method::portals) return window;
+  find_cells_before(data, graph, outline, plane.normal, state);
+  for (const CellId cell : state.starts) state.visible_zones.any_of(state.zones->graph.zone_of[cell], add);
+  return window;
+}
+
+/// What a pane shows in the state's view, which is `outer`.
+template <Scalar S>
+[[nodiscard]] std::optional<View<S>> view_in_pane(const TreeData<S>& data, const CellGraph<S>& graph,
+                                                  const View<S>& outer, const Pane<S>& pane, CullingState& state) {
+  copy_corners(pane.corners, state.polygon);
+  const Point area = area_vector(state.polygon);
+  if (!(area.squared_norm() > 0 && is_finite(area))) return std::nullopt;
+  const Halfspace plane = Halfspace::through(mean_of(state.polygon), area.normalized());
+  std::array<Point, 4> outline = rectangle_around(state.polygon, plane.normal);
+  const Octagon window = pane_window(data, graph, plane, outline, state);
+  if (window.is_empty()) return std::nullopt;
+  if (pane.camera) return View<S>{*pane.camera};
+
+  const auto reflected = [&](int axis) { return along_axis(axis) - plane.normal * (2 * plane.normal[axis]); };
+  Matrix turn = {reflected(0), reflected(1), reflected(2)};
+  Point shift = plane.normal * (-2 * plane.offset);
+  if (pane.transform) {
+    const auto column = [&](int i) { return by_axis([&](int row) -> double { return (*pane.transform)(row, i); }); };
+    turn = Matrix{column(0), column(1), column(2)}.transposed();
+    shift = column(3);
+  }
+  const Matrix unturn = turn.inverse();
+  const auto carry = [&](const Halfspace& form) {
+    const Point normal = unturn.transposed_times(form.normal);
+    return Halfspace{normal, form.offset - normal.dot(shift)};
+  };
+  View<S> view = {outer.camera, to_plane<S>(unit_plane(carry(-plane))),
+                  outer.flips_winding != (turn.determinant() < 0)};
+  view.camera.eye = (turn * to_double(outer.camera.eye) + shift).template as<S>();
+  for (int i = 0; i < 4; ++i) {
+    Mat4<S>& matrix = view.camera.view_projection;
+    const Halfspace row = carry({Point(matrix(i, 0), matrix(i, 1), matrix(i, 2)), matrix(i, 3)});
+    for (int axis = 0; axis < 4; ++axis) matrix(i, axis) = static_cast<S>(axis < 3 ? row.normal[axis] : row.offset);
+  }
+  view.scissor = {std::max(window.low[0], -1.0F), std::max(window.low[1], -1.0F), std::min(window.high[0], 1.0F),
+                  std::min(window.high[1], 1.0F)};
+  for (Point& corner : outline) corner = turn * corner + shift;
+  if (state.unculled.within(window).is_empty())
+    view.outlet = {outline[0].as<double>(), outline[1].as<double>(), outline[2].as<double>(), outline[3].as<double>()};
+  return view;
+}
+
+}  // namespace bsp::detail::inline BSP_ISA

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+
+#include "bsp/detail/core/buckets.hpp"
+#include "bsp/detail/lighting/texel_grid.hpp"
+#include "bsp/lighting/lightmap.hpp"
+
+namespace bsp::detail::inline BSP_ISA {
+
+struct BakedMaterial {
+  bake::Rgb reflectance = {};
+  bake::Rgb emission = {};
+};
+
+struct BakedProbe {
+  bake::GridPoint place = {};
+  bake::Rgb sides[6] = {};  ///< The irradiance of surfaces that face +x, -x, +y, -y, +z and -z.
+};
+
+struct LightingData {
+  std::uint64_t fingerprint = 0;
+  bake::TexelGrid grid = {};
+  double unsent = 0;
+  std::uint32_t bounces = 0;
+  float probe_spacing = 1;  ///< In texels.
+
+  Array<BakedMaterial> materials = {};
+  Array<std::uint32_t> tags = {};         ///< By polygon.
+  Buckets<std::uint32_t> fragments = {};  ///< By polygon, those that take light.
+  Array<bake::Chart> charts = {};         ///< By fragment. All that take no light share a black one.
+  Buckets<bake::Uv> outlines = {};        ///< By fragment, in its chart.
+  Array<Lightmap> lightmaps = {};
+  Array<BakedProbe> probes = {};  ///< In the order of their cubes' keys.
+};
+
+}  // namespace bsp::detail::inline BSP_ISA

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <span>
+
+#include "bsp/detail/network/interest_state.hpp"
+
+namespace bsp::detail::inline BSP_ISA {
+
+template <Scalar S>
+Pimpl<network::InterestState<S>> InterestApi<S>::create(const TreeData<S>& tree, const CellGraph<S>& graph,
+                                                        const Pvs& pvs, const InterestOptions& options) {
+  Pimpl<network::InterestState<S>> state;
+  state.emplace(tree, graph, pvs, options);
+  return state;
+}
+
+template <Scalar S>
+void InterestApi<S>::set_entity(network::InterestState<S>& state, EntityId id, const Box<S>& box,
+                                const EntityOptions<S>& options) {
+  state.set_entity(id, box, options);
+}
+
+template <Scalar S>
+void InterestApi<S>::remove_entity(network::InterestState<S>& state, EntityId id) noexcept {
+  state.remove_entity(id);
+}
+
+template <Scalar S>
+void InterestApi<S>::set_viewer(network::InterestState<S>& state, ViewerId id, const Viewer<S>& viewer) {
+  state.set_viewer(id, viewer);
+}
+
+template <Scalar S>
+void InterestApi<S>::remove_viewer(network::InterestState<S>& state, ViewerId id) {
+  state.remove_viewer(id);
+}
+
+template <Scalar S>
+void InterestApi<S>::set_door(network::InterestState<S>& state, PolygonId polygon, bool closed) noexcept {
+  state.set_door(polygon, closed);
+}
+
+template <Scalar S>
+void InterestApi<S>::update(network::InterestState<S>& state) {
+  state.update();
+}
+
+template <Scalar S>
+std::span<const EntityId> InterestApi<S>::list(const network::InterestState<S>& state, ViewerId id,
+                                               Array<EntityId> InterestLists::* which) noexcept {
+  const InterestLists* lists = state.lists(id);
+  return lists == nullptr ? std::span<const EntityId>() : lists->*which;
+}
+
+template <Scalar S>
+Selection InterestApi<S>::select(network::InterestState<S>& state, ViewerId id, std::span<EntityId> buffer,
+                                 FunctionRef<bool(EntityId)> is_due) {
+  return state.select(id, buffer, is_due);
+}
+
+template <Scalar S>
+std::span<const Listener<S>> InterestApi<S>::listeners(network::InterestState<S>& state, const Vec3<S>& source,
+                                                       S range) {
+  return state.listeners(source, range);
+}
+
+}  // namespace bsp::detail::inline BSP_ISA

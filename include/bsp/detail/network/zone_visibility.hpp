@@ -1,0 +1,139 @@
+// Which zones see which, with some doors closed. Here a zone is a cluster of the PVS, or the part of one that is on one
+// side of its doors.
+#pragma once
+
+#include <algorithm>
+#include <compare>
+#include <cstddef>
+#include <cstdint>
+#include <numeric>
+#include <span>
+#include <utility>
+
+#include "bsp/detail/core/index_range.hpp"
+#include "bsp/detail/portals/zone_graph.hpp"
+#include "bsp/detail/pvs/pvs_data.hpp"
+
+namespace bsp::detail::inline BSP_ISA::network {
+
+class ZoneVisibility {
+ public:
+  /// None at all.
+  ZoneVisibility() = default;
+
+  /// @pre Both have the same cells.
+  template <Scalar S>
+  ZoneVisibility(const GraphData<S>& graph, const PvsData& pvs) : pvs_(&pvs), cluster_of_(pvs.rows.size()) {
+    for (const Portal<S>& portal : graph.portals) {
+      if (portal.polygon != no_id) doors_.push_back(portal.polygon);
+    }
+    sort_and_merge(doors_);
+    is_closed_.resize(doors_.size());
+    std::iota(cluster_of_.begin(), cluster_of_.end(), 0U);
+    zone_of_ = pvs.cluster_of;
+    if (!doors_.empty()) add_doors(graph, zones_between_doors(graph, pvs.cluster_of, pvs.rows.size()));
+    clusters_.resize(row_size());
+    pending_.reserve(count());
+  }
+
+  [[nodiscard]] std::size_t count() const noexcept { return cluster_of_.size(); }
+
+  /// The words in a dense set of zones.
+  [[nodiscard]] std::size_t row_size() const noexcept { return (count() + 31) / 32; }
+  /// `no_id` for any id that is not a playable cell's.
+  [[nodiscard]] std::uint32_t of_cell(CellId cell) const noexcept {
+    return cell < zone_of_.size() ? zone_of_[cell] : no_id;
+  }
+
+  [[nodiscard]] bool is_closed(PolygonId polygon) const noexcept { return is_door_closed(door_of(polygon)); }
+  /// Returns whether that is a change.
+  bool set_closed(PolygonId polygon, bool closed) noexcept {
+    const std::uint32_t door = door_of(polygon);
+    if (door == no_id || is_door_closed(door) == closed) return false;
+    is_closed_[door] = closed ? 1 : 0;
+    closed_count_ = closed ? closed_count_ + 1 : closed_count_ - 1;
+    return true;
+  }
+
+  /// Sets `row` to the zones that may be seen from any of `sources`.
+  void find_visible(std::span<const std::uint32_t> sources, std::span<std::uint32_t> row) {
+    const std::span<std::uint32_t> clusters = closed_count_ == 0 ? row : std::span(clusters_);
+    std::ranges::fill(clusters, 0U);
+    for (const std::uint32_t zone : sources) {
+      for (const BitWord& word : pvs_->rows[cluster_of_[zone]]) clusters[word.index] |= word.bits;
+    }
+    const auto is_in_pvs = [&](std::uint32_t zone) {
+      return (clusters[cluster_of_[zone] / 32] & bit_of(cluster_of_[zone])) != 0;
+    };
+    if (closed_count_ == 0) {
+      for (std::uint32_t zone = sources.empty() ? no_id : size32(pvs_->rows); zone < count(); ++zone) {
+        if (is_in_pvs(zone)) row[zone / 32] |= bit_of(zone);
+      }
+      return;
+    }
+
+    // A line of sight runs through open portals and visible zones only, so a way round that is out of sight is none.
+    std::ranges::fill(row, 0U);
+    const auto enter = [&](std::uint32_t zone) {
+      if ((row[zone / 32] & bit_of(zone)) != 0 || !is_in_pvs(zone)) return;
+      row[zone / 32] |= bit_of(zone);
+      pending_.push_back(zone);
+    };
+    for (const std::uint32_t zone : sources) enter(zone);
+    while (!pending_.empty()) {
+      const std::uint32_t zone = pending_.back();
+      pending_.pop_back();
+      for (const Exit& exit : exits_[zone]) {
+        if (!is_door_closed(exit.door)) enter(exit.zone);
+      }
+    }
+  }
+
+ private:
+  struct Exit {
+    std::uint32_t zone = no_id;
+    std::uint32_t door = no_id;
+
+    friend auto operator<=>(const Exit&, const Exit&) = default;
+  };
+
+  template <class T>
+  static void sort_and_merge(Array<T>& list) {
+    std::sort(list.begin(), list.end());
+    list.erase(std::unique(list.begin(), list.end()), list.end());
+  }
+
+  [[nodiscard]] std::uint32_t door_of(PolygonId polygon) const noexcept {
+    const auto found = std::lower_bound(doors_.begin(), doors_.end(), polygon);
+    return found != doors_.end() && *found == polygon ? static_cast<std::uint32_t>(found - doors_.begin()) : no_id;
+  }
+  [[nodiscard]] bool is_door_closed(std::uint32_t door) const noexcept {
+    return door != no_id && is_closed_[door] != 0;
+  }
+
+  /// Keeps one exit for each neighbour and door.
+  template <Scalar S>
+  void add_doors(const GraphData<S>& graph, ZoneGraph zones) {
+    Array<Exit> exits;
+    for (std::size_t zone = 0; zone < zones.zone_count(); ++zone) {
+      if (zone >= cluster_of_.size()) cluster_of_.push_back(pvs_->cluster(zones.cell_of[zone]));
+      exits.clear();
+      for (const ZoneGraph::Exit& exit : zones.exits[zone])
+        exits.push_back({exit.zone, door_of(graph.portals[exit.link].polygon)});
+      sort_and_merge(exits);
+      exits_.push_back(exits);
+    }
+    zone_of_ = std::move(zones.zone_of);
+  }
+
+  const PvsData* pvs_ = nullptr;
+  Array<std::uint32_t> zone_of_;     ///< By cell.
+  Array<std::uint32_t> cluster_of_;  ///< By zone.
+  Buckets<Exit> exits_;              ///< By zone. None in a level with no door.
+  Array<PolygonId> doors_;           ///< Rising.
+  Array<std::uint8_t> is_closed_;
+  std::size_t closed_count_ = 0;
+  Array<std::uint32_t> clusters_, pending_;
+};
+
+}  // namespace bsp::detail::inline BSP_ISA::network

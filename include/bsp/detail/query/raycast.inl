@@ -1,0 +1,107 @@
+// Rays: a walk through the cells, and then the BVH for whatever the walk leaves open.
+
+/// Where a walk starts in a cell; null if that is no cell.
+[[nodiscard]] inline const Link* start_in(const WalkTables& tables, CellId cell) noexcept {
+  return cell < tables.starts.size() ? &tables.starts[cell] : nullptr;
+}
+
+template <Scalar S>
+[[nodiscard]] BSP_INLINE Link begin_raycast(const WalkEntry<S>& entry, const Ray<S>& ray, const Link* start,
+                                            RayState& state) noexcept {
+  Pack<float, 4> origin = entry.place(Vector3(ray.origin));
+  if (ray.t_min != 0) {
+    // In double, since the origin may be far from where the ray starts.
+    origin = entry.place(Point(to_double(ray.origin) + to_double(ray.direction) * double{ray.t_min}));
+  }
+  return entry.start_ray(origin, ray.direction, ray.t_max - ray.t_min, 0,
+                         start != nullptr ? *start : entry.grid_link(origin), state);
+}
+
+/// The part that a link has found. For any other link, a number that is no part's.
+[[nodiscard]] BSP_INLINE std::uint32_t found_part(Link link) noexcept {
+  return (link.bits & ~Link::wall_bit) - Link::to(Link::found).bits;
+}
+
+/// Any end of a walk. The triangles answer for detail, and for structure unless the walk was sure.
+template <Scalar S>
+BSP_NOINLINE void finish_with_triangles(const TreeData<S>& data, const Ray<S>& ray, const QueryFilter& filter,
+                                        Link link, const RayState& state, std::optional<Hit<S>>& hit) {
+  const std::uint32_t found = found_part(link);
+  const bool met_wall = found < data.walk.parts.size() && filter.passes(data.walk.parts[found]);
+  const bool is_sure = met_wall || link.kind() == Link::nothing;
+  if (!is_sure && !is_proper(ray)) return hit.reset();
+  Crossing best;
+  if (!is_sure || data.has_detail) {
+    // A little past the wall. The exact time would have to wait for the wall's plane to arrive from memory.
+    const S limit = met_wall && ray.t_min == 0
+                        ? std::min<S>(ray.t_max, (state.t() + 2 * (state.band_time + data.walk.margin)) / state.speed)
+                        : ray.t_max;
+    best = first_crossing(data, ray, filter, !is_sure, limit);
+  }
+  if (met_wall) {
+    const Crossing wall = {time_to(data.walk.parts[found].plane, ray), found};
+    if (static_cast<S>(wall.t) <= ray.t_max && wall < best) best = wall;
+  }
+  if (best.part == no_id) return hit.reset();
+  const Part part = exact_part(data, best.part);
+  set_hit(hit, part, ray, best.t, rate_of(part.plane, ray.direction));
+}
+
+/// Turns the ends of walks into hits. It is a local value, so stores to hits cannot change it.
+template <Scalar S>
+class RayFinisher {
+ public:
+  BSP_INLINE RayFinisher(const TreeData<S>& data, const QueryFilter& filter) noexcept
+      : data_(data), filter_(filter), parts_(data.walk.parts), sure_mask_(!data.has_detail ? filter.sure_bits() : 0) {}
+
+  BSP_INLINE void prefetch_part(Link link) const noexcept {
+    prefetch(parts_.data() + std::min<std::size_t>(link.payload(), parts_.size()));
+  }
+
+  BSP_INLINE void finish(const Ray<S>& ray, Link link, const RayState& state, std::optional<Hit<S>>& hit) const {
+    if (const std::uint32_t found = found_part(link); found < parts_.size() && (parts_[found].mask & sure_mask_) != 0)
+        [[likely]] {
+      const Part& part = parts_[found];
+      const double t = time_to(part.plane, ray);
+      if (static_cast<S>(t) <= ray.t_max) [[likely]] {
+        return set_hit(hit, part, ray, t, rate_of(part.plane, ray.direction));
+      }
+    }
+    finish_with_triangles(data_, ray, filter_, link, state, hit);
+  }
+
+ private:
+  const TreeData<S>& data_;
+  const QueryFilter& filter_;
+  std::span<const Part> parts_;
+  Mask sure_mask_;  ///< A part with one of these bits, once found, is the hit.
+};
+
+template <Scalar S>
+[[nodiscard]] std::optional<Hit<S>> cast_ray(const TreeData<S>& data, CellId start, const Ray<S>& ray,
+                                             const QueryFilter& filter) {
+  RayState state;
+  const Link first = begin_raycast(WalkEntry<S>(data.walk), ray, start_in(data.walk, start), state);
+  std::optional<Hit<S>> hit;
+  const Link last = WalkView(data.walk).walk(first, state, 0);
+  RayFinisher<S>(data, filter).finish(ray, last, state, hit);
+  return hit;
+}
+
+template <Scalar S>
+void cast_rays(const TreeData<S>& data, std::span<const Ray<S>> rays, std::span<std::optional<Hit<S>>> hits,
+               const QueryFilter& filter) {
+  assert(hits.size() >= rays.size());
+  const std::size_t total = std::min(rays.size(), hits.size());
+  const WalkEntry<S> entry(data.walk);
+  const RayFinisher<S> finisher(data, filter);
+  RayStream stream;
+  for (std::size_t first = 0; first < total; first += RayStream::capacity) {
+    const std::size_t count = std::min(RayStream::capacity, total - first);
+    for (std::size_t i = 0; i < count; ++i) stream.start(i, begin_raycast(entry, rays[first + i], nullptr, stream[i]));
+    stream.walk(data.walk, count, 0);
+    for (std::size_t i = 0; i < count; ++i) finisher.prefetch_part(stream.result(i));
+    for (std::size_t i = 0; i < count; ++i)
+      finisher.finish(rays[first + i], stream.result(i), stream[i], hits[first + i]);
+  }
+}
