@@ -26,9 +26,9 @@ double measure_of(const std::string& storey, const std::string& style) {
   for (const std::string& element : spans_of(storey, "<path class=\"" + style, ">")) {
     for (const std::string& figure : spans_of(spans_of(element, "d=\"", "\"").at(0), "M", "M")) {
       std::istringstream numbers(figure);
-      bsp::detail::Winding corners;
+      std::vector<support::Point> corners;
       for (double x = 0, y = 0; numbers >> x >> y;) corners.emplace_back(x, y, 0);
-      sum += figure.ends_with('z') ? bsp::detail::area_of(corners) : (corners.back() - corners.front()).norm();
+      sum += figure.ends_with('z') ? support::area_vector(corners).norm() : (corners.back() - corners.front()).norm();
     }
   }
   return sum;
@@ -119,7 +119,7 @@ TEST_F(Plan, TheHoleIsFoundPastANarrowerDoorAndInACrack) {
     const support::Scene rooms = support::rooms_in_a_row();
     support::Scene scene;
     for (bsp::PolygonId id = 0; id < rooms.size(); ++id) {
-      if (bsp::detail::box_of(rooms.corners(id)).min().x() < 8) scene.add_polygon(rooms.corners(id));
+      if (std::ranges::any_of(rooms.corners(id), [](const support::Point& corner) { return corner.x() < 8; })) scene.add_polygon(rooms.corners(id));
     }
     if (gap < 3) support::add_rectangle(scene, {8.2, 0, 0}, {8.2, 4, 3 - gap}, -1);
     for (const support::Placement& placement : support::placements()) {

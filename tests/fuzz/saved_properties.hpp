@@ -10,6 +10,8 @@
 #include <vector>
 
 #include "bsp/collision.hpp"
+#include "bsp/detail/core/random.hpp"
+#include "bsp/detail/save/saved_file.hpp"
 #include "bsp/io.hpp"
 #include "bsp/portals.hpp"
 #include "bsp/query.hpp"

@@ -22,13 +22,10 @@ int winding_number(const bsp::Mesh<double>& mesh, const Point& origin) {
   const Point direction(0.3141, 0.5926, 0.7358);
   int number = 0;
   for (bsp::PolygonId id = 0; id < mesh.size(); ++id) {
-    const bsp::detail::Corners corners = mesh.corners(id);
-    const Point normal = bsp::detail::area_vector(corners).normalized();
+    const auto corners = mesh.corners(id);
+    const Point normal = support::area_vector(corners).normalized();
     const double distance = normal.dot(corners[0] - origin) / normal.dot(direction);
-    bool is_hit = distance > 0;
-    for (std::size_t i = 0; i < corners.size() && is_hit; ++i) {
-      is_hit = bsp::detail::edge_plane(corners, i, normal)(origin + direction * distance) >= 0;
-    }
+    const bool is_hit = distance > 0 && support::is_within_edges(corners, origin + direction * distance);
     if (is_hit) number += normal.dot(direction) > 0 ? 1 : -1;
   }
   return number;
@@ -77,7 +74,7 @@ TEST(MapBrushes, NearlyCoplanarSidesBothKeepAFace) {
   in_every_placement(text, 64, [](const bsp::Mesh<double>& mesh, double tolerance) {
     ASSERT_EQ(mesh.size(), 7U);
     EXPECT_NEAR(volume_of(mesh), 262111.232, 6 * 64 * 64 * tolerance);
-    for (bsp::PolygonId id = 0; id < 7; ++id) EXPECT_GT(bsp::detail::area_of(mesh.corners(id)), 2000);
+    for (bsp::PolygonId id = 0; id < 7; ++id) EXPECT_GT(support::area_vector(mesh.corners(id)).norm(), 2000);
   });
 }
 

@@ -7,12 +7,11 @@
 #include <string_view>
 
 #include "bsp/geometry.hpp"
-#include "bsp/detail/polygon/winding.hpp"
-#include "support/scenes.hpp"
+#include "support/polygons.hpp"
 
 namespace map_text {
 
-using bsp::detail::Point;
+using support::Point;
 
 inline std::string replaced(std::string text, std::string_view from, std::string_view to, int most = 1 << 20) {
   for (std::size_t at = text.find(from); at != std::string::npos && most-- > 0; at = text.find(from, at + to.size())) {
@@ -46,7 +45,7 @@ template <bsp::Scalar S>
 bsp::Mesh<double> unplaced(const bsp::Mesh<S>& mesh, const support::Placement& placement) {
   bsp::Mesh<double> original;
   for (bsp::PolygonId id = 0; id < mesh.size(); ++id) {
-    bsp::detail::Winding corners;
+    std::vector<Point> corners;
     for (const bsp::Vec3<S>& corner : mesh.corners(id)) corners.push_back(placement.original(corner));
     original.add_polygon(corners, mesh.surface(id));
   }
@@ -102,10 +101,10 @@ template <bsp::Scalar S>
 double volume_of(const bsp::Mesh<S>& mesh) {
   double volume = 0;
   for (bsp::PolygonId id = 0; id < mesh.size(); ++id) {
-    bsp::detail::Winding corners;
+    std::vector<Point> corners;
     for (const bsp::Vec3<S>& corner : mesh.corners(id))
       corners.push_back((corner - mesh.corners(0)[0]).template cast<double>());
-    volume += bsp::detail::area_vector(corners).dot(corners[0]) / 3;
+    volume += support::area_vector(corners).dot(corners[0]) / 3;
   }
   return volume;
 }
@@ -115,7 +114,7 @@ inline double drawn_top_area(const bsp::Mesh<double>& mesh) {
   double area = 0;
   for (bsp::PolygonId id = 0; id < mesh.size(); ++id) {
     if ((mesh.surface(id).mask & bsp::mask::drawn) == 0) continue;
-    area += std::max(bsp::detail::area_vector(mesh.corners(id)).z(), 0.0);
+    area += std::max(support::area_vector(mesh.corners(id)).z(), 0.0);
   }
   return area;
 }

@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include "bsp/detail/simd/simd.hpp"
 #include "bsp/visibility.hpp"
 #include "visibility/maze.hpp"
 #include "visibility/threaded_portals.hpp"
@@ -21,7 +22,7 @@ TEST(PvsKernels, FindALineThatOnlyJustClearsEachPortal) {
 }
 
 TEST(PvsKernels, ShufflesMoveTheRightLanes) {
-  using namespace bsp::detail;
+  using namespace bsp::detail::simd;
   const float numbers[16] = {3, 1, 4, 15, 9, 2, 6, 5, 35, 8, 97, 7, 32, 38, 46, 26};
   const Floats8 a = Floats8::load(numbers);
   const Floats8 b = Floats8::load(numbers + 8);
@@ -33,11 +34,11 @@ TEST(PvsKernels, ShufflesMoveTheRightLanes) {
   };
   EXPECT_EQ(lanes(next_lanes(a)), (Lanes8{1, 4, 15, 9, 2, 6, 5, 3}));
   EXPECT_EQ(lanes(shift_in(a, b)), (Lanes8{1, 4, 15, 35, 2, 6, 5, 32}));
-  EXPECT_EQ(lanes(spread<2>(a)), (Lanes8{4, 4, 4, 4, 6, 6, 6, 6}));
+  EXPECT_EQ(lanes(broadcast<2>(a)), (Lanes8{4, 4, 4, 4, 6, 6, 6, 6}));
   EXPECT_EQ(lanes(pick(a, b, {15, 0, 8, 7, 3, 3, 10, 4})), (Lanes8{26, 3, 35, 5, 15, 15, 97, 9}));
-  EXPECT_EQ(lanes(greatest_of_each(a, b, -a)), (Lanes8{15, 97, -1, -1, 9, 46, -2, -2}));
-  EXPECT_EQ(lanes(sum_of(a)), (Lanes8{45, 45, 45, 45, 45, 45, 45, 45}));
-  for (const float ratio : lanes(rough_inverse_root(b) * square_root(b))) EXPECT_NEAR(ratio, 1, 0.035);
+  EXPECT_EQ(lanes(reduce_max_each(a, b, -a)), (Lanes8{15, 97, -1, -1, 9, 46, -2, -2}));
+  EXPECT_EQ(lanes(reduce_add(a)), (Lanes8{45, 45, 45, 45, 45, 45, 45, 45}));
+  for (const float ratio : lanes(approximate_rsqrt(b) * sqrt(b))) EXPECT_NEAR(ratio, 1, 0.035);
 }
 
 }  // namespace

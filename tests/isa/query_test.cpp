@@ -6,6 +6,7 @@
 #include <optional>
 #include <vector>
 
+#include "bsp/detail/query/definitions.hpp"
 #include "bsp/geometry.hpp"
 #include "bsp/query.hpp"
 #include "bsp/tree.hpp"
@@ -78,33 +79,34 @@ TEST(QueryKernels, AgreeWithBruteForceInCellsOfManyFaces) {
 // A walk that always gave up would pass the tests above, through the triangles.
 TEST(QueryKernels, TheWalkAnswersNearlyEveryRayItself) {
   using namespace bsp::detail;
+  using namespace bsp::detail::query_kernels::baseline;
   const auto level = levels::generate<float>({.rooms = 4});
   const auto tree = bsp::build_tree(level.mesh).value();
   const WalkTables& tables = internals(tree).walk;
-  const std::vector<bsp::Vec3<float>> points = level.open_points(Crowd<>::capacity);
+  const std::vector<bsp::Vec3<float>> points = level.open_points(RayStream::capacity);
   support::Random random(7);
-  Crowd<> crowd;
+  RayStream stream;
   std::vector<Link> alone;
   for (std::size_t i = 0; i < points.size(); ++i) {
     const bsp::Ray<float> ray = {points[i], support::random_direction(random).cast<float>()};
-    const Link first = begin_raycast(WalkEntry<float>(tables), ray, nullptr, crowd[i]);
-    crowd.start(i, first);
-    Walker walker = crowd[i];
-    alone.push_back(WalkView(tables).walk(first, walker, 0));
+    const Link first = begin_raycast(WalkEntry<float>(tables), ray, nullptr, stream[i]);
+    stream.start(i, first);
+    RayState state = stream[i];
+    alone.push_back(WalkView(tables).walk(first, state, 0));
   }
-  crowd.walk(tables, points.size(), 0);
+  stream.walk(tables, points.size(), 0);
   std::size_t found = 0;
   for (std::size_t i = 0; i < points.size(); ++i)
-    found += alone[i].kind() == Link::found && alone[i] == crowd.result(i) ? 1U : 0U;
+    found += alone[i].kind() == Link::found && alone[i] == stream.result(i) ? 1U : 0U;
   EXPECT_GE(found, points.size() * 95 / 100);
 }
 
 TEST(QueryKernels, TheLeastKeyNamesItsLane) {
-  using namespace bsp::detail;
+  using namespace bsp::detail::simd;
   for (std::uint32_t lane = 0; lane < 8; ++lane) {
     float numbers[8] = {3, -4, 1e29F, 9, -2, 6, 5, 2};
     numbers[lane] = -1.5F;
-    const Floats8 key = least_key(keys_of(Floats8::load(numbers)));
+    const Floats8 key = min_key(keys_of(Floats8::load(numbers)));
     EXPECT_EQ(lane_of(key[7]), lane);
     EXPECT_NEAR(key.first(), 1.5, 1e-6);
     EXPECT_EQ(lane_at(Floats8::load(numbers), key)[3], -1.5F);

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "bsp/detail/polygon/winding.hpp"
+#include "support/polygons.hpp"
 
 namespace {
 
@@ -18,7 +18,7 @@ TEST(Extrude, AnOutlineThatRunsCounterClockwiseMakesARoomThatFacesInwards) {
     // Each side of a box, with the centre, spans a sixth of its volume.
     const bsp::Vec3<double> center(2, y_is_up ? 11.5 : 1, y_is_up ? 1 : 11.5);
     for (bsp::PolygonId id = 0; id < 6; ++id) {
-      EXPECT_DOUBLE_EQ(bsp::detail::area_vector(mesh.corners(id)).dot(center - mesh.corners(id)[0]) / 3, 24.0 / 6);
+      EXPECT_DOUBLE_EQ(support::area_vector(mesh.corners(id)).dot(center - mesh.corners(id)[0]) / 3, 24.0 / 6);
     }
   }
 }

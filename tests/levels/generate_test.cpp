@@ -6,11 +6,12 @@
 #include <cstdint>
 #include <limits>
 
-#include "bsp/detail/polygon/winding.hpp"
+#include "bsp/detail/core/random.hpp"
+#include "support/polygons.hpp"
 
 namespace {
 
-using bsp::detail::Point;
+using support::Point;
 
 struct Crossing {
   double distance = std::numeric_limits<double>::infinity();
@@ -21,15 +22,10 @@ Crossing first_crossing(const bsp::Mesh<double>& mesh, const Point& origin, cons
   Crossing first;
   for (bsp::PolygonId id = 0; id < mesh.size(); ++id) {
     const auto corners = mesh.corners(id);
-    const Point normal = bsp::detail::area_vector(corners);
+    const Point normal = support::area_vector(corners);
     const double distance = normal.dot(corners[0] - origin) / normal.dot(direction);
     if (!(distance > 0 && distance < first.distance)) continue;
-    const Point point = origin + direction * distance;
-    bool inside = true;
-    for (std::size_t i = 0; i < corners.size() && inside; ++i) {
-      inside = normal.dot((bsp::detail::corner_after(corners, i) - corners[i]).cross(point - corners[i])) >= 0;
-    }
-    if (inside) first = {distance, normal.dot(direction) < 0};
+    if (support::is_within_edges(corners, origin + direction * distance)) first = {distance, normal.dot(direction) < 0};
   }
   return first;
 }

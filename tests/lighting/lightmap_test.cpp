@@ -2,6 +2,7 @@
 #include <array>
 #include <cmath>
 
+#include "bsp/detail/lighting/atlas.hpp"
 #include "bsp/rendering.hpp"
 #include "levels/generate.hpp"
 #include "lighting/lit.hpp"

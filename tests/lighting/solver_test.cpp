@@ -4,6 +4,7 @@
 #include <limits>
 #include <string>
 
+#include "bsp/detail/save/saved_file.hpp"
 #include "bsp/io.hpp"
 #include "lighting/cornell_box.hpp"
 #include "lighting/lit.hpp"

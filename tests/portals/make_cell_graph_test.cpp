@@ -75,7 +75,7 @@ TEST(MakeCellGraph, ValidateFindsEachKindOfDamage) {
       [](Data& data) { data.clusters.openings[0].back = 3; },
       [](Data& data) { data.clusters.openings.pop_back(); },
       [](Data& data) { data.clusters.corners.starts[1] = 2; },
-      [](Data& data) { data.clusters.corners.values[5].x() = bsp::detail::infinity<double>; },
+      [](Data& data) { data.clusters.corners.values[5][0] = bsp::detail::infinity<double>; },
   };
   for (std::size_t i = 0; i < damages.size(); ++i) {
     Data data = internals(graph);

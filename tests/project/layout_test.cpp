@@ -68,7 +68,7 @@ TEST(Layout, ShortExamplesUseOnlyThePublicInterface) {
   int checked = 0;
   for (const fs::path& source : files_in("examples", "pp")) {
     const fs::path folder = source.parent_path().lexically_relative(project_root / "examples");
-    if (*folder.begin() == "bsptool" || folder == "viewer" || folder == "main_job") continue;
+    if (*folder.begin() == "bsptool" || folder == "viewer") continue;
     for (const std::string& line : lines_of(source)) {
       for (const char* name : {"bsp::detail", "levels::detail", "internals("}) {
         EXPECT_EQ(line.find(name), std::string::npos) << source << ": " << line;

@@ -5,6 +5,7 @@
 #include "levels/generate.hpp"
 #include "rendering/stage.hpp"
 #include "support/allocations.hpp"
+#include "support/polygons.hpp"
 
 namespace studio {
 namespace {
@@ -22,7 +23,7 @@ std::vector<Shot> random_shots(const support::Scene& scene, const std::vector<Po
     all.push_back(shots::random_shot(random, point, 1));
     const auto corners = scene.corners(random.below(static_cast<std::uint32_t>(scene.size())));
     const Point offset = support::random_direction(random) * 30 * std::pow(1e-5, random.uniform());
-    all.push_back(shots::random_shot(random, bsp::detail::mean_of(corners) + offset, 1));
+    all.push_back(shots::random_shot(random, support::mean_of(corners) + offset, 1));
   }
   return all;
 }

@@ -8,7 +8,7 @@
 
 #include "bsp/tree.hpp"
 #include "levels/generate.hpp"
-#include "support/scenes.hpp"
+#include "support/polygons.hpp"
 
 namespace {
 
@@ -83,7 +83,7 @@ TEST(RenderMesh, OfClosedSurfacesIsClosedAndKeepsEachPolygonsArea) {
       areas[mesh.polygons()[mesh.indices()[i]]] += triangle_area(mesh, i) / (placement.scale * placement.scale);
     }
     for (bsp::PolygonId polygon = 0; polygon < scene.size(); ++polygon) {
-      const Point expected = placement.turn * bsp::detail::area_vector(scene.corners(polygon));
+      const Point expected = placement.turn * support::area_vector(scene.corners(polygon));
       EXPECT_LT((areas[polygon] - expected).norm(), 1e-4 + 4 * placement.tolerance<float>()) << polygon;
     }
   }

@@ -11,6 +11,7 @@
 #include <limits>
 #include <string>
 
+#include "bsp/detail/tree/set_polygons.hpp"
 #include "bsp/lighting.hpp"
 #include "bsp/portals.hpp"
 #include "bsp/tree.hpp"
@@ -18,7 +19,7 @@
 #include "fuzz/mutate.hpp"
 #include "fuzz/saved_properties.hpp"
 #include "levels/generate.hpp"
-#include "support/scenes.hpp"
+#include "support/fragments.hpp"
 
 namespace save_test {
 namespace {
@@ -81,8 +82,7 @@ template <bsp::AnyTree T = Tree>
 T spoilt(const std::function<void(Data&)>& spoil) {
   Data data = internals(two_rooms().tree);
   spoil(data);
-  const auto corners = two_rooms().tree.storage().corners(0, bsp::detail::fragment_corner_count(data));
-  return {std::move(data), {corners.begin(), corners.end()}};
+  return T(share(std::move(data)));
 }
 
 std::string error_if_spoilt(const std::function<void(Data&)>& spoil) {
@@ -168,7 +168,7 @@ TEST(Save, AFaultIsNamedWithItsPlace) {
     return error_of<bsp::Pvs>(fuzz::resealed(bytes));
   };
   EXPECT_THAT(with(0, 0), HasSubstr("byte 0: not a file that bsp saved"));
-  EXPECT_THAT(with(8, 2), HasSubstr("byte 8: the format's version is 2"));
+  EXPECT_THAT(with(8, 3), HasSubstr("byte 8: the format's version is 3"));
   EXPECT_EQ(with(28, 1 << 30), "byte 20: a section is longer than the file");
   EXPECT_EQ(with(36, 0xFFFFFFFF), "section PVIS: byte 40: a list is longer than its section");
   EXPECT_THAT(with(40, 1000), HasSubstr("section PVIS: PVS: "));
@@ -178,17 +178,17 @@ TEST(Save, ATreeWithNumbersThatNoBuildGivesIsRefused) {
   constexpr double nan = std::numeric_limits<double>::quiet_NaN();
   const auto with = error_if_spoilt;
   EXPECT_THAT(with([](Data& data) { data.scene.max().x() = nan; }), HasSubstr("sizes"));
-  EXPECT_THAT(with([](Data& data) { data.thickness = 1e300; }), HasSubstr("sizes"));
+  EXPECT_THAT(with([](Data& data) { data.tolerances.thickness = 1e300; }), HasSubstr("sizes"));
   EXPECT_THAT(with([](Data& data) { data.nodes[0].back = 0; }), HasSubstr("node 0"));
   EXPECT_THAT(with([](Data& data) { data.node_bounds[2].min().y() = nan; }), HasSubstr("node 2"));
-  EXPECT_THAT(with([](Data& data) { data.triangles.nodes[0].links[0] = 0; }), HasSubstr("box 0"));
-  EXPECT_THAT(with([](Data& data) { data.triangles.blocks[0].corners[1][2][3] = nan; }), HasSubstr("block 0"));
+  EXPECT_THAT(with([](Data& data) { data.bvh.structure.nodes[0].links[0] = 0; }), HasSubstr("BVH node 0"));
+  EXPECT_THAT(with([](Data& data) { data.bvh.blocks[0].corners[1][2][3] = nan; }), HasSubstr("block 0"));
 }
 
 TEST(Save, WalkTablesThatLeadOutOfThemselvesAreRefused) {
   using bsp::detail::Link;
   using bsp::detail::WalkTables;
-  // The last decision has one plane, so three links: its two exits, and the one for doubt.
+  // The last decision has one plane, so three links: its two exits, and the one that falls back to the BVH.
   const auto with = [](std::size_t exit, const auto& link_for) {
     return error_if_spoilt([&](Data& data) {
       WalkTables& walk = data.walk;
@@ -202,7 +202,7 @@ TEST(Save, WalkTablesThatLeadOutOfThemselvesAreRefused) {
     });
   };
   using bsp::detail::size32;
-  const auto doubt = [](const WalkTables&) { return Link{0}; };
+  const auto fallback = [](const WalkTables&) { return Link{0}; };
   const auto itself = [](const WalkTables& walk) { return walk.grid[0]; };
   const auto past_blocks = [](const WalkTables& walk) { return Link::to(Link::wide_cell, size32(walk.blocks) - 1, 1); };
   const auto no_demands_met = [](WalkTables& walk) {
@@ -214,7 +214,7 @@ TEST(Save, WalkTablesThatLeadOutOfThemselvesAreRefused) {
     return Link{0};
   };
   for (std::size_t exit = 0; exit < 3; ++exit) {
-    EXPECT_EQ(with(exit, doubt), "no error");
+    EXPECT_EQ(with(exit, fallback), "no error");
     EXPECT_THAT(with(exit, itself), HasSubstr("at decision"));
     EXPECT_THAT(with(exit, past_blocks), HasSubstr("at decision"));
   }
@@ -334,7 +334,7 @@ TEST(Save, AFileOfVersion1StillLoadsAndAnswers) {
       return false;
     });
     ASSERT_EQ(walked.polygon, first.polygon) << i;
-    ASSERT_EQ(bsp::locate(tree, points[i]), bsp::detail::descend(internals(tree), points[i].cast<double>())) << i;
+    ASSERT_EQ(bsp::locate(tree, points[i]), support::plain_descent(tree, points[i])) << i;
   }
 }
 

@@ -1,28 +1,12 @@
-// Measures of the polygons in a mesh, and of the fragments that a tree cuts them into.
+// Measures of the fragments that a tree cuts a mesh into.
 #pragma once
 
-#include <ranges>
 #include <vector>
 
 #include "bsp/tree.hpp"
-#include "support/scenes.hpp"
+#include "support/polygons.hpp"
 
 namespace support {
-
-template <std::ranges::sized_range Corners>
-[[nodiscard]] std::vector<Point> points_of(const Corners& corners) {
-  std::vector<Point> points;
-  points.reserve(std::ranges::size(corners));
-  for (const auto& corner : corners) points.emplace_back(corner[0], corner[1], corner[2]);
-  return points;
-}
-
-/// The normal of a flat polygon, as long as its area.
-[[nodiscard]] inline Point area_vector(const std::vector<Point>& corners) {
-  Point sum = Point::Zero();
-  for (std::size_t i = 2; i < corners.size(); ++i) sum += (corners[i - 1] - corners[0]).cross(corners[i] - corners[0]);
-  return sum / 2;
-}
 
 /// The area of each polygon's fragments.
 template <bsp::AnyTree T>

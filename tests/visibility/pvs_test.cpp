@@ -21,11 +21,11 @@ bsp::Pvs pvs_with_pairs(std::uint32_t clusters, const ClusterPairs& pairs) {
   bsp::detail::ClusterGraph graph = {.cluster_count = clusters};
   for (bsp::CellId cell = 0; cell < 3 * clusters; ++cell)
     graph.cluster_of.push_back(cell % 3 == 2 ? bsp::no_id : cell / 3);
-  bsp::detail::VisibleSets sightings(clusters);
-  for (const auto& [a, b] : pairs) sightings[a].push_back({b / 32, bsp::detail::bit_of(b)});
+  bsp::detail::VisibleSets visible(clusters);
+  for (const auto& [a, b] : pairs) visible[a].push_back({b / 32, bsp::detail::bit_of(b)});
   const bsp::Execution execution;
-  bsp::detail::ThreadPool team(execution);
-  return assemble_pvs(graph, 0, sightings, team);
+  bsp::detail::ThreadPool pool(execution);
+  return assemble_pvs(graph, 0, visible, pool);
 }
 
 std::vector<bsp::CellId> cells_visible_from(const bsp::Pvs& pvs, bsp::CellId cell) {
@@ -49,9 +49,9 @@ TEST(Pvs, CellsThatAreNotPlayableSeeAndAreSeenByAll) {
 
 TEST(Pvs, DenseAndSparseRowsHoldTheirPairs) {
   for (const std::uint32_t clusters : {100U, 9000U}) {
-    bsp::detail::RandomStream dice(clusters);
+    bsp::detail::RandomStream random(clusters);
     ClusterPairs pairs;
-    for (int i = 0; i < 300; ++i) pairs.emplace(dice.below(20), dice.below(clusters));
+    for (int i = 0; i < 300; ++i) pairs.emplace(random.below(20), random.below(clusters));
     const bsp::Pvs pvs = pvs_with_pairs(clusters, pairs);
     EXPECT_FALSE(validate(pvs));
     for (std::uint32_t a = 0; a < 24; ++a) {

@@ -6,6 +6,8 @@
 #include <utility>
 #include <vector>
 
+#include "bsp/detail/core/random.hpp"
+#include "bsp/detail/polygon/winding.hpp"
 #include "bsp/portals.hpp"
 #include "bsp/visibility.hpp"
 
@@ -18,10 +20,10 @@ using bsp::detail::Winding;
 class Row {
  public:
   /// The line clears every edge by `clearance`, in a graph of size 2.
-  Row(std::uint64_t seed, double clearance) : dice_(seed), clearance_(clearance) {
+  Row(std::uint64_t seed, double clearance) : random_(seed), clearance_(clearance) {
     direction_ = any_direction();
     Point at = any_direction() * 0.3 - direction_ * 0.3;
-    const std::uint32_t count = 3 + dice_.below(10);
+    const std::uint32_t count = 3 + random_.below(10);
     for (Point normal = direction_; crossings_.size() < count; at += direction_ * next_step()) {
       normal = next_normal(normal);
       crossings_.push_back({at, Halfspace::through(at, normal)});
@@ -53,20 +55,20 @@ class Row {
   /// The cells from 0 to this one are on the line.
   [[nodiscard]] bsp::CellId last_cell() const { return bsp::detail::size32(portals_); }
 
-  double between(double low, double high) { return low * std::pow(high / low, dice_.uniform()); }
-  double next_step() { return dice_.below(4) == 0 ? between(1e-8, 1e-3) : between(1e-3, 0.1); }
+  double between(double low, double high) { return low * std::pow(high / low, random_.uniform()); }
+  double next_step() { return random_.below(4) == 0 ? between(1e-8, 1e-3) : between(1e-3, 0.1); }
   Point any_direction() {
-    Point direction = Point::Zero();
-    for (int axis = 0; axis < 3; ++axis) direction[axis] = dice_.uniform() - 0.5;
+    Point direction = {};
+    for (int axis = 0; axis < 3; ++axis) direction[axis] = random_.uniform() - 0.5;
     return direction.normalized();
   }
 
   /// Along an axis, nearly or quite the same as the last, or anything.
   Point next_normal(const Point& last) {
     for (;;) {
-      const std::uint32_t kind = dice_.below(6);
+      const std::uint32_t kind = random_.below(6);
       Point normal = any_direction();
-      if (kind < 2) normal = Point::Unit(dice_.below(3));
+      if (kind < 2) normal = bsp::detail::along_axis(random_.below(3));
       if (kind == 2) normal = (last + normal * between(1e-7, 0.5)).normalized();
       if (kind == 3) normal = last;
       const double speed = normal.dot(direction_);
@@ -80,10 +82,10 @@ class Row {
     Winding polygon;
     Winding spare;
     make_square(plane, point, between(0.005, 0.1), polygon);
-    for (std::uint32_t cuts = dice_.below(7); cuts > 0; --cuts) {
-      const Point across = direction_.cross(dice_.below(2) == 0 ? any_direction() : Point::Unit(dice_.below(3)));
-      const double room = between(clearance_ * 1.01, dice_.below(2) == 0 ? 2 * clearance_ : 0.05);
-      const Point inwards = across.normalized() * (dice_.below(2) == 0 ? 1 : -1);
+    for (std::uint32_t cuts = random_.below(7); cuts > 0; --cuts) {
+      const Point across = direction_.cross(random_.below(2) == 0 ? any_direction() : bsp::detail::along_axis(random_.below(3)));
+      const double room = between(clearance_ * 1.01, random_.below(2) == 0 ? 2 * clearance_ : 0.05);
+      const Point inwards = across.normalized() * (random_.below(2) == 0 ? 1 : -1);
       clip(polygon, Halfspace::through(point - inwards * room, inwards), 1e-12, spare);
     }
     if (i > 0) clip(polygon, crossings_[i - 1].plane, 1e-12, spare);
@@ -92,12 +94,13 @@ class Row {
       const Point edge = bsp::detail::corner_after(polygon, k) - polygon[k];
       if (direction_.cross(edge).normalized().dot(point - polygon[k]) < clearance_) return;
     }
-    portals_.push_back({.front = last_cell() + 1, .back = last_cell(), .corners = std::move(polygon)});
+    portals_.push_back({.front = last_cell() + 1, .back = last_cell()});
+    for (const Point& corner : polygon) portals_.back().corners.push_back(corner.as<double>());
   }
 
-  bsp::detail::RandomStream dice_;
+  bsp::detail::RandomStream random_;
   double clearance_;
-  Point direction_ = Point::Zero();
+  Point direction_ = {};
   std::vector<Crossing> crossings_;
   std::vector<bsp::Portal<double>> portals_;
 };

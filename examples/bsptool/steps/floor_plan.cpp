@@ -10,6 +10,7 @@
 #include "bsp/detail/tree/polygon_pusher.hpp"
 
 namespace bsptool {
+namespace floor_plan {
 namespace {
 
 using bsp::detail::Corners;
@@ -62,26 +63,25 @@ std::vector<float> storey_limits(const std::vector<Tile>& tiles) {
   return limits;
 }
 
-class Surveyor {
+class FloorPlanBuilder {
  public:
-  explicit Surveyor(const CompiledLevel& compiled)
+  explicit FloorPlanBuilder(const CompiledLevel& compiled)
       : tree_(compiled.tree),
         graph_(compiled.graph),
-        bounds_(tree_.bounds().cast<double>()),
+        bounds_(tree_.bounds()),
         axis_(up_axis_of(compiled.level)),
-        up_(Point::Unit(axis_)),
-        clearance_(double{graph_.gap()} + 2 * tree_.thickness()),
-        descender_(internals(tree_).nodes, tree_.thickness() / 4) {
+        up_(bsp::detail::along_axis(axis_)),
+        clearance_(double{graph_.gap()} + 2 * tree_.thickness()) {
     plan_.up = Vector::Unit(axis_);
     plan_.right = Vector::Unit(axis_ == 0 ? 1 : 0);
     plan_.ahead = plan_.up.cross(plan_.right);
   }
 
-  [[nodiscard]] FloorPlan survey() && {
+  [[nodiscard]] FloorPlan build() && {
     for_each_polygon([&](Corners corners, const Point& normal, const bsp::Surface& surface) {
       if (surface.role == bsp::Role::structure && std::abs(normal[axis_]) > 0.2) add_tiles(corners);
     });
-    if (tiles_.empty() && !bounds_.isEmpty()) add_ground();
+    if (tiles_.empty() && !bounds_.is_empty()) add_ground();
     cut_height_ = usual_headroom() / 3;
     plan_.cut_height = static_cast<float>(cut_height_);
     plan_.limits = storey_limits(tiles_);
@@ -97,9 +97,9 @@ class Surveyor {
     });
     Winding corners;
     for (const bsp::Portal<float>& portal : graph_.portals()) {
-      bsp::detail::copy_corners<float>(portal.corners, corners);
+      bsp::detail::copy_corners(portal.corners, corners);
       const LineKind kind = portal.polygon == bsp::no_id ? LineKind::portal : LineKind::door;
-      add_lines(corners, portal.plane.normal().cast<double>(), kind);
+      add_lines(corners, bsp::detail::to_halfspace(portal.plane).normal, kind);
     }
     return std::move(plan_);
   }
@@ -110,8 +110,8 @@ class Surveyor {
     Winding corners;
     for (std::uint32_t id = 0; id < tree_.fragment_count(); ++id) {
       const auto fragment = tree_.fragment(id);
-      bsp::detail::copy_corners<float>(fragment.corners(), corners);
-      visit(corners, fragment.plane().normal().cast<double>(), tree_.surface(fragment.polygon()));
+      bsp::detail::copy_corners(fragment.corners(), corners);
+      visit(corners, bsp::detail::to_halfspace(fragment.plane()).normal, tree_.surface(fragment.polygon()));
     }
   }
 
@@ -122,7 +122,7 @@ class Surveyor {
     if (has_ground_) floors.emplace_back(bounds_.min()[axis_], true);
     point[axis_] = bounds_.min()[axis_] - clearance_;
     bsp::for_each_hit(
-        tree_, {point.cast<float>(), plan_.up},
+        tree_, {point.as<float>(), plan_.up},
         [&](const bsp::Hit<float>& hit) { floors.emplace_back(hit.point[axis_], !hit.front); }, is_structure);
 
     std::vector<Space> spaces;
@@ -130,7 +130,7 @@ class Surveyor {
       const auto [floor, faces_up] = floors[i];
       const double headroom = i + 1 < floors.size() ? floors[i + 1].first - floor : bsp::detail::infinity<double>;
       point[axis_] = floor + clearance_;
-      if (headroom < 2 * clearance_ || !graph_.is_playable(bsp::locate(tree_, point.cast<float>()))) continue;
+      if (headroom < 2 * clearance_ || !graph_.is_playable(bsp::locate(tree_, point.as<float>()))) continue;
       // The outside of a level that leaks is playable too, but its roofs would hide the rooms.
       const bool is_roof = !spaces.empty() && (std::isinf(headroom) || (!faces_up && !graph_.leak().empty()));
       if (!is_roof) spaces.push_back({floor, headroom});
@@ -144,7 +144,8 @@ class Surveyor {
     Winding lifted;
     for (const Point& corner : corners) lifted.emplace_back(corner + up_ * height);
     if (bsp::detail::area_vector(lifted)[axis_] < 0) std::ranges::reverse(lifted);
-    descender_.push_to_cells(0, lifted, up_, [&](bsp::CellId cell, Corners piece) {
+    const bsp::detail::RouteBySide route = {tree_.thickness() / 4, up_};
+    pusher_.push_to_cells(internals(tree_), 0, lifted, route, [&](bsp::CellId cell, Corners piece) {
       if (graph_.is_playable(cell) && piece.size() >= 3) visit(cell, piece);
     });
   }
@@ -193,7 +194,7 @@ class Surveyor {
   }
 
   [[nodiscard]] double cut_above(const Space& space) const { return std::min(cut_height_, space.headroom / 2); }
-  [[nodiscard]] Spot spot_of(const Point& point) const { return plan_.spot_of(point.cast<float>()); }
+  [[nodiscard]] Spot spot_of(const Point& point) const { return plan_.spot_of(point.as<float>()); }
   [[nodiscard]] Storey& storey_of(const Space& space) {
     return plan_.storeys[plan_.storey_at(static_cast<float>(space.floor))];
   }
@@ -259,11 +260,11 @@ class Surveyor {
 
   const bsp::Tree<float>& tree_;
   const bsp::CellGraph<float>& graph_;
-  bsp::Box<double> bounds_;
+  bsp::detail::Bounds bounds_;
   int axis_;
   Point up_;
   double clearance_;  ///< A point this far from a wall is in the cell that the wall faces.
-  bsp::detail::PolygonPusher<float> descender_;
+  bsp::detail::PolygonPusher pusher_;
   bool has_ground_ = false;
   double cut_height_ = 0;
   std::vector<Tile> tiles_;
@@ -280,6 +281,7 @@ bool covers(const Storey::Floor& floor, const Spot& spot) {
 }
 
 }  // namespace
+}  // namespace floor_plan
 
 std::size_t FloorPlan::storey_at(float floor_height) const {
   return static_cast<std::size_t>(std::ranges::upper_bound(limits, floor_height) - limits.begin());
@@ -287,7 +289,7 @@ std::size_t FloorPlan::storey_at(float floor_height) const {
 
 std::size_t FloorPlan::storey_under(const Vector& point) const {
   const auto is_under = [&](const Storey::Floor& floor) {
-    return floor.height <= point.dot(up) && covers(floor, spot_of(point));
+    return floor.height <= point.dot(up) && floor_plan::covers(floor, spot_of(point));
   };
   for (std::size_t storey = storeys.size(); storey-- > 0;) {
     if (std::ranges::any_of(storeys[storey].floors, is_under)) return storey;
@@ -295,6 +297,6 @@ std::size_t FloorPlan::storey_under(const Vector& point) const {
   return storey_at(point.dot(up));
 }
 
-FloorPlan make_floor_plan(const CompiledLevel& compiled) { return Surveyor(compiled).survey(); }
+FloorPlan make_floor_plan(const CompiledLevel& compiled) { return floor_plan::FloorPlanBuilder(compiled).build(); }
 
 }  // namespace bsptool

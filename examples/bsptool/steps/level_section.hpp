@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "bsp/detail/save/saved_file.hpp"
+#include "bsp/io.hpp"
 #include "bsptool/input/level.hpp"
 
 namespace bsp::detail {
@@ -38,43 +39,43 @@ struct Fields<MapEntity> {
   }
 };
 
+/// All but the mesh and the warnings.
 template <>
-struct Section<bsptool::Level> {
-  static constexpr std::string_view name = "LEVL";
-  static constexpr std::uint32_t scalar_size = sizeof(float);
+struct Fields<bsptool::Level> {
+  static void each(auto& io, auto& level) {
+    auto& [mesh, inside, materials, lights, entities, map_polygons, up_axis, warnings] = level;
+    io(inside, materials, lights, entities, map_polygons, up_axis);
+  }
+};
 
-  static void write(FieldWriter& out, const bsptool::Level& level) {
+template <>
+struct Sections<bsptool::Level> {
+  static void write(std::vector<std::byte>& file, const bsptool::Level& level) {
     Buckets<Vec3<float>> corners;
     std::vector<Surface> surfaces;
     for (PolygonId id = 0; id < level.mesh.size(); ++id) {
       corners.push_back(level.mesh.corners(id));
       surfaces.push_back(level.mesh.surface(id));
     }
-    out(corners, surfaces);
-    all_but_mesh(out, level);
+    write_section(file, name, sizeof(float), corners, surfaces, level);
   }
 
-  static Result<bsptool::Level> read(FieldReader& in) {
+  static Result<bsptool::Level> read(const SavedFile& file) {
     Buckets<Vec3<float>> corners;
     std::vector<Surface> surfaces;
     bsptool::Level level;
-    in(corners, surfaces);
-    all_but_mesh(in, level);
-    if (std::optional<Error> error = in.finish()) return std::move(*error);
+    if (std::optional<Error> error = read_section(file, name, sizeof(float), corners, surfaces, level)) return std::move(*error);
     if (!is_well_formed(corners) || corners.size() != surfaces.size()) {
-      return Error{ErrorCode::invalid_file, "the polygons and their corners do not fit together"};
+      return in_section(name, {ErrorCode::invalid_file, "the polygons and their corners do not fit together"});
     }
     for (PolygonId id = 0; id < surfaces.size(); ++id) level.mesh.add_polygon(corners[id], surfaces[id]);
-    if (std::optional<Error> error = validate(level.mesh)) return std::move(*error);
-    if (const char* fault = fault_of(level)) return Error{ErrorCode::invalid_file, fault};
+    if (std::optional<Error> error = validate(level.mesh)) return in_section(name, *error);
+    if (const char* fault = fault_of(level)) return in_section(name, {ErrorCode::invalid_file, fault});
     return level;
   }
 
  private:
-  static void all_but_mesh(auto& io, auto& level) {
-    auto& [mesh, inside, materials, lights, entities, map_polygons, up_axis, warnings] = level;
-    io(inside, materials, lights, entities, map_polygons, up_axis);
-  }
+  static constexpr std::string_view name = "LEVL";
 
   /// Null if the level is one that a reader could have given.
   static const char* fault_of(const bsptool::Level& level) {

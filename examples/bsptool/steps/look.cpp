@@ -28,8 +28,8 @@ Paint paint_of(const Level& level, const bsp::Surface& surface, const Vector& no
                  .opacity = is_see_through(surface) ? 0.45F : 1};
   if (look.lighting && surface.tag < internals(*look.lighting).materials.size()) {
     const auto& material = internals(*look.lighting).materials[surface.tag];
-    paint.reflectance = material.reflectance * look.exposure;
-    paint.emission = material.emission * look.exposure;
+    paint.reflectance = material.reflectance.as<float>() * look.exposure;
+    paint.emission = material.emission.as<float>() * look.exposure;
   }
   return paint;
 }

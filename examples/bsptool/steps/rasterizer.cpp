@@ -199,9 +199,9 @@ Drawing draw(const bsp::Tree<float>& tree, const Look& look, const Frame& frame,
   drawing.picture.pixels.resize(static_cast<std::size_t>(frame.width) * static_cast<std::size_t>(frame.height));
 
   const bsp::Execution execution = {.threads = threads};
-  bsp::detail::ThreadPool team(execution);
-  std::vector<std::vector<bool>> seen(team.size(), std::vector<bool>(tree.fragment_count()));
-  team.for_each(static_cast<std::size_t>((frame.height + band_height - 1) / band_height),
+  bsp::detail::ThreadPool pool(execution);
+  std::vector<std::vector<bool>> seen(pool.size(), std::vector<bool>(tree.fragment_count()));
+  pool.for_each(static_cast<std::size_t>((frame.height + band_height - 1) / band_height),
                 [&](std::size_t index, unsigned worker) {
                   Band band(tree, look, frame, static_cast<int>(index) * band_height);
                   band.draw(opaque, glass, seen[worker]);

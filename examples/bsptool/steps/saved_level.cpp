@@ -13,12 +13,12 @@ namespace bsptool {
 namespace {
 
 using bsp::detail::SavedFile;
-using bsp::detail::SavedFileWriter;
+using bsp::detail::Sections;
 
 /// Copies the section of a `bsp::Lighting`, if the file has one.
-bool copy_lighting(const SavedFile& from, SavedFileWriter& to) {
-  const bsp::detail::SavedSection* section = from.find("LITE");
-  if (section != nullptr) to.add(*section);
+bool copy_lighting(const SavedFile& from, std::vector<std::byte>& to) {
+  const bsp::detail::SavedSection* section = find_section(from, "LITE");
+  if (section != nullptr) copy_section(to, *section);
   return section != nullptr;
 }
 
@@ -44,32 +44,36 @@ bool belong_together(const CompiledLevel& compiled) {
 }  // namespace
 
 std::vector<std::byte> save_level(const CompiledLevel& compiled) {
-  SavedFileWriter file;
-  file.add(compiled.level);
-  file.add(compiled.tree);
-  file.add(compiled.graph);
-  file.add(compiled.pvs);
-  if (!compiled.lighting.empty()) copy_lighting(SavedFile::open(compiled.lighting).value(), file);
-  return std::move(file).finish();
+  std::vector<std::byte> file = bsp::detail::begin_saved_file();
+  Sections<Level>::write(file, compiled.level);
+  Sections<bsp::Tree<float>>::write(file, compiled.tree);
+  Sections<bsp::CellGraph<float>>::write(file, compiled.graph);
+  Sections<bsp::Pvs>::write(file, compiled.pvs);
+  if (!compiled.lighting.empty()) copy_lighting(bsp::detail::open_saved_file(compiled.lighting).value(), file);
+  bsp::detail::finish_saved_file(file);
+  return file;
 }
 
 bsp::Result<CompiledLevel> load_level(std::span<const std::byte> bytes) {
-  const bsp::Result<SavedFile> file = SavedFile::open(bytes);
+  const bsp::Result<SavedFile> file = bsp::detail::open_saved_file(bytes);
   if (!file) return file.error();
-  auto level = file->read<Level>();
+  auto level = Sections<Level>::read(*file);
   if (!level) return level.error();
-  auto tree = file->read<bsp::Tree<float>>();
+  auto tree = Sections<bsp::Tree<float>>::read(*file);
   if (!tree) return tree.error();
-  auto graph = file->read<bsp::CellGraph<float>>();
+  auto graph = Sections<bsp::CellGraph<float>>::read(*file);
   if (!graph) return graph.error();
-  auto pvs = file->read<bsp::Pvs>();
+  auto pvs = Sections<bsp::Pvs>::read(*file);
   if (!pvs) return pvs.error();
 
   CompiledLevel compiled = {std::move(*level), std::move(*tree), std::move(*graph), std::move(*pvs)};
   if (!belong_together(compiled)) {
     return bsp::Error{bsp::ErrorCode::invalid_file, "the mesh, tree, cell graph and PVS are not of one level"};
   }
-  if (SavedFileWriter lighting; copy_lighting(*file, lighting)) compiled.lighting = std::move(lighting).finish();
+  if (std::vector<std::byte> lighting = bsp::detail::begin_saved_file(); copy_lighting(*file, lighting)) {
+ bsp::detail::finish_saved_file(lighting);
+ compiled.lighting = std::move(lighting);
+}
   return compiled;
 }
 

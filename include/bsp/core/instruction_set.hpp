@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include "bsp/detail/core/config.hpp"
+#include "bsp/detail/simd/api.hpp"
 
 namespace bsp {
 

@@ -9,8 +9,8 @@ template <AnyTree T = Tree<>>
 struct BuildOptions {
   typename T::SplitType split = {};
   typename T::EpsilonType epsilon = {};
-  QueryTables tables = {};
   Execution execution = {};
+  QueryTables tables = {};  ///< Last, so that a list of the three before it needs no names.
 };
 
 /// Builds a tree with the policies of `T`. It fails on a bad index or coordinate, on a thickness that is negative or

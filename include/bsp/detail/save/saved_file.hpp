@@ -53,6 +53,12 @@ void write_section(std::vector<std::byte>& file, std::string_view name, std::uin
   std::memcpy(&file[start - sizeof size], &size, sizeof size);
 }
 
+/// Appends a section of another file, unread.
+inline void copy_section(std::vector<std::byte>& file, const SavedSection& section) {
+  const std::byte* header = section.body.data() - section_header_size;
+  file.insert(file.end(), header, section.body.data() + section.body.size());
+}
+
 /// The first section of the name, or null.
 [[nodiscard]] inline const SavedSection* find_section(const SavedFile& file, std::string_view name) noexcept {
   const auto found = std::ranges::find(file.sections, name, &SavedSection::name);
