@@ -95,20 +95,35 @@ class NodeSplitter {
     return halves;
   }
 
-  /// Divides until no fragment is left. Large tasks advance a split at a time, side by side; small ones run to their
-  /// end.
+  /// Divides until no fragment is left, or there are too many cuts.
   void grow(Array<Task> tasks) {
-    while (!tasks.empty() && !has_too_many_cuts() && pool_.report(progress())) {
+    // Reaching the limit takes gigabytes, so a build that cuts unusually often first estimates where it will end.
+    // Neither that test nor the estimate depends on the threads.
+    Array<Task> initial = tasks;
+    const std::size_t cuts_before = cuts_;
+    const std::size_t usual_cuts = cuts_before + settings_.most_cuts / 16;
+    grow_until(tasks, usual_cuts);
+    if (cuts_ > usual_cuts && is_estimated_above(std::move(initial), 3 * (settings_.most_cuts - cuts_before) / 2))
+      cuts_ += settings_.most_cuts;
+    grow_until(tasks, settings_.most_cuts);
+  }
+
+ private:
+  static constexpr double progress_steps = 0x1p40;
+
+  /// Large tasks advance a split at a time, side by side; small ones run to their end.
+  void grow_until(Array<Task>& tasks, std::size_t most_cuts) {
+    while (!tasks.empty() && cuts_ <= most_cuts && pool_.report(progress())) {
       Array<Array<Task>> subtasks(tasks.size());
       pool_.for_each(tasks.size(), [&](std::size_t index, unsigned worker) {
         Array<Task>& open = subtasks[index];
         const bool is_large = pool_.size() > 1 && tasks[index].fragments.size() > 256;
         open.push_back(std::move(tasks[index]));
-        for (std::size_t step = 1; !open.empty() && !has_too_many_cuts(); ++step) {
+        for (std::size_t step = 1; !open.empty() && cuts_ <= most_cuts; ++step) {
           Task task = std::move(open.back());
           open.pop_back();
           const bool is_slow = task.fragments.size() > 256;
-          divide(workers_[worker], task, open);
+          if (const std::size_t cuts = divide(workers_[worker], task, open); cuts != 0) cuts_ += cuts;
           if (is_large || ((is_slow || step % 64 == 0) && (!pool_.report(progress()) || pool_.should_yield()))) break;
         }
       });
@@ -117,13 +132,41 @@ class NodeSplitter {
     }
   }
 
- private:
-  static constexpr double progress_steps = 0x1p40;
+  /// Estimates the cuts that some tasks take by Knuth's method ("Estimating the efficiency of backtrack programs",
+  /// 1975): each level of the tree is thinned to a weighted sample, in which large tasks are the likeliest to stay.
+  [[nodiscard]] bool is_estimated_above(Array<Task> tasks, std::size_t most_cuts) {
+    constexpr double sample_size = 256;
+    Worker scratch(settings_.tolerances.tiny);
+    Array<double> weights(tasks.size(), 1);
+    double cuts = 0;
+    while (!tasks.empty() && cuts <= static_cast<double>(most_cuts)) {
+      const auto importance = [&](std::size_t i) {
+        return weights[i] * std::pow(static_cast<double>(tasks[i].fragments.size()), 2);
+      };
+      double total = 0;
+      for (std::size_t i = 0; i < tasks.size(); ++i) total += importance(i);
+      Array<Task> children;
+      Array<double> child_weights;
+      RandomStream random(tasks[0].seed);
+      for (std::size_t i = 0; i < tasks.size() && pool_.poll(); ++i) {
+        const double chance = std::min(sample_size * importance(i) / total, 1.0);
+        if (random.uniform() >= chance) continue;
+        tasks[i].node = add_leaf(scratch, tasks[i].cell, false);
+        tasks[i].share = 0;
+        cuts += weights[i] / chance * static_cast<double>(divide(scratch, tasks[i], children));
+        child_weights.resize(children.size(), weights[i] / chance);
+      }
+      tasks = std::move(children);
+      weights = std::move(child_weights);
+    }
+    return cuts > static_cast<double>(most_cuts);
+  }
 
   /// The fragments of a task, sorted by a plane.
   struct Division {
     std::array<Array<BuildFragment>, 2> sides;
     std::array<double, 2> facing = {};  ///< The area that ended, by the side that it faces.
+    std::size_t cuts = 0;
   };
 
   [[nodiscard]] double progress() const noexcept { return static_cast<double>(progress_) / progress_steps; }
@@ -168,10 +211,9 @@ class NodeSplitter {
             static_cast<float>(area)};
   }
 
-  Division classify_fragments(Worker& worker, const Task& task, const Halfspace& plane, std::uint32_t pair) {
+  Division classify_fragments(Worker& worker, const Task& task, const Halfspace& plane, std::uint32_t pair) const {
     Division division;
     for (Array<BuildFragment>& side : division.sides) side.reserve(std::min<std::size_t>(task.fragments.size(), 32));
-    std::size_t cuts = 0;
     for (const BuildFragment& fragment : task.fragments) {
       // The splitter ends by identity: after rounding, it may not pass the distance test.
       const Side side =
@@ -182,17 +224,16 @@ class NodeSplitter {
       } else if (side == spanning) {
         division.sides[0].push_back(front_of(worker, fragment, plane));
         division.sides[1].push_back(front_of(worker, fragment, -plane));
-        ++cuts;
+        ++division.cuts;
       } else {
         division.sides[side == in_front ? 0 : 1].push_back(fragment);
       }
     }
-    if (cuts != 0) cuts_ += cuts;
     return division;
   }
 
-  /// Splits the task's leaf, and adds the sides that still have fragments to `open`.
-  void divide(Worker& worker, Task& task, Array<Task>& open) {
+  /// Splits the task's leaf, and adds the sides that still have fragments to `open`. Returns its cuts.
+  std::size_t divide(Worker& worker, Task& task, Array<Task>& open) {
     const auto [plane, pair] = pick_plane(worker, task);
     Division division = classify_fragments(worker, task, plane, pair);
     std::array<Polyhedron, 2> halves = split(worker, *task.node, std::move(task.cell), plane);
@@ -210,6 +251,7 @@ class NodeSplitter {
       }
       if (is_leaf) worker.splitter.recycle(std::move(halves[side]));
     }
+    return division.cuts;
   }
 
   Settings settings_;

@@ -51,12 +51,25 @@ class PartMaker {
   }
 
  private:
-  [[nodiscard]] bool is_flat_and_convex(Corners corners, const Point& normal) const noexcept {
+  [[nodiscard]] bool is_flat_and_convex(Corners corners, const Point& normal) {
     const Extent height = extent_of(corners, Halfspace::through(corners[0], normal));
     if (height.high - height.low > 2 * tolerances_.flat) return false;
     const double dent = std::min(tolerances_.thickness / 2, 4 * tolerances_.flat);
+    // Every corner is tested against every edge, but a run whose box is clear of the edge is skipped.
+    constexpr std::size_t run_size = 64;
+    const auto run = [&](std::size_t first) {
+      return corners.subspan(first, std::min(run_size, corners.size() - first));
+    };
+    run_boxes_.clear();
+    for (std::size_t first = run_size; first < corners.size(); first += run_size)
+      run_boxes_.push_back(box_of(run(first)));
     for (std::size_t i = 0; i < corners.size(); ++i) {
-      if (extent_of(corners, edge_plane(corners, i, normal)).low < -dent) return false;
+      const Halfspace edge = edge_plane(corners, i, normal);
+      if (extent_of(run(0), edge).low < -dent) return false;
+      for (std::size_t k = 0; k < run_boxes_.size(); ++k) {
+        const bool is_clear = edge(run_boxes_[k].center()) >= edge.normal.abs().dot(run_boxes_[k].sizes()) / 2;
+        if (!is_clear && extent_of(run((k + 1) * run_size), edge).low < -dent) return false;
+      }
     }
     return true;
   }
@@ -69,6 +82,7 @@ class PartMaker {
   Tolerances tolerances_;
   Soup& soup_;
   Triangulator triangulate_;
+  Array<Bounds> run_boxes_;
 };
 
 template <Scalar S>

@@ -70,33 +70,40 @@ using SightTest = FunctionRef<bool(const Point&, const Point&)>;
 
   ThreadPool pool(options.execution);
   VisibleSets visible(count);
-  Array<BitSet> scratch(pool.size(), BitSet(count));
+  // One for each worker, so that it can yield and go on later.
+  struct Search {
+    BitSet tried;
+    Array<std::uint32_t> seen = {};
+    std::size_t cluster = 0;  ///< An index into `seen`.
+    std::size_t opening = 0;  ///< Among that cluster's.
+  };
+  Array<Search> searches(pool.size(), {BitSet(count)});
   // Only the neighbours of a visible cluster are tried, so the search stops one step into what is hidden.
-  const auto search_from = [&](std::uint32_t viewer, BitSet& set) {
-    Array<std::uint32_t> seen = {viewer};
-    set.insert(viewer);
-    for (std::size_t i = 0; i < seen.size() && pool.poll(); ++i) {
-      const std::uint32_t cluster = seen[i];
-      for (const std::uint32_t id : openings[cluster]) {
-        const Opening& opening = graph.openings[id];
+  pool.for_each(count, [&](std::size_t index, unsigned worker) {
+    const auto viewer = static_cast<std::uint32_t>(index);
+    auto& [tried, seen, next_cluster, next_opening] = searches[worker];
+    if (seen.empty()) {
+      seen.push_back(viewer);
+      tried.insert(viewer);
+    }
+    for (; next_cluster < seen.size(); ++next_cluster, next_opening = 0) {
+      const std::uint32_t cluster = seen[next_cluster];
+      while (next_opening < openings[cluster].size()) {
+        const Opening& opening = graph.openings[openings[cluster][next_opening++]];
         const std::uint32_t other = opening.front == cluster ? opening.back : opening.front;
-        if (set.contains(other)) continue;
-        set.insert(other);
+        if (tried.contains(other)) continue;
+        tried.insert(other);
         if (cluster == viewer || in_sight(viewer, other)) seen.push_back(other);
+        if (!pool.report(0.99 * viewer / count) || pool.should_yield()) return false;
       }
     }
-    set.clear();
-    for (const std::uint32_t cluster : seen) set.insert(cluster);
-    visible[viewer] = set.take();
-  };
-  constexpr std::uint32_t batch = 256;
-  for (std::uint32_t first = 0; first < count && pool.report(0.99 * first / count); first += batch) {
-    pool.for_each(std::min(batch, count - first), [&](std::size_t index, unsigned thread) {
-      const auto viewer = static_cast<std::uint32_t>(first + index);
-      pool.report(0.99 * viewer / count);
-      search_from(viewer, scratch[thread]);
-    });
-  }
+    tried.clear();
+    for (const std::uint32_t cluster : seen) tried.insert(cluster);
+    visible[viewer] = tried.take();
+    seen.clear();
+    next_cluster = 0;
+    return true;
+  });
   Pvs pvs = assemble_pvs(graph, fingerprint, std::move(visible), pool);
   if (!pool.report(1)) return cancellation_of("sample_pvs");
   return pvs;

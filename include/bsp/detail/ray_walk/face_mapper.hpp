@@ -54,6 +54,8 @@ class FaceMapper {
     const std::uint32_t beyond = side % 2 == 0 ? data_.nodes[side / 2].back : side / 2 + 1;
     writer_.begin();
     outcomes_.clear();
+    const auto is_huge = [&](const FacePolygon& polygon) { return soup_.corners[polygon.part].size() > most_edges; };
+    if (std::ranges::any_of(polygons, is_huge)) return fallback;
     corners_.assign(corners.begin(), corners.end());
     polygons_.clear();
     for (const FacePolygon& polygon : polygons) polygons_.push_back(&polygon);
@@ -77,6 +79,9 @@ class FaceMapper {
   }
 
  private:
+  /// A face with a polygon of more edges is left to the BVH: mapping it takes time in proportion to their cube.
+  static constexpr std::size_t most_edges = 256;
+
   /// A convex part of the face. Its corners and polygons are the last on their stacks.
   struct Region {
     std::uint32_t end;
