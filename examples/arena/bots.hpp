@@ -16,7 +16,7 @@ using Motion = bsp::Motion<float>;
 
 inline constexpr int ticks_per_second = 20;
 
-/// What a player asks of its body.
+/// A player's input.
 struct Order {
   float heading = 0;  ///< In radians.
   bool jump = false;
@@ -54,7 +54,7 @@ class Rules {
 
   [[nodiscard]] float metre() const { return metre_; }
   [[nodiscard]] float run_speed() const { return 6 * metre_; }
-  /// That of running up the steepest slope. Falls are held to it.
+  /// That of running up the steepest slope. Falling speed is clamped to it.
   [[nodiscard]] float top_speed() const { return std::numbers::sqrt2_v<float> * run_speed(); }
   /// What is sent now must last until the next update has arrived.
   [[nodiscard]] float reach(float latency) const {

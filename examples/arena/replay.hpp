@@ -1,4 +1,4 @@
-// A recorded match of bots, sent to each of them over a pretended network.
+// A recorded match of bots, sent to each of them over a simulated network.
 #pragma once
 
 #include <algorithm>
@@ -13,7 +13,7 @@
 namespace arena {
 
 struct Outcome {
-  /// A second for each client, at the 42 bytes an update of Ranta-Eskola's thesis, and 8 to say that a player has left.
+  /// Bytes per second per client, at Ranta-Eskola's 42 bytes an update, and 8 to say that a player has left.
   double bytes = 0;
   double predicted_bytes = 0;  ///< The same, with updates only where the prediction fails.
   std::size_t sightings = 0;   ///< Frames and pairs in which one player has a line of sight to another.

@@ -72,7 +72,7 @@ template <class T>
   return std::move(result).value();
 }
 
-/// Checks the name of a file to write, so that a slip cannot replace a level. A device or a pipe may have any name.
+/// Checks the name of a file to write, so that a typo cannot replace a level. A device or a pipe may have any name.
 [[nodiscard]] std::function<std::string(const std::string&)> ends_in(const std::string& extension);
 
 using Report = nlohmann::ordered_json;

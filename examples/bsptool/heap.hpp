@@ -2,8 +2,8 @@
 
 namespace bsptool {
 
-/// A level compiles so soon that first touching memory is much of the time, and Assimp touches 16 MiB for any OBJ file.
-/// Where it can, this has the heap start with huge pages and keep what is freed.
+/// A level compiles so quickly that page faults are much of the time, and Assimp touches 16 MiB for any OBJ file. Where
+/// it can, this has the heap start with huge pages and keep what is freed.
 void prepare_heap();
 
 }  // namespace bsptool

@@ -20,7 +20,7 @@ bsp::Camera<float> to_camera(const glm::vec3& eye, const glm::mat4& view_project
   return {to_bsp(eye), bsp::Mat4<float>(&view_projection[0][0])};
 }
 
-/// The game's level, and the mesh that bsp sees of it. A polygon's tag is the index of its part.
+/// The game's level, and its `bsp::Mesh`. A polygon's tag is the index of its part.
 struct Level {
   explicit Level(std::vector<game::Part> loaded) : parts(std::move(loaded)) {
     for (std::uint32_t tag = 0; tag < parts.size(); ++tag) {

@@ -72,7 +72,7 @@ struct Crate {
 struct Ball {
   Point center = Point::Zero();
   Point radii = Point::Zero();
-  int divisions = 1;  ///< Of each edge of the cube that is blown up into it.
+  int divisions = 1;  ///< Of each edge of the cube that is projected onto the sphere.
 };
 
 struct Door {

@@ -40,7 +40,7 @@ class Painter {
   void draw_ranges(std::span<const bsp::DrawRange> ranges, Style style, bool shows_backs);
   /// Blends them in order.
   void draw_glass(std::span<const bsp::DrawRange> ranges, Style style, bool shows_backs);
-  /// Each two marks are a line.
+  /// Each pair of vertices is a line.
   void draw_lines(std::span<const Mark> marks);
   /// In the top left corner. It ends the picture.
   void draw_text(std::string text);

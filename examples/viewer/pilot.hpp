@@ -38,7 +38,7 @@ class Pilot {
   [[nodiscard]] const char* gait() const;
 
  private:
-  /// Up, and then the two level axes.
+  /// Up, and then the two horizontal axes.
   [[nodiscard]] Vector axis(int index) const { return Vector::Unit((up_axis_ + index) % 3); }
   [[nodiscard]] Vector eye_offset() const { return up() * (0.7F * metre_); }
   void walk(const Vector& velocity, bool jumps, float seconds);

@@ -56,7 +56,7 @@ void Tour::toggle_outside() {
 }
 
 float Tour::near_distance(const Vector& eye) const {
-  // From afar, a near plane that is further out keeps depths apart.
+  // From afar, a near plane that is further out avoids z-fighting.
   const bsp::Box<float>& bounds = compiled_.tree.bounds();
   return std::max(0.05F * pilot_.metre(), bounds.isEmpty() ? 0 : bounds.exteriorDistance(eye) / 200);
 }

@@ -1,5 +1,5 @@
 /// @file
-/// What a game server need tell each player. The library opens no socket.
+/// Interest management: what a game server must send to each player. The library opens no socket.
 #pragma once
 
 #include "bsp/detail/core/push_settings.inl"

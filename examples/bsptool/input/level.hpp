@@ -32,7 +32,7 @@ struct Light {
 
   Type type = Type::point;
   Vector position = Vector::Zero();
-  Vector direction = Vector::Zero();  ///< The way that it shines, of unit length.
+  Vector direction = Vector::Zero();  ///< The direction that the light travels in, of unit length.
   Vector intensity = Vector::Zero();  ///< By colour: in candela, or in lux for a sun.
   float inner_angle = 0;              ///< A spot fades between these angles from its direction, in radians.
   float outer_angle = 0;

@@ -221,7 +221,7 @@ class SceneWalk {
         ++skipped_;
         continue;
       }
-      // The first corner stays first, so that a bent polygon bends along the same diagonal.
+      // The first corner stays first, so that a non-planar polygon is split along the same diagonal.
       if (is_mirrored) std::reverse(corners_.begin() + 1, corners_.end());
       level_.mesh.add_polygon(corners_, *surface);
     }

@@ -13,8 +13,8 @@
 #include <vector>
 
 #include "bsp/core.hpp"
-#include "bsp/geometry.hpp"
 #include "bsp/detail/text/numbers.hpp"
+#include "bsp/geometry.hpp"
 
 namespace bsptool {
 
@@ -98,7 +98,7 @@ class PointsParser {
     return has_quotes ? bsp::detail::trimmed(field.substr(1, field.size() - 2)) : field;
   }
 
-  /// Words, and not a point with a slip of the hand in it.
+  /// Words, and not a point with a typo in it.
   [[nodiscard]] bool is_title() const {
     const auto is_like_number = [](std::string_view field) {
       const std::string lower = bsp::detail::lower_case(field);

@@ -11,7 +11,7 @@
 
 namespace bsptool {
 
-/// Seconds on the clock.
+/// Wall-clock seconds.
 struct Times {
   double read = 0;
   double outside = 0;  ///< Removing the far sides of a .map file's walls.

@@ -48,7 +48,7 @@ class HoleFinder {
 
  private:
   static constexpr int most_steps = 20'000;
-  /// What a narrow place is worth though no more of the outside shows beyond it, as when it opens into a crevice.
+  /// The score of a narrow place beyond which no more of the outside shows, as when it opens into a crevice.
   static constexpr double doubt = 0.01;
 
   /// The rays from a point that escape, or meet the far side of a wall.
@@ -100,7 +100,7 @@ class HoleFinder {
     return std::max((so_far + to_come) / 2 + std::min(so_far, to_come), 0.0);
   }
 
-  /// The largest free ball about a point. `away` is set to the way from what it touches.
+  /// The largest free ball about a point. `away` is set to the direction away from what it touches.
   [[nodiscard]] Hole room_at(const Vector& point, float guess, Vector* away = nullptr) const {
     for (float radius = guess; radius > 0 && radius < 4 * size_; radius *= 2) {
       if (const auto contact = bsp::overlap(tree_, {point, Vector::Constant(radius)}, structure())) {

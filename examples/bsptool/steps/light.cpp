@@ -43,7 +43,7 @@ std::vector<SurfacePoint> spread_points(const bsp::Mesh<float>& mesh, int count)
   return points;
 }
 
-/// A sun and a sky, and a lamp over each stretch of roofed floor.
+/// A sun and a sky, and a point light over each stretch of roofed floor.
 void add_default_lights(const CompiledLevel& compiled, int up_axis, std::vector<bsp::Light<float>>& lights) {
   const bsp::Tree<float>& tree = compiled.tree;
   const Vector up = Vector::Unit(up_axis);

@@ -37,10 +37,10 @@ struct LightSetup {
 [[nodiscard]] bsp::Result<bsp::Lighting<float>> light_level(const CompiledLevel& compiled,
                                                             const LightSettings& settings);
 
-/// A factor for radiosity that makes the level's lit surfaces middling bright.
+/// The exposure that brings the level's lit surfaces to mid-tones.
 [[nodiscard]] float exposure_of(const CompiledLevel& compiled, const bsp::Lighting<float>& lighting);
 
-/// The sRGB bytes of a radiosity times its exposure. Bright colours are pressed together.
+/// The sRGB bytes of a radiosity times its exposure. Highlights are compressed by tone mapping.
 [[nodiscard]] std::array<std::uint8_t, 3> display_colour(const Vector& exposed);
 
 }  // namespace bsptool

@@ -15,8 +15,8 @@ struct Body {
   Vec3<S> force = {0, 0, 0};          ///< Acts in every step until it is changed.
   S mass = 1;                         ///< Divides the force. Bodies stop each other, but do not push each other.
   S friction = S(0.5);                ///< Coulomb's coefficient: it rests on slopes whose tangent is below this.
-  S max_speed = detail::infinity<S>;  ///< Across gravity, so a fall is not limited.
-  Vec3<S> ground_normal = {0, 0, 0};  ///< Of what it lay on after the last step; zero in the air.
+  S max_speed = detail::infinity<S>;  ///< Limits the speed at right angles to gravity only.
+  Vec3<S> ground_normal = {0, 0, 0};  ///< Of the ground after the last step; zero in the air.
 };
 
 /// For `step_bodies`.
@@ -36,8 +36,8 @@ class BodyWorkspace {
   detail::Pimpl<detail::LinearBvh> bvh_;
 };
 
-/// Moves every body on by `seconds`, sliding along the level and along each other; movers push them. A body with a
-/// radius that is not positive, or a place that is not finite, takes no part. One whose mass is not positive, or whose
+/// Advances every body by `seconds`, sliding along the level and along each other; movers push them. A body with a
+/// radius that is not positive, or a position that is not finite, is ignored. One whose mass is not positive, or whose
 /// velocity or force is not finite, stays where it is and stops the others.
 template <TreeOrWorld T, Filter F = const Mask&>
 BSP_THIN void step_bodies(const T& where, std::span<Body<typename T::Scalar>> bodies, typename T::Scalar seconds,

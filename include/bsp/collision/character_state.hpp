@@ -1,4 +1,4 @@
-// What a character is, what it is told, and what it remembers from step to step.
+// A character controller's settings, input and state.
 #pragma once
 
 #include <cstdint>
@@ -8,13 +8,13 @@
 
 namespace bsp {
 
-/// A character's build and abilities. The defaults are a person in metres; `scaled` gives other units.
+/// A character's size and movement settings. The defaults are a person in metres; `scaled` gives other units.
 template <Scalar S = float>
 struct Character {
   Vec3<S> up = {0, 0, 1};  ///< Any direction, of any length.
-  S radius = S(0.4);       ///< The body is an ellipsoid that is round about `up`.
+  S radius = S(0.4);       ///< The body is an ellipsoid of revolution about `up`.
   S height = S(1.8);
-  S step_height = S(0.45);    ///< The max step that it walks up. Keep it under half the height.
+  S step_height = S(0.45);    ///< The highest step that it climbs. Keep it under half the height.
   S snap_distance = S(0.45);  ///< How far the floor may drop in one step before it falls. More glues it to stairs.
   S max_slope_degrees = 45;   ///< It stands on slopes up to this, and slides down steeper ones.
   S gravity = S(9.81);
@@ -34,13 +34,13 @@ struct Character {
 
   /// Its body, for queries.
   [[nodiscard]] Ellipsoid<S> ellipsoid(const Vec3<S>& center) const noexcept {
-    // Half a turn about the bisector takes z to the axis. Either sign of the axis will do, so take the nearer.
+    // A 180-degree rotation about the bisector maps z to the axis. Either sign of the axis will do, so take the nearer.
     const Vec3<S> bisector = (up.normalized() * (up.z() < 0 ? S(-1) : S(1)) + Vec3<S>::UnitZ()).normalized();
     return {center, {radius, radius, height / 2}, {0, bisector.x(), bisector.y(), bisector.z()}};
   }
 };
 
-/// What a player asks of a character in one step.
+/// The player's input for one step.
 template <Scalar S = float>
 struct CharacterInput {
   Vec3<S> walk = {0, 0, 0};  ///< The velocity wanted. Its part along `up` is ignored.
@@ -58,9 +58,9 @@ enum class Footing {
 template <Scalar S = float>
 struct CharacterState {
   Vec3<S> center = {0, 0, 0};
-  Vec3<S> velocity = {0, 0, 0};  ///< In the world, with that of the mover that it rides.
+  Vec3<S> velocity = {0, 0, 0};  ///< In world space, including that of the mover that it rides.
   Footing footing = Footing::airborne;
-  Vec3<S> ground_point = {0, 0, 0};  ///< This and the next three say what it stands or slides on.
+  Vec3<S> ground_point = {0, 0, 0};  ///< This and the next three describe the ground contact.
   Vec3<S> ground_normal = {0, 0, 0};
   PolygonId ground_polygon = no_id;
   std::uint32_t ground_mover = no_id;

@@ -10,11 +10,11 @@ namespace bsp {
 /// Where a body touches something.
 template <Scalar S = float>
 struct Contact {
-  S fraction = 0;               ///< The share of the motion before the touch, from 0 to 1.
+  S fraction = 0;               ///< The time of impact, as a fraction of the motion.
   Vec3<S> point = {0, 0, 0};    ///< On what was touched.
   Vec3<S> normal = {0, 0, 0};   ///< A unit vector towards the body.
   PolygonId polygon = no_id;    ///< Of the level, or of the mover's own tree.
-  S depth = 0;                  ///< How far along `normal` the body must go to be free of what it overlaps.
+  S depth = 0;                  ///< The penetration depth along `normal`.
   std::uint32_t mover = no_id;  ///< An index into the world's movers, or `no_id` for the level.
 };
 

@@ -12,7 +12,7 @@ namespace bsp {
 template <Scalar S = float>
 struct SlideOptions {
   /// The gap that the body keeps, measured along each normal. 0 means 1% of the smallest radius. A thinner skin fits
-  /// through tighter gaps, but it is never under five roundings of the body's coordinates.
+  /// through tighter gaps, but it is never under five ULPs of the body's coordinates.
   S skin = 0;
 };
 
@@ -22,7 +22,7 @@ class SlideResult {
  public:
   Vec3<S> center = {0, 0, 0};
 
-  /// What the body met, in order.
+  /// The contacts, in the order of impact.
   [[nodiscard]] std::span<const Contact<S>> contacts() const noexcept { return {contacts_.data(), count_}; }
 
   /// @private
@@ -31,7 +31,7 @@ class SlideResult {
   }
 
  private:
-  std::array<Contact<S>, detail::most_contacts> contacts_ = {};
+  std::array<Contact<S>, detail::max_contacts> contacts_ = {};
   std::size_t count_ = 0;
 };
 

@@ -7,7 +7,7 @@
 
 namespace bsp {
 
-/// The exact first touch of a moving ellipsoid with a face, edge or corner, from either side. A body that starts
+/// The exact first contact of a moving ellipsoid with a face, edge or corner, from either side. A body that starts
 /// touching or overlapping is stopped only by moving deeper. There is no contact if the motion is zero, if a radius is
 /// not positive, or if a number is not finite.
 template <TreeOrWorld T, Filter F = const Mask&>
@@ -29,8 +29,9 @@ BSP_THIN void sweep_many(const T& where, std::span<const Ellipsoid<typename T::S
                                                        detail::WorldFilter(filter, mask::bodies));
 }
 
-/// The way out of the polygon that reaches deepest into an ellipsoid: a move of `depth` along `normal`. In a corner,
-/// ask again for the next one. There is no contact if a radius is not positive, or if a number is not finite.
+/// The contact with the polygon that penetrates an ellipsoid deepest. Moving by `depth` along `normal` separates them.
+/// In a corner, ask again for the next one. There is no contact if a radius is not positive, or if a number is not
+/// finite.
 template <TreeOrWorld T, Filter F = const Mask&>
 [[nodiscard]] BSP_THIN std::optional<Contact<typename T::Scalar>> overlap(const T& where,
                                                                           const Ellipsoid<typename T::Scalar>& body,
@@ -39,8 +40,9 @@ template <TreeOrWorld T, Filter F = const Mask&>
                                                            detail::WorldFilter(filter, mask::bodies));
 }
 
-/// The first touch of two moving ellipsoids. It is never late, and early by a gap of at most a millionth of the body's
-/// smallest radius. The normal points towards `body`. Bodies that start in touch are stopped only by moving deeper.
+/// The first contact of two moving ellipsoids. It is conservative: never late, and early by a gap of at most a
+/// millionth of the body's smallest radius. The normal points towards `body`. Bodies that start in contact are stopped
+/// only by moving deeper.
 template <Scalar S>
 [[nodiscard]] BSP_THIN std::optional<Contact<S>> sweep(
     const Ellipsoid<S>& body, const detail::NonDeduced<Vec3<S>>& motion, const detail::NonDeduced<Ellipsoid<S>>& other,

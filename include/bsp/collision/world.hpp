@@ -14,15 +14,15 @@
 
 namespace bsp {
 
-/// A rigid transform: a turn about the origin, then a shift.
+/// A rigid transform: a rotation about the origin, then a translation.
 template <Scalar S = float>
 struct Pose {
   Vec3<S> position = {0, 0, 0};
   Eigen::Quaternion<S, Eigen::DontAlign> orientation = {1, 0, 0, 0};
 };
 
-/// A door or a lift: a small tree in a pose. The tree must outlive it, and any number of movers may share one.
-/// Nothing meets a mover whose pose is not finite.
+/// A door or a lift: a small tree in a pose. The tree must outlive it, and any number of movers may share one. Queries
+/// ignore a mover whose pose is not finite.
 template <Scalar S = float>
 class Mover {
  public:
@@ -42,7 +42,7 @@ class Mover {
   friend const detail::TreeData<S>& tree_data(const Mover& mover) noexcept { return *mover.data_; }
 
   Pose<S> pose;      ///< Where queries find it.
-  Pose<S> previous;  ///< Where it was a tick ago. The difference carries and pushes.
+  Pose<S> previous;  ///< The last tick's pose. The change carries riders and pushes bodies.
 
  private:
   const detail::TreeData<S>* data_;

@@ -13,7 +13,8 @@ struct Execution {
   /// The engine's job system, used in place of our own threads. It calls `task` once with each index below `count`,
   /// in any order and on any threads, and returns when all calls have.
   std::function<void(std::size_t count, const std::function<void(std::size_t)>& task)> parallel_for = {};
-  /// Called on the calling thread, at least once, with a fraction that never falls. Returning false cancels the step.
+  /// Called on the calling thread, at least once, with a fraction that never decreases. Returning false cancels the
+  /// step.
   std::function<bool(double fraction)> on_progress = {};
 };
 

@@ -38,7 +38,7 @@ class [[nodiscard]] Result {
   /// The value. On an error, prints it and aborts.
   [[nodiscard]] T& value() & { return *checked(*this); }
   [[nodiscard]] const T& value() const& { return *checked(*this); }
-  /// A temporary gives up its value, so that no reference to it can dangle.
+  /// A temporary returns by value, so that no reference to it can dangle.
   [[nodiscard]] T value() && { return std::move(*checked(*this)); }
 
   [[nodiscard]] T& operator*() & { return value(); }

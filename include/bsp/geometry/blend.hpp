@@ -8,7 +8,7 @@
 
 namespace bsp {
 
-/// A point as a mix of three corners of a polygon. The same mix of their UVs or normals gives the point's.
+/// Barycentric coordinates over three corners of a polygon, to interpolate UVs or normals.
 template <Scalar S = float>
 struct Blend {
   std::array<std::uint32_t, 3> corners = {};  ///< Indices into `mesh.corners(polygon)`.

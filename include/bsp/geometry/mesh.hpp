@@ -32,12 +32,13 @@ concept PointRange = std::ranges::input_range<R> && PointLike<std::remove_cvref_
 template <class R>
 concept IntegerRange = std::ranges::input_range<R> && std::integral<std::ranges::range_value_t<R>>;
 
-/// A polygon soup. Adding never fails: a polygon with a bad index or coordinate takes its id, and `build_tree` refuses
-/// the mesh by that id. A mesh that was moved from is empty.
+/// A polygon soup. Adding never fails: a polygon with a bad index or coordinate still gets an id, which the error from
+/// `build_tree` names. A mesh that was moved from is empty.
 template <Scalar S = float>
 class Mesh {
  public:
-  /// Adds a polygon, which may be concave or slightly bent. Seen from its front, the corners run counter-clockwise.
+  /// Adds a polygon, which may be concave or slightly non-planar. Seen from its front, the corners run
+  /// counter-clockwise.
   template <PointRange Points = std::initializer_list<Vec3<S>>>
   BSP_THIN PolygonId add_polygon(Points&& points, const Surface& surface = {}) {
     for (const auto& point : points) data_.add_corner(convert(point));

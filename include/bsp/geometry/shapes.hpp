@@ -21,7 +21,7 @@ using Mat4 = Eigen::Matrix<S, 4, 4, Eigen::DontAlign>;
 /// Its front is the side that the normal points to.
 template <class S>
 using Plane = Eigen::Hyperplane<S, 3, Eigen::DontAlign>;
-/// A box along the axes.
+/// An axis-aligned bounding box.
 template <class S>
 using Box = Eigen::AlignedBox<S, 3>;
 
@@ -43,7 +43,7 @@ struct Segment {
   Vec3<S> to = {0, 0, 0};
 };
 
-/// The shape of a body. The orientation turns the axes of the radii into the world.
+/// The shape of a body. The orientation rotates the radii's axes into world space.
 template <Scalar S = float>
 struct Ellipsoid {
   Vec3<S> center = {0, 0, 0};

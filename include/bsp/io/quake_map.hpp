@@ -37,7 +37,7 @@ template <Scalar S = float>
 struct MapPolygon {
   std::uint32_t entity = 0;  ///< An index into `QuakeMap::entities`.
   MapDialect dialect = MapDialect::standard;
-  /// Times (x, y, z, 1), the texture coordinates of a point: in texels, but in whole textures for brush primitives.
+  /// Maps (x, y, z, 1) to texture coordinates: in texels, but in whole textures for brush primitives.
   Eigen::Matrix<S, 2, 4, Eigen::DontAlign> texture_axes =
       Eigen::Matrix<S, 2, 4, Eigen::DontAlign>{{0, 0, 0, 0}, {0, 0, 0, 0}};
 };

@@ -21,10 +21,11 @@ template <Saveable... T>
   return file;
 }
 
-/// The value of this kind from what `save` gave, or from a .bspl file. The bytes need no alignment and are not kept.
-/// A tree loads with any split, storage and epsilon policy, but only with its own scalar and layout: else the error is
-/// a `mismatch`. Any other fault is an `invalid_file`. What loads is safe to query, whoever made the bytes. A tree
-/// gets the `QueryTables` that it was saved with: those that the file lacks, or has in an older form, are built again.
+/// The value of this kind from what `save` gave, or from a .bspl file. The bytes need no alignment and are not kept. A
+/// tree loads with any split, storage and epsilon policy, but only with its own scalar and layout: else the error is a
+/// `mismatch`. Any other error is an `invalid_file`. What loads is safe to query, even if the bytes are untrusted. A
+/// tree gets the `QueryTables` that it was saved with: those that the file lacks, or has in an older form, are built
+/// again.
 template <Saveable T>
 [[nodiscard]] BSP_THIN Result<T> load(std::span<const std::byte> bytes) {
   const Result<detail::SavedFile> file = detail::open_saved_file(bytes);

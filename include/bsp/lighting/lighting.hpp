@@ -33,7 +33,7 @@ class Lighting {
   /// Each is at most 4,096 texels a side, unless one fragment needs more.
   [[nodiscard]] std::span<const Lightmap> lightmaps() const noexcept { return data_.lightmaps; }
 
-  /// Where a point of one of the tree's fragments is drawn from. Over a fragment, it is linear and in one lightmap.
+  /// The lightmap UV of a point on one of the tree's fragments. Over a fragment, it is linear and in one lightmap.
   [[nodiscard]] LightmapUv uv(std::uint32_t fragment, const Vec3<S>& point) const noexcept {
     return detail::LightingApi<S>::uv(data_, fragment, point);
   }
@@ -47,7 +47,7 @@ class Lighting {
 
   [[nodiscard]] std::size_t fragment_count() const noexcept { return data_.charts.size(); }
   [[nodiscard]] S patch_size() const noexcept { return static_cast<S>(data_.grid.spacing); }
-  /// The share of the energy that was still to be sent when solving stopped.
+  /// The fraction of the energy that was still unshot when solving stopped.
   [[nodiscard]] double unsent() const noexcept { return data_.unsent; }
   [[nodiscard]] unsigned bounces() const noexcept { return data_.bounces; }
   /// The same as that of the tree that it was made from.
@@ -60,7 +60,7 @@ class Lighting {
   detail::LightingData data_;
 };
 
-/// The first fault in the lighting's tables, if any. With none, every query is safe.
+/// The first error in the lighting's tables, if any. With none, every query is safe.
 template <Scalar S>
 [[nodiscard]] BSP_THIN std::optional<Error> validate(const Lighting<S>& lighting) {
   return detail::LightingApi<S>::validate(internals(lighting));

@@ -14,7 +14,7 @@ struct Lightmap {
   std::vector<Vec3<float>> texels = {};  ///< Row by row, from v = 0. Three floats each, with no padding.
 };
 
-/// A place in a lightmap. Texel (x, y) has its middle at ((x + 0.5) / width, (y + 0.5) / height).
+/// A position in a lightmap. Texel (x, y) has its centre at ((x + 0.5) / width, (y + 0.5) / height).
 struct LightmapUv {
   std::uint32_t lightmap = 0;
   float u = 0;

@@ -9,8 +9,8 @@ namespace bsp {
 
 /// A render mesh with lightmap UVs. A vertex that several fragments share is repeated for each.
 struct LightmapMesh {
-  std::vector<std::uint32_t> sources = {};  ///< By vertex, the render mesh's vertex that it repeats.
-  std::vector<LightmapUv> uvs = {};         ///< By vertex. A triangle's three are in one lightmap.
+  std::vector<std::uint32_t> sources = {};  ///< Per vertex, the render mesh's vertex that it repeats.
+  std::vector<LightmapUv> uvs = {};         ///< Per vertex. A triangle's three are in one lightmap.
   std::vector<std::uint32_t> indices = {};  ///< In the render mesh's order, so all its ranges hold here.
 };
 

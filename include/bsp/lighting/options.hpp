@@ -26,15 +26,15 @@ enum class LightType {
   point,
   spot,
   sun,  ///< Parallel light. Like a sky's, it comes from wherever a ray meets nothing, or a sky material.
-  sky,  ///< Even light from the half of the sphere that `direction` comes from; from all of it if that is zero.
+  sky,  ///< Uniform light from the hemisphere that `direction` comes from; from the whole sphere if that is zero.
 };
 
-/// A source of light that is no polygon.
+/// An analytic light source, as opposed to an emissive polygon.
 template <Scalar S = float>
 struct Light {
   LightType type = LightType::point;
   Vec3<S> position = {0, 0, 0};   ///< Of a point or spot.
-  Vec3<S> direction = {0, 0, 0};  ///< The way that it shines, of any length.
+  Vec3<S> direction = {0, 0, 0};  ///< The direction that the light travels in, of any length.
   /// The power per area on a surface that faces it. For a point or spot, that is at a distance of 1.
   Vec3<S> intensity = {1, 1, 1};
   S inner_angle = 0;  ///< A spot fades between these angles from its direction, in radians, as glTF's does.
@@ -47,12 +47,12 @@ struct RadiosityOptions {
   std::vector<Light<S>> lights = {};
   /// The side of a texel, and of the largest patch. 0 chooses one that gives 24 a polygon, and 6,000 to 250,000 in all.
   S patch_size = 0;
-  /// Solving stops when the unsent share of the energy that surfaces first gave out is no more than this.
+  /// Solving stops when the unshot energy falls to this fraction of the initial energy.
   double unsent = 0.01;
-  /// It stops here too. A bounce sends all unsent light once; the first is always made.
+  /// Solving also stops after this many. A bounce shoots all unshot light once; the first always runs.
   unsigned max_bounces = 1000;
-  /// Rays that a whole patch gathers with, up to 65,536. More give less noise and blur, for time and memory in
-  /// proportion. 0 chooses from 128 in a large level to 4,096 in a small one.
+  /// Gather rays per full-sized patch, up to 65,536. More give less noise and blur, for time and memory in proportion.
+  /// 0 chooses from 128 in a large level to 4,096 in a small one.
   unsigned rays = 0;
   /// The distance between light probes in open space, from one patch up. 0 means eight patches.
   S probe_spacing = 0;

@@ -9,17 +9,17 @@
 
 namespace bsp {
 
-/// A solve in progress, made by `start_radiosity`. It owns all that it needs, so the tree may go.
+/// A solve in progress, made by `start_radiosity`. It owns all that it needs, so it may outlive the tree.
 template <Scalar S = float>
 class RadiositySolver {
  public:
   /// @private
   explicit RadiositySolver(detail::Pimpl<detail::bake::Solution> solution) : solution_(std::move(solution)) {}
 
-  /// Sends all unsent light once. It casts no ray, and is too short to report progress or be cancelled.
+  /// Shoots all unshot light once. It casts no ray, and is too short to report progress or be cancelled.
   void bounce(Execution execution = {}) { detail::RadiosityApi<S>::bounce(*solution_.get(), std::move(execution)); }
 
-  /// The energy that is still to be sent, as a share of what surfaces emitted or reflected straight from the lights.
+  /// The unshot energy, as a fraction of what surfaces emitted or reflected straight from the lights.
   [[nodiscard]] double unsent() const noexcept { return detail::RadiosityApi<S>::progress(*solution_.get()).unsent; }
   [[nodiscard]] unsigned bounces() const noexcept {
     return detail::RadiosityApi<S>::progress(*solution_.get()).bounces;
@@ -41,7 +41,7 @@ template <AnyTree T>
   return detail::RadiosityApi<ScalarOf<T>>::start(internals(tree), pvs, materials, options);
 }
 
-/// Works out the diffuse light in playable space. `materials` is by `Surface::tag`. A polygon with `mask::light` casts
+/// Computes the diffuse light in playable space. `materials` is by `Surface::tag`. A polygon with `mask::light` casts
 /// shadows and reflects; one with only `mask::drawn` is lit and may emit, but lets all light through.
 template <AnyTree T>
 [[nodiscard]] BSP_THIN Result<Lighting<ScalarOf<T>>> solve_radiosity(

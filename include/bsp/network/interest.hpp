@@ -44,7 +44,7 @@ class Interest {
   /// Call it one latency before the door starts to open, so that what is behind it arrives in time.
   void open_door(PolygonId polygon) noexcept { Api::set_door(state(), polygon, false); }
 
-  /// Works out the lists. It ends the life of the spans that they gave.
+  /// Recomputes the lists, and invalidates the spans returned earlier.
   void update() { Api::update(state()); }
 
   /// Sorted, like the next two. All three are empty for an unknown viewer.
@@ -72,9 +72,9 @@ class Interest {
     return select(id, buffer, [](EntityId /*entity*/) { return true; });
   }
 
-  /// The viewers within `range` of a sound, by rising id; valid until the next call or new viewer. The distance is the
-  /// straight line where that is clear or an end is outside playable space, and else that of a short way through open
-  /// portals. It needs no `update`.
+  /// The viewers within `range` of a sound, by ascending id; valid until the next call or new viewer. The distance is
+  /// the straight line where that is clear or an end is outside playable space, and else that of a short path through
+  /// open portals. It needs no `update`.
   [[nodiscard]] std::span<const Listener<S>> listeners(const Vec3<S>& source, S range) {
     return Api::listeners(state(), source, range);
   }

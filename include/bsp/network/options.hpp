@@ -34,7 +34,7 @@ struct EntityOptions {
   S reach = 0;
   Audience audience = Audience::in_sight;
   std::optional<ViewerId> owner = {};  ///< Always gets it.
-  /// Under a budget, twice the priority is sent about twice as often. It is held between 1/256 and 256.
+  /// Under a budget, twice the priority is sent about twice as often. It is clamped between 1/256 and 256.
   float priority = 1;
 };
 
@@ -56,7 +56,7 @@ struct Selection {
 template <Scalar S = float>
 struct Listener {
   ViewerId viewer = 0;
-  S distance = 0;  ///< Along the sound's way to the viewer's nearest eye.
+  S distance = 0;  ///< Along the sound's path to the viewer's nearest eye.
 };
 
 }  // namespace bsp

@@ -1,4 +1,4 @@
-// Dead reckoning: the server runs the client's guess, and corrects it only when it has gone wrong.
+// Dead reckoning: the server runs the client's extrapolation, and sends an update only when its error is too large.
 #pragma once
 
 #include <cmath>
@@ -18,11 +18,11 @@ struct Motion {
   Vec3<S> angles = {0, 0, 0};        ///< In radians. They are expected to stay as they are.
 };
 
-/// How wrong a client's guess may be. Wider bounds send less.
+/// The error allowed in a client's extrapolation. Wider bounds send less.
 template <Scalar S = float>
 struct PredictionBounds {
   S distance = 0;
-  S angle = 0;                            ///< For each of the three, the short way round.
+  S angle = 0;                            ///< For each of the three angles, modulo a full turn.
   double age = detail::infinity<double>;  ///< Limits how long a lost update does harm.
 };
 
@@ -32,7 +32,7 @@ template <Scalar S>
   const auto elapsed = static_cast<S>(time - motion.time);
   Vec3<S> position;
   for (int axis = 0; axis < 3; ++axis) {
-    // Fused by hand, so that no compiler has a choice in the matter.
+    // Explicit FMA, so that the result does not depend on the compiler's contraction.
     const S mean_velocity = std::fma(motion.acceleration[axis], elapsed / 2, motion.velocity[axis]);
     position[axis] = std::fma(mean_velocity, elapsed, motion.position[axis]);
   }

@@ -29,9 +29,9 @@ struct FewestSplits {
 struct Weighted {
   /// Planes scored per node; 0 scores all. More gives a smaller tree and a slower build.
   std::size_t candidate_count = 32;
-  /// The cost of clipped a fragment, and the gain from ending one.
+  /// The cost of splitting a fragment, and the gain from a coplanar one.
   double split_cost = 8;
-  /// The gain from a plane at right angles to an axis.
+  /// The gain from an axis-aligned plane.
   double axial_gain = 8;
 
   template <Scalar S>

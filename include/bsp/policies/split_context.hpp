@@ -15,7 +15,7 @@ struct SideCounts {
   std::size_t front = 0;
   std::size_t back = 0;
   std::size_t spanning = 0;  ///< These would be cut in two.
-  std::size_t coplanar = 0;  ///< These would end at the node.
+  std::size_t coplanar = 0;  ///< These would stay at the node.
 };
 
 /// What a split policy knows of a node: the fragments to divide, of which there is at least one, and their cell.
@@ -35,7 +35,7 @@ class SplitContext {
     return detail::to_plane<S>(input_->planes[input_->fragments[i].plane]);
   }
 
-  /// Equal for fragments that share a plane, whichever way they face. Choosing one of them ends them all.
+  /// Equal for fragments that share a plane, whichever way they face. Choosing one of them consumes them all.
   [[nodiscard]] std::uint32_t plane_id(std::size_t i) const noexcept { return input_->fragments[i].plane / 2; }
 
   /// A random-access view of `Vec3<S>`.
@@ -90,8 +90,8 @@ class SplitContext {
 };
 
 /// Picks each node's plane, and is called from several threads. `choose` returns the index of a fragment, or a
-/// `Plane<S>`, or a `std::variant` of the two in that order. The build ends whatever it returns: a wild index, or a
-/// plane that makes no progress, gives way to the largest fragment's plane.
+/// `Plane<S>`, or a `std::variant` of the two in that order. The build terminates whatever it returns: an index out of
+/// range, or a plane that makes no progress, is replaced by the largest fragment's plane.
 template <class P, class S>
 concept SplitPolicy = std::copyable<P> && (requires(const P& policy, const SplitContext<S>& context) {
   { policy.choose(context) } -> detail::SplitChoice<S>;

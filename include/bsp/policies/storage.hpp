@@ -14,7 +14,7 @@
 namespace bsp {
 
 /// Holds all the corners that a tree keeps: those of its fragments, in order, and then those of the polygons that were
-/// cut. It is given them in one list, and gives any run of them back unchanged.
+/// cut. It is given them in one list, and gives any range of them back unchanged.
 template <class Store, class S>
 concept CornerStore = std::copyable<Store> && std::constructible_from<Store, std::vector<Vec3<S>>> &&
                       requires(const Store& store, std::size_t first, std::size_t count) {

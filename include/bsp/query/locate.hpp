@@ -21,7 +21,7 @@ BSP_THIN void locate_many(const T& tree, std::span<const Vec3<ScalarOf<T>>> poin
   detail::QueryApi<ScalarOf<T>>::locate_many(internals(tree), points, cells);
 }
 
-/// Calls `fn(cell)` once for each cell that a box touches, in rising order; `fn` may return false to stop. A slanted
+/// Calls `fn(cell)` once for each cell that a box touches, in ascending order; `fn` may return false to stop. A slanted
 /// cell that passes close by an edge of the box may be reported too. A box that is empty or has a NaN touches none.
 template <AnyTree T, std::invocable<CellId> Fn>
 BSP_THIN void for_each_cell(const T& tree, const Box<ScalarOf<T>>& box, Fn&& fn) {

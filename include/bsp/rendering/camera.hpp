@@ -26,8 +26,8 @@ struct Lens {
   double far_distance = detail::infinity<double>;
 };
 
-/// A perspective camera by OpenGL's conventions, for a program that has none of its own. It is not valid if the way
-/// to `target` is nil or along `up`.
+/// A perspective camera by OpenGL's conventions, for a program that has none of its own. It is not valid if the
+/// direction to `target` is zero or parallel to `up`.
 template <Scalar S>
 [[nodiscard]] BSP_THIN Camera<S> look_at(const Vec3<S>& eye, const detail::NonDeduced<Vec3<S>>& target,
                                          const detail::NonDeduced<Vec3<S>>& up, const Lens& lens = {}) noexcept {

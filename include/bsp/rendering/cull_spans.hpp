@@ -6,9 +6,9 @@
 
 namespace bsp {
 
-/// Calls `fn(fragment)` once for each drawn fragment in the frustum that nearer ones do not cover, front to back. It
-/// needs no portals and no PVS. Drawn structure and ordered detail cover, if they have `mask::sight`. Of two polygons
-/// that coincide, one may hide the other. `fn` may return false to stop.
+/// Calls `fn(fragment)` once for each drawn fragment in the frustum that nearer ones do not occlude, front to back. It
+/// needs no portals and no PVS. Drawn structure and ordered detail are occluders, if they have `mask::sight`. Of two
+/// polygons that coincide, one may hide the other. `fn` may return false to stop.
 template <AnyTree T, std::invocable<const typename T::Fragment&> Fn>
 BSP_THIN void for_each_unoccluded(const T& tree, const Camera<ScalarOf<T>>& camera, Workspace& workspace, Fn&& fn) {
   detail::CullingApi<ScalarOf<T>>::cull_by_spans(internals(tree), camera, internals(workspace),

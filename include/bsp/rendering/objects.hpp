@@ -33,7 +33,7 @@ template <AnyTree T, ObjectBounds<ScalarOf<T>> Bounds>
   return detail::CullingApi<ScalarOf<T>>::is_in_view(internals(tree), internals(workspace), bounds);
 }
 
-/// Calls `fn(index)` once, in rising order, for each of a range of boxes or spheres that `is_in_view`, however many
+/// Calls `fn(index)` once, in ascending order, for each of a range of boxes or spheres that `is_in_view`, however many
 /// cells it is in. `fn` may return false to stop.
 template <AnyTree T, std::ranges::input_range Objects, std::invocable<std::size_t> Fn>
   requires ObjectBounds<std::ranges::range_value_t<Objects>, ScalarOf<T>>

@@ -20,21 +20,21 @@ class RenderMesh {
   /// @private
   explicit RenderMesh(detail::RenderData<S> data) : data_(std::move(data)) {}
 
-  /// By vertex.
+  /// Per vertex.
   [[nodiscard]] std::span<const Vec3<S>> positions() const noexcept { return data_.positions; }
-  /// By vertex, its polygon. They are in rising order, so each polygon's vertices are one run.
+  /// Per vertex, its polygon. They are in ascending order, so each polygon's vertices are one run.
   [[nodiscard]] std::span<const PolygonId> polygons() const noexcept { return data_.polygons; }
   /// Three vertices for each triangle, in its polygon's winding.
   [[nodiscard]] std::span<const std::uint32_t> indices() const noexcept { return data_.indices; }
 
-  /// The whole mesh: a range for each tag, in rising order.
+  /// The whole mesh: a range for each tag, in ascending order.
   [[nodiscard]] std::span<const DrawRange> ranges() const noexcept { return data_.of_tag; }
   /// A range for each tag of the fragments that live in a cell. One that lives in a node counts for the cell that its
   /// middle faces. Empty for an id that is no cell's.
   [[nodiscard]] std::span<const DrawRange> ranges_of_cell(CellId cell) const noexcept {
     return cell < data_.of_cell.size() ? data_.of_cell[cell] : std::span<const DrawRange>();
   }
-  /// Empty for a fragment that is not drawn, or is a sliver that its neighbours closed over.
+  /// Empty for a fragment that is not drawn, or is a sliver that welding collapsed.
   [[nodiscard]] DrawRange range_of_fragment(std::uint32_t id) const noexcept {
     return id < data_.of_fragment.size() ? data_.of_fragment[id] : DrawRange();
   }
@@ -44,7 +44,7 @@ class RenderMesh {
 };
 
 /// Corners are welded, to each other and into edges, when they are within a fifth of the tree's thickness, or a few
-/// roundings if that is more.
+/// ULPs if that is more.
 template <AnyTree T>
 [[nodiscard]] BSP_THIN RenderMesh<ScalarOf<T>> make_render_mesh(const T& tree) {
   return RenderMesh<ScalarOf<T>>(detail::RenderMeshApi<ScalarOf<T>>::make(internals(tree)));

@@ -30,10 +30,10 @@ struct View {
   Camera<S> camera = {};
   /// Draw only what is in front of it. It passes everything in the main view and in a monitor's.
   Plane<S> clip_plane = {Vec3<S>(0, 0, 0), S(1)};
-  bool flips_winding = false;  ///< Front faces run the other way round than `camera`'s ancestor has them.
-  /// What it covers of the screen, from -1 to 1: left, bottom, right and top. A monitor has a screen of its own.
+  bool flips_winding = false;  ///< Whether the winding of front faces is the reverse of the main view's.
+  /// Its screen bounds, from -1 to 1: left, bottom, right and top. A monitor has a screen of its own.
   std::array<float, 4> scissor = {-1, -1, 1, 1};
-  unsigned depth = 0;            ///< How many panes lead to it.
+  unsigned depth = 0;            ///< The recursion depth; 0 for the main view.
   std::uint32_t parent = no_id;  ///< The index of the view in which its pane is seen.
   std::uint32_t pane = no_id;
   /// @private A rectangle around where sight comes out of the pane, if that is in playable space.
@@ -42,7 +42,7 @@ struct View {
 
 /// For `find_views`.
 struct ViewLimits {
-  unsigned depth = 2;      ///< Panes seen in panes, this many deep.
+  unsigned depth = 2;      ///< The greatest recursion depth of panes seen in panes.
   std::size_t count = 64;  ///< Facing mirrors multiply. The deepest views are the ones left out.
 };
 

@@ -32,7 +32,7 @@ class Fragment {
   /// Where its corners start in the tree's `storage()`.
   [[nodiscard]] std::size_t first_corner() const noexcept { return data_->first_corners[id_]; }
 
-  /// The uncut polygon's plane, or that of the triangle of a bent polygon that it came from.
+  /// The uncut polygon's plane, or that of the triangle of a non-planar polygon that it came from.
   [[nodiscard]] Plane<S> plane() const noexcept { return detail::to_plane<S>(data_->part_of_fragment(id_).plane()); }
 
  private:
@@ -107,7 +107,7 @@ class Tree {
     assert(polygon < polygon_count());
     return data_->surface(polygon);
   }
-  /// Tells trees with other polygons or other cells apart. What is made from a tree shares it.
+  /// A hash of the polygons and the cells. Everything made from a tree carries it.
   [[nodiscard]] std::uint64_t fingerprint() const noexcept { return data_->fingerprint; }
 
   [[nodiscard]] Node root() const noexcept { return {*data_, 0}; }

@@ -18,7 +18,8 @@ struct PvsOptions {
 
 /// For `sample_pvs`.
 struct SamplePvsOptions {
-  /// Points spread over each cell's portals, from 1 to 1024. More hide less, and the time grows with their square.
+  /// Points spread over each cell's portals, from 1 to 1024. More give fewer false negatives, and the time grows with
+  /// their square.
   unsigned samples = 16;
   Execution execution = {};
 };

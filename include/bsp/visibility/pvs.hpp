@@ -46,7 +46,7 @@ class Pvs {
   detail::PvsData data_;
 };
 
-/// The first fault in the PVS's tables, if any. With none, every query is safe, and `visible` is symmetric.
+/// The first error in the PVS's tables, if any. With none, every query is safe, and `visible` is symmetric.
 [[nodiscard]] BSP_THIN std::optional<Error> validate(const Pvs& pvs) { return detail::validate_pvs(internals(pvs)); }
 
 }  // namespace bsp

@@ -49,9 +49,9 @@ class TreeBuilder {
   [[nodiscard]] std::optional<Error> make_nodes() {
     Array<BuildFragment> fragments = make_fragments();
     const Bounds region = to_double(data_.region);
-    const std::size_t most_cuts = most_cuts_for(fragments.size());
+    const std::size_t max_cuts = max_cuts_for(fragments.size());
     NodeSplitter splitter(
-        {data_.tolerances, round_plane<S>, rules_.choose, most_cuts, rules_.divides_open_space}, soup_.parts,
+        {data_.tolerances, round_plane<S>, rules_.choose, max_cuts, rules_.divides_open_space}, soup_.parts,
         PlaneSharer::share(fragments, soup_, region.center(), data_.tolerances, round_plane<S>, pool_), pool_);
     if (!pool_.poll()) return std::nullopt;
 
@@ -64,7 +64,7 @@ class TreeBuilder {
     BuildNode& root = grow_structure(splitter, region, std::move(fragments));
     if (!ordered.empty() && !pool_.cancelled() && !splitter.has_too_many_cuts()) grow_ordered(splitter, root, ordered);
     if (splitter.has_too_many_cuts()) {
-      return Error{ErrorCode::too_large, "the tree would cut polygons more than " + std::to_string(most_cuts) +
+      return Error{ErrorCode::too_large, "the tree would cut polygons more than " + std::to_string(max_cuts) +
                                              " times: mark the polygons that cross each other as detail"};
     }
     if (!pool_.report(0.6)) return std::nullopt;
@@ -130,7 +130,7 @@ class TreeBuilder {
     for (CellId cell = 0; cell < by_cell.size(); ++cell) {
       if (by_cell[cell].empty()) continue;
       BuildNode* node = cells.emplace_back(order[data_.cell_nodes[cell]]);
-      node->is_cell = false;  // For now, so that its leaves do not become cells.
+      node->is_cell = false;  // Temporarily, so that its leaves do not become cells.
       Bounds box = node->region;
       for (const BuildFragment& fragment : by_cell[cell]) box.extend(box_of(fragment.corners()));
       const double planes = free_planes(by_cell[cell].size()) / 4;
@@ -173,12 +173,12 @@ class TreeBuilder {
     return order;
   }
 
-  /// One thread ended all of a node's fragments, so their order does not depend on the threads.
+  /// One thread found all of a node's coplanar fragments, so their order does not depend on the threads.
   [[nodiscard]] Array<Unplaced> unplaced(NodeSplitter& splitter) const {
     Array<Unplaced> pieces = Buckets<Unplaced>::collect(data_.nodes.size(), [&](const auto& emit) {
                                for (const NodeSplitter::Worker& worker : splitter.workers()) {
-                                 for (std::size_t i = 0; i < worker.ended.size(); ++i) {
-                                   const auto& [node, fragment] = worker.ended[i];
+                                 for (std::size_t i = 0; i < worker.coplanar.size(); ++i) {
+                                   const auto& [node, fragment] = worker.coplanar[i];
                                    emit(node->number, Unplaced{fragment.corners(), fragment.part, node->number});
                                    pool_.poll_at(i);
                                  }

@@ -14,7 +14,7 @@ Result<SharedTree<S>> BuildApi<S>::build(const Mesh<S>& mesh, const BuildRules<S
   Aabb<S> scene = scene_box(mesh);
   if (scene.is_empty()) scene = Aabb<S>(Vector3<S>()).grown(S(0.5));
   const S thickness = rules.thickness(scene.template as<S>());
-  if (!is_finite(thickness) || thickness < 0 || thickness > most_coordinate) {
+  if (!is_finite(thickness) || thickness < 0 || thickness > max_coordinate) {
     return Error{ErrorCode::invalid_argument, "the epsilon policy's thickness is not a number from 0 to 1e15"};
   }
   ThreadPool pool(execution);

@@ -47,8 +47,8 @@ class NodeSplitter {
     Polyhedron cell = {};
     std::size_t depth = 0;
     std::uint64_t seed = 0;
-    double free_planes = 0;  ///< How many planes that are no fragment's the subtree may use. It makes every build end.
-    double share = 0;        ///< Of the whole step's progress.
+    double free_planes = 0;  ///< The subtree's budget of planes that are no fragment's. It bounds the build.
+    double share = 0;        ///< Its fraction of the whole build's progress.
   };
 
   /// What one thread has made.
@@ -56,7 +56,7 @@ class NodeSplitter {
     explicit Worker(double tiny) : splitter(tiny) {}
 
     std::deque<BuildNode> nodes;
-    Array<CoplanarFragment> ended;
+    Array<CoplanarFragment> coplanar;
     CornerArena arena;
     PolyhedronSplitter splitter;
     Winding spare;
@@ -67,7 +67,7 @@ class NodeSplitter {
     Tolerances tolerances;
     RoundPlane round;
     ChooseSplit choose;
-    std::size_t most_cuts;
+    std::size_t max_cuts;
     bool keeps_shapes;
   };
 
@@ -77,7 +77,7 @@ class NodeSplitter {
   }
 
   [[nodiscard]] std::deque<Worker>& workers() noexcept { return workers_; }
-  [[nodiscard]] bool has_too_many_cuts() const noexcept { return cuts_ > settings_.most_cuts; }
+  [[nodiscard]] bool has_too_many_cuts() const noexcept { return cuts_ > settings_.max_cuts; }
 
   BuildNode* add_leaf(Worker& worker, const Polyhedron& cell, bool is_cell) {
     BuildNode& node = worker.nodes.emplace_back();
@@ -95,31 +95,31 @@ class NodeSplitter {
     return halves;
   }
 
-  /// Divides until no fragment is left, or there are too many cuts.
+  /// Splits until no fragment is left, or there are too many cuts.
   void grow(Array<Task> tasks) {
     // Reaching the limit takes gigabytes, so a build that cuts unusually often first estimates where it will end.
     // Neither that test nor the estimate depends on the threads.
     Array<Task> initial = tasks;
     const std::size_t cuts_before = cuts_;
-    const std::size_t usual_cuts = cuts_before + settings_.most_cuts / 16;
+    const std::size_t usual_cuts = cuts_before + settings_.max_cuts / 16;
     grow_until(tasks, usual_cuts);
-    if (cuts_ > usual_cuts && is_estimated_above(std::move(initial), 3 * (settings_.most_cuts - cuts_before) / 2))
-      cuts_ += settings_.most_cuts;
-    grow_until(tasks, settings_.most_cuts);
+    if (cuts_ > usual_cuts && is_estimated_above(std::move(initial), 3 * (settings_.max_cuts - cuts_before) / 2))
+      cuts_ += settings_.max_cuts;
+    grow_until(tasks, settings_.max_cuts);
   }
 
  private:
   static constexpr double progress_steps = 0x1p40;
 
-  /// Large tasks advance a split at a time, side by side; small ones run to their end.
-  void grow_until(Array<Task>& tasks, std::size_t most_cuts) {
-    while (!tasks.empty() && cuts_ <= most_cuts && pool_.report(progress())) {
+  /// Large tasks advance one split at a time, in parallel; small ones run to completion.
+  void grow_until(Array<Task>& tasks, std::size_t max_cuts) {
+    while (!tasks.empty() && cuts_ <= max_cuts && pool_.report(progress())) {
       Array<Array<Task>> subtasks(tasks.size());
       pool_.for_each(tasks.size(), [&](std::size_t index, unsigned worker) {
         Array<Task>& open = subtasks[index];
         const bool is_large = pool_.size() > 1 && tasks[index].fragments.size() > 256;
         open.push_back(std::move(tasks[index]));
-        for (std::size_t step = 1; !open.empty() && cuts_ <= most_cuts; ++step) {
+        for (std::size_t step = 1; !open.empty() && cuts_ <= max_cuts; ++step) {
           Task task = std::move(open.back());
           open.pop_back();
           const bool is_slow = task.fragments.size() > 256;
@@ -134,12 +134,12 @@ class NodeSplitter {
 
   /// Estimates the cuts that some tasks take by Knuth's method ("Estimating the efficiency of backtrack programs",
   /// 1975): each level of the tree is thinned to a weighted sample, in which large tasks are the likeliest to stay.
-  [[nodiscard]] bool is_estimated_above(Array<Task> tasks, std::size_t most_cuts) {
+  [[nodiscard]] bool is_estimated_above(Array<Task> tasks, std::size_t max_cuts) {
     constexpr double sample_size = 256;
     Worker scratch(settings_.tolerances.tiny);
     Array<double> weights(tasks.size(), 1);
     double cuts = 0;
-    while (!tasks.empty() && cuts <= static_cast<double>(most_cuts)) {
+    while (!tasks.empty() && cuts <= static_cast<double>(max_cuts)) {
       const auto importance = [&](std::size_t i) {
         return weights[i] * std::pow(static_cast<double>(tasks[i].fragments.size()), 2);
       };
@@ -159,24 +159,24 @@ class NodeSplitter {
       tasks = std::move(children);
       weights = std::move(child_weights);
     }
-    return cuts > static_cast<double>(most_cuts);
+    return cuts > static_cast<double>(max_cuts);
   }
 
   /// The fragments of a task, sorted by a plane.
   struct Division {
     std::array<Array<BuildFragment>, 2> sides;
-    std::array<double, 2> facing = {};  ///< The area that ended, by the side that it faces.
+    std::array<double, 2> facing = {};  ///< The coplanar area, by the side that it faces.
     std::size_t cuts = 0;
   };
 
   [[nodiscard]] double progress() const noexcept { return static_cast<double>(progress_) / progress_steps; }
 
-  /// The policy's plane as a unit plane in the tree's scalar, if it divides or ends some fragments.
+  /// The policy's plane as a unit plane in the tree's scalar, if it separates some fragments or is coplanar with one.
   [[nodiscard]] bool make_usable(Halfspace& plane, const Task& task) const {
     const double length = plane.normal.norm();
     if (task.free_planes < 1 || !(length > 0) || !is_finite(length) || !is_finite(plane.offset)) return false;
     if (std::abs(length - 1) > 0x1p-22) plane = {plane.normal / length, plane.offset / length};
-    if (!(std::abs(plane.offset) < 4 * most_coordinate)) return false;
+    if (!(std::abs(plane.offset) < 4 * max_coordinate)) return false;
     plane = settings_.round(plane, task.fragments[0].first[0]);
     unsigned sides = 0;
     for (const BuildFragment& fragment : task.fragments) {
@@ -215,11 +215,11 @@ class NodeSplitter {
     Division division;
     for (Array<BuildFragment>& side : division.sides) side.reserve(std::min<std::size_t>(task.fragments.size(), 32));
     for (const BuildFragment& fragment : task.fragments) {
-      // The splitter ends by identity: after rounding, it may not pass the distance test.
+      // Matched by plane id: after rounding, the splitter itself may fail the distance test.
       const Side side =
           fragment.plane / 2 == pair ? on_plane : side_of(fragment.corners(), plane, settings_.tolerances.thickness);
       if (side == on_plane) {
-        worker.ended.push_back({task.node, fragment});
+        worker.coplanar.push_back({task.node, fragment});
         division.facing[planes_[fragment.plane].normal.dot(plane.normal) < 0 ? 1 : 0] += fragment.area;
       } else if (side == spanning) {
         division.sides[0].push_back(front_of(worker, fragment, plane));
@@ -246,7 +246,7 @@ class NodeSplitter {
         const double part = static_cast<double>(division.sides[side].size()) / left;
         open.push_back({child, std::move(division.sides[side]), std::move(halves[side]), task.depth + 1,
                         hash_with(task.seed, side), task.free_planes * part, task.share * part});
-      } else if (settings_.keeps_shapes && child->is_cell && is_faced(division.facing, side)) {
+      } else if (settings_.keeps_shapes && child->is_cell && is_open_side(division.facing, side)) {
         child->shape = halves[side];  // A copy, which has no spare capacity.
       }
       if (is_leaf) worker.splitter.recycle(std::move(halves[side]));

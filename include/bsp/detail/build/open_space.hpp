@@ -15,7 +15,7 @@ namespace bsp::detail::inline BSP_ISA {
 /// `wall_area` is that of all structure.
 inline void divide_open_space(NodeSplitter& splitter, std::span<BuildNode* const> nodes, double wall_area,
                               const Tolerances& tolerances, RoundPlane round, ThreadPool& pool) {
-  // Walls that face outwards make vast cells at the scene's edge, which must not set the measure for the rooms.
+  // Walls that face outwards make vast cells at the scene's edge, which must not set the size limit for the rooms.
   const auto is_at_edge = [](const BuildNode* node) {
     return std::ranges::any_of(node->shape.faces, [](const Polyhedron::Face& face) { return face.tag == no_id; });
   };
@@ -30,11 +30,11 @@ inline void divide_open_space(NodeSplitter& splitter, std::span<BuildNode* const
     inner_volume += is_at_edge(node) ? 0 : faced.back().second;
   }
   if (!(wall_area > 0)) return;
-  // A share of the whole suits one level. In a large world, what counts is how far one can see: the mean free path.
+  // A fraction of the total volume suits one level. In a large world the sight distance matters: the mean free path.
   const auto limit_for = [&](double volume) {
     const double sight = 4 * volume / wall_area;
-    const double most_cells = std::max(100.0, static_cast<double>(faced.size()) / 8);
-    return volume > 0 ? std::clamp(4 * sight * sight * sight, volume / most_cells, volume / 100.0) : infinity<double>;
+    const double max_cells = std::max(100.0, static_cast<double>(faced.size()) / 8);
+    return volume > 0 ? std::clamp(4 * sight * sight * sight, volume / max_cells, volume / 100.0) : infinity<double>;
   };
 
   Array<std::tuple<BuildNode*, Polyhedron, double>> open;

@@ -1,4 +1,4 @@
-// Gives coplanar parts one plane: that of the largest, which is the best known.
+// Gives coplanar parts one plane: that of the largest, whose normal is the most accurate.
 #pragma once
 
 #include <bit>
@@ -33,8 +33,8 @@ class PlaneSharer {
   }
 
  private:
-  /// Planes are hashed twice: finely, which keeps chains short, and coarsely, which catches noisy normals.
-  /// A match that both miss costs little, since any plane ends the fragments that lie in it.
+  /// Planes are hashed twice: finely, which keeps chains short, and coarsely, which catches noisy normals. A match that
+  /// both miss costs little, since any splitter consumes the fragments that lie in it.
   static constexpr int longest_search = 12;
 
   PlaneSharer(std::size_t count, const Point& center, const Tolerances& tolerances)

@@ -10,7 +10,7 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// Eight children and their boxes. A spare lane has an inside-out box and the link `no_id`.
+/// Eight children and their boxes. An unused lane has an inverted box and the link `no_id`.
 template <Scalar S>
 struct alignas(32) BvhNode {
   S bounds[2][3][8];       ///< Low or high, axis, lane.
@@ -29,8 +29,8 @@ struct Bvh {
 
   [[nodiscard]] bool empty() const noexcept { return nodes.empty(); }
 
-  /// The first node whose links would lead a traversal out of bounds, in a circle or too deep; `no_id` if none does.
-  [[nodiscard]] std::uint32_t first_unsound_node(std::size_t leaf_count) const {
+  /// The first node whose links are out of bounds, form a cycle or are too deep; `no_id` if there is none.
+  [[nodiscard]] std::uint32_t first_invalid_node(std::size_t leaf_count) const {
     Array<std::uint8_t> depths(nodes.size());
     if (!empty()) depths[0] = 1;
     for (std::uint32_t index = 0; index < nodes.size(); ++index) {

@@ -13,7 +13,7 @@
 namespace bsp::detail::inline BSP_ISA {
 
 /// Puts two zeros before each of the low 21 bits.
-[[nodiscard]] constexpr std::uint64_t every_third_bit(std::uint64_t bits) noexcept {
+[[nodiscard]] constexpr std::uint64_t spread_morton_bits(std::uint64_t bits) noexcept {
   bits = (bits | bits << 32) & 0x001F00000000FFFF;
   bits = (bits | bits << 16) & 0x001F0000FF0000FF;
   bits = (bits | bits << 8) & 0x100F00F00F00F00F;
@@ -61,7 +61,7 @@ class LinearBvh {
   /// In the order of the curve, so that neighbours follow each other.
   [[nodiscard]] const Array<Entry>& entries() const noexcept { return entries_; }
 
-  /// Makes the entry at `position` be found in `box` as well.
+  /// Refits the BVH so that the entry at `position` also covers `box`.
   void extend(std::size_t position, const Bounds& box) noexcept {
     const Aabb<float> rounded = box.rounded_out<float>();
     for (const std::uint32_t start : level_starts_) {
@@ -84,7 +84,8 @@ class LinearBvh {
     const double scale = entries_.empty() ? 0 : 0x1FFFFF / std::max(max_abs(all.sizes()), 1e-30);
     for (Entry& entry : entries_) {
       const Point cell = (entry.box.center() - all.min()) * scale;
-      for (int axis = 0; axis < 3; ++axis) entry.key |= every_third_bit(static_cast<std::uint32_t>(cell[axis])) << axis;
+      for (int axis = 0; axis < 3; ++axis)
+        entry.key |= spread_morton_bits(static_cast<std::uint32_t>(cell[axis])) << axis;
     }
     std::ranges::sort(entries_, {}, [](const Entry& entry) { return std::pair(entry.key, entry.id); });
   }

@@ -1,4 +1,4 @@
-// Searches of a BVH for code that is no kernel. Each calls `visit(leaf)` until it returns false, and then returns
+// Searches of a BVH for code outside the kernels. Each calls `visit(leaf)` until it returns false, and then returns
 // false.
 #pragma once
 

@@ -80,7 +80,7 @@ class BvhBuilder {
 
  private:
   using Four = simd::Pack<S, 4>;
-  static constexpr int most_bins = 16;
+  static constexpr int max_bins = 16;
 
   struct PackedBox {
     Four low = infinity<S>;
@@ -140,14 +140,14 @@ class BvhBuilder {
 
   /// Moves the items of the cheapest split's low side to the start, and returns how many they are.
   static std::size_t partition_by_cost(const Group& group, std::size_t leaf_size) {
-    const int bin_count = group.items.size() < 48 ? most_bins / 2 : most_bins;
+    const int bin_count = group.items.size() < 48 ? max_bins / 2 : max_bins;
     const Four spread = group.centers.high - group.centers.low;
     const Four scale = select(spread > S(1e-30), Four(static_cast<S>(bin_count) - S(0.01)) / spread, S(0));
     const auto place = [&](const BvhItem<S>& item, S(&at)[4]) {
       ((Four::load(item.low) + Four::load(item.high) - group.centers.low) * scale).store(at);
     };
-    PackedBox bins[3][most_bins];
-    std::size_t counts[3][most_bins] = {};
+    PackedBox bins[3][max_bins];
+    std::size_t counts[3][max_bins] = {};
     S at[4];
     for (const BvhItem<S>& item : group.items) {
       place(item, at);
@@ -165,7 +165,7 @@ class BvhBuilder {
     int best_axis = 0;
     int best_bin = 0;
     for (int axis = 0; axis < 3; ++axis) {
-      double above[most_bins];
+      double above[max_bins];
       PackedBox bounds;
       std::size_t count = 0;
       for (int bin = bin_count - 1; bin > 0; --bin) {

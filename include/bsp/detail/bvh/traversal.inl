@@ -1,7 +1,7 @@
 // Tests of a BVH's nodes, and its traversal.
 
-/// Calls `visit(leaf)` for the leaves whose boxes pass, until it returns false; then returns false.
-/// `passing(node)` gives a bit for each lane that passes, and must fail an inside-out box.
+/// Calls `visit(leaf)` for the leaves whose boxes pass, until it returns false; then returns false. `passing(node)`
+/// gives a bit for each lane that passes, and must fail an inverted box.
 template <Scalar S, std::invocable<const BvhNode<S>&> Passing, std::predicate<std::uint32_t> Visit>
 BSP_INLINE bool for_each_leaf(const Bvh<S>& bvh, const Passing& passing, const Visit& visit) {
   if (bvh.empty()) return true;
@@ -36,7 +36,8 @@ struct TouchesBox {
   }
 };
 
-/// Finds where a ray enters boxes. Rounding never makes it miss one: see Ize, "Robust BVH Ray Traversal", 2013.
+/// The slab test of a ray against eight boxes. Rounding never makes it miss one: see Ize, "Robust BVH Ray Traversal",
+/// 2013.
 template <Scalar S>
 class RayAgainstBoxes {
  public:
@@ -51,7 +52,7 @@ class RayAgainstBoxes {
     }
   }
 
-  /// Returns a bit for each box met between the two times, and when it is entered.
+  /// Returns a bit for each box hit between `from` and `to`, and sets the entry times.
   BSP_INLINE unsigned operator()(const BvhNode<S>& node, Pack<S> from, Pack<S> to, Pack<S>& entry) const {
     const auto time = [&](int axis, std::size_t side, Pack<S> origin, Pack<S> inverse) {
       const auto* row = reinterpret_cast<const S*>(reinterpret_cast<const char*>(&node) + rows_[side][axis]);
@@ -66,7 +67,7 @@ class RayAgainstBoxes {
 
  private:
   Pack3<S> origin_, inverse_;
-  std::size_t rows_[2][3];  ///< Where in a node the sides are that the ray meets first and last, in bytes.
+  std::size_t rows_[2][3];  ///< Byte offsets in a node of the near and the far slab planes.
 };
 
 /// Appends the links of some lanes to the inner nodes or the leaves, with no branch: the step of a breadth-first

@@ -29,7 +29,7 @@ namespace bsp::detail::inline BSP_ISA {
 class LinearBvh;
 
 /// A slide ends after this many contacts.
-inline constexpr std::size_t most_contacts = 16;
+inline constexpr std::size_t max_contacts = 16;
 
 /// One filter, as it applies to the level and to movers.
 struct WorldFilter {

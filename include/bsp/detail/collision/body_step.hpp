@@ -30,7 +30,7 @@ template <Scalar S>
   return velocity;
 }
 
-/// Moves bodies one at a time. To the one that is moving, the others are scene.
+/// Moves bodies one at a time. The others are static obstacles to the one that is moving.
 template <Scalar S>
 class BodyStep final : public CollisionScene {
  public:
@@ -38,18 +38,18 @@ class BodyStep final : public CollisionScene {
       : CollisionScene(world), world_(world), bodies_(bodies), bvh_(bvh) {}
 
   void run(const Point& gravity, double skin, double seconds) {
-    if (!(seconds > 0 && seconds <= most_length) || !is_within(gravity, most_length)) return;
-    double smallest = most_length;
+    if (!(seconds > 0 && seconds <= max_length) || !is_within(gravity, max_length)) return;
+    double smallest = max_length;
     bvh_.clear();
     for (std::uint32_t number = 0; number < bodies_.size(); ++number) {
       const Shape shape(bodies_[number].shape);
       const Point center = to_double(bodies_[number].shape.center);
-      if (!shape.is_valid || !is_within(center, most_length)) continue;
+      if (!shape.is_valid || !is_within(center, max_length)) continue;
       smallest = std::min(smallest, shape.smallest);
       bvh_.add(number, Bounds::around(center, extent_around(shape.from_unit)));
     }
     bvh_.build();
-    // All keep the same skin, or the thin-skinned would herd the others.
+    // All use the same skin; otherwise bodies with a thin skin would push the others away.
     for (std::size_t position = 0; position < bvh_.entries().size(); ++position) {
       move(position, gravity, skin > 0 ? skin : 0.01 * smallest, seconds);
     }
@@ -69,8 +69,8 @@ class BodyStep final : public CollisionScene {
     });
   }
 
-  [[nodiscard]] Point carry(std::uint32_t mover, const Point& point) const override {
-    return world_.carry(mover, point);
+  [[nodiscard]] Point mover_displacement(std::uint32_t mover, const Point& point) const override {
+    return world_.mover_displacement(mover, point);
   }
 
  private:
@@ -78,13 +78,13 @@ class BodyStep final : public CollisionScene {
     moving_ = bvh_.entries()[position].id;
     Body<S>& body = bodies_[moving_];
     const Point velocity = accelerated(body, gravity, seconds);
-    if (!(body.mass > 0) || !is_within(velocity, most_length)) return;
+    if (!(body.mass > 0) || !is_within(velocity, max_length)) return;
     const Shape shape(body.shape);
     const Point origin = moved_by_movers(*this, shape, to_double(body.shape.center), skin, no_id);
     const Point motion = velocity * seconds;
     ShapeCaster caster(*this, shape, origin, max_abs(motion), skin);
     CastHits hits;
-    const Point offset = slide_by(caster, motion * useful_share(motion), hits);
+    const Point offset = slide_by(caster, motion * useful_fraction(motion), hits);
 
     CollisionPlanes planes;
     Point ground = {};
@@ -104,7 +104,7 @@ class BodyStep final : public CollisionScene {
 
   [[nodiscard]] Point velocity_of(const ObstacleId& owner, const Point& at, double seconds) const {
     if (owner.body != no_id) return to_double(bodies_[owner.body].velocity);
-    return owner.mover != no_id ? Point(carry(owner.mover, at) / seconds) : Point();
+    return owner.mover != no_id ? Point(mover_displacement(owner.mover, at) / seconds) : Point();
   }
 
   const CollisionScene& world_;

@@ -54,9 +54,9 @@ struct StepInput {
         seconds(duration) {}
 
   [[nodiscard]] bool is_valid() const noexcept {
-    return seconds > 0 && settings.slopes.cosine > 0 && is_within(walk, most_length) &&
-           is_within({settings.step_height, settings.snap_distance, seconds}, most_length) &&
-           is_within({gravity, jump_speed, air_acceleration}, most_length);
+    return seconds > 0 && settings.slopes.cosine > 0 && is_within(walk, max_length) &&
+           is_within({settings.step_height, settings.snap_distance, seconds}, max_length) &&
+           is_within({gravity, jump_speed, air_acceleration}, max_length);
   }
 
   [[nodiscard]] Shape shape() const noexcept {
@@ -95,7 +95,7 @@ class CharacterStep {
       caster_.cache_near(Point(), Point(), (state_.velocity.norm() + 0.5 * input_.walk.norm()) * input_.seconds);
     }
 
-    // A character that is placed just in impact with the ground stays where it is until it moves.
+    // A character that is placed exactly in contact with the ground stays where it is until it moves.
     const bool is_idle = !input_.jump && max_abs(stride) == 0;
     if (!is_idle || caster_.clearance(at_) < -caster_.slack()) at_ = caster_.depenetrate(at_);
     state_.crushed = caster_.skin() == 0 && caster_.clearance(at_) < -2 * caster_.slack();
@@ -134,7 +134,7 @@ class CharacterStep {
 
   [[nodiscard]] Point velocity_of(const Ground& ground) const {
     if (ground.owner.mover >= scene_.mover_count) return Point();
-    return scene_.carry(ground.owner.mover, origin_ + at_) / input_.seconds;
+    return scene_.mover_displacement(ground.owner.mover, origin_ + at_) / input_.seconds;
   }
 
   [[nodiscard]] bool rises_from(const Ground& ground) const {
@@ -152,7 +152,7 @@ class CharacterStep {
     state_.velocity = input_.settings.flat(own_velocity) + velocity_of(ground);
   }
 
-  /// Strides are short enough to take one stair at a time.
+  /// Substeps are short enough to climb one stair at a time.
   void walk_from(Ground ground, const Point& way) {
     const Point start = at_;
     const int strides = static_cast<int>(std::clamp(std::ceil(way.norm() / (0.5 * input_.settings.radius)), 1.0, 32.0));
@@ -188,7 +188,7 @@ class CharacterStep {
     const SlopeLimit& slopes = input_.settings.slopes;
     const Point fall = up_ * (-input_.gravity * input_.seconds);
     Point motion = (velocity + fall / 2) * input_.seconds;
-    motion *= useful_share(motion);
+    motion *= useful_fraction(motion);
     if (counts_pushes) motion = motion_after(origin_ - state_.center, motion);
     CastHits hits;
     at_ = collide_and_slide(caster_, at_, at_ + motion, hits, slopes);
@@ -229,15 +229,16 @@ class CharacterStep {
 
 /// Never inlined, so that every caller in a program gets the same bits.
 BSP_NOINLINE inline void step_in(const CollisionScene& scene, const StepInput& input, StepState& state) {
-  if (!input.is_valid() || !is_within(state.center, most_length) || !is_within(state.velocity, most_length)) return;
+  if (!input.is_valid() || !is_within(state.center, max_length) || !is_within(state.velocity, max_length)) return;
   const Shape shape = input.shape();
   if (shape.is_valid) CharacterStep(scene, shape, input, state).run();
 }
 
 template <Scalar S>
-[[nodiscard]] BSP_NOINLINE CharacterState<S> stepped(const CollisionScene& scene, const Character<S>& character,
-                                                     const CharacterState<S>& state, const CharacterInput<S>& input,
-                                                     S seconds) {
+[[nodiscard]] BSP_NOINLINE CharacterState<S> next_character_state(const CollisionScene& scene,
+                                                                  const Character<S>& character,
+                                                                  const CharacterState<S>& state,
+                                                                  const CharacterInput<S>& input, S seconds) {
   StepState next(state);
   step_in(scene, StepInput(character, input, seconds), next);
   return next.as<S>();

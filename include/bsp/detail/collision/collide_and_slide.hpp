@@ -9,14 +9,14 @@
 
 namespace bsp::detail::inline BSP_ISA::collision {
 
-using CastHits = FixedList<CastHit, most_contacts>;
+using CastHits = FixedList<CastHit, max_contacts>;
 
-/// Which slopes a state cannot climb. By default there are none.
+/// Which slopes a character cannot climb. By default there are none.
 struct SlopeLimit {
   Point up = {};
   double cosine = 0;
 
-  /// The upright wall that a slope counts as, if it is too steep.
+  /// The normal of the vertical wall that replaces a slope, if it is too steep.
   [[nodiscard]] std::optional<Point> wall_for(const Point& normal) const noexcept {
     const double rise = normal.dot(up);
     if (!(rise > 1e-6 && rise < cosine)) return std::nullopt;
@@ -25,7 +25,7 @@ struct SlopeLimit {
 };
 
 /// Moves from `at` towards `goal`, and returns where it ends. Each obstacle met adds a plane, and the body heads for
-/// the point nearest to the goal within all planes. The hits' fractions are of the whole way.
+/// the point nearest to the goal within all planes. The hits' fractions are of the whole motion.
 [[nodiscard]] inline Point collide_and_slide(ShapeCaster& caster, Point at, const Point& goal, CastHits& hits,
                                              const SlopeLimit& slopes = {}) {
   CollisionPlanes planes;
@@ -41,7 +41,7 @@ struct SlopeLimit {
 
     std::optional<Point> next = solve_planes(planes, goal, caster.precision());
     if (!next || (*next - goal).norm() > (at - goal).norm() + 8 * caster.slack()) {
-      // The body is a rounding behind planes that leave it no room, so it keeps the gaps that it has.
+      // Rounding has put the body behind planes that leave it no room, so it keeps its current gaps.
       for (Halfspace& plane : planes) plane = plane.moved(std::min(plane(at), 0.0));
       next = solve_planes(planes, goal, caster.precision());
     }
@@ -51,7 +51,7 @@ struct SlopeLimit {
   return at;
 }
 
-/// What is left of a motion after a push, which may already have made some of it.
+/// The motion that remains after a push, which may already have covered part of it.
 [[nodiscard]] inline Point motion_after(const Point& push, const Point& motion) noexcept {
   const double along = push.dot(motion);
   return along > 0 ? Point(motion - push * std::min(1.0, along / push.squared_norm())) : motion;
@@ -64,7 +64,8 @@ struct SlopeLimit {
   return collide_and_slide(caster, push, push + motion_after(push, motion), hits);
 }
 
-/// Where the movers' last moves take a body: it rides on `carrier`, and the others push it. The level hits both.
+/// Where the movers' last moves take a body: it rides on `carrier`, and the others push it. The level blocks both
+/// motions.
 [[nodiscard]] inline Point moved_by_movers(const CollisionScene& scene, const Shape& shape, Point center, double skin,
                                            std::uint32_t carrier) {
   const auto slid = [&](const Point& start, const Point& motion, Scope scope) -> Point {
@@ -74,13 +75,13 @@ struct SlopeLimit {
     return scope.alone && hits.size() == 0 ? motion : offset;
   };
   if (carrier < scene.mover_count) {
-    const Point travel = scene.carry(carrier, center);
+    const Point travel = scene.mover_displacement(carrier, center);
     if (max_abs(travel) > 0) center += slid(center, travel, {.mover = carrier});
   }
   for (std::uint32_t mover = 0; mover < scene.mover_count; ++mover) {
-    const Point travel = scene.carry(mover, center);
+    const Point travel = scene.mover_displacement(mover, center);
     if (mover == carrier || max_abs(travel) == 0) continue;
-    // As the mover sees it, the body comes from where it would be had it ridden along. So no speed skips over it.
+    // Sweeps the relative motion in the mover's frame, so that a fast mover cannot tunnel through the body.
     const Point push = travel + slid(center + travel, -travel, {.mover = mover, .alone = true});
     if (max_abs(push) > 0) center += slid(center, push, {.mover = mover});
   }

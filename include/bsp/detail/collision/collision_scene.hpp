@@ -22,15 +22,15 @@ struct Search {
   Point origin;  ///< Where in the world the body started.
   Point from, motion;
   double reach;         ///< In unit space.
-  const double& limit;  ///< The share of the motion that matters. A visitor may lower it.
+  const double& limit;  ///< The fraction of the motion to search. A visitor may lower it.
   Scope scope = {};
 };
 
-/// How far rounding may move a body's centre and a polygon towards each other, as a share of their coordinates.
+/// The bound on the rounding error between a body's centre and a polygon, relative to their coordinates.
 template <Scalar S>
-inline constexpr double noise_rate = std::max(2.5 * ulp<S>, 0x1p-44);
+inline constexpr double relative_error = std::max(2.5 * ulp<S>, 0x1p-44);
 
-/// Up to this many of the largest radius, a path is searched by the box caster it.
+/// A path up to this many times the largest radius is searched by its bounding box.
 inline constexpr int short_path = 4;
 
 using Visitor = FunctionRef<void(const Obstacle&)>;
@@ -39,8 +39,8 @@ class CollisionScene {
  public:
   /// Visits at least the obstacles within reach of the path.
   virtual void find(const Search& search, const Visitor& visit) const = 0;
-  /// How far a point that rides on a mover has gone in this tick.
-  [[nodiscard]] virtual Point carry(std::uint32_t mover, const Point& point) const = 0;
+  /// The displacement in this tick of a point that is attached to a mover.
+  [[nodiscard]] virtual Point mover_displacement(std::uint32_t mover, const Point& point) const = 0;
 
   /// The largest coordinate that a body can have while it touches something on its way.
   [[nodiscard]] double magnitude(const Shape& shape, const Point& origin, double travel) const noexcept {
@@ -48,7 +48,7 @@ class CollisionScene {
     return std::min(start + travel, std::max(start, level_magnitude)) + shape.largest;
   }
 
-  double noise = 0;  ///< The scalar's `noise_rate`.
+  double rounding_error = 0;  ///< The scalar's `relative_error`.
   double level_magnitude = 0;
   std::uint32_t mover_count = 0;
 

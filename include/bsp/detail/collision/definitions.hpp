@@ -26,12 +26,12 @@ std::optional<WorldHit<S>> CollisionApi<S>::raycast(const World<S>& world, const
     const Mover<S>& mover = world.movers()[index];
     const Frame frame(mover.pose);
     const Ray<S> local = {frame.to_local(to_double(ray.origin)).template as<S>(),
-                          frame.turned_back(to_double(ray.direction)).template as<S>(), ray.t_min,
+                          frame.rotate_to_local(to_double(ray.direction)).template as<S>(), ray.t_min,
                           first ? first->t : ray.t_max};
     if (const auto hit = QueryApi<S>::raycast(tree_data(mover), no_id, local, filters.movers)) {
       first = WorldHit<S>{*hit, index};
       first->point = frame.to_world(to_double(hit->point)).template as<S>();
-      first->normal = (frame.turn * to_double(hit->normal)).template as<S>();
+      first->normal = (frame.rotation * to_double(hit->normal)).template as<S>();
     }
   }
   return first;
@@ -78,7 +78,7 @@ std::optional<Contact<S>> CollisionApi<S>::sweep_pair(const Ellipsoid<S>& body, 
   const Obstacle obstacle = ellipsoid_obstacle(shape, other_shape, to_double(other.center) - origin, 0);
   // The measured gap understates the true one by at most the ratio of the radii.
   const double precision = 1e-6 * shape.smallest * shape.smallest / shape.largest;
-  const double share = useful_share(relative);
+  const double share = useful_fraction(relative);
   Impact impact = {0, separate(shape, obstacle, Point())};
   if (!advance(shape, obstacle, Point(), relative * share, 0, precision, 1, impact)) return std::nullopt;
   impact.fraction *= share;
@@ -103,7 +103,7 @@ template <Scalar S>
 CharacterState<S> CollisionApi<S>::step_character(const World<S>& world, const Character<S>& character,
                                                   const CharacterState<S>& state, const CharacterInput<S>& input,
                                                   S seconds, const WorldFilter& filters) {
-  return collision::stepped(collision::WorldScene<S>(world, filters), character, state, input, seconds);
+  return collision::next_character_state(collision::WorldScene<S>(world, filters), character, state, input, seconds);
 }
 
 template <Scalar S>

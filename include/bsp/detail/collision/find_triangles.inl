@@ -10,10 +10,10 @@ void find_triangles(const TreeData<S>& data, const QueryFilter& filter, std::uin
   const double to_far_side = max_abs(start) + data.region.largest_coordinate() + 2 * shape.largest * search.reach;
   const double length = max_abs(search.motion);
   const double share = length > to_far_side ? to_far_side / length : 1;
-  const double blur = 6 * double{ulp<S>} * (max_abs(start) + length * share + shape.largest * search.reach);
-  const double reach = search.reach + blur * shape.stretch;
+  const double path_error = 6 * double{ulp<S>} * (max_abs(start) + length * share + shape.largest * search.reach);
+  const double reach = search.reach + path_error * shape.stretch;
   const Point extent = extent_around(shape.from_unit) * reach;
-  if (!is_within(start, 8 * most_length) || !is_finite(extent)) return;
+  if (!is_within(start, 8 * max_length) || !is_finite(extent)) return;
 
   const auto visit_lanes = [&](const TriangleBlock<S>& block, unsigned lanes) {
     visit_triangles(data, block, lanes, filter, mover, shape, search.origin, visit);
@@ -57,11 +57,11 @@ template <Scalar S>
   const S x = body.radii.x(), y = body.radii.y(), z = body.radii.z();
   const S smallest = std::min(std::min(x, y), z);
   const S size = size_of(body.center) + size_of(motion) + (x + y + z);
-  if (!(size < S(most_length) && smallest > S(1 / most_length) && size_of(motion) <= short_path * (x + y + z) / 2))
+  if (!(size < S(max_length) && smallest > S(1 / max_length) && size_of(motion) <= short_path * (x + y + z) / 2))
     return nullptr;
 
   const S stretch = 1 / smallest;
-  const S reach = 1 + static_cast<S>(noise_rate<S> + 8 * ulp<S>) * size * stretch;
+  const S reach = 1 + static_cast<S>(relative_error<S> + 8 * ulp<S>) * size * stretch;
   Vector3<S> to_unit[3] = {{1 / x, 0, 0}, {0, 1 / y, 0}, {0, 0, 1 / z}};
   Vector3<S> extent(x * reach, y * reach, z * reach);
   if ((x != y || y != z) && (body.orientation.x() != 0 || body.orientation.y() != 0 || body.orientation.z() != 0)) {

@@ -8,14 +8,15 @@ namespace bsp::detail::inline BSP_ISA::collision {
 /// A pose, ready for use.
 struct Frame {
   template <Scalar S>
-  explicit Frame(const Pose<S>& pose) noexcept : turn(rotation_of(pose.orientation)), shift(to_double(pose.position)) {}
+  explicit Frame(const Pose<S>& pose) noexcept
+      : rotation(rotation_of(pose.orientation)), translation(to_double(pose.position)) {}
 
-  [[nodiscard]] Point to_world(const Point& local) const noexcept { return turn * local + shift; }
-  [[nodiscard]] Point to_local(const Point& point) const noexcept { return turned_back(point - shift); }
-  [[nodiscard]] Point turned_back(const Point& vector) const noexcept { return turn.transposed_times(vector); }
+  [[nodiscard]] Point to_world(const Point& local) const noexcept { return rotation * local + translation; }
+  [[nodiscard]] Point to_local(const Point& point) const noexcept { return rotate_to_local(point - translation); }
+  [[nodiscard]] Point rotate_to_local(const Point& vector) const noexcept { return rotation.transposed_times(vector); }
 
-  Matrix turn;
-  Point shift;
+  Matrix rotation;
+  Point translation;
 };
 
 }  // namespace bsp::detail::inline BSP_ISA::collision

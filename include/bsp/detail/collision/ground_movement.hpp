@@ -1,4 +1,4 @@
-// What a character can stand on, and how it walks there.
+// Ground detection, stair stepping and floor snapping.
 #pragma once
 
 #include <algorithm>
@@ -36,7 +36,7 @@ class GroundMovement {
   GroundMovement(ShapeCaster& caster, const WalkSettings& settings) noexcept
       : caster_(caster), settings_(settings), up_(settings.slopes.up) {}
 
-  /// What holds the body up: a gentle slope, the rim of a low ledge, or a crease between steep slopes.
+  /// The supporting ground: a walkable slope, the edge of a low ledge, or a crease between steep slopes.
   [[nodiscard]] std::optional<Ground> ground_at(const Point& at) {
     std::optional<Ground> best;
     Ground steep;
@@ -54,14 +54,14 @@ class GroundMovement {
       }
     });
     if (best || walls.size() < 2) return best;
-    // The share of its weight that the walls bear is as long as the cosine of the crease's slope.
+    // The length of the walls' support for a unit weight is the cosine of the crease's slope.
     const Point support = up_ + clip_velocity(walls, -up_);
     if (support.norm() < settings_.slopes.cosine) return std::nullopt;
     steep.normal = support.normalized();
     return steep;
   }
 
-  /// Walks a level `stride` along the ground, or over a step if that gets further.
+  /// Walks a horizontal `stride` along the ground, or over a step if that gets further.
   [[nodiscard]] GroundState walk(const Point& from, const Ground& ground, const Point& stride) {
     // Rising straight up to the slope keeps the heading, where sliding along it would veer.
     const double rise = ground.normal.dot(up_);

@@ -1,4 +1,4 @@
-// The geometry of one body and one convex obstacle. It is all worked out in "unit space", where the body is a sphere of
+// The geometry of one body and one convex obstacle. It is all computed in "unit space", where the body is a sphere of
 // radius 1, as in Fauerby, "Improved Collision detection and Response", 2003. Positions are offsets from where the
 // body's centre started, so precision does not depend on where in the level that is.
 #pragma once
@@ -15,14 +15,14 @@
 namespace bsp::detail::inline BSP_ISA::collision {
 
 /// Coordinates and radii beyond this, and radii below its inverse, are refused.
-inline constexpr double most_length = 1e15;
+inline constexpr double max_length = 1e15;
 
-/// The share of a motion that is enough to cross any level.
-[[nodiscard]] BSP_INLINE double useful_share(const Point& motion) noexcept {
-  return is_within(motion, 4 * most_length) ? 1 : 4 * most_length / max_abs(motion);
+/// The fraction of a motion that is enough to cross any level.
+[[nodiscard]] BSP_INLINE double useful_fraction(const Point& motion) noexcept {
+  return is_within(motion, 4 * max_length) ? 1 : 4 * max_length / max_abs(motion);
 }
 
-/// An ellipsoid without a place.
+/// An ellipsoid's radii and orientation, as maps to and from unit space.
 struct Shape {
   BSP_INLINE Shape(const Matrix& axes, const Point& radii) noexcept
       : to_unit(axes.columns_scaled({1 / radii.x(), 1 / radii.y(), 1 / radii.z()}).transposed()),
@@ -30,7 +30,7 @@ struct Shape {
         smallest(radii.min_component()),
         largest(max_abs(radii)),
         stretch(1 / smallest),
-        is_valid(is_within(radii, most_length) && smallest >= 1 / most_length && is_finite(axes.x.x() + axes.x.y())) {}
+        is_valid(is_within(radii, max_length) && smallest >= 1 / max_length && is_finite(axes.x.x() + axes.x.y())) {}
 
   template <Scalar S>
   BSP_INLINE explicit Shape(const Ellipsoid<S>& body) noexcept
@@ -41,16 +41,16 @@ struct Shape {
 
   Matrix to_unit, from_unit;
   double smallest, largest;  ///< Of the radii.
-  double stretch;            ///< The most that unit space lengthens anything.
+  double stretch;            ///< The largest scale factor from world to unit space.
   bool is_valid;
 };
 
-/// Half the size of the box caster an ellipsoid.
+/// The half extents of an ellipsoid's bounding box.
 [[nodiscard]] BSP_INLINE Point extent_around(const Matrix& from_unit) noexcept {
   return {from_unit.x.norm(), from_unit.y.norm(), from_unit.z.norm()};
 }
 
-/// Says what an obstacle is.
+/// Identifies an obstacle.
 struct ObstacleId {
   PolygonId polygon = no_id;
   std::uint32_t mover = no_id;
@@ -67,15 +67,15 @@ struct Obstacle {
   [[nodiscard]] bool is_triangle() const noexcept { return owner.body == no_id; }
 };
 
-/// The plane that touches an obstacle at the point nearest to the body. The whole obstacle is behind it, so a body
-/// that keeps off the plane keeps off the obstacle.
+/// The separating plane that touches an obstacle at the point nearest to the body. The whole obstacle is behind it, so
+/// a body that keeps off the plane keeps off the obstacle.
 struct Separation {
   Point normal = {};    ///< In the world, towards the body.
   double gap = 0;       ///< From the plane to the body, in world units; negative in an overlap.
   Point nearest = {};   ///< In unit space.
   double distance = 0;  ///< From the plane to the body's centre, in unit space.
   ObstacleId owner = {};
-  bool is_on_face = false;  ///< As against an edge, a corner or an ellipsoid.
+  bool is_on_face = false;  ///< False for an edge, a corner or an ellipsoid.
 
   /// The gap as a function of the body's position, given where it was measured.
   [[nodiscard]] Halfspace gap_from(const Point& at) const noexcept { return {normal, gap - normal.dot(at)}; }
@@ -157,15 +157,15 @@ struct Nearest {
   return (shape.to_unit.transposed_times(triangle.normal_or_center)).normalized();
 }
 
-/// A place along a motion.
+/// A time of impact, and the separation there.
 struct Impact {
   double fraction = 0;
   Separation separation = {};
 };
 
-/// Finds where the gap falls to `least`, to within `precision` and never late, if that is before `limit`. Each round
-/// goes as far as the separating plane allows: Mirtich's conservative advancement, 1996.
-/// `impact` starts as the separation at `from`, and ends as the last one measured.
+/// Finds where the gap falls to `least`, to within `precision` and never late, if that is before `limit`. Each
+/// iteration goes as far as the separating plane allows: Mirtich's conservative advancement, 1996. `impact` starts as
+/// the separation at `from`, and ends as the last one measured.
 [[nodiscard]] inline bool advance(const Shape& shape, const Obstacle& obstacle, const Point& from, const Point& motion,
                                   double least, double precision, double limit, Impact& impact) noexcept {
   for (int round = 0;; ++round) {
@@ -180,8 +180,8 @@ struct Impact {
 
 /// When a unit sphere that leaves the origin first touches a triangle's edges or corners; infinity if never.
 /// The discriminants come from cross products, which keep their precision at any distance.
-/// @pre It does not impact the triangle at the start.
-[[nodiscard]] inline double time_to_rim(const Obstacle& triangle, const Point& motion) noexcept {
+/// @pre It does not touch the triangle at the start.
+[[nodiscard]] inline double time_to_edges(const Obstacle& triangle, const Point& motion) noexcept {
   double first = infinity<double>;
   for (int index = 0; index < 3; ++index) {
     const Point& corner = triangle.points[index];

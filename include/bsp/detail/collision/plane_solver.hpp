@@ -11,7 +11,7 @@
 
 namespace bsp::detail::inline BSP_ISA::collision {
 
-using CollisionPlanes = FixedList<Halfspace, 2 * most_contacts>;
+using CollisionPlanes = FixedList<Halfspace, 2 * max_contacts>;
 
 /// Returns nothing if no point is in front of all planes. A point within `tolerance` of a plane is on it.
 [[nodiscard]] inline std::optional<Point> solve_planes(const CollisionPlanes& planes, const Point& goal,
@@ -43,7 +43,7 @@ using CollisionPlanes = FixedList<Halfspace, 2 * most_contacts>;
   return point;
 }
 
-/// What is left of a velocity between planes that pass through or behind the origin.
+/// Clips a velocity against planes that pass through or behind the origin.
 [[nodiscard]] inline Point clip_velocity(const CollisionPlanes& planes, const Point& velocity) noexcept {
   return solve_planes(planes, velocity, 1e-12 * velocity.norm()).value_or(Point());
 }

@@ -17,17 +17,17 @@ struct CastHit {
   Halfspace plane;  ///< The body's centre must stay in front of it.
 };
 
-/// Moves hit at the skin, but only if they would go more than `slack()` into it. So the seams of a flat floor, which
-/// the body passes at the skin's own distance, hit nothing.
+/// A cast stops at the skin distance, but only if it would go more than `slack()` into the skin. So the internal edges
+/// of a flat floor, which the body passes at exactly that distance, do not stop it.
 class ShapeCaster {
  public:
-  /// `travel` bounds the body's way. A `skin` that is not positive means the default.
+  /// `travel` bounds the length of the body's path. A `skin` that is not positive means the default.
   ShapeCaster(const CollisionScene& scene, const Shape& shape, const Point& origin, double travel, double skin,
               Scope scope = {}) noexcept
       : scene_(scene), shape_(shape), origin_(origin), scope_(scope) {
     const double magnitude = scene.magnitude(shape, origin, travel);
-    const double wanted = skin > 0 ? std::min(skin, most_length) : 0.01 * shape.smallest;
-    slack_ = std::max(scene.noise * magnitude, std::max(2e-4 * wanted, 0x1p-36 * magnitude));
+    const double wanted = skin > 0 ? std::min(skin, max_length) : 0.01 * shape.smallest;
+    slack_ = std::max(scene.rounding_error * magnitude, std::max(2e-4 * wanted, 0x1p-36 * magnitude));
     precision_ = 0x1p-44 * magnitude;
     skin_ = std::max(wanted, 2 * slack_);
   }
@@ -39,7 +39,7 @@ class ShapeCaster {
   /// What counts as zero in the arithmetic.
   [[nodiscard]] double precision() const noexcept { return precision_; }
 
-  /// Keeps the obstacles near a path, so that later questions within `margin` of it need no search.
+  /// Caches the obstacles near a path, so that later queries within `margin` of it need no search.
   void cache_near(const Point& from, const Point& motion, double margin) {
     if (margin > 2 * shape_.smallest) return;
     cache_region_ = {shape_.to_unit * from, shape_.to_unit * motion, shape_.reach(margin + 4 * skin_)};
@@ -79,7 +79,7 @@ class ShapeCaster {
       if (!hits) return;
       const Halfspace plane = nearby.latest.moved(kept);
       const double rate = -plane.normal.dot(motion);
-      // A face wins a tie with its neighbour's edge, whose normal leans.
+      // A face wins a tie with its neighbour's edge, whose normal is tilted.
       const double latest = impact.fraction + (impact.separation.is_on_face ? 0 : 4 * precision_ / rate);
       if (hit && latest >= limit) return;
       limit = std::min(latest, limit);
@@ -155,7 +155,7 @@ class ShapeCaster {
     scene_.find({shape_, origin_, from, motion, reach, limit, scope_}, meet);
   }
 
-  /// The gap that a push must leave: the common level, but it never makes or deepens an overlap.
+  /// The gap that a push must leave: the target `level`, but never a new or deeper overlap.
   [[nodiscard]] static double required_gap(double gap, double level) noexcept {
     return std::max(level, std::min(gap, 0.0));
   }
@@ -165,7 +165,7 @@ class ShapeCaster {
     double level = 0;
   };
 
-  /// The push to the max level that the planes allow, by bisection from `least`, which needs none.
+  /// The push to the largest common gap that the planes allow, by bisection from `least`, which needs no push.
   [[nodiscard]] Push best_push(const CollisionPlanes& gaps, double least) const noexcept {
     const double longest = 4 * (skin_ - least) + 8 * skin_;
     Push best = {Point(), least};
@@ -183,12 +183,12 @@ class ShapeCaster {
       const double level = (best.level + too_high) / 2;
       if (!reaches(level)) too_high = level;
     }
-    // Between walls that are parallel but for rounding, the very last bit of room is a long push away.
+    // Between nearly parallel walls, the last bit of clearance would take a long push.
     reaches(std::max(least, best.level - slack_ / 2));
     return best;
   }
 
-  /// Adds the separating plane that the push so far serves worst, until it serves them all.
+  /// Adds the separating plane that the current push violates most, until it violates none.
   [[nodiscard]] BSP_NOINLINE Point push_out(const Point& at, double least) {
     CollisionPlanes gaps;
     for (Push push = {Point(), skin_}; !gaps.is_full(); push = best_push(gaps, least)) {

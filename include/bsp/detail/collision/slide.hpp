@@ -16,7 +16,7 @@ template <Scalar S>
   if (!can_move(shape, origin, motion)) return result;
   ShapeCaster caster(scene, shape, origin, max_abs(motion), skin);
   CastHits hits;
-  result.center = (origin + slide_by(caster, motion * useful_share(motion), hits)).as<S>();
+  result.center = (origin + slide_by(caster, motion * useful_fraction(motion), hits)).as<S>();
   for (const CastHit& hit : hits) add_contact(result, contact_of<S>(shape, origin, hit.impact));
   return result;
 }

@@ -13,19 +13,19 @@ namespace bsp::detail::inline BSP_ISA::collision {
 /// Finds the first triangle that a body touches.
 class Sweeper {
  public:
-  BSP_INLINE Sweeper(const Shape& shape, const Point& motion, double noise) noexcept
+  BSP_INLINE Sweeper(const Shape& shape, const Point& motion, double rounding_error) noexcept
       : shape_(shape),
         motion_(motion),
         unit_motion_(shape.to_unit * motion),
-        noise_(noise),
-        reach_(shape.reach(noise)) {}
+        rounding_error_(rounding_error),
+        reach_(shape.reach(rounding_error)) {}
 
-  /// `find(*this)` shows it the triangles.
+  /// `find(*this)` passes it the triangles.
   template <std::invocable<Sweeper&> Find>
   [[nodiscard]] BSP_INLINE std::optional<Impact> run(const Find& find) {
     find(*this);
-    // A face that the body glides on may have been found after the seam that it hides.
-    if (found_ && is_seam(first_)) {
+    // The face that the body slides on may have been found after the internal edge that it hides.
+    if (found_ && is_internal_edge(first_)) {
       found_ = false;
       limit_ = 1;
       find(*this);
@@ -40,8 +40,8 @@ class Sweeper {
 
   void operator()(const Obstacle& triangle) noexcept {
     const double time = time_to(triangle);
-    if (!(time <= limit_) || is_seam(triangle)) return;
-    // Of two triangles that the body overlaps, the deeper has the truer normal.
+    if (!(time <= limit_) || is_internal_edge(triangle)) return;
+    // Of two triangles that the body overlaps, the deeper has the more accurate normal.
     const auto distance = [&](const Obstacle& other) { return separate(shape_, other, Point()).distance; };
     if (found_ && limit_ == 0 && distance(triangle) >= distance(first_)) return;
     found_ = true;
@@ -54,7 +54,7 @@ class Sweeper {
     const double side = triangle.normal_or_center.dot(triangle.points[0]);
     const double height = std::abs(side);
     if (height <= reach_) {
-      if (const Separation start = separate(shape_, triangle, Point()); start.gap <= noise_) {
+      if (const Separation start = separate(shape_, triangle, Point()); start.gap <= rounding_error_) {
         return time_from_touch(triangle, start);
       }
     }
@@ -64,22 +64,22 @@ class Sweeper {
       if (!(rate > 0 && time <= limit_)) return infinity<double>;
       if (edges_facing(triangle, unit_motion_ * time) == 0) return time;
     }
-    return time_to_rim(triangle, unit_motion_);
+    return time_to_edges(triangle, unit_motion_);
   }
 
-  /// A body that starts in impact is stopped only if it moves deeper by more than rounding can explain.
+  /// A body that starts in contact is stopped only if it moves deeper by more than rounding can explain.
   [[nodiscard]] double time_from_touch(const Obstacle& triangle, const Separation& start) noexcept {
     const double rate = -start.normal.dot(motion_);
-    if (rate > std::min(noise_, 0.01 * motion_.norm())) return std::max(start.gap, 0.0) / rate;
+    if (rate > std::min(rounding_error_, 0.01 * motion_.norm())) return std::max(start.gap, 0.0) / rate;
     if (!floors_.is_full() && std::abs(face_normal(shape_, triangle).dot(start.normal)) > 1 - 1e-6) {
       const Point normal = shape_.from_unit.transposed_times(start.normal);
-      floors_.push_back({normal, normal.dot(start.nearest) + noise_});
+      floors_.push_back({normal, normal.dot(start.nearest) + rounding_error_});
     }
     return infinity<double>;
   }
 
-  /// Whether a triangle rises nowhere above a face that the body glides on, so that meeting it is no deeper.
-  [[nodiscard]] bool is_seam(const Obstacle& triangle) const noexcept {
+  /// Whether a triangle is nowhere above a face that the body slides on, so that a hit on it is a ghost collision.
+  [[nodiscard]] bool is_internal_edge(const Obstacle& triangle) const noexcept {
     return floors_.size() != 0 && std::any_of(floors_.begin(), floors_.end(), [&](const Floor& floor) {
              return std::ranges::all_of(triangle.points,
                                         [&](const Point& at) { return floor.normal.dot(at) <= floor.top; });
@@ -94,7 +94,7 @@ class Sweeper {
 
   const Shape& shape_;
   Point motion_, unit_motion_;
-  double noise_, reach_;
+  double rounding_error_, reach_;
   double limit_ = 1;
   bool found_ = false;
   Obstacle first_ = {};
@@ -102,19 +102,20 @@ class Sweeper {
 };
 
 [[nodiscard]] BSP_INLINE bool can_move(const Shape& shape, const Point& origin, const Point& motion) noexcept {
-  return shape.is_valid && is_within(origin, most_length) && is_finite(motion) && max_abs(motion) > 0;
+  return shape.is_valid && is_within(origin, max_length) && is_finite(motion) && max_abs(motion) > 0;
 }
 
-/// `find(sweeper, shape, origin)` shows the sweeper the triangles near the path.
+/// `find(sweeper, shape, origin)` passes the sweeper the triangles near the path.
 template <Scalar S, std::invocable<Sweeper&, const Shape&, const Point&> Find>
 [[nodiscard]] std::optional<Contact<S>> first_among(const Ellipsoid<S>& body, const Point& motion, const Find& find) {
   const Shape shape(body);
   const Point origin = to_double(body.center);
   if (!can_move(shape, origin, motion)) return std::nullopt;
-  const double share = useful_share(motion);
-  const double noise = noise_rate<S> * (max_abs(origin) + shape.largest + std::min(max_abs(motion), 8 * shape.largest));
+  const double share = useful_fraction(motion);
+  const double rounding_error =
+      relative_error<S> * (max_abs(origin) + shape.largest + std::min(max_abs(motion), 8 * shape.largest));
   std::optional<Impact> impact =
-      Sweeper(shape, motion * share, noise).run([&](Sweeper& sweeper) { find(sweeper, shape, origin); });
+      Sweeper(shape, motion * share, rounding_error).run([&](Sweeper& sweeper) { find(sweeper, shape, origin); });
   if (!impact) return std::nullopt;
   impact->fraction *= share;
   return contact_of<S>(shape, origin, *impact);
@@ -124,8 +125,8 @@ template <Scalar S>
 [[nodiscard]] std::optional<Contact<S>> deepest_contact(const CollisionScene& scene, const Ellipsoid<S>& body) {
   const Shape shape(body);
   const Point origin = to_double(body.center);
-  if (!shape.is_valid || !is_within(origin, most_length)) return std::nullopt;
-  // A impact that is exact but for the rounding of unit space is no overlap.
+  if (!shape.is_valid || !is_within(origin, max_length)) return std::nullopt;
+  // A contact that is exact but for the rounding of unit space is no overlap.
   const double touching = 1 - 0x1p-44;
   Separation deepest = {.distance = touching};
   const auto keep_deepest = [&](const Obstacle& obstacle) {

@@ -5,7 +5,7 @@ template <Scalar S>
 class SweptVolume {
  public:
   /// The ellipsoid has the radius `reach` in the space of `to_unit`, and `extent` along the world's axes. Both must
-  /// allow for a few roundings of the path's coordinates. `stretch` is the inverse of the smallest radius.
+  /// allow for a few ULPs of the path's coordinates. `stretch` is the inverse of the smallest radius.
   BSP_INLINE SweptVolume(const Vector3<S> (&to_unit)[3], S stretch, S reach, const Vector3<S>& extent,
                          const Vector3<S>& start, const Vector3<S>& motion) noexcept
       : start_(start),
@@ -37,7 +37,7 @@ class SweptVolume {
                     {max(max(a.x, b.x), c.x), max(max(a.y, b.y), c.y), max(max(a.z, b.z), c.z)});
   }
 
-  /// Seeks a plane between each triangle and the path up to `limit`: along its face, or along one of its edges.
+  /// A separating axis test between each triangle and the path up to `limit`, with the face's and the edges' normals.
   [[nodiscard]] BSP_INLINE unsigned triangles_near(const TriangleBlock<S>& block, S limit) const noexcept {
     // The path runs from -half to half.
     const Pack3<S> step = Pack3<S>::all(motion_) * (limit / 2);
@@ -59,15 +59,15 @@ class SweptVolume {
   /// Finds the triangles near the whole path, in passes that branch only to end, and that leave the processor free to
   /// fetch many nodes at once. Returns the end of the list, or null if there are too many.
   [[nodiscard]] BSP_INLINE Candidates* gather(const TriangleBvh<S>& index, CandidateList& found) const noexcept {
-    std::uint32_t queue[most_near + 8];
-    std::uint32_t leaves[most_near + 8];
+    std::uint32_t queue[max_near + 8];
+    std::uint32_t leaves[max_near + 8];
     std::uint32_t* leaves_end = leaves;
     for (const Bvh<S>* bvh : {&index.structure, &index.detail}) {
       const BvhNode<S>* const nodes = bvh->nodes.data();
       queue[0] = 0;
       std::uint32_t* queue_end = bvh->empty() ? queue : queue + 1;
       for (const std::uint32_t* next = queue; next != queue_end; ++next) {
-        if (queue_end > queue + most_near || leaves_end > leaves + most_near) return nullptr;
+        if (queue_end > queue + max_near || leaves_end > leaves + max_near) return nullptr;
         sort_links(nodes[*next].links, boxes_near(nodes[*next]), queue_end, leaves_end);
       }
     }

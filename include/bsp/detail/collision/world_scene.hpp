@@ -26,8 +26,8 @@ struct Candidates {
 };
 
 /// A short path is expected to meet no more nodes, or blocks, than this.
-inline constexpr std::size_t most_near = 192;
-using CandidateList = Candidates[most_near + 8];
+inline constexpr std::size_t max_near = 192;
+using CandidateList = Candidates[max_near + 8];
 
 /// Visits, in unit space, the triangles of `lanes` that the filter passes.
 template <Scalar S, std::invocable<const Obstacle&> Visit>
@@ -58,7 +58,7 @@ template <Scalar S>
 class WorldScene final : public CollisionScene {
  public:
   BSP_INLINE WorldScene(const World<S>& world, const WorldFilter& filters) noexcept : world_(world), filters_(filters) {
-    noise = noise_rate<S>;
+    rounding_error = relative_error<S>;
     level_magnitude = tree_data(world_).region.largest_coordinate();
     mover_count = size32(world_.movers());
   }
@@ -71,13 +71,13 @@ class WorldScene final : public CollisionScene {
     }
   }
 
-  [[nodiscard]] Point carry(std::uint32_t index, const Point& point) const override {
+  [[nodiscard]] Point mover_displacement(std::uint32_t index, const Point& point) const override {
     const Mover<S>& mover = world_.movers()[index];
     const bool turns = !std::equal(mover.pose.orientation.coeffs().data(), mover.pose.orientation.coeffs().data() + 4,
                                    mover.previous.orientation.coeffs().data());
     const Point travel = turns ? Point(Frame(mover.pose).to_world(Frame(mover.previous).to_local(point)) - point)
                                : Point(to_double(mover.pose.position) - to_double(mover.previous.position));
-    return is_within(travel, most_length) ? travel : Point();
+    return is_within(travel, max_length) ? travel : Point();
   }
 
  private:
@@ -91,10 +91,11 @@ class WorldScene final : public CollisionScene {
     if (!((nearest - origin).squared_norm() <= range * range)) return;
     // The shape turns with the path, so unit space is the same for every mover.
     Shape shape = search.shape;
-    shape.to_unit = search.shape.to_unit * frame.turn;
-    shape.from_unit = frame.turn.transposed() * search.shape.from_unit;
-    const Search local = {shape,        origin,      frame.turned_back(search.from), frame.turned_back(search.motion),
-                          search.reach, search.limit};
+    shape.to_unit = search.shape.to_unit * frame.rotation;
+    shape.from_unit = frame.rotation.transposed() * search.shape.from_unit;
+    const Search local = {
+        shape,        origin,      frame.rotate_to_local(search.from), frame.rotate_to_local(search.motion),
+        search.reach, search.limit};
     BSP_CALL_EXACT_KERNEL(find_triangles(tree_data(mover), filters_.movers, index, local, visit));
   }
 

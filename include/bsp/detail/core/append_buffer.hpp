@@ -8,7 +8,7 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// A list that is filled with no branch: make room, write the next place, and then count it or not.
+/// A list for branch-free appending: reserve, write the next slot, and then advance the end or not.
 template <std::semiregular T>
 struct AppendBuffer {
   Array<T> room = {};

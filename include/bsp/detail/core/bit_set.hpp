@@ -9,7 +9,7 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// A set of the numbers below a limit. Emptying it costs as much as it holds, not as much as it could hold.
+/// A set of the numbers below a limit. Clearing it takes time in proportion to its contents, not to its capacity.
 class BitSet {
  public:
   BitSet() = default;

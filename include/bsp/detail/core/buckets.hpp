@@ -10,7 +10,7 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// A list of values for each key, all in one array.
+/// A list of values for each key, all in one array (compressed sparse rows).
 template <class T>
 struct Buckets {
   Array<std::uint32_t> starts = {0};  ///< One more than there are keys, or none after a move.

@@ -55,7 +55,7 @@
 #define BSP_ISA isa_plain
 #endif
 
-// Marks a function that is no template, and that a separate compilation defines.
+// Marks a non-template function, and that a separate compilation defines.
 #if defined(BSP_SEPARATE_COMPILATION)
 #define BSP_DECL
 #else
@@ -84,7 +84,7 @@
 #define BSP_NOINLINE __attribute__((noinline))
 #endif
 
-// Asks for a short loop to be written out, so that its arrays of packs can stay in registers.
+// Asks for a short loop to be unrolled, so that its arrays of packs can stay in registers.
 #if defined(__GNUC__) || defined(__clang__)
 #define BSP_UNROLL _Pragma("GCC unroll 8")
 #else

@@ -8,7 +8,7 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// A list of fixed capacity whose spare slots cost nothing to make.
+/// A list of fixed capacity whose unused slots are left uninitialised.
 template <class T, std::size_t capacity>
 class FixedList {
  public:

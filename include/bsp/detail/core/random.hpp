@@ -1,4 +1,4 @@
-// The mixer is SplitMix64's: Steele, Lea and FloodFill, "Fast Splittable Pseudorandom Number Generators", 2014.
+// The mixer is SplitMix64's: Steele, Lea and Flood, "Fast Splittable Pseudorandom Number Generators", 2014.
 #pragma once
 
 #include <cstdint>

@@ -20,7 +20,7 @@ struct BitWord {
   friend bool operator==(const BitWord&, const BitWord&) = default;
 };
 
-/// A sparse set: words by rising index. Words with no bits may be present.
+/// A sparse set: words by ascending index. Words with no bits may be present.
 using SparseBits = std::span<const BitWord>;
 
 [[nodiscard]] constexpr std::uint32_t bit_of(std::uint32_t number) noexcept { return std::uint32_t{1} << number % 32; }
@@ -40,7 +40,7 @@ using SparseBits = std::span<const BitWord>;
   return (static_cast<std::uint32_t>(word->index == index) & word->bits >> number % 32) != 0;
 }
 
-/// Calls `fn(number)` for each member, in rising order.
+/// Calls `fn(number)` for each member, in ascending order.
 template <std::invocable<std::uint32_t> Fn>
 void for_each_member(SparseBits set, const Fn& fn) {
   for (const BitWord& word : set) {

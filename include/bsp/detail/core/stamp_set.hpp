@@ -9,7 +9,7 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// A set of small numbers that is emptied in constant time.
+/// A set of small numbers that is cleared in constant time, by generation stamps.
 class StampSet {
  public:
   void reset(std::size_t limit) {

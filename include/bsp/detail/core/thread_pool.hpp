@@ -44,7 +44,7 @@ class ThreadPool {
   /// The number of workers, and so of the scratch areas that a loop needs.
   [[nodiscard]] unsigned size() const noexcept { return size_; }
 
-  /// Calls `task(index, worker)` for each index below `count`, handing indices out in rising order. No two calls at
+  /// Calls `task(index, worker)` for each index below `count`, handing indices out in ascending order. No two calls at
   /// one time share a `worker`. Once the step is cancelled, the remaining indices are skipped. An exception from a task
   /// cancels the step, and is thrown again on the calling thread.
   ///
@@ -72,7 +72,7 @@ class ThreadPool {
     });
   }
 
-  /// Runs two jobs that poll but cannot yield: side by side, unless that would need time slices.
+  /// Runs two jobs that poll but cannot yield: in parallel, unless that would need time slices.
   void run_both(FunctionRef<void()> first, FunctionRef<void()> second) {
     if (!needs_slices()) return for_each(2, [&](std::size_t job, unsigned) { job == 0 ? first() : second(); });
     first();

@@ -16,8 +16,8 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// Tells apart what a table was made from. A fingerprint alone would not: it is shared by a tree's layouts, and by its
-/// graphs with other inside points or another gap.
+/// The cache key of a table. A fingerprint alone is not enough: it is shared by a tree's layouts, and by its graphs
+/// with other inside points or another gap.
 using TableKey = std::array<std::uint64_t, 9>;
 
 /// A table that never changes, so that copies of a workspace share it.
@@ -52,9 +52,9 @@ template <Scalar S>
 
 /// What culling by the PVS needs to know of a tree.
 struct CellContents {
-  Buckets<std::uint32_t> fragments = {};  ///< By cell: those that it touches.
-  Array<std::uint32_t> nodes = {};        ///< By fragment: where it lives.
-  Array<std::uint8_t> playable = {};      ///< By cell.
+  Buckets<std::uint32_t> fragments = {};  ///< Per cell: those that it touches.
+  Array<std::uint32_t> nodes = {};        ///< Per fragment: where it lives.
+  Array<std::uint8_t> playable = {};      ///< Per cell.
 };
 
 struct CullingState {
@@ -74,10 +74,10 @@ struct CullingState {
   std::uint64_t fingerprint = 0;
   Projection view = {};
   Array<CellId> starts = {};  ///< The playable cells in which sight starts.
-  Octagon unculled = {};      ///< Where on the screen it starts in no playable cell.
+  Octagon unculled = {};      ///< The screen region where the near plane is in no playable cell.
   StampSet cells = {};        ///< Those in the PVS, or reached by the span buffer.
   VisibleZones visible_zones = {};
-  std::shared_ptr<const PortalZones> zones = {};  ///< Of the visible_zones.
+  std::shared_ptr<const PortalZones> zones = {};  ///< Those that `visible_zones` refers to.
   double gap = 0;
 
   Cached<PortalZones> clusters = {}, single_cells = {}, bare_cells = {};

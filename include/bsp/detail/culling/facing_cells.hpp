@@ -17,7 +17,7 @@ namespace bsp::detail::inline BSP_ISA {
 template <Scalar S>
 class FacingCells {
  public:
-  /// By cell, the fragments that it touches on either side; `corners` has none for a fragment to be left out. Portals
+  /// Per cell, the fragments that it touches on either side; `corners` has none for a fragment to be left out. Portals
   /// keep one of the `radii` clear of walls, so each side is also tried that far out. Where that is not playable, the
   /// first playable cell in plain sight within `reach` counts.
   [[nodiscard]] static Buckets<std::uint32_t> find(const TreeData<S>& data, const Buckets<Point>& corners,
@@ -47,7 +47,7 @@ class FacingCells {
     if (std::exchange(last_fragment_[cell], fragment) != fragment) pairs_.emplace_back(cell, fragment);
   }
 
-  /// The min node that holds the polygon however it is lifted.
+  /// The deepest node that holds the polygon at every offset along its normal.
   [[nodiscard]] std::uint32_t common_node(Corners corners, const Point& normal) const noexcept {
     std::uint32_t index = 0;
     while (!data_.nodes[index].is_within_cell()) {

@@ -6,7 +6,7 @@ class Frustum {
  public:
   enum Containment { outside, crossing, inside };
 
-  /// `largest` is the largest coordinate that will be tested, whose roundings the planes allow for.
+  /// `largest` is the largest coordinate that will be tested, whose rounding error the planes allow for.
   Frustum(const Projection& view, const Octagon& window, double largest) noexcept {
     S rows[3][8];
     S offsets[8];
@@ -99,7 +99,7 @@ void cull_by_frustum(const TreeData<S>& data, const Projection& view, const Octa
   visit_frustum(data, view, window, wants_all, wants_all, visit);
 }
 
-/// Takes what the state has marked, and all that is in its unculled window.
+/// Visits the fragments that are marked as in the PVS, and all that are in the unculled screen region.
 template <Scalar S>
 void cull_by_marks(const TreeData<S>& data, const CullingState& state, FragmentVisitor visit) {
   const bool has_unculled = !state.unculled.is_empty();

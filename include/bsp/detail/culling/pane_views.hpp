@@ -50,7 +50,7 @@ bool begin_pane_view(const TreeData<S>& data, const CellGraph<S>& graph, const V
           at(along.low, across.high)};
 }
 
-/// Where the state's view shows the front of its polygon, which this overwrites.
+/// The screen bounds of the front of `state.polygon`, which this overwrites.
 template <Scalar S>
 [[nodiscard]] Octagon pane_window(const TreeData<S>& data, const CellGraph<S>& graph, const Halfspace& plane,
                                   const std::array<Point, 4>& outline, CullingState& state) {
@@ -86,29 +86,29 @@ template <Scalar S>
   if (pane.camera) return View<S>{*pane.camera};
 
   const auto reflected = [&](int axis) { return along_axis(axis) - plane.normal * (2 * plane.normal[axis]); };
-  Matrix turn = {reflected(0), reflected(1), reflected(2)};
-  Point shift = plane.normal * (-2 * plane.offset);
+  Matrix linear = {reflected(0), reflected(1), reflected(2)};
+  Point translation = plane.normal * (-2 * plane.offset);
   if (pane.transform) {
     const auto column = [&](int i) { return by_axis([&](int row) -> double { return (*pane.transform)(row, i); }); };
-    turn = Matrix{column(0), column(1), column(2)}.transposed();
-    shift = column(3);
+    linear = Matrix{column(0), column(1), column(2)}.transposed();
+    translation = column(3);
   }
-  const Matrix unturn = turn.inverse();
-  const auto carry = [&](const Halfspace& form) {
-    const Point normal = unturn.transposed_times(form.normal);
-    return Halfspace{normal, form.offset - normal.dot(shift)};
+  const Matrix inverse_linear = linear.inverse();
+  const auto transformed = [&](const Halfspace& form) {
+    const Point normal = inverse_linear.transposed_times(form.normal);
+    return Halfspace{normal, form.offset - normal.dot(translation)};
   };
-  View<S> view = {outer.camera, to_plane<S>(unit_plane(carry(-plane))),
-                  outer.flips_winding != (turn.determinant() < 0)};
-  view.camera.eye = (turn * to_double(outer.camera.eye) + shift).template as<S>();
+  View<S> view = {outer.camera, to_plane<S>(unit_plane(transformed(-plane))),
+                  outer.flips_winding != (linear.determinant() < 0)};
+  view.camera.eye = (linear * to_double(outer.camera.eye) + translation).template as<S>();
   for (int i = 0; i < 4; ++i) {
     Mat4<S>& matrix = view.camera.view_projection;
-    const Halfspace row = carry({Point(matrix(i, 0), matrix(i, 1), matrix(i, 2)), matrix(i, 3)});
+    const Halfspace row = transformed({Point(matrix(i, 0), matrix(i, 1), matrix(i, 2)), matrix(i, 3)});
     for (int axis = 0; axis < 4; ++axis) matrix(i, axis) = static_cast<S>(axis < 3 ? row.normal[axis] : row.offset);
   }
   view.scissor = {std::max(window.low[0], -1.0F), std::max(window.low[1], -1.0F), std::min(window.high[0], 1.0F),
                   std::min(window.high[1], 1.0F)};
-  for (Point& corner : outline) corner = turn * corner + shift;
+  for (Point& corner : outline) corner = linear * corner + translation;
   if (state.unculled.within(window).is_empty())
     view.outlet = {outline[0].as<double>(), outline[1].as<double>(), outline[2].as<double>(), outline[3].as<double>()};
   return view;

@@ -1,6 +1,6 @@
-// Portal rendering with bounds on the screen, after Luebke and Georges, "Portals and Mirrors", 1995. A zone is not
-// entered once for each path to it: views of it that overlap are joined, and it is looked at again only if one grew.
-// So loops end by themselves, with no limit on depth.
+// Portal rendering with screen-space bounds, after Luebke and Georges, "Portals and Mirrors", 1995. A zone is not
+// entered once for each path to it: overlapping bounds are merged, and it is visited again only if they grew. So cycles
+// terminate, with no limit on depth.
 
 class PortalWalk {
  public:
@@ -91,7 +91,7 @@ class PortalWalk {
   /// A plane that boxes are tested against.
   struct BoxPlane {
     float plane[4];
-    std::size_t ends[3];  ///< By axis: which end of a box is further in front.
+    std::size_t ends[3];  ///< Per axis: which end of a box is further in front.
 
     [[nodiscard]] BSP_INLINE Pack<float> furthest(const FragmentBlock& block) const {
       const Pack3<float> corner = {Pack<float>::load(block.bounds[ends[0]][0]),
@@ -158,7 +158,7 @@ class PortalWalk {
     for (std::uint32_t count = 1; *link != no_id; ++count) {
       ScreenBounds& bounds = visible_.all[*link];
       const PackedOctagon known = load(bounds.window);
-      if (count == VisibleZones::most_in_zone || bits((seen.low <= known.high) & (known.low <= seen.high)) == 0xF) {
+      if (count == VisibleZones::max_in_zone || bits((seen.low <= known.high) & (known.low <= seen.high)) == 0xF) {
         if (bits((seen.low < known.low) | (seen.high > known.high)) == 0) return;
         seen = {min(seen.low, known.low), max(seen.high, known.high)};
         break;

@@ -14,7 +14,7 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// Eight ways out of a zone. Their planes face into it; a spare lane's faces nothing.
+/// Eight exits of a zone. Their planes face into it; an unused lane's has a NaN offset.
 struct ExitBlock {
   float normals[3][8];
   float offsets[8];
@@ -30,7 +30,7 @@ struct PortalQuad {
   float corners[3][4];
 };
 
-/// Eight fragments and their boxes. A spare lane's box is inside out.
+/// Eight fragments and their boxes. An unused lane's box is inverted.
 struct FragmentBlock {
   float bounds[2][3][8];  ///< Low or high, axis, lane.
   std::uint32_t ids[8];
@@ -39,10 +39,10 @@ struct FragmentBlock {
 struct PortalZones {
   ZoneGraph graph = {};
   Point origin = {};
-  double padding = 0;  ///< More than the floats, and the graph's own roundings, can err by.
+  double padding = 0;  ///< Exceeds the rounding error of these floats and of the graph.
   Buckets<ExitBlock> exits = {};
   Array<PortalQuad> quads = {};
-  Buckets<FragmentBlock> fragments = {};  ///< By zone, if they were made with a tree.
+  Buckets<FragmentBlock> fragments = {};  ///< Per zone, if they were made with a tree.
 };
 
 class PortalZoneMaker {

@@ -1,5 +1,5 @@
-// A camera, taken apart. Its planes are sums of its matrix's rows: see Gribb and Hartmann, "Fast Extraction of Viewing
-// Frustum Planes from the World-View-Projection Matrix", 2001.
+// A camera's frustum planes and eye. Its planes are sums of its matrix's rows: see Gribb and Hartmann, "Fast Extraction
+// of Viewing Frustum Planes from the World-View-Projection Matrix", 2001.
 #pragma once
 
 #include <algorithm>
@@ -35,8 +35,8 @@ struct Projection {
   Halfspace clip_plane = all_space();  ///< A mirror's.
   Octagon window = Octagon::screen();
   Viewpoint eye = {};
-  double slack = 0;                 ///< How far the matrix's roundings can move a plane near the eye.
-  bool is_direction_known = true;   ///< False for a parallel view whose eye is between its two ends.
+  double slack = 0;                 ///< How far the matrix's rounding error can move a plane near the eye.
+  bool is_direction_known = true;   ///< False for a parallel view whose eye is between its depth planes.
   bool has_start = false;           ///< Whether the near plane is bounded and known.
   std::array<Point, 4> start = {};  ///< Its corners.
 
@@ -46,7 +46,7 @@ struct Projection {
     return index % 2 == 0 ? mix(1, across, -part.low[index / 2], w) : mix(-1, across, part.high[index / 2], w);
   }
 
-  /// What a convex polygon covers: the whole screen if a corner is beside or behind the eye.
+  /// A convex polygon's screen bounds: the whole screen if a corner is beside or behind the eye.
   [[nodiscard]] Octagon cover_of(Corners corners) const noexcept {
     Octagon cover;
     for (const Point& corner : corners) {
@@ -62,7 +62,7 @@ struct Projection {
   }
 };
 
-/// Where three planes meet, times the second value.
+/// The intersection of three planes, in homogeneous coordinates.
 [[nodiscard]] inline std::pair<Point, double> meet(const Halfspace& a, const Halfspace& b,
                                                    const Halfspace& c) noexcept {
   const Point across = b.normal.cross(c.normal);
@@ -70,7 +70,7 @@ struct Projection {
           a.normal.dot(across)};
 }
 
-/// Sets the eye and the slack, and puts the near end first.
+/// Sets the eye and the slack, and puts the near plane first in `ends`.
 inline void find_eye(const Point& given, double precision, Halfspace (&ends)[2], Projection& view) noexcept {
   if (view.w.normal == Point()) {
     ends[0] = unit_plane(ends[0]);
@@ -88,7 +88,7 @@ inline void find_eye(const Point& given, double precision, Halfspace (&ends)[2],
   ends[0] = unit_plane(ends[0]);
   view.slack = 4 * precision * (apex.abs().sum() + std::abs(ends[0](apex)));
   view.eye = {(given - apex).norm() <= view.slack ? given : apex, 1};
-  // The far plane is the small difference of two rows, so their roundings move it much more.
+  // The far plane is the small difference of two rows, so their rounding errors move it much more.
   ends[1] = mix(1, ends[1], (ends[1].normal + view.w.normal).norm() * 8 * precision, view.w);
   ends[1].offset += 2 * view.slack;
   ends[1] = unit_plane(ends[1]);

@@ -35,7 +35,7 @@ void prepare_cell_contents(const TreeData<S>& data, const PvsData& pvs, CullingS
   state.marked_cells.clear();
 }
 
-/// StampSet the cells that may be seen from the starts, their fragments, and every node with such a fragment under it.
+/// Marks the cells that may be seen from the starts, their fragments, and every node with such a fragment under it.
 template <Scalar S>
 void mark_visible_nodes(const TreeData<S>& data, const Pvs& pvs, CullingState& state) {
   state.cells.reset(pvs.cell_count());

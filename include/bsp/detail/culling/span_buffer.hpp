@@ -33,14 +33,14 @@ class SpanBuffer {
  public:
   /// Opens the whole screen.
   void reset() {
-    spans_.resize(row_count * most_in_row);
-    boxes_.resize(row_count * most_in_row);
+    spans_.resize(row_count * max_in_row);
+    boxes_.resize(row_count * max_in_row);
     edges_.reserve(256);
     for (std::size_t row = 0; row < row_count; ++row) {
-      const double bottom = (2.0 * static_cast<double>(row) / row_count - 1) * rim;
-      const double top = bottom + 2 * rim / row_count;
+      const double bottom = (2.0 * static_cast<double>(row) / row_count - 1) * screen_edge;
+      const double top = bottom + 2 * screen_edge / row_count;
       counts_[row] = 0;
-      add(row, {4, {{-rim, bottom}, {rim, bottom}, {rim, top}, {-rim, top}}});
+      add(row, {4, {{-screen_edge, bottom}, {screen_edge, bottom}, {screen_edge, top}, {-screen_edge, top}}});
     }
   }
 
@@ -67,52 +67,52 @@ class SpanBuffer {
     is_thin_ = !(std::abs(area) > tolerance * (box_.right - box_.left + box_.top - box_.bottom));
     for (Edge& edge : edges_) {
       if (area < 0) edge = -edge;
-      for (const ScreenPoint& corner : corners) edge.dent = std::max(edge.dent, -edge(corner));
+      for (const ScreenPoint& corner : corners) edge.concavity = std::max(edge.concavity, -edge(corner));
     }
   }
 
   /// Whether any of the polygon may be open.
   [[nodiscard]] bool shows() const {
     return any_span(box_, [&](const Span& span) {
-      return std::ranges::none_of(edges_, [&](const Edge& edge) { return range(span, edge).second < -edge.dent; });
+      return std::ranges::none_of(edges_, [&](const Edge& edge) { return range(span, edge).second < -edge.concavity; });
     });
   }
 
-  /// Closes what the polygon covers. Where a row or a span has no room for the pieces, that part stays open.
+  /// Marks what the polygon covers as occluded. Where a row or a span has no room for the pieces, that part stays open.
   void cover() {
     if (is_thin_) return;
     const auto [first, end] = rows_of(box_);
     for (std::size_t row = first; row < end; ++row) {
       for (std::size_t i = counts_[row]; i-- > 0;) {
-        if (boxes_[row * most_in_row + i].touches(box_)) subtract(row, i);
+        if (boxes_[row * max_in_row + i].touches(box_)) subtract(row, i);
       }
     }
   }
 
  private:
   static constexpr std::size_t row_count = 8;
-  static constexpr std::size_t most_in_row = 256;
-  static constexpr std::size_t most_corners = 10;
-  static constexpr double rim = 1.0001;
+  static constexpr std::size_t max_in_row = 256;
+  static constexpr std::size_t max_corners = 10;
+  static constexpr double screen_edge = 1.0001;
 
   struct Span {
     std::size_t count;
-    ScreenPoint corners[most_corners];
+    ScreenPoint corners[max_corners];
   };
 
   /// Positive inside the polygon.
   struct Edge {
     double x, y, offset;
-    double dent;  ///< How far rounding put another corner outside it.
+    double concavity;  ///< How far rounding put another corner outside it.
 
     double operator()(const ScreenPoint& point) const noexcept { return x * point.x + y * point.y + offset; }
-    Edge operator-() const noexcept { return {-x, -y, -offset, dent}; }
+    Edge operator-() const noexcept { return {-x, -y, -offset, concavity}; }
   };
 
   [[nodiscard]] static std::pair<std::size_t, std::size_t> rows_of(const ScreenRectangle& box) noexcept {
-    if (!(box.bottom <= rim && box.top >= -rim)) return {0, 0};
+    if (!(box.bottom <= screen_edge && box.top >= -screen_edge)) return {0, 0};
     const auto row_at = [](double y) {
-      return static_cast<std::size_t>(std::clamp((y / rim + 1) * (row_count / 2.0), 0.0, row_count - 1.0));
+      return static_cast<std::size_t>(std::clamp((y / screen_edge + 1) * (row_count / 2.0), 0.0, row_count - 1.0));
     };
     return {row_at(box.bottom), row_at(box.top) + 1};
   }
@@ -121,7 +121,7 @@ class SpanBuffer {
   [[nodiscard]] bool any_span(const ScreenRectangle& box, const Test& test) const {
     const auto [first, end] = rows_of(box);
     for (std::size_t row = first; row < end; ++row) {
-      for (std::size_t i = row * most_in_row; i < row * most_in_row + counts_[row]; ++i) {
+      for (std::size_t i = row * max_in_row; i < row * max_in_row + counts_[row]; ++i) {
         if (boxes_[i].touches(box) && test(spans_[i])) return true;
       }
     }
@@ -145,7 +145,7 @@ class SpanBuffer {
       const ScreenPoint& to = span.corners[i + 1 < span.count ? i + 1 : 0];
       const double before = edge(from);
       const double after = edge(to);
-      if (part.count + (before >= 0 ? 1U : 0U) + (before * after < 0 ? 1U : 0U) > most_corners) return {span, false};
+      if (part.count + (before >= 0 ? 1U : 0U) + (before * after < 0 ? 1U : 0U) > max_corners) return {span, false};
       if (before >= 0) part.corners[part.count++] = from;
       if (!(before * after < 0)) continue;
       const double share = before / (before - after);
@@ -155,14 +155,14 @@ class SpanBuffer {
   }
 
   void add(std::size_t row, const Span& span) noexcept {
-    const std::size_t at = row * most_in_row + counts_[row]++;
+    const std::size_t at = row * max_in_row + counts_[row]++;
     spans_[at] = span;
     boxes_[at] = {};
     for (const ScreenPoint& corner : std::span(span.corners, span.count)) boxes_[at].extend(corner);
   }
 
   void subtract(std::size_t row, std::size_t index) noexcept {
-    const std::size_t at = row * most_in_row + index;
+    const std::size_t at = row * max_in_row + index;
     for (const Edge& edge : edges_) {
       const auto [low, high] = range(spans_[at], edge);
       if (high <= tolerance_ && low < -tolerance_) return;
@@ -174,14 +174,14 @@ class SpanBuffer {
       if (low >= -tolerance_) continue;
       const auto [outer, outer_fits] = cut(rest, -edge);
       const auto [inner, inner_fits] = cut(rest, edge);
-      if (high <= tolerance_ || !outer_fits || !inner_fits || counts_[row] == most_in_row) {
+      if (high <= tolerance_ || !outer_fits || !inner_fits || counts_[row] == max_in_row) {
         counts_[row] = count;
         return;
       }
       add(row, outer);
       rest = inner;
     }
-    const std::size_t last = row * most_in_row + --counts_[row];
+    const std::size_t last = row * max_in_row + --counts_[row];
     spans_[at] = spans_[last];
     boxes_[at] = boxes_[last];
   }

@@ -32,7 +32,7 @@ class SpanRasterizer {
     return state_.spans.is_open(cover);
   }
 
-  /// Of the state's polygon, which it overwrites, as `cover` does.
+  /// Tests `state.polygon`, and overwrites it, as `cover` does.
   [[nodiscard]] bool shows() { return select(view_.near_plane) ? state_.spans.shows() : !state_.polygon.empty(); }
 
   void cover() {
@@ -84,7 +84,7 @@ void cull_occluded(const TreeData<S>& data, const Camera<S>& camera, CullingStat
     return true;
   };
   traversal::visit_in_order(data, 0, view.eye, Order::front_to_back, enter, [&](std::uint32_t node) {
-    // A node's fragments cover only when all were tried, as some may lie in one plane.
+    // A node's fragments become occluders only after all are tested, as some may be coplanar.
     std::size_t count = 0;
     const bool continues =
         traversal::visit_own_fragments(data, node, view.eye, Order::front_to_back, [&](std::uint32_t id) {

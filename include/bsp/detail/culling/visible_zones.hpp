@@ -22,10 +22,10 @@ struct ScreenBounds {
 
 /// What a walk finds. It has room for any walk of its zones.
 struct VisibleZones {
-  static constexpr std::uint32_t most_in_zone = 4;
+  static constexpr std::uint32_t max_in_zone = 4;
 
   Array<ScreenBounds> all;
-  Array<std::uint32_t> first;  ///< By zone.
+  Array<std::uint32_t> first;  ///< Per zone.
   Array<std::uint32_t> queue;  ///< A ring, whose size is a power of two.
 
   void reset(std::size_t zone_count) {
@@ -33,8 +33,8 @@ struct VisibleZones {
     all.clear();
     if (first.size() >= zone_count) return;
     first.resize(zone_count, no_id);
-    all.reserve(most_in_zone * zone_count);
-    queue.resize(std::bit_ceil(most_in_zone * zone_count));
+    all.reserve(max_in_zone * zone_count);
+    queue.resize(std::bit_ceil(max_in_zone * zone_count));
   }
 
   /// Calls `visit(window)` for each of a zone's, until it returns true; then returns true.

@@ -1,5 +1,5 @@
-// Rays that are cast at random seldom find a small, bright surface. So what a patch first gives out beyond a few times
-// the scene's mean is its sampled, and a tile with sampled is a area_light, at which rays are aimed.
+// Random rays seldom hit a small, bright surface. So the part of a patch's initial radiosity above a few times the
+// scene's mean is sampled directly: a tile with such emission becomes an area light.
 #pragma once
 
 #include <algorithm>
@@ -26,13 +26,13 @@ struct AreaLight {
 };
 
 struct AreaLights {
-  Array<SampledEmission> sampled = {};  ///< By patch of a surface.
-  Array<float> running_power = {};      ///< Likewise: of its area_light, up to and including it.
+  Array<SampledEmission> sampled = {};  ///< Per patch of a surface.
+  Array<float> running_power = {};      ///< Likewise: the prefix sum of power within its area light.
   Array<AreaLight> all = {};
-  Array<std::uint32_t> clusters = {};  ///< By area_light.
+  Array<std::uint32_t> clusters = {};  ///< Per area light.
 };
 
-/// Takes the sampled out of `radiosity`. All that a patch emits is sampled if rays pass through it.
+/// Moves the directly sampled emission out of `radiosity`. For a patch that casts no shadow, that is all of it.
 [[nodiscard]] inline AreaLights extract_area_lights(const BakeScene& scene, const Patches& patches,
                                                     std::span<Rgb> radiosity) {
   const float threshold = 3 * mean_brightness(patches, radiosity);
@@ -60,7 +60,7 @@ struct AreaLights {
   return area_lights;
 }
 
-/// A guess at the light that a area_light gives a tile.
+/// An estimate of the light that an area light gives a tile, for importance sampling.
 [[nodiscard]] inline float importance_of(const AreaLight& area_light, const GridPoint& center, const GridPoint& reach,
                                          const GridPoint& normal) noexcept {
   const GridPoint apart = area_light.center - center;
@@ -71,7 +71,7 @@ struct AreaLights {
   return area_light.power / squared * std::min(rise * light_rise / squared, 1.0F);
 }
 
-/// Picks from running sums with a number from 0 to 1, and stretches what is left of the number to that range again.
+/// Samples a discrete CDF with a number from 0 to 1, and rescales the number to that range for reuse.
 [[nodiscard]] inline std::uint32_t pick(std::span<const float> sums, double& number) noexcept {
   const double target = number * sums.back();
   const auto found = std::upper_bound(sums.begin(), sums.end() - 1, target);
@@ -80,7 +80,7 @@ struct AreaLights {
   return static_cast<std::uint32_t>(found - sums.begin());
 }
 
-/// Maps the unit square evenly onto a convex outline.
+/// Maps the unit square uniformly onto a convex outline.
 [[nodiscard]] inline Uv point_within(std::span<const Uv> outline, float first, float second) noexcept {
   const Uv& apex = outline[0];
   const auto area_up_to = [&](std::size_t i) {

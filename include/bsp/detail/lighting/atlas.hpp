@@ -13,9 +13,9 @@
 
 namespace bsp::detail::inline BSP_ISA::bake {
 
-/// Gives the charts of the fragments that have patches their places, on shelves, and sizes the lightmaps.
+/// Shelf-packs the charts of the fragments that have patches, and sizes the lightmaps.
 inline void pack_charts(const Patches& patches, LightingData& data) {
-  constexpr std::uint32_t most_side = 4096;
+  constexpr std::uint32_t max_side = 4096;
   Array<std::uint32_t> lit;
   for (std::uint32_t i = 0; i < patches.surface_count(); ++i) {
     if (lit.empty() || lit.back() != patches.all[i].fragment) lit.push_back(patches.all[i].fragment);
@@ -28,7 +28,7 @@ inline void pack_charts(const Patches& patches, LightingData& data) {
     widest = std::max(widest, data.charts[fragment].columns());
   }
   const std::uint32_t width =
-      std::max(widest, std::min(std::bit_ceil(static_cast<std::uint32_t>(std::sqrt(area))), most_side));
+      std::max(widest, std::min(std::bit_ceil(static_cast<std::uint32_t>(std::sqrt(area))), max_side));
   std::sort(lit.begin(), lit.end(), [&](std::uint32_t a, std::uint32_t b) {
     return std::pair(data.charts[b].height, a) < std::pair(data.charts[a].height, b);
   });
@@ -42,7 +42,7 @@ inline void pack_charts(const Patches& patches, LightingData& data) {
       x = 0;
       y = data.lightmaps.back().height;
     }
-    if (y > 0 && y + chart.rows() > most_side) {
+    if (y > 0 && y + chart.rows() > max_side) {
       data.lightmaps.push_back({width, 0});
       x = y = 0;
     }
@@ -55,15 +55,15 @@ inline void pack_charts(const Patches& patches, LightingData& data) {
   data.charts = std::move(placed);
 }
 
-/// By node, whether it is inside a solid: nearly all that it sees are backs, or a good share of what its region sees.
+/// Per node, whether it is inside a solid: nearly all of its rays hit back faces, or a third of its region's do.
 [[nodiscard]] inline Array<bool> buried_nodes(const Patches& patches, const Nodes& nodes,
-                                              std::span<const GatherResult> views) {
+                                              std::span<const GatherResult> results) {
   Array<float> by_region(patches.surface_count());
   Array<float> by_node(nodes.count);
   for (std::size_t i = 0; i < patches.surface_count(); ++i) {
-    const float backs = static_cast<float>(views[i].backs) / static_cast<float>(views[i].rays);
-    by_region[nodes.regions[i]] += (backs - 0.33F) * patches.all[i].area;
-    for (const std::uint32_t node : nodes.of_patch[i]) by_node[node] += (backs - 0.9F) * patches.all[i].area;
+    const float back_hits = static_cast<float>(results[i].back_hits) / static_cast<float>(results[i].rays);
+    by_region[nodes.regions[i]] += (back_hits - 0.33F) * patches.all[i].area;
+    for (const std::uint32_t node : nodes.of_patch[i]) by_node[node] += (back_hits - 0.9F) * patches.all[i].area;
   }
   Array<bool> buried(nodes.count);
   for (std::size_t i = 0; i < patches.surface_count(); ++i) {
@@ -73,8 +73,8 @@ inline void pack_charts(const Patches& patches, LightingData& data) {
   return buried;
 }
 
-/// Where a wall stands within a fragment, as detail may, a texel has a node for each side. Then a buried one gives
-/// way, and the others all take the darkest of them, in the fragments nearby too.
+/// Where a wall stands within a fragment, as detail may, a texel has a node for each side. Then a node inside a solid
+/// is ignored, and the others all take the darkest of them, in the fragments nearby too.
 class TexelWriter {
  public:
   TexelWriter() = default;
@@ -132,8 +132,8 @@ class TexelWriter {
     return range.is_empty() ? Rgb() : range.min();
   }
 
-  Array<Array<std::uint32_t>> nodes_;  ///< By lightmap and texel.
-  Array<std::uint32_t> leaders_;       ///< By node, the first of those that it shares texels with.
+  Array<Array<std::uint32_t>> nodes_;  ///< Per lightmap and texel.
+  Array<std::uint32_t> leaders_;       ///< Per node, the first of those that it shares texels with.
 };
 
 }  // namespace bsp::detail::inline BSP_ISA::bake

@@ -19,11 +19,11 @@ namespace bsp::detail::inline BSP_ISA::bake {
   return {origin.as<float>(), direction.as<float>(), 0, t_max};
 }
 
-/// What a ray met.
+/// A ray's hit, in grid coordinates.
 struct RayHit {
   float t = 0;
   PolygonId polygon = no_id;
-  std::uint32_t facing = no_id;  ///< Of the polygon there; `no_id` if the ray met its back.
+  std::uint32_t facing = no_id;  ///< Of the polygon there; `no_id` for a back-face hit.
 };
 
 /// The polygons that cast shadows.
@@ -48,7 +48,7 @@ class Occluders {
   }
 };
 
-/// A fragment, as light meets it.
+/// What the bake needs of a fragment.
 struct LitFragment {
   GridPoint normal = {0, 0, 1};
   PolygonId polygon = no_id;
@@ -65,9 +65,9 @@ struct BakeScene {
   float tolerance = 0;  ///< How far a fragment may reach through a wall that it ends at.
   float lift = 0;       ///< Rays start this far above a surface.
 
-  Array<LitFragment> fragments = {};  ///< By fragment.
-  Buckets<Point> corners = {};        ///< By fragment; none if it takes no light.
-  Array<bool> is_sky = {};            ///< By polygon.
+  Array<LitFragment> fragments = {};  ///< Per fragment.
+  Buckets<Point> corners = {};        ///< Per fragment; none if it takes no light.
+  Array<bool> is_sky = {};            ///< Per polygon.
   Array<Light<float>> lights = {};
 
   [[nodiscard]] bool shows_sky(const RayHit& ray_hit) const {
@@ -82,13 +82,13 @@ struct BakeScene {
   }
 };
 
-/// Numbered things, listed by the clusters that they are in.
-class ByCluster {
+/// Item indices, grouped by their PVS clusters.
+class ClusterIndex {
  public:
-  /// A thing whose cluster is `no_id` is seen from everywhere.
-  ByCluster(const PvsData& pvs, std::span<const std::uint32_t> clusters)
+  /// An item whose cluster is `no_id` is seen from everywhere.
+  ClusterIndex(const PvsData& pvs, std::span<const std::uint32_t> clusters)
       : pvs_(pvs), occupied_(pvs.rows.size() / 32 + 1) {
-    things_ = Buckets<std::uint32_t>::collect(pvs.rows.size() + 1, [&](const auto& emit) {
+    items_ = Buckets<std::uint32_t>::collect(pvs.rows.size() + 1, [&](const auto& emit) {
       for (std::uint32_t i = 0; i < clusters.size(); ++i) emit(std::min(clusters[i], size32(pvs.rows)), i);
     });
     for (const std::uint32_t cluster : clusters) {
@@ -97,13 +97,13 @@ class ByCluster {
   }
 
   void list_visible(std::uint32_t from, Array<std::uint32_t>& out) const {
-    const std::span<const std::uint32_t> always = from == no_id ? things_.values : things_[pvs_.rows.size()];
+    const std::span<const std::uint32_t> always = from == no_id ? items_.values : items_[pvs_.rows.size()];
     out.assign(always.begin(), always.end());
     if (from == no_id) return;
     for (BitWord word : pvs_.rows[from]) {
       word.bits &= occupied_[word.index];
       for_each_member({&word, 1}, [&](std::uint32_t cluster) {
-        for (const std::uint32_t thing : things_[cluster]) out.push_back(thing);
+        for (const std::uint32_t item : items_[cluster]) out.push_back(item);
       });
     }
   }
@@ -111,7 +111,7 @@ class ByCluster {
  private:
   const PvsData& pvs_;
   Array<std::uint32_t> occupied_;
-  Buckets<std::uint32_t> things_;
+  Buckets<std::uint32_t> items_;
 };
 
 }  // namespace bsp::detail::inline BSP_ISA::bake

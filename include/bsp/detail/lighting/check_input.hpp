@@ -17,15 +17,15 @@ namespace bsp::detail::inline BSP_ISA::bake {
 
 /// False for NaN.
 template <Scalar S>
-[[nodiscard]] bool is_amount(const Vec3<S>& colour, S limit = S(1e20)) noexcept {
+[[nodiscard]] bool is_valid_colour(const Vec3<S>& colour, S limit = S(1e20)) noexcept {
   return is_finite(colour) && Vector3(colour).min_component() >= 0 && max_abs(colour) < limit;
 }
 
-inline constexpr const char* amount_fault = " is NaN, negative, or 1e20 or more";
+inline constexpr const char* colour_fault = " is NaN, negative, or 1e20 or more";
 
 template <Scalar S>
 [[nodiscard]] std::string fault_of(const Light<S>& light) {
-  if (!is_amount(light.intensity)) return std::string("its intensity") + amount_fault;
+  if (!is_valid_colour(light.intensity)) return std::string("its intensity") + colour_fault;
   if (!is_finite(light.position) || !is_finite(light.direction)) return "a coordinate is NaN or infinite";
   const bool is_spot = light.type == LightType::spot;
   if ((is_spot || light.type == LightType::sun) && max_abs(light.direction) == 0) return "it has no direction";
@@ -47,9 +47,9 @@ template <Scalar S>
   }
   for (std::size_t tag = 0; tag < materials.size(); ++tag) {
     const std::string place = "material " + std::to_string(tag) + ": its ";
-    if (!is_amount(materials[tag].reflectance, S(1)))
+    if (!is_valid_colour(materials[tag].reflectance, S(1)))
       return refuse(place + "reflectance is NaN, negative, or 1 or more");
-    if (!is_amount(materials[tag].emission)) return refuse(place + "emission" + amount_fault);
+    if (!is_valid_colour(materials[tag].emission)) return refuse(place + "emission" + colour_fault);
   }
   for (std::size_t index = 0; index < options.lights.size(); ++index) {
     const std::string fault = fault_of(options.lights[index]);

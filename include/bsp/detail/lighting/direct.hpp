@@ -1,5 +1,5 @@
-// The light that comes straight from points, spots and suns. Each patch is tried at its centroid, and then divided
-// into quarters, up to three times, where the light varies.
+// Direct light from points, spots and suns. Each patch is sampled at its centroid, and then subdivided into quarters,
+// up to three times, where the light varies.
 #pragma once
 
 #include <algorithm>
@@ -13,10 +13,10 @@
 
 namespace bsp::detail::inline BSP_ISA::bake {
 
-/// One worker's means to light a tile.
+/// Computes the direct light of tiles. Each worker has its own.
 class DirectLighter {
  public:
-  DirectLighter(const BakeScene& scene, const Patches& patches, const ByCluster& lights)
+  DirectLighter(const BakeScene& scene, const Patches& patches, const ClusterIndex& lights)
       : scene_(scene), patches_(patches), lights_(lights) {}
 
   void light_centroids(const Tile& tile, std::span<Rgb> direct) {
@@ -28,7 +28,7 @@ class DirectLighter {
     for (const Sample& sample : samples_) direct[sample.patch] = sample.light;
   }
 
-  /// Divides each patch whose light varies by more than a share of its own plus `dim`. `spreads` is by patch.
+  /// Divides each patch whose light varies by more than a fraction of its own plus `dim`. `spreads` is by patch.
   void refine(const Tile& tile, std::span<const float> spreads, float dim, std::span<Rgb> direct) {
     const auto is_uneven = [&](float spread, std::uint32_t patch) {
       return spread > 0.125F * (direct[patch].sum() + dim);
@@ -74,7 +74,7 @@ class DirectLighter {
     float share = 1;  ///< Of the patch's area.
   };
 
-  /// What a sample gets if its ray arrives.
+  /// What a sample gets if its shadow ray is unoccluded.
   struct ShadowRay {
     std::uint32_t sample, light;
     float factor;
@@ -164,10 +164,10 @@ class DirectLighter {
 
   const BakeScene& scene_;
   const Patches& patches_;
-  const ByCluster& lights_;
+  const ClusterIndex& lights_;
   Array<std::uint32_t> visible_;
   Array<Sample> samples_, coarse_, finer_;
-  Array<std::size_t> ends_;  ///< By coarse sample, of its quarters.
+  Array<std::size_t> ends_;  ///< Per coarse sample, of its quarters.
   Winding part_, spare_;
   Array<Ray<float>> rays_;
   Array<ShadowRay> shadow_rays_;
@@ -185,7 +185,7 @@ class DirectLighter {
   return area > 0 ? static_cast<float>(power / area) : 0;
 }
 
-/// By patch, the mean irradiance. Progress runs up to `until`.
+/// Per patch, the mean irradiance. Progress runs up to `until`.
 [[nodiscard]] inline Array<Rgb> direct_light(const BakeScene& scene, const Patches& patches, const Nodes& nodes,
                                              ThreadPool& pool, double until) {
   Array<Rgb> direct(patches.all.size(), Rgb());
@@ -195,7 +195,7 @@ class DirectLighter {
   for (const Light<float>& light : scene.lights) {
     clusters.push_back(light.type == LightType::sun ? no_id : scene.cluster_at(light.position).value_or(no_id));
   }
-  const ByCluster lights(*scene.pvs, clusters);
+  const ClusterIndex lights(*scene.pvs, clusters);
   Array<DirectLighter> workers(pool.size(), DirectLighter(scene, patches, lights));
   for_each_tile(patches, pool, 0, until / 3, [&](std::size_t tile, unsigned worker) {
     workers[worker].light_centroids(patches.tiles[tile], direct);

@@ -1,7 +1,6 @@
-// Each patch casts rays once, spread by the cosine, and keeps the patches that they met: a row of form factors, which
-// every bounce uses again. SampledEmission is found both by those rays and by rays aimed at area_lights, which are
-// weighed against each other as in Veach and Guibas, "Optimally Combining Sampling Techniques for Monte Carlo
-// Rendering", 1995.
+// Each patch casts cosine-weighted rays once, and keeps the patches that they hit: a row of form factors, which every
+// bounce reuses. Area lights are found both by those rays and by light sampling, combined by multiple importance
+// sampling: Veach and Guibas, "Optimally Combining Sampling Techniques for Monte Carlo Rendering", 1995.
 #pragma once
 
 #include <algorithm>
@@ -21,16 +20,16 @@ struct GatherResult {
   Rgb sky = {};  ///< Irradiance, as is `sampled`.
   Rgb sampled = {};
   std::uint32_t rays = 0;
-  std::uint32_t fronts = 0;  ///< How many met a patch. Its tile lists them.
-  std::uint32_t backs = 0;
+  std::uint32_t front_hits = 0;  ///< How many hit the front of a patch. Its tile lists those patches.
+  std::uint32_t back_hits = 0;
 };
 
 struct Transfers {
-  Array<GatherResult> views = {};        ///< By patch.
-  Array<Array<std::uint32_t>> met = {};  ///< By tile: its patches' fronts, one after another.
+  Array<GatherResult> results = {};              ///< Per patch.
+  Array<Array<std::uint32_t>> hit_patches = {};  ///< Per tile: the patches that its patches' rays hit, in order.
 };
 
-/// One worker's means to find a tile's transfers.
+/// Computes the form factors of tiles. Each worker has its own.
 class Gatherer {
  public:
   struct Shared {
@@ -38,57 +37,60 @@ class Gatherer {
     const Patches& patches;
     PatchFinder finder;
     const AreaLights& area_lights;
-    ByCluster lights_by_cluster;
-    std::span<const float> shares;  ///< By patch, of `rays`.
+    ClusterIndex lights_by_cluster;
+    std::span<const float> shares;  ///< Per patch, of `rays`.
     std::uint32_t rays;
   };
 
   explicit Gatherer(const Shared& shared)
-      : shared_(shared), scene_(shared.scene), area_lights_(shared.area_lights), chances_(area_lights_.all.size()) {
+      : shared_(shared),
+        scene_(shared.scene),
+        area_lights_(shared.area_lights),
+        probabilities_(area_lights_.all.size()) {
     for (std::uint32_t i = 0; i < std::max(shared.rays, fewest_rays); ++i) {
       const double angle = 2 * std::numbers::pi * golden * i;
-      turns_.push_back({static_cast<float>(std::cos(angle)), static_cast<float>(std::sin(angle))});
+      spiral_.push_back({static_cast<float>(std::cos(angle)), static_cast<float>(std::sin(angle))});
     }
     for (const Light<float>& light : scene_.lights) {
       if (light.type == LightType::sky) skies_.push_back(light);
     }
   }
 
-  [[nodiscard]] Array<std::uint32_t> gather(const Tile& tile, std::span<GatherResult> views) {
+  [[nodiscard]] Array<std::uint32_t> gather(const Tile& tile, std::span<GatherResult> results) {
     weigh_lights(tile);
     normal_ = tile.normal;
-    met_.clear();
+    hit_patches_.clear();
     for (std::uint32_t first = tile.patches.begin; first < tile.patches.end;) {
-      // Enough patches at a time to fill the batches that rays are quick in.
+      // Enough patches at a time to fill the ray batches.
       IndexRange some = {first, first};
       rays_.clear();
       light_samples_.clear();
       for (; some.end < tile.patches.end && rays_.size() < 1024; ++some.end) {
         const auto wanted = static_cast<std::uint32_t>(shared_.shares[some.end] * static_cast<float>(shared_.rays));
-        views[some.end].rays = std::max(wanted, fewest_rays);
-        spread_rays(some.end, views[some.end].rays);
+        results[some.end].rays = std::max(wanted, fewest_rays);
+        sample_hemisphere(some.end, results[some.end].rays);
       }
-      for (std::uint32_t patch = some.begin; patch < some.end; ++patch) sample_lights(patch, views[patch].rays);
+      for (std::uint32_t patch = some.begin; patch < some.end; ++patch) sample_lights(patch, results[patch].rays);
       ray_hits_.resize(rays_.size());
       scene_.occluders->cast(rays_, ray_hits_, Occluders::Sides::front);
       std::size_t next = 0;
-      for (GatherResult& view : views.subspan(some.begin, some.size())) {
-        for (std::uint32_t i = 0; i < view.rays; ++i, ++next) note(rays_[next], ray_hits_[next], view);
+      for (GatherResult& result : results.subspan(some.begin, some.size())) {
+        for (std::uint32_t i = 0; i < result.rays; ++i, ++next) record_hit(rays_[next], ray_hits_[next], result);
       }
       for (const LightSample& sample : light_samples_) {
         const RayHit& ray_hit = ray_hits_[next++];
         const bool arrived = ray_hit.polygon == sample.polygon && (sample.polygon == no_id || ray_hit.facing != no_id);
-        if (arrived) views[sample.patch].sampled += sample.light;
+        if (arrived) results[sample.patch].sampled += sample.light;
       }
       first = some.end;
     }
-    return met_;
+    return hit_patches_;
   }
 
  private:
   struct LightSample {
     std::uint32_t patch;
-    PolygonId polygon;  ///< What the ray must meet.
+    PolygonId polygon;  ///< What the ray must hit.
     Rgb light;
   };
 
@@ -108,23 +110,23 @@ class Gatherer {
   }
 
   void weigh_lights(const Tile& tile) {
-    for (const std::uint32_t area_light : visible_) chances_[area_light] = 0;
+    for (const std::uint32_t area_light : visible_) probabilities_[area_light] = 0;
     shared_.lights_by_cluster.list_visible(tile.cluster, visible_);
     const GridPoint center = GridPoint(tile.bounds.center()) + tile.normal * scene_.lift;
     const GridPoint reach = tile.bounds.sizes() / 2;
     sums_.clear();
     float total = 0;
     for (const std::uint32_t area_light : visible_) {
-      chances_[area_light] = importance_of(area_lights_.all[area_light], center, reach, tile.normal);
-      sums_.push_back(total += chances_[area_light]);
+      probabilities_[area_light] = importance_of(area_lights_.all[area_light], center, reach, tile.normal);
+      sums_.push_back(total += probabilities_[area_light]);
     }
     has_lights_ = total > 0 && total < infinity<float>;
     for (const std::uint32_t area_light : visible_)
-      chances_[area_light] = has_lights_ ? chances_[area_light] / total : 0;
+      probabilities_[area_light] = has_lights_ ? probabilities_[area_light] / total : 0;
   }
 
   /// A Fibonacci spiral on the unit disc, raised to the hemisphere.
-  void spread_rays(std::uint32_t patch, std::uint32_t count) {
+  void sample_hemisphere(std::uint32_t patch, std::uint32_t count) {
     const auto [first, second] = tangents_of(to_double(normal_));
     const double angle = 2 * std::numbers::pi * dither(patch, 0.7548776662, 0.5698402910);
     const GridPoint across = Point(first * std::cos(angle) + second * std::sin(angle)).cast<float>();
@@ -132,15 +134,15 @@ class Gatherer {
     const auto shift = static_cast<float>(0.001 + 0.998 * dither(patch, 0.4142135624, 0.7320508076));
     for (std::uint32_t i = 0; i < count; ++i) {
       const float squared = (static_cast<float>(i) + shift) / static_cast<float>(count);
-      const GridPoint outwards = GridPoint(across * turns_[i].u + along * turns_[i].v) * std::sqrt(squared);
+      const GridPoint outwards = GridPoint(across * spiral_[i].u + along * spiral_[i].v) * std::sqrt(squared);
       rays_.push_back(ray_along(shared_.patches.all[patch].place, outwards + normal_ * std::sqrt(1 - squared)));
     }
   }
 
-  /// How many of the aimed rays of a patch with so many spread ones are expected on a unit of another's area.
+  /// The expected light samples per unit of an emitter's area, from a patch with `spread` hemisphere rays.
   [[nodiscard]] float sample_density(const SampledEmission& sampled, std::uint32_t spread) const noexcept {
     const std::uint32_t aimed = spread / rays_per_light_sample;
-    return static_cast<float>(aimed) * chances_[sampled.area_light] *
+    return static_cast<float>(aimed) * probabilities_[sampled.area_light] *
            (sampled.radiosity.sum() / area_lights_.all[sampled.area_light].power);
   }
 
@@ -168,7 +170,8 @@ class Gatherer {
       const float squared = towards.squared_norm();
       const float form = rise / squared * light_rise / squared * std::numbers::inv_pi_v<float>;
       const LitFragment& piece = scene_.fragments[source.fragment];
-      // No spread ray meets a surface that casts no shadow. Its weight is capped, lest a very near sample flare.
+      // No hemisphere ray hits a surface that casts no shadow. The weight is clamped, against fireflies from very near
+      // samples.
       const float weight =
           form / (sample_density(sampled, spread) + form * (piece.casts ? static_cast<float>(spread) : 0));
       if (!(weight < infinity<float>)) continue;
@@ -178,48 +181,48 @@ class Gatherer {
     }
   }
 
-  void note(const Ray<float>& ray, const RayHit& ray_hit, GatherResult& view) {
-    const auto count = static_cast<float>(view.rays);
+  void record_hit(const Ray<float>& ray, const RayHit& ray_hit, GatherResult& result) {
+    const auto count = static_cast<float>(result.rays);
     if (scene_.shows_sky(ray_hit)) {
       for (const Light<float>& sky : skies_) {
-        if (GridPoint(sky.direction).dot(ray.direction) <= 0) view.sky += Rgb(sky.intensity) / count;
+        if (GridPoint(sky.direction).dot(ray.direction) <= 0) result.sky += Rgb(sky.intensity) / count;
       }
       return;
     }
     if (ray_hit.facing == no_id) {
-      ++view.backs;
+      ++result.back_hits;
       return;
     }
     const std::uint32_t patch = shared_.finder.find(ray, ray_hit);
     if (patch == no_id) return;
-    met_.push_back(patch);
-    ++view.fronts;
+    hit_patches_.push_back(patch);
+    ++result.front_hits;
     const SampledEmission& sampled = area_lights_.sampled[patch];
     if (sampled.area_light == no_id) return;
     const float cosines =
         std::abs(normal_.dot(ray.direction) * area_lights_.all[sampled.area_light].normal.dot(ray.direction));
-    const float aimed = sample_density(sampled, view.rays) * std::numbers::pi_v<float> * ray_hit.t * ray_hit.t;
-    view.sampled += sampled.radiosity / (count + aimed / (cosines + 1e-20F));
+    const float aimed = sample_density(sampled, result.rays) * std::numbers::pi_v<float> * ray_hit.t * ray_hit.t;
+    result.sampled += sampled.radiosity / (count + aimed / (cosines + 1e-20F));
   }
 
   const Shared& shared_;
   const BakeScene& scene_;
   const AreaLights& area_lights_;
-  Array<Uv> turns_;
+  Array<Uv> spiral_;
   Array<Light<float>> skies_;
   GridPoint normal_ = {};
   Array<std::uint32_t> visible_;
-  Array<float> sums_;     ///< Of the importance of the visible area_lights.
-  Array<float> chances_;  ///< By area_light, of being aimed at.
+  Array<float> sums_;           ///< The CDF of the importance of the visible area lights.
+  Array<float> probabilities_;  ///< Per area light, of being sampled.
   bool has_lights_ = false;
   Array<Ray<float>> rays_;
   Array<LightSample> light_samples_;
   Array<RayHit> ray_hits_;
-  Array<std::uint32_t> met_;
+  Array<std::uint32_t> hit_patches_;
 };
 
-/// By patch, its share of a whole patch's rays. A patch that has few neighbours to be averaged with gets more than its
-/// area's worth.
+/// Per patch, its fraction of a whole patch's rays. A patch that has few neighbours to be averaged with gets more than
+/// its area's worth.
 [[nodiscard]] inline Array<float> ray_shares(const Patches& patches, const Nodes& nodes) {
   Array<float> areas(patches.surface_count());
   for (std::size_t i = 0; i < areas.size(); ++i) areas[nodes.regions[i]] += patches.all[i].area;
@@ -234,11 +237,11 @@ class Gatherer {
                                               double to) {
   const Patches& patches = shared.patches;
   Transfers transfers;
-  transfers.views.resize(patches.all.size());
-  transfers.met.resize(patches.tiles.size());
+  transfers.results.resize(patches.all.size());
+  transfers.hit_patches.resize(patches.tiles.size());
   Array<Gatherer> workers(pool.size(), Gatherer(shared));
   for_each_tile(patches, pool, from, to, [&](std::size_t tile, unsigned worker) {
-    transfers.met[tile] = workers[worker].gather(patches.tiles[tile], transfers.views);
+    transfers.hit_patches[tile] = workers[worker].gather(patches.tiles[tile], transfers.results);
   });
   return transfers;
 }

@@ -26,10 +26,10 @@ struct LightingData {
   float probe_spacing = 1;  ///< In texels.
 
   Array<BakedMaterial> materials = {};
-  Array<std::uint32_t> tags = {};         ///< By polygon.
-  Buckets<std::uint32_t> fragments = {};  ///< By polygon, those that take light.
-  Array<bake::Chart> charts = {};         ///< By fragment. All that take no light share a black one.
-  Buckets<bake::Uv> outlines = {};        ///< By fragment, in its chart.
+  Array<std::uint32_t> tags = {};         ///< Per polygon.
+  Buckets<std::uint32_t> fragments = {};  ///< Per polygon, those that take light.
+  Array<bake::Chart> charts = {};         ///< Per fragment. All that take no light share a black one.
+  Buckets<bake::Uv> outlines = {};        ///< Per fragment, in its chart.
   Array<Lightmap> lightmaps = {};
   Array<BakedProbe> probes = {};  ///< In the order of their cubes' keys.
 };

@@ -1,5 +1,5 @@
-// A node is a corner of the grid, as one side of the walls knows it. Patches that lie side by side in a flat surface
-// and see each other share nodes, which leaves no seam between them. Others do not, which lets no light through.
+// A node is a vertex of the radiosity mesh: a grid corner on one side of the walls. Adjacent coplanar patches that see
+// each other share nodes, which avoids seams. Others do not, which avoids light leaks.
 #pragma once
 
 #include <algorithm>
@@ -17,7 +17,7 @@
 namespace bsp::detail::inline BSP_ISA::bake {
 
 struct Nodes {
-  Array<std::array<std::uint32_t, 4>> of_patch = {};  ///< By patch of a surface, in the order of `corner_weights`.
+  Array<std::array<std::uint32_t, 4>> of_patch = {};  ///< Per patch of a surface, in the order of `corner_weights`.
   Array<std::uint32_t> regions = {};                  ///< Likewise: the first patch of those joined to it.
   std::uint32_t count = 0;
 };
@@ -89,7 +89,7 @@ class NodeMaker {
     return scene_.fragments[patches_.all[patch].fragment].normal;
   }
 
-  /// Where a square has a crowd of patches, a few joins each are enough to chain them.
+  /// Where a square has many patches, a few joins each are enough to chain them.
   void find_joins(std::size_t index, std::uint32_t step, Array<Join>& joins) const {
     constexpr float flat_cosine = 0.999F;
     const float slack = 0.03F + scene_.tolerance;
@@ -112,7 +112,7 @@ class NodeMaker {
   Array<Entry> entries_;
 };
 
-/// Moves light between patches and their nodes.
+/// Resamples light between patches and their nodes.
 class Resampler {
  public:
   Resampler(const Patches& patches, const Nodes& nodes) : patches_(patches), nodes_(nodes), totals_(nodes.count) {
@@ -120,7 +120,7 @@ class Resampler {
         [&](std::uint32_t patch, std::uint32_t node, float share) { totals_[node] += weight(patch, share); });
   }
 
-  /// By node, the mean of the patches around it.
+  /// Per node, the mean of the patches around it.
   [[nodiscard]] Array<Rgb> to_nodes(std::span<const Rgb> by_patch) const {
     Array<Rgb> by_node(nodes_.count, Rgb());
     for_each_corner([&](std::uint32_t patch, std::uint32_t node, float share) {
@@ -129,7 +129,7 @@ class Resampler {
     return by_node;
   }
 
-  /// By patch, the bilinear sample at its centroid.
+  /// Per patch, the bilinear sample at its centroid.
   [[nodiscard]] Array<Rgb> to_patches(std::span<const Rgb> by_node) const {
     Array<Rgb> by_patch(patches_.surface_count(), Rgb());
     for_each_corner(
@@ -137,14 +137,14 @@ class Resampler {
     return by_patch;
   }
 
-  /// By node, the least and the most of the patches around it.
+  /// Per node, the least and the most of the patches around it.
   [[nodiscard]] Array<Aabb<float>> ranges(std::span<const Rgb> by_patch) const {
     Array<Aabb<float>> by_node(nodes_.count);
     for_each_corner([&](std::uint32_t patch, std::uint32_t node, float) { by_node[node].extend(by_patch[patch]); });
     return by_node;
   }
 
-  /// Averages each patch with those up to `reach` away. What that takes from a steady slope or a bend is put back.
+  /// Averages each patch with those up to `reach` away. The blurred residual is added back, which preserves gradients.
   [[nodiscard]] Array<Rgb> denoise(Array<Rgb> by_patch, int reach) const {
     const auto blur = [&](Array<Rgb> light) {
       for (int pass = 0; pass < reach; ++pass) light = to_patches(to_nodes(light));
@@ -160,8 +160,8 @@ class Resampler {
     return by_patch;
   }
 
-  /// Like `to_nodes`, with its blur undone as far as that makes no halo. The iteration is Richardson and Lucy's, which
-  /// keeps the energy.
+  /// Like `to_nodes`, but deconvolved by the Richardson-Lucy iteration, which conserves energy, and clamped to avoid
+  /// halos.
   [[nodiscard]] Array<Rgb> fit_nodes(std::span<const Rgb> by_patch) const {
     constexpr float faint = 1e-30F;
     const Array<Aabb<float>> limits = limits_of(by_patch);
@@ -183,7 +183,7 @@ class Resampler {
   }
 
  private:
-  /// The `ranges`, to_double at the rim of a surface, where a slope of the light goes on past the last patch's middle.
+  /// The `ranges`, widened at the border of a surface, where a gradient continues past the last patch's centre.
   [[nodiscard]] Array<Aabb<float>> limits_of(std::span<const Rgb> by_patch) const {
     constexpr float widening = 1.5F;
     Array<unsigned> quadrants(nodes_.count);

@@ -1,5 +1,5 @@
 // Cuts fragments into patches: along the grid, and where a wall stands on them. So a patch is wholly on one side of
-// every wall, however thin, and is either buried or exposed.
+// every wall, however thin, and is either inside a solid or exposed.
 #pragma once
 
 #include <algorithm>
@@ -19,7 +19,7 @@
 namespace bsp::detail::inline BSP_ISA::bake {
 
 struct Patch {
-  GridPoint place = {};  ///< Its centroid, lifted.
+  GridPoint place = {};  ///< Its centroid, offset along the normal.
   float area = 0;
   std::uint32_t fragment = no_id;  ///< `no_id` for a side of a probe, which has no area.
   std::uint32_t u = 0;             ///< Its square, within the fragment's chart.
@@ -37,7 +37,7 @@ struct Tile {
 
 struct Patches {
   Array<Patch> all = {};
-  Buckets<Uv> outlines = {};  ///< By patch of a surface: counter-clockwise, within its square.
+  Buckets<Uv> outlines = {};  ///< Per patch of a surface: counter-clockwise, within its square.
   Array<Tile> tiles = {};
 
   /// The sides of probes come after these.
@@ -102,20 +102,20 @@ class PatchCutter {
     chart_ = scene_.baked.charts[fragment];
     normal_ = to_double(scene_.fragments[fragment].normal);
     find_wall_segments();
-    made_.clear();
+    new_patches_.clear();
     outlines_ = {};
     divide(scene_.corners[fragment], {{{0, chart_.width}, {0, chart_.height}}}, 0);
-    std::sort(made_.begin(), made_.end(), [](const Made& a, const Made& b) {
+    std::sort(new_patches_.begin(), new_patches_.end(), [](const NewPatch& a, const NewPatch& b) {
       return std::pair(a.tile(), a.outline) < std::pair(b.tile(), b.outline);
     });
-    for (std::size_t i = 0; i < made_.size(); ++i) {
-      if (i == 0 || made_[i].tile() != made_[i - 1].tile()) {
-        out_.tiles.push_back({{size32(out_.all), 0}, made_[i].cluster, scene_.fragments[fragment].normal});
+    for (std::size_t i = 0; i < new_patches_.size(); ++i) {
+      if (i == 0 || new_patches_[i].tile() != new_patches_[i - 1].tile()) {
+        out_.tiles.push_back({{size32(out_.all), 0}, new_patches_[i].cluster, scene_.fragments[fragment].normal});
       }
-      out_.all.push_back(made_[i].patch);
-      out_.outlines.push_back(outlines_[made_[i].outline]);
+      out_.all.push_back(new_patches_[i].patch);
+      out_.outlines.push_back(outlines_[new_patches_[i].outline]);
       out_.tiles.back().patches.end = size32(out_.all);
-      out_.tiles.back().bounds.extend(made_[i].bounds);
+      out_.tiles.back().bounds.extend(new_patches_[i].bounds);
     }
   }
 
@@ -124,7 +124,7 @@ class PatchCutter {
   using WallSegment = std::array<Point, 2>;
   using Squares = std::array<IndexRange, 2>;
 
-  struct Made {
+  struct NewPatch {
     Patch patch;
     std::uint32_t cluster, outline;
     Aabb<float> bounds;
@@ -132,9 +132,9 @@ class PatchCutter {
     [[nodiscard]] std::array<std::uint32_t, 3> tile() const noexcept { return {patch.v / 8, patch.u / 8, cluster}; }
   };
 
-  static constexpr std::size_t most_in_square = 32;
+  static constexpr std::size_t max_in_square = 32;
 
-  /// Walls are met at the height that rays start from.
+  /// Walls are intersected at the height that rays start from.
   void find_wall_segments() {
     const Corners corners = scene_.corners[fragment_];
     const Aabb<float> box = box_of(corners).cast<float>();
@@ -172,7 +172,7 @@ class PatchCutter {
     return true;
   }
 
-  /// The feet from `first_segment` on are those that may run through the polygon.
+  /// The wall segments from `first_segment` on are those that may run through the polygon.
   void divide(Corners polygon, const Squares& squares, std::size_t first_segment) {
     if (squares[0].size() == 1 && squares[1].size() == 1) return cut_at_walls(polygon, squares, first_segment);
     const std::size_t along = squares[0].size() >= squares[1].size() ? 0 : 1;
@@ -200,7 +200,7 @@ class PatchCutter {
     if (first_segment == segments_.size()) return make_patch(polygon, square);
     Array<Winding> parts = {Winding(polygon.begin(), polygon.end())};
     for (const WallSegment& segment : std::span(segments_).subspan(first_segment)) {
-      for (std::size_t i = parts.size(); i-- > 0 && parts.size() < most_in_square;) {
+      for (std::size_t i = parts.size(); i-- > 0 && parts.size() < max_in_square;) {
         if (!runs_through(segment, parts[i])) continue;
         const Winding whole = std::exchange(parts[i], {});
         append_front(whole, plane_of(segment), scene_.tolerance, parts[i]);
@@ -222,7 +222,7 @@ class PatchCutter {
     const Uv at = chart_.flat(centroid);
     const Patch patch = {place,           static_cast<float>(area), fragment_,
                          square[0].begin, square[1].begin,          {at.u - corner.u, at.v - corner.v}};
-    made_.push_back({patch, *cluster, size32(outlines_), box_of(corners).cast<float>()});
+    new_patches_.push_back({patch, *cluster, size32(outlines_), box_of(corners).cast<float>()});
     append_outline(chart_, scene_.fragments[fragment_].normal, corners, corner, outlines_);
   }
 
@@ -233,7 +233,7 @@ class PatchCutter {
   Point normal_ = {};
   Buckets<Point> walls_;
   Array<WallSegment> segments_;
-  Array<Made> made_;
+  Array<NewPatch> new_patches_;
   Buckets<Uv> outlines_;
 };
 
@@ -266,7 +266,7 @@ class PatchCutter {
       {static_cast<float>(patch.u) + at.u, static_cast<float>(patch.v) + at.v});
 }
 
-/// Finds the patch that a ray has met.
+/// Finds the patch that a ray has hit.
 class PatchFinder {
  public:
   PatchFinder(const BakeScene& scene, const Patches& patches) : patches_(patches), margin_(scene.tolerance) {
@@ -304,7 +304,7 @@ class PatchFinder {
     });
   }
 
-  /// `no_id` if there is none. @pre The ray has a unit direction, and met a front.
+  /// `no_id` if there is none. @pre The ray has a unit direction, and hit a front face.
   [[nodiscard]] std::uint32_t find(const Ray<float>& ray, const RayHit& ray_hit) const noexcept {
     const PatchGrid* patch_grid = grid_of(ray_hit.polygon, ray_hit.facing);
     if (patch_grid == nullptr) return no_id;
@@ -319,8 +319,8 @@ class PatchFinder {
     std::uint32_t nearest = no_id;
     float least = infinity<float>;
     for (const std::uint32_t patch : found) {
-      const float miss =
-          squared_miss(patches_.outlines[patch], {u - static_cast<float>(column), v - static_cast<float>(row)});
+      const float miss = squared_distance_outside(patches_.outlines[patch],
+                                                  {u - static_cast<float>(column), v - static_cast<float>(row)});
       if (miss == 0) return patch;
       if (miss < least) nearest = patch;
       least = std::min(least, miss);
@@ -353,7 +353,7 @@ class PatchFinder {
 
   const Patches& patches_;
   float margin_;
-  Buckets<PatchGrid> grids_;        ///< By polygon.
+  Buckets<PatchGrid> grids_;        ///< Per polygon.
   Buckets<std::uint32_t> squares_;  ///< Their patches.
 };
 

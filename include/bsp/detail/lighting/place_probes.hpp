@@ -12,7 +12,7 @@ namespace bsp::detail::inline BSP_ISA::bake {
 /// Appends six patches for each probe, in the order of their cubes. There is a probe in the middle of each cube that is
 /// playable there, and more in front of the surfaces that see none in their cube, so narrow rooms get their own.
 inline void add_probes(const BakeScene& scene, Patches& patches, ThreadPool& pool) {
-  constexpr std::size_t most_in_cube = 12;
+  constexpr std::size_t max_in_cube = 12;
   const float side = scene.baked.probe_spacing;
   std::map<std::uint64_t, Array<GridPoint>> cubes;
   const Cube last = cube_at(scene.size, side);
@@ -33,7 +33,7 @@ inline void add_probes(const BakeScene& scene, Patches& patches, ThreadPool& poo
     const GridPoint place = start + tile.normal * ((is_open ? side : ahead.t) * 0.4871F);
     Array<GridPoint>& others = cubes[key_of(cube_at(place, side))];
     const auto is_seen = [&](const GridPoint& other) { return scene.occluders->is_clear(place, other); };
-    if (others.size() < most_in_cube && std::ranges::none_of(others, is_seen)) others.push_back(place);
+    if (others.size() < max_in_cube && std::ranges::none_of(others, is_seen)) others.push_back(place);
   }
   for (const auto& [key, places] : cubes) {
     for (const GridPoint& place : places) {

@@ -30,7 +30,7 @@ namespace bsp::detail::inline BSP_ISA::bake {
     const Chart& chart = data.charts[fragment];
     const Uv at = chart.flat(local);
     const float off = static_cast<float>(local[chart.axis]) - chart.depth_at(at);
-    const float miss = squared_miss(data.outlines[fragment], at) + off * off;
+    const float miss = squared_distance_outside(data.outlines[fragment], at) + off * off;
     if (miss < least) {
       least = miss;
       nearest = fragment;

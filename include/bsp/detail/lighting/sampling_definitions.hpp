@@ -16,7 +16,7 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// The first fault in the tables, or nothing.
+/// The first error in the tables, or nothing.
 [[nodiscard]] inline std::string fault_of(const LightingData& data) {
   const auto is_light = [](const bake::Rgb& light) { return is_finite(light) && light.min_component() >= 0; };
   if (!is_well_formed(data.fragments) || !is_well_formed(data.outlines) || data.fragments.size() != data.tags.size() ||

@@ -1,4 +1,4 @@
-// The radiosity equation, solved by Jacobi's iteration on the light that is still unsent.
+// The radiosity equation, solved by Jacobi's iteration on the light that is still unshot.
 #pragma once
 
 #include <algorithm>
@@ -20,8 +20,8 @@ struct Budget {
   std::uint64_t max_bytes = 0;
 };
 
-/// Makes the charts, settles what `effort` leaves open, and refuses what would not fit in memory.
-[[nodiscard]] inline std::optional<Error> plan_budget(BakeScene& scene, Budget& effort) {
+/// Makes the charts, chooses the values that `budget` leaves at 0, and refuses what would not fit in memory.
+[[nodiscard]] inline std::optional<Error> plan_budget(BakeScene& scene, Budget& budget) {
   make_charts(scene);
   double area = 0;
   double patches = 0;
@@ -32,35 +32,35 @@ struct Budget {
     patches += area_of(scene.corners[i]) + perimeter_of(scene.corners[i]) / 2 + 1;
     texels += static_cast<double>(scene.baked.charts[i].columns()) * scene.baked.charts[i].rows();
   }
-  if (effort.rays == 0) effort.rays = static_cast<std::uint32_t>(std::clamp(4e6 / (area + 1), 128.0, 4096.0));
+  if (budget.rays == 0) budget.rays = static_cast<std::uint32_t>(std::clamp(4e6 / (area + 1), 128.0, 4096.0));
   const auto cubes_of = [&](double side) {
     return (scene.size.x() / side + 1) * (scene.size.y() / side + 1) * (scene.size.z() / side + 1);
   };
-  const bool has_spacing = effort.probe_spacing > 0;
-  effort.probe_spacing =
-      has_spacing ? std::clamp(effort.probe_spacing, 1.0, 1e6) : std::max(8.0, std::cbrt(cubes_of(1) / 1e5));
-  scene.baked.probe_spacing = static_cast<float>(effort.probe_spacing);
+  const bool has_spacing = budget.probe_spacing > 0;
+  budget.probe_spacing =
+      has_spacing ? std::clamp(budget.probe_spacing, 1.0, 1e6) : std::max(8.0, std::cbrt(cubes_of(1) / 1e5));
+  scene.baked.probe_spacing = static_cast<float>(budget.probe_spacing);
 
-  const double surface_bytes = 300 * patches + 4 * area * effort.rays + 24 * texels;
-  const double probe_bytes = has_spacing ? cubes_of(effort.probe_spacing) * (1200 + 12 * effort.rays) : 0;
+  const double surface_bytes = 300 * patches + 4 * area * budget.rays + 24 * texels;
+  const double probe_bytes = has_spacing ? cubes_of(budget.probe_spacing) * (1200 + 12 * budget.rays) : 0;
   // Beyond the second limit, numbers of patches and texels might not fit their 32 bits.
-  const double limit = std::min(static_cast<double>(effort.max_bytes), 0x1p35);
+  const double limit = std::min(static_cast<double>(budget.max_bytes), 0x1p35);
   if (surface_bytes + probe_bytes <= limit) return std::nullopt;
   const auto whole = [](double number) { return std::to_string(static_cast<std::uint64_t>(std::min(number, 1e18))); };
   return Error{ErrorCode::too_large,
                std::string(surface_bytes > probe_bytes ? "patch_size" : "probe_spacing") + " is too small: about " +
-                   whole(patches) + " patches of " + whole(effort.rays) + " rays and their probes would need " +
+                   whole(patches) + " patches of " + whole(budget.rays) + " rays and their probes would need " +
                    whole((surface_bytes + probe_bytes) / 1e6) + " MB, and max_bytes allows " + whole(limit / 1e6)};
 }
 
 class Solution {
  public:
   /// Casts all rays and makes the first bounce. Progress runs up to `until`.
-  [[nodiscard]] static Result<Solution> start(BakeScene scene, Budget effort, ThreadPool& pool, double until) {
-    if (std::optional<Error> error = plan_budget(scene, effort)) return *std::move(error);
+  [[nodiscard]] static Result<Solution> start(BakeScene scene, Budget budget, ThreadPool& pool, double until) {
+    if (std::optional<Error> error = plan_budget(scene, budget)) return *std::move(error);
     const Error cancelled = cancellation_of("solve_radiosity");
     Solution solution;
-    solution.rays_ = effort.rays;
+    solution.rays_ = budget.rays;
     Patches& patches = solution.patches_ = make_patches(scene, pool);
     if (!pool.poll()) return cancelled;
     add_probes(scene, patches, pool);
@@ -72,7 +72,7 @@ class Solution {
     const AreaLights area_lights = extract_area_lights(scene, patches, solution.unsent_);
     const Array<float> shares = ray_shares(patches, nodes);
     solution.transfers_ = find_transfers(
-        {scene, patches, {scene, patches}, area_lights, {*scene.pvs, area_lights.clusters}, shares, effort.rays}, pool,
+        {scene, patches, {scene, patches}, area_lights, {*scene.pvs, area_lights.clusters}, shares, budget.rays}, pool,
         until / 4, until);
     if (!pool.poll()) return cancelled;
 
@@ -86,18 +86,19 @@ class Solution {
     return solution;
   }
 
-  /// Sends all unsent light once.
+  /// Shoots all unshot light once.
   void bounce(ThreadPool& pool) {
     const bool is_first = baked_.bounces++ == 0;
     Array<Rgb> reflected(unsent_.size());
     for_each_tile(patches_, pool, 0, 0, [&](std::size_t tile, unsigned /*worker*/) {
-      const std::uint32_t* met = transfers_.met[tile].data();
+      const std::uint32_t* hit_patches = transfers_.hit_patches[tile].data();
       for (std::uint32_t i = patches_.tiles[tile].patches.begin; i < patches_.tiles[tile].patches.end; ++i) {
-        const GatherResult& view = transfers_.views[i];
+        const GatherResult& result = transfers_.results[i];
         Rgb arrived = {};
-        for (const std::uint32_t* end = met + view.fronts; met != end; ++met) arrived += unsent_[*met];
-        arrived /= static_cast<float>(view.rays);
-        if (is_first) arrived += view.sky + view.sampled;
+        for (const std::uint32_t* end = hit_patches + result.front_hits; hit_patches != end; ++hit_patches)
+          arrived += unsent_[*hit_patches];
+        arrived /= static_cast<float>(result.rays);
+        if (is_first) arrived += result.sky + result.sampled;
         gathered_[i] += arrived;
         if (i < reflected.size()) reflected[i] = arrived.scaled(reflectances_[i]);
       }
@@ -134,7 +135,7 @@ class Solution {
     for (std::size_t i = 0; i < patches_.surface_count(); ++i) {
       const LitFragment& piece = scene.fragments[patches_.all[i].fragment];
       const BakedMaterial& material = scene.baked.materials[piece.tag];
-      // Light goes on through a surface that casts no shadow, so to reflect it too would make energy.
+      // Light goes on through a surface that casts no shadow, so to reflect it too would add energy.
       reflectances_.push_back(piece.casts ? material.reflectance : Rgb());
       unsent_.emplace_back(material.emission + reflectances_[i].scaled(direct_[i]));
     }
@@ -144,7 +145,7 @@ class Solution {
 
   void lay_out(BakeScene& scene) {
     Array<Rgb> from_sky(patches_.surface_count());
-    for (std::size_t i = 0; i < from_sky.size(); ++i) from_sky[i] = transfers_.views[i].sky.scaled(reflectances_[i]);
+    for (std::size_t i = 0; i < from_sky.size(); ++i) from_sky[i] = transfers_.results[i].sky.scaled(reflectances_[i]);
     first_brightness_ += mean_brightness(patches_, from_sky);
     baked_ = std::move(scene.baked);
     pack_charts(patches_, baked_);
@@ -153,7 +154,7 @@ class Solution {
         if (baked_.charts[i].width > 0) emit(scene.fragments[i].polygon, i);
       }
     });
-    texel_writer_ = TexelWriter(baked_, patches_, nodes_, buried_nodes(patches_, nodes_, transfers_.views));
+    texel_writer_ = TexelWriter(baked_, patches_, nodes_, buried_nodes(patches_, nodes_, transfers_.results));
   }
 
   LightingData baked_;
@@ -164,7 +165,7 @@ class Solution {
   std::uint32_t rays_ = 0;
   float first_brightness_ = 0;
   Array<Rgb> direct_, gathered_;      ///< Irradiance, by patch.
-  Array<Rgb> reflectances_, unsent_;  ///< By patch of a surface.
+  Array<Rgb> reflectances_, unsent_;  ///< Per patch of a surface.
 };
 
 }  // namespace bsp::detail::inline BSP_ISA::bake

@@ -1,5 +1,5 @@
-// Light is worked out on one cubic grid, whose unit is a texel. Each fragment is projected along the axis nearest
-// to its normal, so the fragments of a flat surface share their texels' places.
+// Light is computed on one cubic grid, whose unit is a texel. Each fragment is projected along the axis nearest to its
+// normal, so the fragments of a flat surface share their texels' places.
 #pragma once
 
 #include <algorithm>
@@ -76,13 +76,13 @@ struct Chart {
 };
 
 /// How far a point is beyond the edges of a counter-clockwise convex outline, squared; 0 inside it.
-[[nodiscard]] inline float squared_miss(std::span<const Uv> outline, const Uv& point) noexcept {
+[[nodiscard]] inline float squared_distance_outside(std::span<const Uv> outline, const Uv& point) noexcept {
   float most = 0;
   Uv from = outline.back();
   for (const Uv& to : outline) {
     const Uv edge = {to.u - from.u, to.v - from.v};
     const float beyond = edge.v * (point.u - from.u) - edge.u * (point.v - from.v);
-    // The addend mutes an edge so short that rounding has turned it.
+    // The addend suppresses an edge so short that its direction is rounding error.
     if (beyond > 0) most = std::max(most, beyond * beyond / (edge.u * edge.u + edge.v * edge.v + 1e-12F));
     from = to;
   }

@@ -21,9 +21,9 @@ struct Brush {
   IndexRange sides = {};
   Bounds bounds = {};
   Surface surface = {};
-  std::uint32_t model = 0;      ///< Brushes of different models never bury each other.
+  std::uint32_t model = 0;      ///< Brushes of different models never clip each other.
   std::uint32_t substance = 0;  ///< Tells apart brushes of one surface that do not merge, such as water and lava.
-  bool is_opaque = false;       ///< It buries the faces of other kinds of brush too, not only those of its own kind.
+  bool is_opaque = false;       ///< It removes the faces of other kinds of brush too, not only those of its own kind.
 };
 
 class BrushSet {
@@ -62,7 +62,7 @@ class BrushSet {
   [[nodiscard]] Corners polygon(std::uint32_t side) const noexcept { return polygons_[side]; }
 
  private:
-  /// Well above the error of clipped down a square as large as the world.
+  /// Well above the error of clipping a square as large as the world.
   static constexpr double thickness = 1e-6;
 
   bool find_polygon(const BrushSide& side, std::span<const BrushSide> all) {

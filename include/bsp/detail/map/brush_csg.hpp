@@ -33,9 +33,9 @@ class BrushCsg {
   }
 
   /// Calls `emit(side, corners, is_covered)` for the convex pieces of a brush's faces that are in the open. Structure
-  /// that only detail covers is emitted too, as it still has to seal. Returns false if the work is out of all measure.
+  /// that only detail covers is emitted too, as it still has to seal. Returns false if the work limit is exceeded.
   template <std::invocable<const BrushSide&, Corners, bool> Emit>
-  [[nodiscard]] bool expose(const Brush& brush, const Emit& emit) {
+  [[nodiscard]] bool emit_exposed_faces(const Brush& brush, const Emit& emit) {
     find_brushes(brush.bounds, tolerance_);
     std::erase_if(nearby_, [&](const Brush* other) { return other == &brush || !removes_faces_of(*other, brush); });
     // Structure goes first, so that no piece is kept as covered that it would have removed.
@@ -83,7 +83,7 @@ class BrushCsg {
   [[nodiscard]] bool is_exhausted() const noexcept { return steps_left_ == 0; }
 
  private:
-  // Overlaps can take quadratic time. Real levels use a small share of these steps.
+  // Overlaps can take quadratic time. Real levels use a small fraction of these steps.
   static constexpr std::size_t base_steps = 20'000'000;
   static constexpr std::size_t steps_per_side = 2'000;
 
@@ -113,8 +113,9 @@ class BrushCsg {
     });
   }
 
-  /// Sides parallel to the face are moved, so that touching counts as burying. A face that outranks such a side must
-  /// lie much deeper to be buried by it: then no two faces, nor any short ring of them, can each remove the other.
+  /// Sides parallel to the face are moved, so that a touching face counts as inside. A face that outranks such a side
+  /// must lie much deeper to be removed by it: then no two faces, nor any short ring of them, can each remove the
+  /// other.
   void prepare_cutter(const Brush& cutter, const Brush& brush, const BrushSide& face) {
     cutter_.clear();
     for (const BrushSide& side : set_.sides_of(cutter)) {

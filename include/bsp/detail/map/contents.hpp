@@ -21,7 +21,7 @@ namespace bsp::detail::inline BSP_ISA {
 }
 
 /// Whether the faces of other brushes stay drawn where this entity covers them.
-[[nodiscard]] inline bool spares_faces_behind(std::string_view classname) noexcept {
+[[nodiscard]] inline bool keeps_covered_faces(std::string_view classname) noexcept {
   return classname == "func_detail_wall" || classname == "func_detail_fence";
 }
 

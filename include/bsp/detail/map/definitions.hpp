@@ -18,7 +18,7 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// By polygon: whether any part of it faces a playable cell.
+/// Per polygon: whether any part of it faces a playable cell.
 template <Scalar S>
 [[nodiscard]] Array<bool> find_inner_polygons(const Tree<S>& tree, const CellGraph<S>& graph) {
   Array<bool> is_inner(tree.polygon_count());
@@ -63,7 +63,7 @@ Result<QuakeMap<S>> MapApi<S>::read_map(std::string_view text, const MapOptions&
       map.mesh.add_polygon(corners, surface);
       map.polygons.push_back({brushes.sources[i]->entity, face.dialect, to_matrix<S>(face.axes)});
     };
-    if (!csg.expose(brush, add_piece)) return too_many_overlaps(brushes.sources[i]->place);
+    if (!csg.emit_exposed_faces(brush, add_piece)) return too_many_overlaps(brushes.sources[i]->place);
   }
 
   // Lights and items often stand exactly on a face, where neither side can be told from the other.

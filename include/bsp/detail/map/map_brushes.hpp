@@ -49,9 +49,9 @@ class MapBrushes {
   }
 
   BrushSet set;
-  Array<const SourceBrush*> sources;  ///< By brush of the set.
+  Array<const SourceBrush*> sources;  ///< Per brush of the set.
   Array<std::string> textures;
-  Array<std::uint32_t> tags;  ///< By face of the source.
+  Array<std::uint32_t> tags;  ///< Per face of the source.
 
  private:
   void add(const SourceBrush& written, std::string_view classname) {
@@ -78,7 +78,7 @@ class MapBrushes {
     const BrushSet::Shape shape = set.add({.surface = *surface,
                                            .model = is_structure || belongs_to_world(classname) ? 0 : written.entity,
                                            .substance = liquid_of(names_.front()),
-                                           .is_opaque = is_structure || (is_solid && !spares_faces_behind(classname))},
+                                           .is_opaque = is_structure || (is_solid && !keeps_covered_faces(classname))},
                                           sides_);
     if (shape == BrushSet::Shape::solid) sources.push_back(&written);
     if (shape == BrushSet::Shape::empty) source_.omissions.add(written.place, "a brush that has no volume");

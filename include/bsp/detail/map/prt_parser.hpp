@@ -17,7 +17,7 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// The words of a portal file. The first fault is kept, and every read after it gives 0.
+/// The words of a portal file. The first error is kept, and every read after it gives 0.
 class PrtWords {
  public:
   explicit PrtWords(std::string_view text) noexcept : text_(text) {}

@@ -84,7 +84,7 @@ class MapTokens {
   void read_quoted() noexcept {
     const std::size_t start = ++offset_;
     while (offset_ < text_.size() && text_[offset_] != '"') {
-      // A backslash shields a quote, except at the end of a line, where it is the end of a Windows path.
+      // A backslash escapes a quote, except at the end of a line, where it is the end of a Windows path.
       const char after = at(offset_ + 1);
       if (text_[offset_] == '\\' && (after == '\\' || (after == '"' && !ends_line(offset_ + 2)))) ++offset_;
       step();

@@ -20,7 +20,7 @@ class Aabb {
     requires(sizeof(S) <= sizeof(T))
   BSP_INLINE Aabb(const Box<S>& box) noexcept : min_(box.min()), max_(box.max()) {}
 
-  /// Of something that reaches `extent` from a centre that moves.
+  /// The box swept by one with half extents `extent` whose centre moves by `motion`.
   [[nodiscard]] static BSP_INLINE Aabb around(const Vector& center, const Vector& extent,
                                               const Vector& motion = {}) noexcept {
     return {center + lower(motion, {}) - extent, center + upper(motion, {}) + extent};

@@ -11,12 +11,12 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
-inline constexpr std::size_t most_corners_in_polygon = 16384;
-inline constexpr std::size_t most_corners_in_mesh = std::size_t{1} << 27;
-inline constexpr double most_coordinate = 1e15;
+inline constexpr std::size_t max_corners_in_polygon = 16384;
+inline constexpr std::size_t max_corners_in_mesh = std::size_t{1} << 27;
+inline constexpr double max_coordinate = 1e15;
 
 /// For a build in which so many parts shape the tree.
-[[nodiscard]] constexpr std::size_t most_cuts_for(std::size_t part_count) noexcept {
+[[nodiscard]] constexpr std::size_t max_cuts_for(std::size_t part_count) noexcept {
   return (std::size_t{1} << 23) + 32 * part_count;
 }
 
@@ -29,15 +29,15 @@ template <Scalar S>
       return Error{ErrorCode::too_large, "polygon " + std::to_string(polygon) + ": " + cause};
     };
     const std::span<const Vec3<S>> corners = mesh.corners(polygon);
-    if (corners.size() > most_corners_in_polygon) {
-      return refuse("it has more than " + std::to_string(most_corners_in_polygon) + " corners");
+    if (corners.size() > max_corners_in_polygon) {
+      return refuse("it has more than " + std::to_string(max_corners_in_polygon) + " corners");
     }
     total += corners.size();
-    if (total > most_corners_in_mesh) {
-      return refuse("the mesh has more than " + std::to_string(most_corners_in_mesh) + " corners");
+    if (total > max_corners_in_mesh) {
+      return refuse("the mesh has more than " + std::to_string(max_corners_in_mesh) + " corners");
     }
     for (const Vec3<S>& corner : corners) {
-      if (max_abs(corner) > most_coordinate) return refuse("a coordinate is beyond 1e15");
+      if (max_abs(corner) > max_coordinate) return refuse("a coordinate is beyond 1e15");
     }
   }
   return std::nullopt;

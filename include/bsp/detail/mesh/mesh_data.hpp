@@ -15,14 +15,14 @@ namespace bsp::detail::inline BSP_ISA {
 /// What a `Mesh` holds.
 template <Scalar S>
 struct MeshData {
-  Buckets<Vec3<S>> corners = {};  ///< By polygon.
+  Buckets<Vec3<S>> corners = {};  ///< Per polygon.
   Array<Surface> surfaces = {};
   std::string fault = {};  ///< The first bad index or coordinate, with its polygon. Empty if there is none.
 
   void add_corner(const Vec3<S>& corner);
   /// Adds a corner at the origin in its place. A negative index is in two's complement.
   void add_bad_index(bool is_negative, std::uint64_t index, std::size_t point_count);
-  /// Blames the polygon that is being added.
+  /// Records an error against the polygon that is being added.
   void note_fault(std::string_view cause);
   PolygonId close_polygon(const Surface& surface);
 };

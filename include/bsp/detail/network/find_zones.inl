@@ -3,7 +3,7 @@
 #include "bsp/detail/bvh/traversal.inl"
 
 template <Scalar S>
-void go_down_a_level(ZoneFinder<S>& finder, const BoxQuery<S>* queries) {
+void descend_one_level(ZoneFinder<S>& finder, const BoxQuery<S>* queries) {
   finder.next_branches.size = 0;
   finder.next_branches.make_room(8 * finder.branches.size);
   finder.leaves.make_room(8 * finder.branches.size);
@@ -54,7 +54,7 @@ void test_pieces(ZoneFinder<S>& finder, const BoxQuery<S>* queries, AppendBuffer
   overlaps.end_at(overlap);
 }
 
-/// Appends a overlap for each piece that each box overlaps.
+/// Appends an overlap for each piece that each box overlaps.
 /// @pre The boxes are finite and not empty.
 template <Scalar S>
 void find_zones(ZoneFinder<S>& finder, std::span<const BoxQuery<S>> queries, AppendBuffer<ZoneOverlap>& overlaps) {
@@ -66,7 +66,7 @@ void find_zones(ZoneFinder<S>& finder, std::span<const BoxQuery<S>> queries, App
       finder.branches.queries[i] = i;
     }
     finder.leaves.size = 0;
-    for (finder.branches.size = batch.size(); finder.branches.size != 0;) go_down_a_level(finder, batch.data());
+    for (finder.branches.size = batch.size(); finder.branches.size != 0;) descend_one_level(finder, batch.data());
     test_pieces(finder, batch.data(), overlaps);
   }
 }

@@ -17,7 +17,7 @@
 
 namespace bsp::detail::inline BSP_ISA::network {
 
-/// Swaps the rows and columns of a square of bits, by swapping ever smaller corners.
+/// Transposes a 64 by 64 bit matrix, by swapping ever smaller blocks.
 inline void transpose(std::uint64_t (&rows)[64]) noexcept {
   std::uint64_t low_columns = 0xFFFFFFFF;
   BSP_UNROLL
@@ -167,8 +167,8 @@ class InterestState {
 
   /// The viewers of 64 slots.
   struct Group {
-    Array<Word> seen_by = {};  ///< By zone.
-    /// By entity: who has it, and then the bits of each viewer's count of updates left to linger.
+    Array<Word> seen_by = {};  ///< Per zone.
+    /// Per entity: who has it, and then the bits of each viewer's count of updates left to linger.
     Array<Word> history = {};
     Word present = 0;
     Word outside = 0;  ///< With an eye outside playable space.
@@ -229,7 +229,7 @@ class InterestState {
     });
   }
 
-  /// Keeps the touches of the entities that have not moved.
+  /// Keeps the zone overlaps of the entities that have not moved.
   void place_entities() {
     std::size_t moved = 0;
     for (std::uint32_t slot = 0; slot < entities_.size(); ++slot) {
@@ -347,7 +347,7 @@ class InterestState {
         for_each_in(now & ~before, [&](Lists& lists) { lists.entered.push_back(listed.id); });
         for_each_in(before & ~now, [&](Lists& lists) { lists.left.push_back(listed.id); });
       }
-      // Writing to one list at a time is much kinder to the cache than writing to 64 in turn.
+      // Writing to one list at a time causes far fewer cache misses than writing to 64 in turn.
       transpose(table);
       for (std::size_t viewer = 0; viewer < 64; ++viewer) {
         if (table[viewer] == 0) continue;
@@ -360,13 +360,13 @@ class InterestState {
     }
   }
 
-  /// How fast an entity gathers urgency.
+  /// How fast an entity accumulates urgency.
   [[nodiscard]] double rate_of(const Entity& entity, const Client& client) const noexcept {
     const double scale = tree_->tolerances.size / 16;
     double nearness = 0;
     for (const Vec3<S>& eye : client.eyes) nearness = std::max(nearness, scale / (scale + entity.box.distance_to(eye)));
     const double priority = std::min(std::max(1.0 / 256, double{entity.options.priority}), 256.0);
-    return priority * (1 + (SendQueue::head_start - 1) * nearness);
+    return priority * (1 + (SendQueue::urgency_boost - 1) * nearness);
   }
 
   const TreeData<S>* tree_;
@@ -380,7 +380,7 @@ class InterestState {
   SlotMap entity_slots_;
   Array<Entity> entities_;
   Array<std::uint8_t> has_moved_;
-  Array<Listed> order_, added_;  ///< The first is by rising id.
+  Array<Listed> order_, added_;  ///< The first is by ascending id.
   AppendBuffer<ZoneOverlap> overlaps_;
   bool has_removals_ = false;
 
@@ -388,7 +388,7 @@ class InterestState {
   Array<Client> clients_;
   Array<Group> groups_;
 
-  // Room that is kept from one call to the next.
+  // Scratch buffers, kept from one call to the next.
   Array<std::uint32_t> row_, sources_;
   AppendBuffer<ZoneOverlap> near_eyes_;
   Array<Word> seen_;

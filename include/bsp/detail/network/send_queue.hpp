@@ -13,14 +13,14 @@
 
 namespace bsp::detail::inline BSP_ISA::network {
 
-/// Shares out one viewer's budget. An entity gathers urgency for as long as it is due, and loses it when it is chosen;
-/// so however low its rate, it comes first in the end.
+/// The priority accumulator for one viewer's budget. An entity accumulates urgency for as long as it is due, and loses
+/// it when it is chosen; so however low its rate, it comes first in the end.
 class SendQueue {
  public:
-  /// How much sooner the nearest entity comes up than the farthest; and one that the viewer lacks than one that it has.
-  static constexpr double head_start = 4;
+  /// The urgency factor of the nearest entity over the farthest, and of one that the viewer lacks over one that it has.
+  static constexpr double urgency_boost = 4;
 
-  /// Makes the sorted entities new again, if they come back.
+  /// Resets the entities in `left`, which is sorted, so that they count as new if they come back.
   void forget(std::span<const EntityId> left) noexcept {
     if (entries_.empty()) return;
     for (const EntityId id : left) {
@@ -44,7 +44,7 @@ class SendQueue {
       while (known != before_.end() && known->id < id) ++known;
       Entry entry = known != before_.end() && known->id == id ? *known : Entry{id};
       if (entry.is_new || is_due(id)) {
-        entry.urgency += rate_of(id) * (entry.is_new ? head_start : 1);
+        entry.urgency += rate_of(id) * (entry.is_new ? urgency_boost : 1);
         due_.push_back(size32(entries_));
       }
       entries_.push_back(entry);
@@ -70,7 +70,7 @@ class SendQueue {
     double urgency = 0;
   };
 
-  Array<Entry> entries_, before_;  ///< By rising id.
+  Array<Entry> entries_, before_;  ///< By ascending id.
   Array<std::uint32_t> due_;
 };
 

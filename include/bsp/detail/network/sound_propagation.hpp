@@ -1,4 +1,4 @@
-// Short ways through the portals: Dijkstra's search, in which a way bends only where it must, as in Nash, Daniel,
+// Short paths through the portals: Dijkstra's search, in which a path bends only where it must, as in Nash, Daniel,
 // Koenig and Felner, "Theta*: Any-Angle Path Planning on Grids", 2007.
 #pragma once
 
@@ -16,8 +16,7 @@
 
 namespace bsp::detail::inline BSP_ISA::network {
 
-/// The spread of one sound at a time, followed only as far as it is asked about. Every distance is that of a real way,
-/// so none is too short.
+/// Propagates one sound at a time, lazily. Every distance is that of a real path, so none is too short.
 template <Scalar S>
 class SoundPropagation {
  public:
@@ -70,7 +69,7 @@ class SoundPropagation {
   }
 
  private:
-  /// The last corner of a way, and the way's length up to there.
+  /// The last corner of a path, and the path's length up to there.
   struct Bend {
     Point point = {};
     double distance = 0;
@@ -82,13 +81,13 @@ class SoundPropagation {
   struct Arrival {
     Bend bend = {};
     PortalId portal = no_id;
-    PortalId previous = no_id;  ///< The portal before it on the way.
+    PortalId previous = no_id;  ///< The portal before it on the path.
     Point point = {};           ///< In the portal, and in sight of the bend.
     double distance = infinity<double>;
     bool is_settled = false;
   };
 
-  /// Tries the ways from an arrival, or from the source, to the portals of a cell.
+  /// Relaxes the paths from an arrival, or from the source, to the portals of a cell.
   void relax(const ZoneVisibility& zones, const Arrival* from, CellId through) {
     const Bend& last = from == nullptr ? source_ : from->bend;
     const Vector3<S> place = last.point.template cast<S>();
@@ -161,7 +160,7 @@ class SoundPropagation {
     return QueryApi<S>::line_of_sight(*tree_, no_id, from.as<S>(), to.as<S>(), QueryFilter(is_structure, ~Mask{0}));
   }
 
-  /// The last bend of a way that goes on from an arrival to a point in one of its portal's cells.
+  /// The last bend of a path that goes on from an arrival to a point in one of its portal's cells.
   [[nodiscard]] Bend bend_towards(const Arrival& arrival, const Point& target) const {
     const Bend& last = arrival.bend;
     if (is_clear(last.point, target)) return last;
@@ -170,7 +169,7 @@ class SoundPropagation {
     return {corner, last.distance_to(corner), arrival.portal};
   }
 
-  /// About the best place in a portal for a way between two points to bend.
+  /// About the best place in a portal for a path between two points to bend.
   [[nodiscard]] Point corner_between(const Point& from, PortalId id, const Point& to) const noexcept {
     const Portal<S>& portal = graph_->portals()[id];
     const Halfspace plane = to_halfspace(portal.plane);
@@ -179,7 +178,7 @@ class SoundPropagation {
     return nearest_on(portal, from + (to - from) * (span > 0 ? before / span : 0.5), graph_->gap());
   }
 
-  /// The best place for a bend on the way to `end`, in any portal that the way has passed since the bend before.
+  /// The best place for a bend on the way to `end`, in any portal that the path has passed since the bend before.
   [[nodiscard]] Point best_corner(const Bend& bend, const Point& end) const {
     const Bend& before = arrivals_[bend.portal].bend;
     const auto length_by = [&](const Point& corner) { return before.distance_to(corner) + (end - corner).norm(); };
@@ -191,7 +190,7 @@ class SoundPropagation {
     return best;
   }
 
-  /// The length of a way once it is pulled tight from its end. Each bend was placed before the way's end was known.
+  /// The length of a path after string pulling from its end. Each bend was placed before the end was known.
   [[nodiscard]] double pulled_length(Bend bend, Point end) const {
     double length = 0;
     for (; bend.portal != no_id; bend = arrivals_[bend.portal].bend) {
@@ -208,8 +207,8 @@ class SoundPropagation {
   Bend source_;
   double range_ = 0;
   CellId source_cell_ = no_id;
-  Array<Arrival> arrivals_;  ///< By portal.
-  Array<Aabb<S>> bounds_;    ///< By portal.
+  Array<Arrival> arrivals_;  ///< Per portal.
+  Array<Aabb<S>> bounds_;    ///< Per portal.
   Array<PortalId> reached_, doors_, closed_;
   Array<std::pair<double, PortalId>> queue_;
 };

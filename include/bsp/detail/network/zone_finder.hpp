@@ -33,14 +33,14 @@ struct ZoneOverlap {
 /// A box touches a piece of space if it meets the piece's bounds and reaches the inner side of each of its planes.
 template <Scalar S>
 struct ZoneFinder {
-  enum class Grain {
+  enum class Granularity {
     cell,  ///< A piece for each cell: the answers of `for_each_cell`.
     zone,  ///< A convex piece around each zone: a few zones more, and much less work for a large box.
   };
 
   static constexpr std::size_t batch_size = 64;
 
-  /// Eight planes that face inwards. A spare lane is all zeros, which every box passes.
+  /// Eight planes that face inwards. An unused lane is all zeros, which every box passes.
   struct alignas(32) PlaneBlock {
     S normals[3][8] = {};
     S offsets[8] = {};
@@ -69,12 +69,12 @@ struct ZoneFinder {
   Array<PlaneBlock> blocks = Array<PlaneBlock>(1);
   Visits branches, next_branches, leaves;  ///< Scratch for `find_zones`.
 
-  ZoneFinder(const TreeData<S>& tree, const ZoneVisibility& zones, Grain grain) {
-    Array<Aabb<S>> bounds(grain == Grain::zone ? zones.count() : tree.cell_nodes.size());
+  ZoneFinder(const TreeData<S>& tree, const ZoneVisibility& zones, Granularity granularity) {
+    Array<Aabb<S>> bounds(granularity == Granularity::zone ? zones.count() : tree.cell_nodes.size());
     Array<IndexRange> cells(bounds.size());
     for (CellId cell = 0; cell < tree.cell_nodes.size(); ++cell) {
       if (zones.of_cell(cell) == no_id) continue;
-      const std::uint32_t piece = grain == Grain::zone ? zones.of_cell(cell) : cell;
+      const std::uint32_t piece = granularity == Granularity::zone ? zones.of_cell(cell) : cell;
       bounds[piece].extend(Aabb(tree.node_bounds[tree.cell_nodes[cell]]));
       cells[piece] = {cells[piece].size() == 0 ? cell : cells[piece].begin, cell + 1};
     }
@@ -142,8 +142,8 @@ class ZoneLocator {
  public:
   ZoneLocator(const TreeData<S>& tree, const ZoneVisibility& zones)
       : region_(tree.region),
-        by_cell_(tree, zones, ZoneFinder<S>::Grain::cell),
-        by_zone_(tree, zones, ZoneFinder<S>::Grain::zone) {}
+        by_cell_(tree, zones, ZoneFinder<S>::Granularity::cell),
+        by_zone_(tree, zones, ZoneFinder<S>::Granularity::zone) {}
 
   void reserve(std::size_t count) {
     for (Array<BoxQuery<S>>& queries : queries_) queries.reserve(count);
@@ -166,7 +166,7 @@ class ZoneLocator {
     if (!is_proper) queries.pop_back();
   }
 
-  /// Appends the touches of the boxes added since the last call. A zone may come more than once for a box.
+  /// Appends the zone overlaps of the boxes added since the last call. A zone may come more than once for a box.
   void place(AppendBuffer<ZoneOverlap>& overlaps) {
     BSP_CALL_EXACT_KERNEL(find_zones<S>(by_cell_, queries_[0], overlaps));
     BSP_CALL_EXACT_KERNEL(find_zones<S>(by_zone_, queries_[1], overlaps));

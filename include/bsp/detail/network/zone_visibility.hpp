@@ -72,7 +72,8 @@ class ZoneVisibility {
       return;
     }
 
-    // A line of sight runs through open portals and visible zones only, so a way round that is out of sight is none.
+    // A line of sight runs through open portals and visible zones only, so a detour through hidden zones does not
+    // count.
     std::ranges::fill(row, 0U);
     const auto enter = [&](std::uint32_t zone) {
       if ((row[zone / 32] & bit_of(zone)) != 0 || !is_in_pvs(zone)) return;
@@ -127,10 +128,10 @@ class ZoneVisibility {
   }
 
   const PvsData* pvs_ = nullptr;
-  Array<std::uint32_t> zone_of_;     ///< By cell.
-  Array<std::uint32_t> cluster_of_;  ///< By zone.
-  Buckets<Exit> exits_;              ///< By zone. None in a level with no door.
-  Array<PolygonId> doors_;           ///< Rising.
+  Array<std::uint32_t> zone_of_;     ///< Per cell.
+  Array<std::uint32_t> cluster_of_;  ///< Per zone.
+  Buckets<Exit> exits_;              ///< Per zone. None in a level with no door.
+  Array<PolygonId> doors_;           ///< Ascending.
   Array<std::uint8_t> is_closed_;
   std::size_t closed_count_ = 0;
   Array<std::uint32_t> clusters_, pending_;

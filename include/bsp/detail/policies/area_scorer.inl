@@ -3,11 +3,11 @@
 
 class AreaScorer {
  public:
-  static constexpr std::size_t most_polygon_planes = 64;
+  static constexpr std::size_t max_polygon_planes = 64;
 
   AreaScorer(const SplitInput& input, std::size_t polygon_planes)
       : input_(input), origin_(input.fragments[0].first[0]), scale_(1 / input.scene_size) {
-    add_polygon_planes(std::clamp<std::size_t>(polygon_planes, 1, most_polygon_planes));
+    add_polygon_planes(std::clamp<std::size_t>(polygon_planes, 1, max_polygon_planes));
     if (input.fragments.size() > 32) add_axis_planes();
   }
 
@@ -30,7 +30,7 @@ class AreaScorer {
  private:
   using Eight = Pack<float>;
   static constexpr std::size_t axis_planes = 12;
-  static constexpr std::size_t most_samples = 256;
+  static constexpr std::size_t max_samples = 256;
 
   struct Planes {
     Pack3<float> normal;
@@ -73,7 +73,7 @@ class AreaScorer {
       });
     }
     for (const PlaneArea& plane : std::span(areas, std::min<std::size_t>(count, limit))) {
-      // A sliver's plane is poorly known, and would cut its neighbours into wedges.
+      // A sliver's plane is inaccurate, and would cut its neighbours into wedges.
       if (plane.area >= largest * 1e-4F)
         add(input_.planes[input_.fragments[plane.fragment].plane], plane.fragment, plane.area);
     }
@@ -95,7 +95,7 @@ class AreaScorer {
     return dot_add(planes.normal, Pack3<float>::all(local), planes.offset);
   }
 
-  /// The share of a triangle in front of each plane, given its corners' distances.
+  /// The fraction of a triangle in front of each plane, given its corners' distances.
   static BSP_INLINE Eight share_in_front(Eight a, Eight b, Eight c) {
     const Eight high = max(max(a, b), c);
     const Eight low = min(min(a, b), c);
@@ -148,7 +148,7 @@ class AreaScorer {
     const Planes planes = {Pack3<float>::load(normals), Eight::load(offsets)};
 
     const float thickness = std::max(static_cast<float>(input_.thickness * scale_), 4 * ulp<float>);
-    const std::size_t stride = (input_.fragments.size() + most_samples - 1) / most_samples;
+    const std::size_t stride = (input_.fragments.size() + max_samples - 1) / max_samples;
     const Eight weight = static_cast<float>(stride);
     Eight front = 0.0F;
     Eight back = 0.0F;
@@ -184,9 +184,9 @@ class AreaScorer {
   Point origin_;
   double scale_;
   std::size_t count_ = 0;
-  std::array<Halfspace, most_polygon_planes + axis_planes> planes_;
-  std::array<std::uint32_t, most_polygon_planes + axis_planes> fragments_;  ///< `no_id` for a plane across an axis.
-  std::array<float, most_polygon_planes + axis_planes> covered_;
+  std::array<Halfspace, max_polygon_planes + axis_planes> planes_;
+  std::array<std::uint32_t, max_polygon_planes + axis_planes> fragments_;  ///< `no_id` for a plane across an axis.
+  std::array<float, max_polygon_planes + axis_planes> covered_;
 };
 
 inline SplitDecision least_cost_split(const SplitInput& input, std::size_t candidate_count) {

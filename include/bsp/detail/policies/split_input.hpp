@@ -18,7 +18,7 @@ struct BuildFragment {
   std::uint32_t count = 0;
   std::uint32_t part = 0;
   std::uint32_t plane = 0;  ///< Planes are numbered in pairs: `plane ^ 1` is the same one, facing the other way.
-  float area = 0;           ///< As a share of the square of the scene's size, so that it fits a float.
+  float area = 0;           ///< As a fraction of the square of the scene's size, so that it fits a float.
 
   [[nodiscard]] std::span<const Point> corners() const noexcept { return {first, count}; }
 };

@@ -23,7 +23,7 @@ class Triangulator {
   }
 
  private:
-  /// A longer fan is made of needles, which slow every ray that passes its hub.
+  /// A longer fan is made of slivers, which slow every ray that passes near its first corner.
   static constexpr std::size_t longest_fan = 16;
 
   /// Twice the area, positive if the points run counter-clockwise.
@@ -46,7 +46,8 @@ class Triangulator {
     return true;
   }
 
-  /// Positive for an ear; a corner that is none still gets a rank, so that a polygon which crosses itself ends too.
+  /// Positive for an ear; a corner that is none still gets a rank, so that a polygon which crosses itself still
+  /// terminates.
   [[nodiscard]] double ear_quality(std::uint32_t i) const noexcept {
     const Point& a = corners_[ears_.before(i)];
     const Point& b = corners_[i];

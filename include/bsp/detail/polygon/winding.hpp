@@ -17,7 +17,7 @@ namespace bsp::detail::inline BSP_ISA {
 using Corners = std::span<const Point>;
 using Winding = Array<Point>;
 
-/// The sides of a thick plane on which a polygon has corners. `spanning` is `front | back`.
+/// The sides of a thick plane on which a polygon has corners. `spanning` is `in_front | behind`.
 enum Side : unsigned char { on_plane = 0, in_front = 1, behind = 2, spanning = 3 };
 
 /// The least and greatest signed distance of a polygon's corners.
@@ -71,7 +71,7 @@ inline void append_front(Corners corners, const Halfspace& plane, double thickne
   }
 }
 
-/// Keeps the part of `polygon` in front of the plane, using `spare` for room. Returns whether any is left.
+/// Keeps the part of `polygon` in front of the plane, using `spare` as scratch. Returns whether any is left.
 inline bool clip(Winding& polygon, const Halfspace& plane, double thickness, Winding& spare) {
   const Side side = side_of(polygon, plane, thickness);
   if (side == behind) polygon.clear();

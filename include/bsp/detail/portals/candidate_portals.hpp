@@ -24,7 +24,7 @@ struct CandidatePortal {
 struct CandidatePortals {
   Array<CandidatePortal> all;
   Buckets<std::uint32_t> of_cell;
-  Array<Halfspace> planes;  ///< By node, with the region's six sides after the last.
+  Array<Halfspace> planes;  ///< Per node, with the region's six sides after the last.
   Array<Buckets<Point>> storage;
 
   [[nodiscard]] const Halfspace& plane(const CandidatePortal& face) const noexcept { return planes[face.node]; }

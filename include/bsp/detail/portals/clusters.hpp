@@ -1,5 +1,5 @@
-// Finds detail by itself: joins the cells of subtrees that hide little, which spares the PVS most of its work.
-// It comes after the flood, so it cannot cause a leak.
+// Automatic detail: merges the cells of subtrees that hide little into clusters, which saves most of the PVS's work. It
+// runs after the flood fill, so it cannot cause a leak.
 #pragma once
 
 #include <algorithm>
@@ -64,10 +64,10 @@ class Clusterer {
     return sums;
   }
 
-  /// By cell: the root of the subtree within which it may be joined to others.
+  /// Per cell: the root of the subtree within which it may be joined to others.
   [[nodiscard]] Array<std::uint32_t> collapsed_subtrees() const {
     const Array<Sums> sums = sum_subtrees();
-    // A share of the whole suits one level. In a large world, what counts is how far one can see: the mean free path.
+    // A fraction of the total volume suits one level. In a large world the sight distance matters: the mean free path.
     const double walls = sums[0].surface - sums[0].open;
     const double sight = walls > 0 ? 4 * sums[0].volume / walls : tree_.tolerances.size;
     const double small = std::min(sums[0].volume / 1000, 0.5 * sight * sight * sight);
@@ -101,7 +101,8 @@ class Clusterer {
     }
   }
 
-  /// Between two clusters, all portals lie in one node's plane. Those of several candidates give way to their hull.
+  /// Between two clusters, all portals lie in one node's plane. Those of several candidates are replaced by their
+  /// convex hull.
   void add_openings(ClusterGraph& graph) const {
     Array<std::tuple<std::uint32_t, std::uint32_t, std::uint32_t>> links;
     for (std::uint32_t portal = 0; portal < portals_.entries.size(); ++portal) {

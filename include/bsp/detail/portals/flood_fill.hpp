@@ -1,4 +1,4 @@
-// Finds the playable cells. Polygons poke a little way into cells, so a thin cell can lie on both sides of a wall, and
+// Finds the playable cells. Polygons reach a little way into cells, so a thin cell can lie on both sides of a wall, and
 // a flood from cell to cell would leak. This one goes from point to point, and tests every step against the prisms.
 #pragma once
 
@@ -13,10 +13,10 @@ namespace bsp::detail::inline BSP_ISA {
 
 class FloodFill {
  public:
-  /// What is open of an interface.
+  /// The open part of a candidate portal.
   struct Aperture {
     IndexRange waypoints = {no_id, no_id};  ///< Empty if it is closed.
-    IndexRange outline = {};                ///< In `outlines()`. Empty if the whole interface is the outline.
+    IndexRange outline = {};                ///< In `outlines()`. Empty if the whole candidate is the outline.
   };
 
   FloodFill(const CandidatePortals& candidates, const Prisms& walls, double radius, double tiny, ThreadPool& pool)
@@ -80,7 +80,7 @@ class FloodFill {
 
   struct Waypoint {
     Point point;
-    std::uint32_t face;  ///< The interface that it lies on, or `no_id`.
+    std::uint32_t face;  ///< The candidate portal that it lies on, or `no_id`.
     std::uint32_t from;  ///< `no_id` until it is reached.
   };
 
@@ -127,7 +127,8 @@ class FloodFill {
     cell.goals.end = size32(goals_);
   }
 
-  /// A point a little way into the cell from a waypoint: past the prisms that lie along the waypoint's interface.
+  /// A point a little way into the cell from a waypoint: past the prisms that lie along the waypoint's candidate
+  /// portal.
   [[nodiscard]] Point step_inside(const Waypoint& waypoint, CellId cell) const noexcept {
     if (waypoint.face == no_id) return waypoint.point;
     const CandidatePortal& face = candidates_.all[waypoint.face];
@@ -135,7 +136,7 @@ class FloodFill {
     return waypoint.point + plane.normal * std::clamp(plane(measures(cell).center), 0.0, 2 * radius_);
   }
 
-  /// StampSet `goal` as reached if there is a clear way to it from `start`.
+  /// Marks `goal` as reached if there is a clear path to it from `start`.
   bool reach(std::uint32_t start, std::uint32_t goal, CellId cell) {
     const Waypoint from = waypoints_[start];
     const Waypoint to = waypoints_[goal];

@@ -19,15 +19,15 @@ struct Opening {
 /// but it lies in a convex region that its openings bound, so a clear line never enters one twice.
 struct ClusterGraph {
   std::uint32_t cluster_count = 0;
-  Array<std::uint32_t> cluster_of = {};  ///< By cell; `no_id` if it is not playable.
+  Array<std::uint32_t> cluster_of = {};  ///< Per cell; `no_id` if it is not playable.
   Array<Opening> openings = {};
-  Buckets<Point> corners = {};  ///< By opening, in world coordinates, counter-clockwise from the front.
+  Buckets<Point> corners = {};  ///< Per opening, in world coordinates, counter-clockwise from the front.
 };
 
 template <Scalar S>
 struct GraphData {
   Array<Portal<S>> portals = {};
-  Buckets<PortalId> portals_of = {};  ///< By cell.
+  Buckets<PortalId> portals_of = {};  ///< Per cell.
   ClusterGraph clusters = {};
   Array<Vec3<S>> leak = {};
   S gap = 0;

@@ -1,4 +1,4 @@
-// Finds what is open of an interface, by subtracting the prisms that meet it.
+// Finds the open part of a candidate portal, by subtracting the prisms that meet it.
 #pragma once
 
 #include <cmath>
@@ -33,7 +33,7 @@ class PortalClipper {
     outline_.push_back(polygon);
     across_.clear();
     is_whole_ = true;
-    // Polygons along the interface come first, since they mostly leave nothing.
+    // Polygons parallel to the portal come first, since they mostly leave nothing.
     const bool is_left = walls_.for_each_near(box_of(polygon), [&](std::uint32_t id) {
       if (std::abs(walls_.normal(id).dot(plane.normal)) <= 0.99) {
         across_.push_back(id);
@@ -44,7 +44,7 @@ class PortalClipper {
     });
     if (!is_left) return false;
 
-    // The walls around an opening only nibble at its rim. Pulling the rim in spares clipped each of those bites out.
+    // The walls around an opening overlap only its border. Insetting the border is cheaper than subtracting each wall.
     clear_.clear();
     for (std::size_t i = 0; i < outline_.size(); ++i) {
       if (inset(outline_[i], plane.normal)) clear_.push_back(piece_);
@@ -61,7 +61,7 @@ class PortalClipper {
     return clear_.size() != 0;
   }
 
-  /// Some of what is clear of all prisms: enough to reach each way through.
+  /// Some of what is clear of all prisms: enough to reach each separate opening.
   [[nodiscard]] const PolygonSet& clear_patches() const noexcept { return clear_; }
   /// All that is clear, and perhaps more.
   [[nodiscard]] const PolygonSet& outline() const noexcept { return outline_; }

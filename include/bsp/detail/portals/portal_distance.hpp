@@ -15,7 +15,7 @@ template <Scalar S>
   Point from = to_double(portal.corners.back());
   for (const Vec3<S>& corner : portal.corners) {
     const Point to = to_double(corner);
-    // An edge that is mostly rounding has no direction.
+    // The direction of an edge this short is rounding error.
     if ((to - from).norm() <= 64 * ulp<S> * max_abs(to)) continue;
     distance = std::max(distance, (to - from).cross(normal).normalized().dot(point - from));
     from = to;

@@ -76,7 +76,7 @@ class PortalPlacer {
     Winding lifted;
     for (std::uint32_t id = 0;
          id < walls_.size() && !(stop_at_leak && flood.leaks()) && !pool_.cancelled() && pool_.poll_at(id); ++id) {
-      // Which way a sliver faces is mostly rounding.
+      // Which way a sliver faces is mostly rounding error.
       if (!is_wider(walls_.corners(id), 2 * tree_.tolerances.thickness)) continue;
       lifted.clear();
       const Point lift = walls_.normal(id) * (1.02 * flood.radius() + 2 * tree_.tolerances.flat);

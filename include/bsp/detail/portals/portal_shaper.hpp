@@ -1,4 +1,5 @@
-// Turns what is open of each interface into a few convex portals. The flood is strict, but portals are generous.
+// Turns the open part of each candidate into a few convex portals. The flood fill underestimates openings, to avoid
+// leaks; portals overestimate them, to keep the PVS conservative.
 #pragma once
 
 #include <cmath>
@@ -14,7 +15,7 @@ namespace bsp::detail::inline BSP_ISA {
 /// Portals in double precision.
 struct PortalList {
   struct Entry {
-    std::uint32_t face;  ///< Its interface.
+    std::uint32_t face;  ///< Its candidate portal.
     PolygonId polygon;
   };
 
@@ -63,7 +64,7 @@ class PortalShaper {
       in_door_.clear();
       rest_ = open_;
       subtractor_.subtract(rest_, doors_.planes(id), flood_.radius(), &in_door_);
-      // A door beside the interface reaches only a radius into it.
+      // A door beside the candidate reaches only a radius into it.
       if (in_door_.size() == 0 || (rest_.size() != 0 && !is_wider(hull_of(in_door_.values), 1.5 * flood_.radius()))) {
         return true;
       }
@@ -91,7 +92,7 @@ class PortalShaper {
   void add_patches(const PolygonSet& patches, PolygonId polygon) {
     if (patches.size() == 0) return;
     hull_of(patches.values);
-    if (patches.size() > most_patches || hull_is_tight(area_of(patches))) return add_grown(hull_, polygon);
+    if (patches.size() > max_patches || hull_is_tight(area_of(patches))) return add_grown(hull_, polygon);
     struct Group {
       Winding hull;
       double area;
@@ -114,7 +115,8 @@ class PortalShaper {
     for (const Group& group : groups) add_grown(group.hull, polygon);
   }
 
-  /// Adds the interface within a hull whose edges are moved out again, by a little more than the prisms took.
+  /// Adds the part of the candidate within a hull whose edges are moved out again, by a little more than the prisms
+  /// took.
   void add_grown(Corners hull, PolygonId polygon) {
     if (hull.size() < 3) return;
     const Corners whole = candidates_.all[face_].corners;
@@ -144,7 +146,7 @@ class PortalShaper {
   }
 
   /// Joining takes quadratic time, and a wall with more holes than this hides little.
-  static constexpr std::size_t most_patches = 512;
+  static constexpr std::size_t max_patches = 512;
 
   const CandidatePortals& candidates_;
   const FloodFill& flood_;

@@ -1,4 +1,5 @@
-// The cell graph at the grain that portal rendering and network culling each need. A zone is a group of playable cells.
+// The cell graph at the granularity that portal rendering and network culling each need. A zone is a group of playable
+// cells.
 #pragma once
 
 #include <concepts>
@@ -12,16 +13,16 @@
 namespace bsp::detail::inline BSP_ISA {
 
 struct ZoneGraph {
-  /// A way out of a zone.
+  /// A directed edge from a zone.
   struct Exit {
     std::uint32_t zone;  ///< Where it leads.
     std::uint32_t link;  ///< A portal's id; between whole clusters, an opening's index.
     bool leaves_front;   ///< Whether it starts in front of that link's plane.
   };
 
-  Array<std::uint32_t> zone_of = {};  ///< By cell; `no_id` if it is not playable.
-  Array<CellId> cell_of = {};         ///< By zone: one of its cells.
-  Buckets<Exit> exits = {};           ///< By zone.
+  Array<std::uint32_t> zone_of = {};  ///< Per cell; `no_id` if it is not playable.
+  Array<CellId> cell_of = {};         ///< Per zone: one of its cells.
+  Buckets<Exit> exits = {};           ///< Per zone.
 
   [[nodiscard]] std::size_t zone_count() const noexcept { return cell_of.size(); }
 };

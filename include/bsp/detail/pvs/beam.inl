@@ -1,6 +1,6 @@
-// The geometry of the portal flow. The lines that cross one convex polygon and then another fill a beam, bounded by
-// the planes that separate the two: Teller, "Visibility Computations in Densely Occluded Polyhedral Environments",
-// 1992.
+// The geometry of the portal flow. The lines that cross one convex polygon and then another fill a beam (the
+// antipenumbra), bounded by the planes that separate the two: Teller, "Visibility Computations in Densely Occluded
+// Polyhedral Environments", 1992.
 //
 // Lengths are in tolerances (see flow_graph.hpp). A polygon survives a plane only if a corner is over 1 inside, since
 // otherwise sight would slide along every wall. The exceptions keep cells thinner than that from blocking it.
@@ -24,7 +24,7 @@ struct Planes8 {
   }
 };
 
-/// Planes that face inwards, in groups of eight. A spare lane holds a plane that everything is inside.
+/// Planes that face inwards, in groups of eight. An unused lane holds a plane that everything is inside.
 struct alignas(32) Beam {
   float planes[2][4][8] = {};
   unsigned groups = 0;
@@ -161,7 +161,7 @@ class BeamCuller {
   Floats4 offset_;
 };
 
-/// Returns `fn(aim)`.
+/// Returns `fn(culler)`.
 template <class Fn>
 BSP_INLINE auto with_culler(const Beam& beam, const FlowPolygon& window, const Fn& fn) {
   if (beam.groups == 1) return fn(BeamCuller<1>(beam, window));

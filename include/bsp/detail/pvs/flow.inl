@@ -14,8 +14,8 @@ class Flow {
     frontier_.state(frontier_.viewer()).on_chain = true;
   }
 
-  /// Sees every wanted cell that a line from the frontier's viewer reaches. Returns false if it yields before the end;
-  /// the next call then continues.
+  /// Marks as visible every wanted cell that a line from the frontier's viewer reaches. Returns false if it yields
+  /// before the end; the next call then continues.
   bool run() {
     while (follow_chains()) {
       if (first_exits_.size() == 0) return true;
@@ -30,7 +30,7 @@ class Flow {
   static constexpr std::uint64_t work_of_a_step = 32;
   static constexpr unsigned careful_rounds = 10;
   /// With more, so many exits share each bit of `Target::routes` that it says nothing.
-  static constexpr std::uint32_t most_routed_exits = 128;
+  static constexpr std::uint32_t max_routed_exits = 128;
 
   /// One portal of the chain, and the cell behind it.
   struct Step {
@@ -52,7 +52,7 @@ class Flow {
     root.beam.groups = 0;
     begin(root, exit);
     root.targets.size = 0;
-    adopt(root, frontier_.targets());
+    add_targets(root, frontier_.targets());
     push(root);
   }
 
@@ -66,7 +66,7 @@ class Flow {
         --length_;
       } else if (Step& next = chain_[length_]; advance(step, step.exits.room[--step.exits.size], next)) {
         push(next);
-        charge_step();
+        add_step_cost();
       }
     }
     return false;
@@ -79,7 +79,7 @@ class Flow {
     step.seen_count = frontier_.seen().size();
   }
 
-  /// Works out the step through `portal`, and returns whether it may lead to a target.
+  /// Computes the step through `portal`, and returns whether it may lead to a target.
   BSP_INLINE bool advance(Step& step, std::uint32_t portal, Step& next) {
     begin(next, portal);
     const bool is_new = frontier_.is_wanted(next.cell);
@@ -94,7 +94,7 @@ class Flow {
     if (!narrow_window(step, next) || !narrow_source(step, next)) return false;
     if (is_new) {
       if (!confirm(next)) return false;
-      see(next.cell);
+      mark_visible(next.cell);
       drop_dead_targets(step);
       next.seen_count = step.seen_count;
       if (!inherit_targets(step, next)) return false;
@@ -130,10 +130,10 @@ class Flow {
     return count > 0;
   }
 
-  /// Works out the routes of the targets, and returns their union. Targets that come later keep every route.
+  /// Computes the routes of the targets, and returns their union. Targets that come later keep every route.
   BSP_NOINLINE std::uint32_t find_routes(Step& step) const {
     const std::span<Target> targets(step.targets.room.data(), step.targets.size);
-    if (graph_.exits(step.cell).size() > most_routed_exits) {
+    if (graph_.exits(step.cell).size() > max_routed_exits) {
       for (Target& target : targets) target.routes = Target::any_route;
       return Target::any_route;
     }
@@ -210,14 +210,14 @@ class Flow {
     if (++length_ == chain_.size()) chain_.emplace_back();
   }
 
-  /// Charges the last step to a cell that it is for, and gives up on hiding that cell once it has cost too much.
-  /// Charges are in half steps: 2 for a step with one target, 1 with two, and with more only the surcharge for work.
-  BSP_INLINE void charge_step() {
+  /// Adds the cost of the last step to one of its target cells, and counts that cell as visible once it is over budget.
+  /// Costs are in half steps: 2 for a step with one target, 1 with two, and with more only the surcharge for work.
+  BSP_INLINE void add_step_cost() {
     const AppendBuffer<Target>& targets = chain_[length_ - 1].targets;
     const std::uint32_t cell = graph_.links[targets.room[targets.size - 1].portal].to;
-    std::uint32_t& charge = frontier_.state(cell).charge;
-    charge += static_cast<std::uint32_t>(3 - std::min<std::size_t>(targets.size, 3) + work_ / effort_.work);
-    if (charge > 2 * effort_.steps) see(cell);
+    std::uint32_t& cost = frontier_.state(cell).cost;
+    cost += static_cast<std::uint32_t>(3 - std::min<std::size_t>(targets.size, 3) + work_ / effort_.work);
+    if (cost > 2 * effort_.steps) mark_visible(cell);
   }
 
   /// False if the work is cancelled, or must yield.
@@ -228,7 +228,7 @@ class Flow {
   }
 
   /// Adds those of `targets` that the step may lead to, and returns them.
-  std::span<const Target> adopt(Step& step, std::span<const Target> targets) {
+  std::span<const Target> add_targets(Step& step, std::span<const Target> targets) {
     const std::size_t first = step.targets.size;
     work_ += targets.size();
     step.targets.size += copy_visible(targets, step.row, step.targets.room_for(first + targets.size()) + first);
@@ -236,10 +236,10 @@ class Flow {
     return step.targets.items().subspan(first);
   }
 
-  void see(std::uint32_t cell) {
+  void mark_visible(std::uint32_t cell) {
     if (!frontier_.is_wanted(cell)) return;
-    std::span<const Target> targets = frontier_.see(cell);
-    for (std::size_t i = 0; i < length_ && !targets.empty(); ++i) targets = adopt(chain_[i], targets);
+    std::span<const Target> targets = frontier_.mark_visible(cell);
+    for (std::size_t i = 0; i < length_ && !targets.empty(); ++i) targets = add_targets(chain_[i], targets);
   }
 
   void drop_dead_targets(Step& step) const {
@@ -252,8 +252,8 @@ class Flow {
     step.seen_count = frontier_.seen().size();
   }
 
-  /// A beam holds more lines than truly pass the whole chain, so a chain that ends in a new cell is looked at again.
-  /// Its two ends are narrowed by the windows that the line between their middles misses, until that line misses none.
+  /// A beam holds more lines than truly pass the whole chain, so a chain that ends in a new cell is checked again. Its
+  /// two ends are narrowed by the windows that the line between their middles misses, until that line misses none.
   BSP_NOINLINE bool confirm(const Step& last) {
     std::uint16_t& rejections = frontier_.state(last.cell).rejections;
     unsigned rounds = work_ < effort_.careful_work ? careful_rounds : 1;
@@ -265,7 +265,7 @@ class Flow {
       const SightLine line = SightLine::between(source, end);
       missed = next_missed(line, missed);
       if (missed == 0) {
-        for (const std::uint32_t cell : sampler_.trace(line)) see(cell);
+        for (const std::uint32_t cell : sampler_.trace(line)) mark_visible(cell);
         return true;
       }
       if (round == rounds) return true;
@@ -296,7 +296,7 @@ class Flow {
   Frontier& frontier_;
   RaySampler& sampler_;
   ThreadPool& pool_;
-  Array<Step> chain_;  ///< Longer than `length_`, so that there is room to work out the next step.
+  Array<Step> chain_;  ///< Longer than `length_`, so that there is room to compute the next step.
   std::size_t length_ = 0;
   IndexRange first_exits_;  ///< Those of the viewer that are still to be tried.
   Beam spare_beam_;

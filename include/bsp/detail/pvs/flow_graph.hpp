@@ -22,7 +22,7 @@ inline constexpr double flow_level_size = 1.5e6;
 struct alignas(32) FlowPolygon {
   static constexpr std::uint32_t max_corners = 8;
 
-  float corners[3][max_corners] = {};  ///< By axis. The spare places repeat corner 0.
+  float corners[3][max_corners] = {};  ///< Per axis. The unused slots repeat corner 0.
   float plane[4] = {};                 ///< Normal and offset; lines go from its back to its front.
   std::uint32_t count = 0;
 };
@@ -51,13 +51,13 @@ struct FlowLink {
 struct FlowGraph {
   /// Cells are numbered in the order in which a plane, sweeping along the level's longest axis, leaves them.
   Array<std::uint32_t> cluster_at = {};
-  Array<float> ends = {};                 ///< By cell: where the sweep leaves its last portal.
-  Array<std::uint32_t> first_exits = {};  ///< By cell, and one more. Each cell's largest exit comes first.
-  Array<FlowLink> links = {};             ///< By portal, as are the rest.
+  Array<float> ends = {};                 ///< Per cell: where the sweep leaves its last portal.
+  Array<std::uint32_t> first_exits = {};  ///< Per cell, and one more. Each cell's largest exit comes first.
+  Array<FlowLink> links = {};             ///< Per portal, as are the rest.
   Array<FlowPolygon> polygons = {};
   Array<FlowQuad> quads = {};
   Array<FlowBox> boxes = {};            ///< Around the part of a portal that is a tolerance clear of its edges.
-  Buckets<EightBoxes> exit_boxes = {};  ///< By cell.
+  Buckets<EightBoxes> exit_boxes = {};  ///< Per cell.
 
   [[nodiscard]] std::uint32_t cell_count() const noexcept { return size32(cluster_at); }
   [[nodiscard]] IndexRange exits(std::uint32_t cell) const noexcept {
@@ -67,9 +67,9 @@ struct FlowGraph {
 
 /// When the flow stops trying to prove a cell hidden, and counts it as seen. Work is counted, never timed.
 struct FlowEffort {
-  /// A chain that reaches a new cell gets a second look, until this many have failed for that cell.
+  /// A chain that reaches a new cell is checked again, until this many have failed for that cell.
   std::uint16_t rejections = 0;
-  /// That look is a long one until the viewer has done this much work, about in tests of a target.
+  /// That check is thorough until the viewer has done this much work, counted roughly in target tests.
   std::uint64_t careful_work = 0;
   /// The steps that may be taken for the sake of one cell alone.
   std::uint32_t steps = 0;
@@ -124,7 +124,7 @@ class FlowShaper {
     for (Point& point : points_) point -= normal * plane_(point);
     convex_hull(points_, normal, 1.0 / 32, polygon_);
 
-    // A portal too narrow for any line to clear its edges would blind the cell behind it.
+    // A portal too narrow for any line to clear its edges would wrongly hide the cell behind it.
     const bool narrow = polygon_.size() < 3 || area_of(polygon_) < 2 * perimeter_of(polygon_);
     if (const double margin = (narrow ? 2 : margin_) + (warp > 0.5 ? warp : 0); margin > 0) {
       const auto [u, v] = tangents_of(normal);

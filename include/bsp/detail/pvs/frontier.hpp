@@ -22,7 +22,7 @@ struct Target {
 
 /// How far the search from one cell, the viewer, has come.
 ///
-/// A viewer answers only for the cells before it in the sweep. Those that it has not yet seen are *wanted*. A line to a
+/// A viewer tests only the cells before it in the sweep. Those that it has not yet seen are *wanted*. A line to a
 /// wanted cell must first cross a *target*, so lines that can cross no target need not be followed.
 class Frontier {
  public:
@@ -30,7 +30,7 @@ class Frontier {
     bool reached = false;  ///< Seen, or else a later cell that lines may pass through.
     bool on_chain = false;
     std::uint16_t rejections = 0;
-    std::uint32_t charge = 0;
+    std::uint32_t cost = 0;
   };
 
   Frontier(const FlowGraph& graph, const KnownPairs& known)
@@ -47,7 +47,7 @@ class Frontier {
     reach(viewer);
     const IndexRange exits = graph_->exits(viewer);
     for (std::uint32_t exit = exits.begin; exit < exits.end; ++exit) {
-      if (is_wanted(graph_->links[exit].to)) see(graph_->links[exit].to);
+      if (is_wanted(graph_->links[exit].to)) mark_visible(graph_->links[exit].to);
     }
   }
 
@@ -60,8 +60,8 @@ class Frontier {
   /// Both ends of every line that matters are behind the sweep, and so are the portals between them.
   [[nodiscard]] bool is_swept(const FlowLink& link) const noexcept { return link.start <= end_; }
 
-  /// StampSet a wanted cell as seen. Returns the targets that this adds.
-  std::span<const Target> see(std::uint32_t cell) {
+  /// Marks a wanted cell as seen. Returns the targets that this adds.
+  std::span<const Target> mark_visible(std::uint32_t cell) {
     const std::size_t before = targets_.size();
     seen_.push_back(cell);
     reach(cell);

@@ -10,7 +10,7 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// What is settled so far about which cells see each other: every pair among the first `settled` cells.
+/// The visibility computed so far: every pair among the first `settled` cells.
 ///
 /// Each cell has a row of a fixed length, so in a large level many cells share a column. A clear bit still proves that
 /// a pair is hidden, and that is all that the flow relies on.
@@ -44,8 +44,8 @@ class KnownPairs {
     return static_cast<std::uint16_t>(cell >= settled_ ? 0 : 1 + (cell < columns ? cell : cell % columns));
   }
 
-  /// Settles the next cell, given all the earlier ones that it sees.
-  void settle_next(std::span<const std::uint32_t> seen) {
+  /// Records the next cell, given all the earlier ones that it sees.
+  void record_next(std::span<const std::uint32_t> seen) {
     const std::uint32_t cell = settled_++;
     const std::uint16_t own_column = column(cell);
     set(cell, 0);

@@ -1,5 +1,5 @@
 // A beam has a plane through each edge of its two polygons, with one polygon on each side. All are found at once, with
-// no search: each starts at right angles to its polygon, and turns about its edge until it clears the other polygon.
+// no search: each starts at right angles to its polygon, and rotates about its edge until it clears the other polygon.
 
 enum class Heading { forwards, backwards };
 
@@ -53,13 +53,13 @@ class Separators {
     const Points inwards = cross(normal_, to - from);
     const Floats length_squared = dot(inwards, inwards);
 
-    // The direction of a short edge is mostly rounding, so its line is moved out to the outermost corner.
+    // The direction of a short edge is mostly rounding error, so its line is moved out to the outermost corner.
     Floats edge = min(least_depth<0>(inwards, 0), least_depth<2>(inwards, 0));
     if constexpr (OwnQuads == 2) {
       edge = min(edge, least_depth<0>(inwards, 1));
       if (over_six_) edge = min(edge, least_depth<2>(inwards, 1));
     }
-    // A corner that the polygons share must not turn the plane, so the hinge is a little way in.
+    // A corner that the polygons share must not rotate the plane, so the hinge is a little way in.
     const Floats hinge = mul_add(length_squared * approximate_rsqrt(length_squared), 0.4F, edge);
     Floats turn = max(greatest_slope<0>(inwards, hinge, 0), greatest_slope<2>(inwards, hinge, 0));
     if constexpr (OtherQuads == 2) {

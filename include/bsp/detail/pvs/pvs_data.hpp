@@ -15,9 +15,9 @@ namespace bsp::detail::inline BSP_ISA {
 
 /// Visibility is held between clusters: the cells of one cluster share a row.
 struct PvsData {
-  Array<std::uint32_t> cluster_of = {};  ///< By cell; `no_id` if it is not playable.
-  Buckets<CellId> cells = {};            ///< By cluster, rising.
-  Buckets<BitWord> rows = {};            ///< By cluster: the clusters that it may see, as `SparseBits`.
+  Array<std::uint32_t> cluster_of = {};  ///< Per cell; `no_id` if it is not playable.
+  Buckets<CellId> cells = {};            ///< Per cluster, ascending.
+  Buckets<BitWord> rows = {};            ///< Per cluster: the clusters that it may see, as `SparseBits`.
   std::uint64_t fingerprint = 0;
 
   /// `no_id` for any id that is not a playable cell's.

@@ -1,5 +1,5 @@
-// Single lines. All the cells on one see each other, and a line is far cheaper to follow than a beam.
-// A line only ever adds visible cells, so its rounding needs no care.
+// Ray sampling. All the cells on one line see each other, and a line is far cheaper to follow than a beam. A line only
+// ever adds visible cells, so its rounding needs no care.
 
 /// A line with a direction.
 struct SightLine {
@@ -13,7 +13,7 @@ struct SightLine {
     return {origin, middle_of(to) - origin};
   }
 
-  /// Between random points of two polygons, most of them near the rim, where the rare lines are.
+  /// Between random points of two polygons, most of them near the border, where the rare lines are.
   static BSP_INLINE SightLine between(const FlowPolygon& from, const FlowPolygon& to, RandomStream& random) {
     const std::uint64_t random_bits = random.next();
     const Points8 origin = point_of(from, static_cast<std::uint32_t>(random_bits));
@@ -112,7 +112,7 @@ class RaySampler {
     batch_ = &batch;
     batch.clear();
     cache.collect(frontier_.viewer(), [&](std::span<const std::uint32_t> cells) {
-      if (see_all(cells)) SightLineCache::add_line(cells, first_waiting, batch);
+      if (mark_all_visible(cells)) SightLineCache::add_line(cells, first_waiting, batch);
     });
     frontier_.drop_dead_targets();
     random_ = RandomStream(frontier_.viewer());
@@ -125,7 +125,7 @@ class RaySampler {
     // Seeing a cell adds targets, and moves them.
     while (!is_done_ && next_target_ < frontier_.targets().size()) {
       if (const Target target = frontier_.targets()[next_target_++]; frontier_.is_live(target))
-        shoot_at(target, random_);
+        sample_target(target, random_);
       if (next_target_ % 1024 == 0 && (!pool_.poll() || pool_.should_yield())) return false;
     }
     return is_done_ = true;
@@ -140,7 +140,7 @@ class RaySampler {
   }
 
  private:
-  void shoot_at(const Target& target, RandomStream& random) {
+  void sample_target(const Target& target, RandomStream& random) {
     const FlowPolygon& end = graph_.polygons[target.portal];
     const IndexRange exits = graph_.exits(frontier_.viewer());
     std::uint32_t exit = exits.begin + random.below(exits.size());
@@ -151,7 +151,7 @@ class RaySampler {
       if (!line.goes_with(end) || !line.goes_with(graph_.polygons[exit])) continue;
       cells_.assign(1, cell);
       line.follow(graph_, cell, cells_);
-      if (see_all(cells_)) finish(line);
+      if (mark_all_visible(cells_)) finish(line);
       return;
     }
   }
@@ -163,10 +163,10 @@ class RaySampler {
   }
 
   /// Returns whether any was new.
-  bool see_all(std::span<const std::uint32_t> cells) {
+  bool mark_all_visible(std::span<const std::uint32_t> cells) {
     const std::size_t before = frontier_.seen().size();
     for (const std::uint32_t cell : cells) {
-      if (frontier_.is_wanted(cell)) frontier_.see(cell);
+      if (frontier_.is_wanted(cell)) frontier_.mark_visible(cell);
     }
     return frontier_.seen().size() > before;
   }

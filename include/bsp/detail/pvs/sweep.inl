@@ -1,5 +1,5 @@
-// Cells are taken in the order of a sweep across the level, and each settles which of the earlier ones it sees. What is
-// settled prunes the later searches: a line passes only through cells that all see each other.
+// Cells are taken in the order of a sweep across the level, and each computes which of the earlier ones it sees. Those
+// results prune the later searches: a line passes only through cells that all see each other.
 
 /// What one thread needs to search from a cell.
 struct FlowWorker {
@@ -18,7 +18,7 @@ struct FlowWorker {
 
 [[nodiscard]] inline VisibleSets sweep_cells(const FlowGraph& graph, const FlowEffort& effort, ThreadPool& pool) {
   const std::uint32_t count = graph.cell_count();
-  // The cells of a batch are searched side by side, and do not learn from each other. Its size must not depend on the
+  // The cells of a batch are searched in parallel, and do not use each other's results. Its size must not depend on the
   // number of threads, or the result would.
   const std::uint32_t batch = std::clamp(count / 256, 32U, 256U);
   KnownPairs known(count);
@@ -46,7 +46,7 @@ struct FlowWorker {
       return true;
     });
     for (std::uint32_t index = 0; index < size && !pool.cancelled(); ++index) {
-      known.settle_next(seen[index]);
+      known.record_next(seen[index]);
       cache.store(new_lines[index]);
     }
   }

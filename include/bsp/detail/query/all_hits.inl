@@ -5,7 +5,7 @@ template <Scalar S>
 class HitSequence {
  public:
   HitSequence(const TreeData<S>& data, const Ray<S>& ray, const QueryFilter& filter)
-      : data_(data), ray_(ray), filter_(filter), more_(is_proper(ray)) {}
+      : data_(data), ray_(ray), filter_(filter), more_(is_valid_ray(ray)) {}
 
   [[nodiscard]] std::optional<Hit<S>> next() {
     for (;;) {

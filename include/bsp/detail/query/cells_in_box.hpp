@@ -9,8 +9,8 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// Calls `visit(cell)` for the cells that a box touches, in rising order, and for few others. Returns
-/// false as soon as `visit` does.
+/// Calls `visit(cell)` for the cells that a box touches, in ascending order, and for few others. Returns false as soon
+/// as `visit` does.
 template <Scalar S, std::predicate<CellId> Visit>
 bool visit_cells(const TreeData<S>& data, const NonDeduced<Aabb<S>>& box, const Visit& visit) {
   if (box.is_empty()) return true;

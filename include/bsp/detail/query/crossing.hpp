@@ -49,7 +49,7 @@ BSP_INLINE void set_hit(std::optional<Hit<S>>& result, const Part& part, const R
 
 /// Whether a ray can hit anything.
 template <Scalar S>
-[[nodiscard]] bool is_proper(const Ray<S>& ray) noexcept {
+[[nodiscard]] bool is_valid_ray(const Ray<S>& ray) noexcept {
   return is_finite(ray.origin) && is_finite(ray.direction) && ray.t_min <= ray.t_max &&
          Vector3(ray.direction) != Vector3<S>();
 }

@@ -9,7 +9,7 @@ template <Scalar S>
 }
 
 [[nodiscard]] inline std::uint32_t stop_bits_for(const WalkTables& tables, const QueryFilter& filter) noexcept {
-  return (filter.sure_bits() & tables.common_mask) != 0 ? Link::wall_bit : 0;
+  return (filter.accepted_bits() & tables.common_mask) != 0 ? Link::wall_bit : 0;
 }
 
 template <Scalar S>

@@ -1,13 +1,13 @@
 // Point location: the start grid guesses a cell, and its faces confirm it.
 
-/// More than the tables' floats can err by. Nearer to a plane than this, the tree itself is asked.
+/// Exceeds the tables' rounding error. A point nearer than this to a plane is located by descending the tree.
 inline constexpr float locating_margin = 0x1p-20F;
 
-/// What divides the cell of `link`, if the point is inside that cell; else doubt.
+/// The link to the subdivision of the cell of `link`, if the point is inside that cell; else `fallback`.
 [[nodiscard]] BSP_INLINE Link confirm_cell(const WalkTables& tables, Link link, const Pack3<float>& point) noexcept {
-  const float min = locating_margin - tables.margin;
+  const float least = locating_margin - tables.margin;
   const auto inside = [&](const FaceBlock& block) {
-    return bits(dot_add(Pack3<float>::load(block.normals), point, Pack<float>::load(block.offsets)) > min);
+    return bits(dot_add(Pack3<float>::load(block.normals), point, Pack<float>::load(block.offsets)) > least);
   };
   // The first and the last, with no branch: few cells have more than two blocks.
   const FaceBlock* blocks = &tables.blocks[link.place()];

@@ -26,8 +26,8 @@ class QueryFilter {
   }
   [[nodiscard]] BSP_INLINE bool passes(const Part& part) const { return passes(part.polygon, part.mask); }
 
-  /// It is sure to pass a polygon that has any of these bits.
-  [[nodiscard]] BSP_INLINE Mask sure_bits() const noexcept { return function_ ? 0 : mask_; }
+  /// It always passes a polygon that has any of these bits.
+  [[nodiscard]] BSP_INLINE Mask accepted_bits() const noexcept { return function_ ? 0 : mask_; }
 
  private:
   Mask mask_;

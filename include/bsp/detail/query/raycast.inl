@@ -1,4 +1,4 @@
-// Rays: a walk through the cells, and then the BVH for whatever the walk leaves open.
+// Rays: a walk through the cells, and then the BVH for detail, and wherever the walk falls back.
 
 /// Where a walk starts in a cell; null if that is no cell.
 [[nodiscard]] inline const Link* start_in(const WalkTables& tables, CellId cell) noexcept {
@@ -22,21 +22,21 @@ template <Scalar S>
   return (link.bits & ~Link::wall_bit) - Link::to(Link::found).bits;
 }
 
-/// Any end of a walk. The triangles answer for detail, and for structure unless the walk was sure.
+/// Finishes any walk. The BVH finds hits on detail, and on structure too if the walk fell back.
 template <Scalar S>
 BSP_NOINLINE void finish_with_triangles(const TreeData<S>& data, const Ray<S>& ray, const QueryFilter& filter,
                                         Link link, const RayState& state, std::optional<Hit<S>>& hit) {
   const std::uint32_t found = found_part(link);
   const bool met_wall = found < data.walk.parts.size() && filter.passes(data.walk.parts[found]);
-  const bool is_sure = met_wall || link.kind() == Link::nothing;
-  if (!is_sure && !is_proper(ray)) return hit.reset();
+  const bool is_certain = met_wall || link.kind() == Link::nothing;
+  if (!is_certain && !is_valid_ray(ray)) return hit.reset();
   Crossing best;
-  if (!is_sure || data.has_detail) {
+  if (!is_certain || data.has_detail) {
     // A little past the wall. The exact time would have to wait for the wall's plane to arrive from memory.
     const S limit = met_wall && ray.t_min == 0
                         ? std::min<S>(ray.t_max, (state.t() + 2 * (state.band_time + data.walk.margin)) / state.speed)
                         : ray.t_max;
-    best = first_crossing(data, ray, filter, !is_sure, limit);
+    best = first_crossing(data, ray, filter, !is_certain, limit);
   }
   if (met_wall) {
     const Crossing wall = {time_to(data.walk.parts[found].plane, ray), found};
@@ -52,15 +52,18 @@ template <Scalar S>
 class RayFinisher {
  public:
   BSP_INLINE RayFinisher(const TreeData<S>& data, const QueryFilter& filter) noexcept
-      : data_(data), filter_(filter), parts_(data.walk.parts), sure_mask_(!data.has_detail ? filter.sure_bits() : 0) {}
+      : data_(data),
+        filter_(filter),
+        parts_(data.walk.parts),
+        accepted_mask_(!data.has_detail ? filter.accepted_bits() : 0) {}
 
   BSP_INLINE void prefetch_part(Link link) const noexcept {
     prefetch(parts_.data() + std::min<std::size_t>(link.payload(), parts_.size()));
   }
 
   BSP_INLINE void finish(const Ray<S>& ray, Link link, const RayState& state, std::optional<Hit<S>>& hit) const {
-    if (const std::uint32_t found = found_part(link); found < parts_.size() && (parts_[found].mask & sure_mask_) != 0)
-        [[likely]] {
+    if (const std::uint32_t found = found_part(link);
+        found < parts_.size() && (parts_[found].mask & accepted_mask_) != 0) [[likely]] {
       const Part& part = parts_[found];
       const double t = time_to(part.plane, ray);
       if (static_cast<S>(t) <= ray.t_max) [[likely]] {
@@ -74,7 +77,7 @@ class RayFinisher {
   const TreeData<S>& data_;
   const QueryFilter& filter_;
   std::span<const Part> parts_;
-  Mask sure_mask_;  ///< A part with one of these bits, once found, is the hit.
+  Mask accepted_mask_;  ///< A part with one of these bits, once found, is the hit.
 };
 
 template <Scalar S>

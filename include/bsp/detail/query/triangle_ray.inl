@@ -1,11 +1,11 @@
-// Rays against the uncut triangles, right from any origin. Triangles are sheared into the ray's frame as in Woop,
+// Rays against the uncut triangles, accurate from any origin. Triangles are sheared into the ray's frame as in Woop,
 // Benthin and Wald, "Watertight Ray/Triangle Intersection", 2013. That test relies on products that round alike, which
-// fused multiply-adds break; so here eight lanes only pick candidates, and each is settled in double with a tolerance.
+// fused multiply-adds break; so here eight lanes only pick candidates, and each is tested in double with a tolerance.
 
 template <Scalar S>
 class TriangleRay {
  public:
-  /// @pre The ray is proper.
+  /// @pre `is_valid_ray(ray)`.
   BSP_INLINE TriangleRay(const TreeData<S>& data, const Ray<S>& ray)
       : data_(data), ray_(ray), boxes_(ray.origin, ray.direction) {
     const Vector3<S> size = Vector3(ray.direction).abs();
@@ -79,8 +79,8 @@ class TriangleRay {
     }
   }
 
-  /// How far the ray may miss a triangle that is `distance` from its origin, and still hit it: the roundings of the
-  /// triangle's corners and of the ray's direction.
+  /// How far the ray may miss a triangle that is `distance` from its origin, and still hit it: the rounding error of
+  /// the triangle's corners and of the ray's direction.
   [[nodiscard]] double slack(double distance, double corner_size) const noexcept {
     return ulp<S> * (0.75 * corner_size + 1.5 * std::min(distance, 2 * data_.tolerances.size)) + 0x1p-50 * distance;
   }
@@ -177,8 +177,8 @@ class TriangleRay {
   S origin_size_;
 };
 
-/// The first crossing under select_link root, up to `limit`.
-/// @pre The ray is proper.
+/// The first crossing up to `limit`: of the detail, and of the structure if asked.
+/// @pre `is_valid_ray(ray)`.
 template <Scalar S>
 [[nodiscard]] BSP_INLINE Crossing first_crossing(const TreeData<S>& data, const Ray<S>& ray, const QueryFilter& filter,
                                                  bool with_structure, S limit) {
@@ -194,8 +194,8 @@ template <Scalar S>
   return best;
 }
 
-/// Whether no triangle under select_link root is between two points. Swapping the points changes no bit of the
-/// arithmetic.
+/// Whether no triangle is between two points: of the detail, and of the structure if asked. Swapping the points changes
+/// no bit of the arithmetic.
 template <Scalar S>
 [[nodiscard]] BSP_NOINLINE bool is_clear(const TreeData<S>& data, const Vec3<S>& from, const Vec3<S>& to,
                                          const QueryFilter& filter, bool with_structure) {
@@ -206,7 +206,7 @@ template <Scalar S>
   const bool forwards = rank(from) < rank(to);
   const Vec3<S>& origin = forwards ? from : to;
   const Ray<S> ray = {origin, (Vector3(forwards ? to : from) - origin).template as<S>(), 0, 1};
-  if (!is_proper(ray)) return true;
+  if (!is_valid_ray(ray)) return true;
   const TriangleRay<S> tracer(data, ray);
   const auto lets_through = [&](const Crossing& crossing) {
     const Part part = exact_part(data, crossing.part);

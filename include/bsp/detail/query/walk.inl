@@ -1,9 +1,10 @@
 // The steps of a walk through the tables of detail/tree/walk_tables.hpp.
 //
-// Each face has a band, the tables' margin wide on select_link side, that holds its polygons. A walk is sure while the
-// ray is in one band at a time, and passes through it well away from the planes of the face's decision.
+// Each face has a band: a slab, the tables' margin thick on either side, that holds its polygons. A walk is valid while
+// the ray is in one band at a time, and passes through it well away from the planes of the face's decision. Otherwise
+// it falls back to the BVH.
 
-/// A ray on its way, in the tables' coordinates. It moves at a speed of 1, so its times are lengths.
+/// The state of a ray during a walk, in the tables' coordinates. It moves at a speed of 1, so its times are lengths.
 struct alignas(16) RayState {
   float origin[4];     ///< The fourth is 0.
   float backwards[4];  ///< The direction, negated. The fourth is -1.
@@ -22,9 +23,9 @@ struct alignas(16) RayState {
 /// A longer walk is left to the BVH, so that no tables can make one endless.
 inline constexpr int longest_walk = 1024;
 
-/// A link that is in doubt unless `is_sure`, with no branch.
-[[nodiscard]] BSP_INLINE Link link_if(bool is_sure, Link link) noexcept {
-  return {link.bits & (0U - static_cast<std::uint32_t>(is_sure))};
+/// `link` if `is_certain`, and else `fallback`, with no branch.
+[[nodiscard]] BSP_INLINE Link link_if(bool is_certain, Link link) noexcept {
+  return {link.bits & (0U - static_cast<std::uint32_t>(is_certain))};
 }
 
 [[nodiscard]] BSP_INLINE Link select_link(bool flag, Link yes, Link no) noexcept {
@@ -45,8 +46,8 @@ inline constexpr int longest_walk = 1024;
 
 /// A ray that enters a cell, against eight of its faces.
 struct FaceTimes {
-  Floats8 keys;           ///< Of the times until each band is entered; vast for one that the ray does not near.
-  Floats8 inverse_rates;  ///< The time that it takes to get nearer to each by 1.
+  Floats8 keys;           ///< Of the times until each band is entered; huge for one that the ray does not approach.
+  Floats8 inverse_rates;  ///< The reciprocal of the speed at which it approaches each face.
   std::uint32_t touched;  ///< The faces whose bands are within its band_time.
 };
 
@@ -56,8 +57,8 @@ struct Exit {
   Floats8 band_time;
   Link link;
   Link guess;
-  std::uint32_t touched;  ///< As it entered: more than its `faces_behind` is doubt.
-  std::uint32_t met;      ///< The bands that it is in as it leaves: more than one is doubt.
+  std::uint32_t touched;  ///< The bands that it is in on entry: more than its `faces_behind` means fallback.
+  std::uint32_t met;      ///< The bands that it is in as it leaves: more than one means fallback.
 };
 
 /// The tables, unpacked for a query or a batch. It is a local value, so stores to states cannot change it.
@@ -76,14 +77,14 @@ class WalkView {
             link.count()};
   }
 
-  /// The exit of a decision for a point, or doubt if the point is within `reach` of a plane on its way.
+  /// The exit of a decision for a point, or `fallback` if the point is within `reach` of a plane on its way.
   [[nodiscard]] BSP_INLINE Link decide(Link link, const Pack3<float>& point, const Floats8& reach) const noexcept {
     const Decision tree = decision(link);
     const auto row = [&](std::size_t index)
                          BSP_INLINE_LAMBDA { return Floats8::load(tree.words + index * tree.planes); };
     const Floats8 height = dot_add({row(0), row(1), row(2)}, point, row(3));
     constexpr std::uint64_t ones = 0x0101010101010101;
-    // A byte is all ones where its exit's demands are met; only then does adding 1 clear its top bit.
+    // A byte is all ones where its exit's conditions are met; only then does adding 1 clear its top bit.
     const std::uint64_t met = (tree.ignored_planes(0) | bits(height > reach) * ones) &
                               (tree.ignored_planes(1) | bits(height < -reach) * ones);
     return tree.exit(static_cast<unsigned>(std::countr_zero(~(met + ones) & (0x80 * ones))) / 8);
@@ -147,8 +148,8 @@ class WalkView {
             first.touched,  bits(first.keys <= out) | bits(second <= out) << 8};
   }
 
-  /// Walks from `link` to a result. `stop_bits` is 0, or `Link::wall_bit` to stop as soon as a hit is certain.
-  /// Doubt is rare, so here it is a branch, which keeps its test off the path from one step to the next.
+  /// Walks from `link` to a result. `stop_bits` is 0, or `Link::wall_bit` to stop as soon as a hit is certain. Falling
+  /// back is rare, so here it is a branch, which keeps its test off the path from one step to the next.
   [[nodiscard]] BSP_INLINE Link walk(Link link, RayState& state, std::uint32_t stop_bits) const noexcept {
     const Pack3<float> backwards = Pack3<float>::all(state.backwards);
     const Pack3<float> origin = Pack3<float>::all(state.origin);

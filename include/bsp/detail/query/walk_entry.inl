@@ -46,8 +46,8 @@ class WalkEntry {
     return grid_[whole(0) + whole(1) * row_ + whole(2) * layer_];
   }
 
-  /// Starts a ray, which must be `clearance` margins from all bands, and returns `link`. Returns doubt if floats cannot
-  /// hold the ray, so that no step meets a NaN.
+  /// Starts a ray, which must be `clearance` margins from all bands, and returns `link`. Returns `fallback` if floats
+  /// cannot hold the ray, so that no step meets a NaN.
   [[nodiscard]] BSP_INLINE Link start_ray(Four origin, const Vector3<S>& direction, S length, float clearance,
                                           Link link, RayState& state) const noexcept {
     origin.store(state.origin);

@@ -21,7 +21,7 @@ namespace bsp::detail::inline BSP_ISA {
   return {flush(plane.normal.x()), flush(plane.normal.y()), flush(plane.normal.z()), flush(offset)};
 }
 
-/// Takes one tree at a time. It starts as a single end, number 0, and grows by forking an end.
+/// Takes one binary tree at a time. It starts as a single leaf (an "end"), number 0, and grows by splitting an end.
 class DecisionWriter {
  public:
   explicit DecisionWriter(WalkTables& tables) : tables_(tables) {}
@@ -36,7 +36,7 @@ class DecisionWriter {
     return branches_[end].front;
   }
 
-  /// An end that is never settled is in doubt.
+  /// An end whose link is never set is a fallback.
   void set_link(std::uint32_t end, Link link) { branches_[end].link = link; }
 
   /// Writes the tree, and returns the link to it.
@@ -70,8 +70,8 @@ class DecisionWriter {
       std::array<std::uint8_t, 2> needs;  ///< A bit for each plane that a point must be in front of, and behind.
     };
     std::size_t size = 0;
-    std::array<std::uint32_t, Decision::most_planes> splits = {};
-    std::array<Exit, Decision::most_planes + 1> exits = {};
+    std::array<std::uint32_t, Decision::max_planes> splits = {};
+    std::array<Exit, Decision::max_planes + 1> exits = {};
   };
 
   void simplify(Branch& branch) const {
@@ -79,14 +79,14 @@ class DecisionWriter {
     const Branch& front = branches_[branch.front];
     const Branch& back = branches_[branch.front + 1];
     branch.link.bits |= front.link.bits & back.link.bits & Link::wall_bit;
-    // Other equal ends keep their plane: it is there to put the points near it in doubt.
+    // Other equal ends keep their plane: it is there to make the points near it fall back to the BVH.
     if (front.front == no_id && back.front == no_id && front.link == fallback && back.link == fallback) branch = {};
   }
 
   [[nodiscard]] Group gather(std::uint32_t root) const {
     Group group;
     group.exits[0] = {root, {}};
-    for (; group.size < Decision::most_planes; ++group.size) {
+    for (; group.size < Decision::max_planes; ++group.size) {
       typename Group::Exit* heaviest = nullptr;
       for (auto& exit : std::span(group.exits).first(group.size + 1)) {
         const Branch& branch = branches_[exit.branch];
@@ -110,7 +110,7 @@ class DecisionWriter {
     Link& link = branches_[group.splits[0]].link;
     const std::size_t first = words.size();
     const std::size_t count = group.size;
-    if (first / 2 >= Link::most_places) {
+    if (first / 2 >= Link::max_places) {
       link = fallback;
       return;
     }

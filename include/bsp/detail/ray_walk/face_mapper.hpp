@@ -1,4 +1,4 @@
-// Works out where each point of a cell's face node_links: to a polygon that lies on it, or on to a neighbouring cell.
+// Computes where each point of a cell's face leads: to a polygon that lies on it, or on to a neighbouring cell.
 #pragma once
 
 #include <algorithm>
@@ -16,7 +16,7 @@ namespace bsp::detail::inline BSP_ISA {
 struct FacePolygon {
   Corners corners;
   std::uint32_t part;
-  bool covers;  ///< It lies along the face. If not, it is steep or overhangs through, and a ray near it is in doubt.
+  bool covers;  ///< It lies on the face. If not, it is steep or pokes through, and nearby rays fall back.
 };
 
 inline constexpr Link has_cells_below = Link::to(Link::decision);
@@ -34,8 +34,8 @@ struct FaceSides {
 template <Scalar S>
 class FaceMapper {
  public:
-  /// `node_links` says by node where a walk's cell, or a subtree with none, node_links; it is `has_cells_below` for
-  /// other nodes. Regions under `least_area` are seldom hit, and are left in doubt if they need more planes.
+  /// `node_links` has, for each node, the link to its walk cell, or `fallback` for a subtree with none, or else
+  /// `has_cells_below`. Regions under `least_area` are seldom hit, and fall back to the BVH if they need more planes.
   FaceMapper(const TreeData<S>& data, const Soup& soup, std::span<const Link> node_links, const FaceSides& sides,
              double least_area, WalkTables& tables)
       : data_(data),
@@ -54,14 +54,14 @@ class FaceMapper {
     const std::uint32_t beyond = side % 2 == 0 ? data_.nodes[side / 2].back : side / 2 + 1;
     writer_.begin();
     outcomes_.clear();
-    const auto is_huge = [&](const FacePolygon& polygon) { return soup_.corners[polygon.part].size() > most_edges; };
+    const auto is_huge = [&](const FacePolygon& polygon) { return soup_.corners[polygon.part].size() > max_edges; };
     if (std::ranges::any_of(polygons, is_huge)) return fallback;
     corners_.assign(corners.begin(), corners.end());
     polygons_.clear();
     for (const FacePolygon& polygon : polygons) polygons_.push_back(&polygon);
     regions_.assign(1, {0, beyond, no_id, 0, 0});
-    const std::size_t most_branches = 4096 + 64 * polygons.size();
-    while (!regions_.empty() && writer_.size() < most_branches) {
+    const std::size_t max_branches = 4096 + 64 * polygons.size();
+    while (!regions_.empty() && writer_.size() < max_branches) {
       region_ = regions_.back();
       regions_.pop_back();
       outline_.assign(corners_.begin() + static_cast<std::ptrdiff_t>(region_.first_corner), corners_.end());
@@ -73,14 +73,14 @@ class FaceMapper {
     return writer_.finish();
   }
 
-  /// The cell that more of the last face node_links to than to any other, or than to polygons; else doubt.
+  /// The cell behind the largest area of the last face; `fallback` if polygons cover more.
   [[nodiscard]] Link likeliest() const {
     return outcomes_.empty() ? fallback : std::ranges::max(outcomes_, {}, &Outcome::area).cell;
   }
 
  private:
   /// A face with a polygon of more edges is left to the BVH: mapping it takes time in proportion to their cube.
-  static constexpr std::size_t most_edges = 256;
+  static constexpr std::size_t max_edges = 256;
 
   /// A convex part of the face. Its corners and polygons are the last on their stacks.
   struct Region {
@@ -92,13 +92,13 @@ class FaceMapper {
   };
 
   struct Outcome {
-    Link cell;  ///< In doubt for polygons.
+    Link cell;  ///< `fallback` for polygons.
     double area;
   };
 
   enum class Overlap { none, partly, wholly };
 
-  /// Settles the region, or cuts it in two.
+  /// Sets the region's link, or cuts it in two.
   void resolve() {
     area_ = area_of(outline_);
     while (!near_.empty()) {
@@ -121,7 +121,8 @@ class FaceMapper {
       if (overlap == Overlap::partly) return cut(best_edge(), region_.beyond, region_.beyond, true);
       near_.pop_back();
       if (overlap == Overlap::none) continue;
-      // Which of two covers comes first is the triangles' to say. So is a part that lies on the face only elsewhere.
+      // Where two polygons overlap on this face, the BVH decides which is hit first. It also decides for a part that
+      // lies on the face only elsewhere.
       if (region_.cover != no_id || !lies_on(plane)) return;
       region_.cover = polygon.part;
     }
@@ -160,7 +161,7 @@ class FaceMapper {
     return edges_.size() == first ? Overlap::wholly : Overlap::partly;
   }
 
-  /// Of the edges of a few covers, the one that shares the polygons out most evenly, clipped the fewest.
+  /// Of the edges of a few covering polygons, the one that divides the polygons most evenly and splits the fewest.
   [[nodiscard]] Halfspace best_edge() {
     for (std::size_t i = 1; i < 4 && near_.size() > 4; ++i) {
       const FacePolygon& other = *near_[near_.size() * i / 4];
@@ -198,7 +199,7 @@ class FaceMapper {
       }
       index = front ? index + 1 : node.back;
     }
-    // A cell that does not contact this plane lies past another, however near, and a polygon may be on that one.
+    // A cell that does not touch this plane lies past another, however near, and a polygon may be on that one.
     const Link cell = node_links_[index];
     if (cell == fallback) return;
     const std::span<const std::uint32_t> sides = sides_.of(cell);

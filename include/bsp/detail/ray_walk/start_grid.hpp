@@ -63,7 +63,7 @@ class StartGridBuilder {
   void lay_out() {
     Bounds box;
     for (const WalkCell& cell : cells_) box.extend(cell.bounds);
-    const double wanted = std::min(16 * static_cast<double>(cells_.size()), WalkTables::most_cubes / 2.0);
+    const double wanted = std::min(16 * static_cast<double>(cells_.size()), WalkTables::max_cubes / 2.0);
     const Point sizes = box.sizes();
     const auto counts_for = [&](double side) {
       return by_axis([&](int axis) { return std::max(std::ceil(sizes[axis] / side), 1.0); });
@@ -110,7 +110,7 @@ class StartGridBuilder {
     }
   }
 
-  /// Divides the cells at their min common ancestors.
+  /// Divides the cells at their lowest common ancestors.
   Link separate_cells(std::span<const GridEntry> entries) {
     const auto weight_of = [](std::span<const GridEntry> some) {
       double sum = 0;

@@ -1,5 +1,5 @@
-// Pushes the structure down a finished tree again, to learn what the walk tables need: which polygons contact each
-// plane, and the shapes of the open leaves.
+// Pushes the structure down a finished tree again, to learn what the walk tables need: which polygons touch each plane,
+// and the shapes of the open leaves.
 #pragma once
 
 #include <algorithm>
@@ -37,11 +37,11 @@ class StructureTrace {
   /// It finds no leaf if it is cancelled, or if the tree cuts more than any build does.
   StructureTrace(const TreeData<S>& data, const Soup& soup, ThreadPool& pool)
       : data_(data), soup_(soup), nodes_(data.nodes.size()) {
-    const std::size_t most_cuts = 2 * most_cuts_for(soup.parts.size());
+    const std::size_t max_cuts = 2 * max_cuts_for(soup.parts.size());
     for (std::uint32_t part = 0; part < soup.parts.size(); ++part) {
       const std::size_t cuts_before = cuts_;
       if (data.surface_of_part(part).role != Role::detail) push(part);
-      if (cuts_ > most_cuts || !(cuts_ / 1024 == cuts_before / 1024 ? pool.poll_at(part) : pool.poll())) return;
+      if (cuts_ > max_cuts || !(cuts_ / 1024 == cuts_before / 1024 ? pool.poll_at(part) : pool.poll())) return;
     }
     carve_leaves(pool);
   }
@@ -112,7 +112,7 @@ class StructureTrace {
       std::array<Polyhedron, 2> halves = splitter.split(std::move(next.shape), node.plane(), 2 * next.node);
       for (const std::size_t side : {1U, 0U}) {
         const std::uint32_t child = side == 0 ? next.node + 1 : node.back;
-        if (nodes_[child].is_reached || is_faced(nodes_[next.node].facing, side)) {
+        if (nodes_[child].is_reached || is_open_side(nodes_[next.node].facing, side)) {
           stack.push_back({child, std::move(halves[side])});
         } else {
           splitter.recycle(std::move(halves[side]));

@@ -24,8 +24,8 @@ class WalkBuilder {
     set_frame();
     tables_.parts = soup_.parts;
     tables_.starts.assign(data_.cell_nodes.size(), fallback);
-    // The tables count in floats, which a scene this small is beyond.
-    if (data_.tolerances.size <= 1e-20 || data_.parts.size() >= Link::most_payloads) return std::move(tables_);
+    // The tables hold floats, which cannot represent a scene this small.
+    if (data_.tolerances.size <= 1e-20 || data_.parts.size() >= Link::max_payloads) return std::move(tables_);
     const StructureTrace<S> trace(data_, soup_, pool_);
     choose_cells(trace.leaves);
     if (cells_.empty()) return std::move(tables_);
@@ -67,7 +67,7 @@ class WalkBuilder {
     std::size_t kept = 0;
     for (WalkCell& cell : cells_) {
       const bool is_thin = cell.measures.volume < 2 * data_.tolerances.thickness * cell.measures.area;
-      if (is_thin || cell.measures.area < 0.01 * mean_area_ || blocks + 8 > Link::most_places) continue;
+      if (is_thin || cell.measures.area < 0.01 * mean_area_ || blocks + 8 > Link::max_places) continue;
       const std::uint32_t more = (size32(cell.shape->faces) - 1) / 8;
       cell.link = Link::to(more == 0 ? Link::cell : Link::wide_cell, static_cast<std::uint32_t>(blocks), more);
       blocks += more + 1;
@@ -147,7 +147,7 @@ class WalkBuilder {
   DecisionWriter writer_ = DecisionWriter(tables_);
   Array<WalkCell> cells_;
   double mean_area_ = 0;
-  Array<Link> node_links_;  ///< By node: see `FaceMapper`.
+  Array<Link> node_links_;  ///< Per node: see `FaceMapper`.
   Array<std::pair<std::uint32_t, std::uint32_t>> open_;
 };
 

@@ -40,7 +40,7 @@ class TJunctionFixer {
   [[nodiscard]] const Winding& vertices() const noexcept { return vertices_; }
 
   /// The triangles, as vertices, of the convex polygon made of a run of the corners. They are valid until the next
-  /// call. A polygon thinner than the tolerance has none: its neighbours close over it.
+  /// call. A polygon thinner than the tolerance has none: welding collapses it.
   const Array<Triangle>& triangulate(IndexRange corners, const Point& normal) {
     ring_.clear();
     for (std::uint32_t i = corners.begin; i < corners.end; ++i) {
@@ -177,8 +177,8 @@ class TJunctionFixer {
 
   double tolerance_;
   Winding vertices_;
-  Array<std::uint32_t> vertex_of_;  ///< By corner.
-  Array<std::uint32_t> welded_to_;  ///< By vertex: the one that it is welded to, or itself.
+  Array<std::uint32_t> vertex_of_;  ///< Per corner.
+  Array<std::uint32_t> welded_to_;  ///< Per vertex: the one that it is welded to, or itself.
   Bvh<double> bvh_;
   Array<EdgeVertex> on_edge_;
   Array<std::uint32_t> ring_;

@@ -23,7 +23,7 @@ struct SavedSection {
   std::span<const std::byte> body = {};
 };
 
-/// A view of a file whose frame and checksum are right.
+/// A view of a file whose header, section lengths and checksum are right.
 struct SavedFile {
   std::uint32_t version = 0;
   Array<SavedSection> sections = {};

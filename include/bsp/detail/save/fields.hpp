@@ -89,7 +89,7 @@ class FieldWriter {
   std::vector<std::byte>& bytes_;
 };
 
-/// Takes fields off the front of some bytes. After the first fault it reads nothing more.
+/// Takes fields off the front of some bytes. After the first error it reads nothing more.
 class FieldReader {
  public:
   /// `offset` is where the bytes start in their file, for messages.
@@ -101,7 +101,7 @@ class FieldReader {
     (read(fields), ...);
   }
 
-  /// The first fault, if any. Bytes left over are one.
+  /// The first error, if any. Bytes left over are one.
   [[nodiscard]] std::optional<Error> finish() {
     if (!rest_.empty()) fail("the section goes on after its last field");
     if (cause_ == nullptr) return std::nullopt;

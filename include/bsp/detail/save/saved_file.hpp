@@ -1,4 +1,4 @@
-// The frame of a saved file: a header, named sections and a checksum. docs/format.md describes it.
+// The container of a saved file: a header, named sections and a checksum. docs/format.md describes it.
 #pragma once
 
 #include <algorithm>

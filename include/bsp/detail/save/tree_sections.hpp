@@ -72,7 +72,7 @@ struct Fields<TreeData<S>> {
   }
 };
 
-/// By distinct surface: whether its fragments live in nodes. Layouts that agree on this build the same tree.
+/// Per distinct surface: whether its fragments live in nodes. Layouts that agree on this build the same tree.
 template <Scalar S>
 [[nodiscard]] Array<std::uint8_t> layout_of(const TreeData<S>& data, const TreeFormat<S>& format) {
   Array<std::uint8_t> kept;

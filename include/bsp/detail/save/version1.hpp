@@ -63,7 +63,7 @@ struct Tree {
   Array<std::uint32_t> decisions, grid, starts, divisions;
 
   std::vector<Vec3<S>> corners;
-  Array<std::uint8_t> layout;  ///< By polygon.
+  Array<std::uint8_t> layout;  ///< Per polygon.
 };
 
 }  // namespace version1

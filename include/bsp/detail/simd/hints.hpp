@@ -21,8 +21,8 @@ BSP_INLINE void prefetch([[maybe_unused]] const void* address) noexcept {
 #endif
 }
 
-/// Returns `value`, by way of a branch on whether it is `guess`. Where it mostly is, the processor goes on with the
-/// guess and does not wait for the value.
+/// Value speculation: returns `value` through a branch on whether it equals `guess`. Where it mostly does, the
+/// processor continues with the guess and does not wait for the value.
 [[nodiscard]] BSP_INLINE std::uint32_t speculate(std::uint32_t value, [[maybe_unused]] std::uint32_t guess) noexcept {
 #if defined(__GNUC__) && !defined(__wasm__)
   std::uint32_t hidden = guess;

@@ -1,4 +1,4 @@
-// A key is a magnitude with its lane's number in its three min bits, so the least of eight says where it was.
+// A key is a magnitude with its lane's number in its three lowest bits, so the least of eight says where it was.
 
 inline constexpr std::uint32_t key_bits = 0x7FFFFFF8;
 
@@ -28,7 +28,7 @@ inline constexpr std::uint32_t key_bits = 0x7FFFFFF8;
 #endif
 }
 
-/// In every lane. Keys sort as integers do, and those compare sooner.
+/// In every lane. Keys sort as integers do, and integer comparisons have lower latency.
 [[nodiscard]] BSP_INLINE Floats8 min_key(const Floats8& keys) noexcept {
 #if BSP_X86_LEVEL >= BSP_AVX2
   __m256i a = _mm256_castps_si256(keys.raw);

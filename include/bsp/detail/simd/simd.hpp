@@ -26,7 +26,7 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// By mask, the numbers of its set bits, a byte each.
+/// Per mask, the numbers of its set bits, a byte each.
 inline constexpr std::array<std::uint64_t, 256> set_bit_numbers = [] {
   std::array<std::uint64_t, 256> table = {};
   for (unsigned mask = 1; mask < 256; ++mask) {

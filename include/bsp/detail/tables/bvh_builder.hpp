@@ -11,7 +11,7 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// By node, the box of its subtree's fragments.
+/// Per node, the box of its subtree's fragments.
 template <Scalar S>
 [[nodiscard]] Array<Box<S>> fit_node_contents(const TreeData<S>& data, ThreadPool& pool) {
   Array<Box<S>> contents(data.nodes.size());

@@ -20,8 +20,8 @@ namespace bsp::detail::inline BSP_ISA {
 /// decimal point, which is the only part that a locale changes.
 [[nodiscard]] inline std::optional<double> parse_decimal(std::string_view text) noexcept {
   // No later digit changes how a double rounds, except by being other than 0.
-  constexpr std::size_t most_digits = 770;
-  char digits[most_digits + 32];
+  constexpr std::size_t max_digits = 770;
+  char digits[max_digits + 32];
   std::size_t count = 0;
   long long exponent = 0;
   const bool is_negative = text.starts_with('-');
@@ -33,7 +33,7 @@ namespace bsp::detail::inline BSP_ISA {
     if (text[0] == '.') continue;
     has_digit = true;
     exponent -= has_point ? 1 : 0;
-    if (count == most_digits) {
+    if (count == max_digits) {
       ++exponent;
       if (text[0] != '0') digits[count - 1] = '1';
     } else if (count != 0 || text[0] != '0') {

@@ -10,8 +10,7 @@ inline bool visit_in_order(const TreeData<S>& data, std::uint32_t root, const Vi
     const TreeNode<S>& node = data.nodes[index];
     return eye.is_in_front_of(node.plane()) == (order == Order::front_to_back) ? index + 1 : node.back;
   };
-  // The min bit says that the child being visited is its parent's second. Deeper than it reaches, that is worked
-  // out.
+  // The lowest bit says that the child being visited is its parent's second. Beyond 64 levels, that is recomputed.
   std::uint64_t path_bits = 0;
   std::uint32_t known = 0;
   for (std::uint32_t index = root;;) {

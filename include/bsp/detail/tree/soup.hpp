@@ -29,11 +29,11 @@ template <Scalar S>
 
 /// Whether the polygons in a node's plane face one side enough for a leaf there to count as open space. `areas` has the
 /// area that faces the front, and that which faces the back.
-[[nodiscard]] inline bool is_faced(const std::array<double, 2>& areas, std::size_t side) noexcept {
+[[nodiscard]] inline bool is_open_side(const std::array<double, 2>& areas, std::size_t side) noexcept {
   return 4 * areas[side] >= areas[1 - side];
 }
 
-/// By fragment, its corners; none if its part has no bit of `mask`.
+/// Per fragment, its corners; none if its part has no bit of `mask`.
 template <Scalar S>
 [[nodiscard]] Buckets<Point> fragment_corners_with(const TreeData<S>& tree, Mask mask) {
   Buckets<Point> corners;

@@ -40,7 +40,7 @@ struct TreeData : TreePolygons<S>, TreeNodes<S> {
     return this->corners.run(this->corner_range(id));
   }
 
-  /// By node, the tightest box that the tree has around its subtree's fragments.
+  /// Per node, the tightest box that the tree has around its subtree's fragments.
   [[nodiscard]] const Array<Box<S>>& node_contents() const noexcept {
     return tables.bvh ? bvh.node_contents : this->node_bounds;
   }

@@ -34,10 +34,10 @@ template <Scalar S>
 struct TreeNodes {
   Array<TreeNode<S>> nodes = {};              ///< Never empty.
   Array<Box<S>> node_bounds = {};             ///< Holds the node's region and its subtree's fragments.
-  Array<std::uint32_t> cell_nodes = {};       ///< By cell: the topmost node within it.
-  Array<std::uint32_t> first_fragments = {};  ///< By node, and one more.
-  Array<std::uint32_t> fragment_parts = {};   ///< By fragment.
-  Array<std::uint32_t> first_corners = {};    ///< By fragment, and one more.
+  Array<std::uint32_t> cell_nodes = {};       ///< Per cell: the topmost node within it.
+  Array<std::uint32_t> first_fragments = {};  ///< Per node, and one more.
+  Array<std::uint32_t> fragment_parts = {};   ///< Per fragment.
+  Array<std::uint32_t> first_corners = {};    ///< Per fragment, and one more.
 
   [[nodiscard]] std::uint32_t fragment_count() const noexcept { return size32(fragment_parts); }
 

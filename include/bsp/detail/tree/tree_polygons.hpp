@@ -22,7 +22,7 @@ struct StoredPart {
 template <Scalar S>
 struct TreePolygons {
   Array<Surface> distinct_surfaces = {};
-  Array<std::uint32_t> surface_ids = {};  ///< By polygon: an index into `distinct_surfaces`.
+  Array<std::uint32_t> surface_ids = {};  ///< Per polygon: an index into `distinct_surfaces`.
   Array<StoredPart<S>> parts = {};        ///< In the order of their polygons. A polygon with no area has none.
   CornerStorage<S> corners = {};          ///< Those of the fragments, and then those of the parts that were cut.
 

@@ -8,7 +8,7 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// Eight uncut triangles. A spare lane repeats lane 0's corners, and its part is `no_id`.
+/// Eight uncut triangles. An unused lane repeats lane 0's corners, and its part is `no_id`.
 template <Scalar S>
 struct alignas(32) TriangleBlock {
   S corners[3][3][8];  ///< Corner, axis, lane.
@@ -29,7 +29,8 @@ struct TriangleBvh {
   /// Over the triangles of every part whose mask is not 0. A leaf's number is its block's. Portals count as structure.
   Bvh<S> structure = {}, detail = {};
   Array<TriangleBlock<S>> blocks = {};
-  Array<Box<S>> node_contents = {};  ///< By node of the BSP tree: holds its subtree's fragments alone. It may be empty.
+  Array<Box<S>> node_contents =
+      {};  ///< Per node of the BSP tree: holds its subtree's fragments alone. It may be empty.
 };
 
 }  // namespace bsp::detail::inline BSP_ISA

@@ -13,7 +13,7 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// Checks all that queries rely on to stay in bounds and to end.
+/// Checks all that queries rely on to stay in bounds and to terminate.
 template <Scalar S>
 class TreeValidator {
  public:
@@ -34,10 +34,10 @@ class TreeValidator {
   }
 
   static bool is_unit(const Halfspace& plane) {
-    return std::abs(plane.normal.squared_norm() - 1) < 1e-3 && std::abs(plane.offset) < 1e3 * most_coordinate;
+    return std::abs(plane.normal.squared_norm() - 1) < 1e-3 && std::abs(plane.offset) < 1e3 * max_coordinate;
   }
 
-  /// False for NaN. An empty box is inside out.
+  /// False for NaN. An empty box is inverted.
   static bool is_number(const Box<S>& box) { return Aabb(box).min() == box.min() && Aabb(box).max() == box.max(); }
 
   [[nodiscard]] bool is_in_region(const TriangleBlock<S>& block) const {
@@ -58,10 +58,10 @@ class TreeValidator {
     return !data_.nodes.empty() && data_.node_bounds.size() == data_.nodes.size() &&
            data_.first_fragments.size() == data_.nodes.size() + 1 &&
            data_.first_corners.size() == data_.fragment_parts.size() + 1 && !data_.region.is_empty() &&
-           data_.region.largest_coordinate() < 100 * most_coordinate && is_number(data_.scene) &&
+           data_.region.largest_coordinate() < 100 * max_coordinate && is_number(data_.scene) &&
            (Aabb(data_.scene).is_empty() || data_.region.contains(Aabb(data_.scene))) && limits.tiny > 0 &&
-           limits.flat >= limits.tiny && limits.thickness >= limits.flat && limits.thickness <= most_coordinate &&
-           limits.size > 0 && limits.size <= 2 * most_coordinate;
+           limits.flat >= limits.tiny && limits.thickness >= limits.flat && limits.thickness <= max_coordinate &&
+           limits.size > 0 && limits.size <= 2 * max_coordinate;
   }
 
   [[nodiscard]] bool is_polygon(IndexRange corners) const noexcept {
@@ -91,7 +91,7 @@ class TreeValidator {
     return true;
   }
 
-  [[nodiscard]] bool has_sound_children(std::uint32_t index) const {
+  [[nodiscard]] bool has_valid_children(std::uint32_t index) const {
     const TreeNode<S>& node = data_.nodes[index];
     if (node.is_leaf()) return node.end == index + 1 && node.is_within_cell();
     if (node.back <= index + 1 || node.back >= data_.nodes.size() || !is_unit(node.plane())) return false;
@@ -112,7 +112,7 @@ class TreeValidator {
     for (std::uint32_t index = 0; index < data_.nodes.size(); ++index) {
       const TreeNode<S>& node = data_.nodes[index];
       const auto [first, end] = data_.fragments_of(index);
-      if (!has_sound_children(index) || node.cells.begin >= node.cells.end ||
+      if (!has_valid_children(index) || node.cells.begin >= node.cells.end ||
           node.cells.end > data_.cell_nodes.size() || (index != 0 && node.parent >= index) || first > end ||
           (node.is_leaf() && (node.first_unordered() < first || node.first_unordered() > end)) ||
           !is_number(data_.node_bounds[index])) {
@@ -137,7 +137,7 @@ class TreeValidator {
   bool check_bvh() {
     const TriangleBvh<S>& bvh = data_.bvh;
     for (const Bvh<S>* boxes : {&bvh.structure, &bvh.detail}) {
-      if (const std::uint32_t node = boxes->first_unsound_node(bvh.blocks.size()); node != no_id)
+      if (const std::uint32_t node = boxes->first_invalid_node(bvh.blocks.size()); node != no_id)
         return fail("BVH node", node);
     }
     for (std::size_t i = 0; i < bvh.blocks.size(); ++i) {
@@ -155,7 +155,7 @@ class TreeValidator {
   /// A walk counts its steps, and checks what it finds against the number of parts or cells. What is left to check is
   /// that each link stays inside the tables, and that a decision's place is below `limit`. This notes the decisions
   /// that are led to, and does not branch on a link's kind, which no processor can predict.
-  [[nodiscard]] bool admit(Link link, std::size_t limit) {
+  [[nodiscard]] bool check_link(Link link, std::size_t limit) {
     const std::size_t is_decision = link.kind() == Link::decision ? 1 : 0;
     const std::size_t is_block = link.is_cell() ? 1 : 0;
     const std::size_t fits = link.place() < limit ? 1 : 0;
@@ -164,16 +164,16 @@ class TreeValidator {
     return ((is_decision & ~fits) | (is_block & is_past_blocks)) == 0;
   }
 
-  [[nodiscard]] bool admit_exits(Link link) {
+  [[nodiscard]] bool check_exits(Link link) {
     const WalkTables& walk = data_.walk;
     const std::size_t end = 2 * link.place() + Decision::size(link.count()) + WalkTables::padding;
     if (link.count() == 0 || end > walk.decisions.size()) return false;
     const Decision decision = walk.decision(link);
-    bool is_sound =
-        link.count() == Decision::most_planes ||
+    bool is_valid =
+        link.count() == Decision::max_planes ||
         ((decision.ignored_planes(0) & decision.ignored_planes(1)) >> 8 * (link.count() + 1) & 0xFF) == 0xFF;
-    for (std::size_t i = 0; i < link.count() + 2; ++i) is_sound &= admit(decision.exit(i), link.place());
-    return is_sound;
+    for (std::size_t i = 0; i < link.count() + 2; ++i) is_valid &= check_link(decision.exit(i), link.place());
+    return is_valid;
   }
 
   bool check_walk() {
@@ -187,25 +187,25 @@ class TreeValidator {
     }
     const auto [x, y, z] = walk.grid_size;
     if (std::max({x, y, z}) > 1U << 20 || walk.grid.size() != std::uint64_t{x} * y * z || walk.grid.empty() ||
-        walk.grid.size() > WalkTables::most_cubes) {
+        walk.grid.size() > WalkTables::max_cubes) {
       return fail("the grid of size", walk.grid.size());
     }
-    const std::size_t places = std::min<std::size_t>(walk.decisions.size() / 2, Link::most_places);
+    const std::size_t places = std::min<std::size_t>(walk.decisions.size() / 2, Link::max_places);
     counts_.resize(places + 1);
     for (std::size_t i = 0; i < walk.blocks.size(); ++i) {
       for (const Link link : walk.blocks[i].links) {
-        if (!admit(link, places)) return fail("face block", i);
+        if (!check_link(link, places)) return fail("face block", i);
       }
     }
     for (const Array<Link>* links : {&walk.grid, &walk.starts, &walk.divisions}) {
       for (std::size_t i = 0; i < links->size(); ++i) {
-        if (!admit((*links)[i], places)) return fail("start link", i);
+        if (!check_link((*links)[i], places)) return fail("start link", i);
       }
     }
     for (auto place = static_cast<std::uint32_t>(places); place-- > 0;) {
       for (unsigned counts = counts_[place]; counts != 0; counts &= counts - 1) {
         const auto count = static_cast<std::uint32_t>(std::countr_zero(counts));
-        if (!admit_exits(Link::to(Link::decision, place, count))) return fail("decision", place);
+        if (!check_exits(Link::to(Link::decision, place, count))) return fail("decision", place);
       }
     }
     return true;

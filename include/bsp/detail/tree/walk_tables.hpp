@@ -2,8 +2,8 @@
 //
 // No polygon enters a cell by more than the tree's thickness. So a ray that leaves a cell well away from the edges of
 // its face can meet only the polygons that lie on that face, and a few planes decide which. Where a ray comes within a
-// margin of any such edge, the walk falls back to the BVH. The tables are therefore free to leave
-// out what is seldom asked. They hold floats, about the scene's centre and in units of about its size.
+// margin of any such edge, the walk falls back to the BVH. The tables are therefore free to leave out what few rays
+// reach. They hold floats, about the scene's centre and in units of about its size.
 #pragma once
 
 #include <bit>
@@ -26,9 +26,9 @@ struct Link {
     found,      ///< `payload()` is a part, or a cell where a point is located.
     nothing,    ///< The ray ends, or leaves the scene.
   };
-  static constexpr std::uint32_t most_places = 1U << 25;
-  static constexpr std::uint32_t most_payloads = 1U << 28;
-  /// Set where every way on ends at a polygon.
+  static constexpr std::uint32_t max_places = 1U << 25;
+  static constexpr std::uint32_t max_payloads = 1U << 28;
+  /// Set if every exit under this link is a polygon hit.
   static constexpr std::uint32_t wall_bit = 1U << 31;
 
   std::uint32_t bits;
@@ -40,10 +40,10 @@ struct Link {
     return to(kind, place << 3 | count);
   }
   [[nodiscard]] constexpr std::uint32_t kind() const noexcept { return bits >> 28 & 7; }
-  [[nodiscard]] constexpr std::uint32_t payload() const noexcept { return bits & (most_payloads - 1); }
+  [[nodiscard]] constexpr std::uint32_t payload() const noexcept { return bits & (max_payloads - 1); }
   [[nodiscard]] constexpr std::size_t place() const noexcept { return payload() >> 3; }
   /// Eight times `place()`, in one instruction.
-  [[nodiscard]] constexpr std::size_t eight_places() const noexcept { return bits & (most_payloads - 8); }
+  [[nodiscard]] constexpr std::size_t eight_places() const noexcept { return bits & (max_payloads - 8); }
   /// Whether it is of a kind, and has none of `stop_bits`.
   [[nodiscard]] constexpr bool is(Kind wanted, std::uint32_t stop_bits) const noexcept {
     return (bits & (7U << 28 | stop_bits)) == wanted << 28;
@@ -57,7 +57,7 @@ struct Link {
 
 inline constexpr Link fallback = Link::to(Link::fallback);
 
-/// Eight faces of a cell. The planes face inwards, and are moved that way by the tables' margin. A spare lane's has a
+/// Eight faces of a cell. The planes face inwards, and are moved that way by the tables' margin. An unused lane's has a
 /// zero normal, and every point is far in front.
 struct alignas(64) FaceBlock {
   float normals[3][8] = {};
@@ -74,7 +74,7 @@ struct alignas(64) FaceBlock {
 ///
 /// Bytes count from the low end of the first word. The first exit whose conditions are met is taken; the last has none.
 struct Decision {
-  static constexpr std::size_t most_planes = 7;
+  static constexpr std::size_t max_planes = 7;
 
   const float* words;
   std::size_t planes;
@@ -100,7 +100,7 @@ struct WalkTables {
   /// Words after the last decision, so that its rows can be loaded eight wide.
   static constexpr std::size_t padding = 8;
   /// So that a float holds a cube's number.
-  static constexpr std::size_t most_cubes = std::size_t{1} << 24;
+  static constexpr std::size_t max_cubes = std::size_t{1} << 24;
 
   double center[3] = {};      ///< Exact in the tree's scalar, as is `scale`.
   double scale = 1;           ///< From world units to the tables'.
@@ -113,8 +113,8 @@ struct WalkTables {
   Array<Part> parts = {};  ///< The tree's, with their planes in double.
   Array<FaceBlock> blocks = {};
   Array<float> decisions = {};    ///< A decision's exits lead only to decisions before it.
-  Array<Link> grid = {fallback};  ///< By cube, x fastest: leads to the likely cell of a point.
-  Array<Link> starts = {};        ///< By cell: the walk's cell that holds it. Open space is not divided here.
+  Array<Link> grid = {fallback};  ///< Per cube, x fastest: leads to the likely cell of a point.
+  Array<Link> starts = {};        ///< Per cell: the walk's cell that holds it. Open space is not divided here.
   Array<Link> divisions = {};     ///< By a walk cell's first block: finds a point's cell within it.
 
   [[nodiscard]] Decision decision(Link link) const noexcept {
