@@ -3,7 +3,6 @@
 
 #include <array>
 #include <cstddef>
-#include <memory>
 #include <type_traits>
 
 #include "bsp/bsp.hpp"
@@ -20,5 +19,5 @@ constexpr std::array<std::size_t, 2 * sizeof...(T)> layout_of = {sizeof(T)..., a
 
 using Layout = std::remove_const_t<decltype(BSP_LAYOUT_OF(float))>;
 
-std::array<Layout, 2> layouts_with_avx2();
-std::unique_ptr<bsp::Tree<float>> two_rooms_with_avx2();
+extern const std::array<Layout, 2> layouts_with_avx2;
+bsp::Tree<float> main_job_with_avx2();

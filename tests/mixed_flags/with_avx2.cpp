@@ -1,12 +1,9 @@
 #include "mixed_flags/shared.hpp"
-#include "support/scenes.hpp"
+#include "toolchains/main_job.hpp"
 
-std::array<Layout, 2> layouts_with_avx2() {
-  constexpr std::array<Layout, 2> layouts = {BSP_LAYOUT_OF(float), BSP_LAYOUT_OF(double)};
-  return layouts;
-}
+constinit const std::array<Layout, 2> layouts_with_avx2 = {BSP_LAYOUT_OF(float), BSP_LAYOUT_OF(double)};
 
-std::unique_ptr<bsp::Tree<float>> two_rooms_with_avx2() {
-  return std::make_unique<bsp::Tree<float>>(
-      bsp::build_tree(support::Placement().mesh<float>(support::rooms_in_a_row())).value());
+bsp::Tree<float> main_job_with_avx2() {
+  expect(bsp::instruction_set() == "AVX2", "the instruction set with AVX2");
+  return run_main_job();
 }

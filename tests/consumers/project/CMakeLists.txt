@@ -14,3 +14,6 @@ endif()
 
 add_executable(game ../../../examples/quick_start.cpp)
 target_link_libraries(game PRIVATE bsp::bsp)
+
+add_executable(compiled_game EXCLUDE_FROM_ALL ../../../examples/quick_start.cpp)
+target_link_libraries(compiled_game PRIVATE bsp::compiled)
