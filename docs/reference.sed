@@ -1,9 +1,11 @@
 # What Doxygen sees of a header. Lines are blanked, not dropped, so that its warnings name the right ones.
-/^namespace (bsp::)?detail(::[a-z]+)? \{/,/^\}  \/\/ namespace (bsp::)?detail/ s/.*//
+/^#include/ s/.*//
+/^namespace (bsp::)?detail(::[a-z]+)?(::inline BSP_ISA)? \{/,/^\}  \/\/ namespace (bsp::)?detail/ s/.*//
 /^ *\/\/\/ @private/,/[;}]$/ s/.*//
-s/detail::Exactly<([A-Za-z0-9<>]*)>/\1/g
+s/BSP_THIN //
 s/\[\[nodiscard\]\] //
+s/detail::NonDeduced<([A-Za-z0-9<>]*)>/\1/g
 s/detail::WallScalar<[A-Za-z]*>/S/g
-s/detail::infinity<double>/INFINITY/
-s/detail::[A-Za-z]+/unspecified/g
+s/detail::infinity<[A-Za-z]*>/INFINITY/
+s/detail(::[a-z]+)?::[A-Za-z_]+/unspecified/g
 s/\{ internals\(tree\) \}.*/unspecified;/
