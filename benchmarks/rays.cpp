@@ -236,5 +236,5 @@ int main(int argc, char** argv) {
   for (bench::Level& level : all) add_races(std::make_shared<Subject>(std::move(level)));
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();
-  bench::speedups.print("Embree, or for points a plain descent, with " std::string(bsp::instruction_set()).c_str());
+  bench::speedups.print("Embree, or for points a plain descent, with " + std::string(bsp::instruction_set()));
 }

@@ -11,6 +11,7 @@
 #include "bsp/visibility.hpp"
 #include "bsptool/input/files.hpp"
 #include "policies/halving.hpp"
+#include "policies/thorough_area.hpp"
 #include "queries.hpp"
 #include "split_report.hpp"
 
@@ -120,6 +121,7 @@ void enter_policies(Contest& contest) {
   contest.enter("First", bsp::split::First());
   contest.enter("Random", bsp::split::Random());
   contest.enter("Halving", Halving{.most_fragments = 200});
+  contest.enter("ThoroughArea", ThoroughArea());
 }
 
 }  // namespace

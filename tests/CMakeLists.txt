@@ -53,7 +53,7 @@ endfunction()
 
 file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
 set(engine_folders collision lighting network rendering)
-list(REMOVE_ITEM folders CMakeLists.txt bsptool consumers fuzz isa mixed_flags support viewer ${engine_folders})
+list(REMOVE_ITEM folders CMakeLists.txt bsptool consumers fuzz isa mixed_flags support toolchains viewer ${engine_folders})
 bsp_add_tests(test_core "${folders}")
 bsp_add_tests(test_engine "${engine_folders}")
 
@@ -65,6 +65,8 @@ if(BSP_TEST_EVERY_INSTRUCTION_SET AND TARGET test_isa)
     add_test(NAME Kernels.${name} COMMAND test_isa)
     set_tests_properties(Kernels.${name} PROPERTIES ENVIRONMENT BSP_MAX_INSTRUCTION_SET=${name})
   endforeach()
+  add_test(NAME Kernels.same_cells COMMAND ${CMAKE_COMMAND} -DPROGRAM=$<TARGET_FILE:test_isa>
+                                           -P ${CMAKE_CURRENT_SOURCE_DIR}/isa/same_digest.cmake)
   bsp_add_tests(test_isa_plain isa HEADER_ONLY plain)
 endif()
 

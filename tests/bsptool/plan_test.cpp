@@ -119,7 +119,8 @@ TEST_F(Plan, TheHoleIsFoundPastANarrowerDoorAndInACrack) {
     const support::Scene rooms = support::rooms_in_a_row();
     support::Scene scene;
     for (bsp::PolygonId id = 0; id < rooms.size(); ++id) {
-      if (std::ranges::any_of(rooms.corners(id), [](const support::Point& corner) { return corner.x() < 8; })) scene.add_polygon(rooms.corners(id));
+      if (std::ranges::any_of(rooms.corners(id), [](const support::Point& corner) { return corner.x() < 8; }))
+        scene.add_polygon(rooms.corners(id));
     }
     if (gap < 3) support::add_rectangle(scene, {8.2, 0, 0}, {8.2, 4, 3 - gap}, -1);
     for (const support::Placement& placement : support::placements()) {

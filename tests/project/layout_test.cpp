@@ -43,22 +43,58 @@ std::vector<fs::path> manual_pages() {
   return pages;
 }
 
-TEST(Layout, AFolderIncludesOnlyFromThoseBeforeIt) {
-  const std::vector<std::string> order = {"core",    "geometry",   "policies",  "tree",      "query",
-                                          "portals", "visibility", "rendering", "collision", "lighting",
-                                          "network", "io",         "bsp"};
-  const auto rank_of = [&](const std::string& path) {
-    return std::ranges::find(order, path.substr(0, path.find_first_of("/."))) - order.begin();
-  };
+/// The components, lowest first, each with the start of the paths of its files. The longest start that fits counts.
+const std::vector<std::vector<std::string>> components = {
+    {"core", "detail/core", "detail/simd"},
+    {"geometry/shapes", "geometry/surface"},
+    {"detail/math"},
+    {"detail/polygon"},
+    {"detail/bvh"},
+    {"geometry", "detail/mesh"},
+    {"policies", "detail/policies"},
+    {"tree/", "detail/tree"},
+    {"detail/ray_walk"},
+    {"detail/tables"},
+    {"tree.hpp", "tree/build", "detail/build"},
+    {"query", "detail/query"},
+    {"portals", "detail/portals"},
+    {"visibility", "detail/pvs"},
+    {"rendering/render_mesh", "rendering/draw_range", "detail/render_mesh"},
+    {"rendering", "detail/culling"},
+    {"collision", "detail/collision"},
+    {"lighting", "detail/lighting"},
+    {"network", "detail/network"},
+    {"detail/text"},
+    {"io/", "detail/map"},
+    {"io.hpp", "io/save", "detail/save"},
+    {"bsp.hpp", "implementation.hpp", "detail/instances"}};
+
+/// The number of components for a path that is in none.
+std::size_t rank_of(const std::string& path) {
+  std::size_t rank = components.size();
+  std::size_t longest = 0;
+  for (std::size_t i = 0; i < components.size(); ++i) {
+    for (const std::string& start : components[i]) {
+      if (!path.starts_with(start) || start.size() <= longest) continue;
+      rank = i;
+      longest = start.size();
+    }
+  }
+  return rank;
+}
+
+TEST(Layout, AComponentIncludesOnlyFromThoseBeforeIt) {
   int includes = 0;
-  for (const fs::path& header : files_in("include", ".hpp")) {
-    const auto rank = rank_of(header.lexically_relative(project_root / "include/bsp").generic_string());
-    EXPECT_LT(rank, std::ssize(order)) << header;
-    for (const std::string& line : lines_of(header)) {
-      if (!line.starts_with("#include \"")) continue;
-      EXPECT_THAT(line, testing::StartsWith("#include \"bsp/")) << header;
-      EXPECT_LE(rank_of(line.substr(14)), rank) << header << ": " << line;
-      ++includes;
+  for (const char* ending : {".hpp", ".inl"}) {
+    for (const fs::path& header : files_in("include", ending)) {
+      const std::size_t rank = rank_of(header.lexically_relative(project_root / "include/bsp").generic_string());
+      EXPECT_LT(rank, components.size()) << header;
+      for (const std::string& line : lines_of(header)) {
+        if (!line.starts_with("#include \"")) continue;
+        EXPECT_THAT(line, testing::StartsWith("#include \"bsp/")) << header;
+        EXPECT_LE(rank_of(line.substr(14)), rank) << header << ": " << line;
+        ++includes;
+      }
     }
   }
   EXPECT_GT(includes, 100);

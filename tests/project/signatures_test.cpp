@@ -493,6 +493,22 @@ struct Pins {
   BSP_GIVES(load<CellGraph<S>>(span<const std::byte>()), Result<CellGraph<S>>);
   BSP_GIVES(load<Pvs>(span<const std::byte>()), Result<Pvs>);
   BSP_GIVES(load<Lighting<S>>(span<const std::byte>()), Result<Lighting<S>>);
+
+  // Optional tables, and the rest of what a split policy knows.
+  BSP_MEMBERS(QueryTables, .bvh = is<bool>(), .walk = is<bool>());
+  BSP_MEMBERS(BuildOptions<T>, .execution = is<Execution>(), .tables = is<QueryTables>());
+  BSP_MEMBERS(BuildOptions<T>, {}, {}, is<Execution>());
+  BSP_GIVES(tree.tables(), QueryTables);
+  BSP_GIVES(with_tables(tree), Result<T>);
+  BSP_GIVES(with_tables(tree, QueryTables(), Execution()), Result<T>);
+  BSP_GIVES(instruction_set(), std::string_view);
+  BSP_GIVES(a<SplitContext<S>>().plane_id(0), uint32_t);
+  BSP_GIVES(a<SplitContext<S>>().polygon(0), PolygonId);
+  BSP_GIVES(a<SplitContext<S>>().area(0), S);
+  BSP_GIVES(a<SplitContext<S>>().face_count(), size_t);
+  BSP_GIVES(a<SplitContext<S>>().face_plane(0), Plane<S>);
+  BSP_GIVES(a<SplitContext<S>>().thickness(), S);
+  static_assert(ArrayOf<decltype(a<SplitContext<S>>().face_corners(0)), V>);
 };
 
 template struct Pins<float, split::SurfaceArea, storage::Packed, epsilon::Relative, layout::Leafy>;

@@ -146,6 +146,34 @@ TEST(Save, ATreeLoadsWithOtherPoliciesButNotWithAnotherScalarOrLayout) {
   EXPECT_EQ(error_of<bsp::Pvs>(bytes), "the file has no section PVIS");
 }
 
+/// The file with only those sections that `keep` accepts.
+Bytes with_sections(const Bytes& bytes, const std::function<bool(std::string_view)>& keep) {
+  const bsp::detail::SavedFile file = bsp::detail::open_saved_file(bytes).value();
+  Bytes kept = bsp::detail::begin_saved_file();
+  for (const bsp::detail::SavedSection& section : file.sections) {
+    if (keep(section.name)) copy_section(kept, section);
+  }
+  bsp::detail::finish_saved_file(kept);
+  return kept;
+}
+
+TEST(Save, ATableThatIsMissingOrOfAnotherRevisionIsBuiltAgain) {
+  const Bytes whole = bsp::save(two_rooms().tree);
+  const auto expect_restored = [&](const Bytes& bytes) {
+    EXPECT_FALSE(bytes == whole);
+    EXPECT_TRUE(bsp::save(bsp::load<Tree>(bytes).value()) == whole);
+  };
+  expect_restored(with_sections(whole, [](std::string_view name) { return name == "TREE"; }));
+  const bsp::detail::SavedFile file = bsp::detail::open_saved_file(whole).value();
+  for (const std::string_view table : {"TBVH", "WALK"}) {
+    expect_restored(with_sections(whole, [&](std::string_view name) { return name != table; }));
+    Bytes revised = whole;
+    const bsp::detail::SavedSection& section = *find_section(file, table);
+    std::memset(&revised[section.offset], 0x77, section.body.size());
+    expect_restored(fuzz::resealed(revised));
+  }
+}
+
 TEST(Save, EveryTruncationAndEveryFlippedByteIsRefused) {
   support::Scene triangle;
   triangle.add_polygon({{0, 0, 0}, {1, 0, 0}, {0, 1, 0}});
@@ -290,8 +318,8 @@ TEST(Save, AFileOfVersion1InDoubleStillLoadsAndAnswers) {
   EXPECT_LT((around.irradiance({0, 0, 1}) - glow).norm(), 0.05);
 }
 
-TEST(Save, AFileOfVersion1StillLoadsAndAnswers) {
-  const std::vector<char> chars = kept_file("version1.bspl");
+void expect_the_bend(const std::string& name) {
+  const std::vector<char> chars = kept_file(name);
   const std::span<const std::byte> bytes = std::as_bytes(std::span(chars));
   ASSERT_EQ(error_of<bsp::Tree<float>>(bytes), "no error");
   const auto tree = bsp::load<bsp::Tree<float>>(bytes).value();
@@ -337,6 +365,10 @@ TEST(Save, AFileOfVersion1StillLoadsAndAnswers) {
     ASSERT_EQ(bsp::locate(tree, points[i]), support::plain_descent(tree, points[i])) << i;
   }
 }
+
+TEST(Save, AFileOfVersion1StillLoadsAndAnswers) { expect_the_bend("version1.bspl"); }
+
+TEST(Save, AFileOfVersion2StillLoadsAndAnswers) { expect_the_bend("version2.bspl"); }
 
 }  // namespace
 }  // namespace save_test

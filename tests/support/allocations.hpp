@@ -1,11 +1,13 @@
-// Counts a thread's calls of `operator new`, in all its forms. It replaces the operators, so only one source file of a
-// program may include it; each folder of tests is one.
+// Counts a thread's calls of `operator new`, in all its forms, or makes one fail. It replaces the operators, so only
+// one source file of a program may include it; each folder of tests is one.
 #pragma once
 
+#include <atomic>
 #include <concepts>
 #include <cstddef>
 #include <cstdlib>
 #include <new>
+#include <optional>
 
 #ifdef _WIN32
 #include <malloc.h>
@@ -21,6 +23,21 @@ template <std::invocable Work>
   const std::size_t before = allocation_count;
   work();
   return allocation_count - before;
+}
+
+/// Until one fails, on any thread. Negative if none is to.
+inline std::atomic<long> allocations_left = -1;
+
+/// Fails the allocation after `allowed` others, and says whether `work` threw. Empty if it made too few.
+template <std::invocable Work>
+[[nodiscard]] std::optional<bool> throws_when_allocation_fails(long allowed, const Work& work) {
+  allocations_left = allowed;
+  try {
+    work();
+  } catch (const std::bad_alloc&) {
+    return true;
+  }
+  return allocations_left.exchange(-1) >= 0 ? std::nullopt : std::optional(false);
 }
 
 }  // namespace support
@@ -69,19 +86,19 @@ namespace support {
 #endif
 }
 
-inline void* or_abort(void* memory) noexcept {
-  if (memory == nullptr) std::abort();
+template <class... Alignment>
+void* allocate_or_throw(std::size_t size, Alignment... alignment) {
+  void* memory = allocations_left >= 0 && allocations_left-- == 0 ? nullptr : allocate(size, alignment...);
+  if (memory == nullptr) throw std::bad_alloc();
   return memory;
 }
 
 }  // namespace support
 
 // Every form is replaced, since AddressSanitizer's array and nothrow forms do not call the plain ones.
-void* operator new(std::size_t size) { return support::or_abort(support::allocate(size)); }
+void* operator new(std::size_t size) { return support::allocate_or_throw(size); }
 void* operator new(std::size_t size, const std::nothrow_t&) noexcept { return support::allocate(size); }
-void* operator new(std::size_t size, std::align_val_t alignment) {
-  return support::or_abort(support::allocate(size, alignment));
-}
+void* operator new(std::size_t size, std::align_val_t alignment) { return support::allocate_or_throw(size, alignment); }
 void* operator new(std::size_t size, std::align_val_t alignment, const std::nothrow_t&) noexcept {
   return support::allocate(size, alignment);
 }
@@ -94,10 +111,10 @@ void operator delete(void* memory, std::align_val_t, const std::nothrow_t&) noex
   support::release_aligned(memory);
 }
 
-void* operator new[](std::size_t size) { return support::or_abort(support::allocate(size)); }
+void* operator new[](std::size_t size) { return support::allocate_or_throw(size); }
 void* operator new[](std::size_t size, const std::nothrow_t&) noexcept { return support::allocate(size); }
 void* operator new[](std::size_t size, std::align_val_t alignment) {
-  return support::or_abort(support::allocate(size, alignment));
+  return support::allocate_or_throw(size, alignment);
 }
 void* operator new[](std::size_t size, std::align_val_t alignment, const std::nothrow_t&) noexcept {
   return support::allocate(size, alignment);

@@ -83,7 +83,8 @@ class Row {
     Winding spare;
     make_square(plane, point, between(0.005, 0.1), polygon);
     for (std::uint32_t cuts = random_.below(7); cuts > 0; --cuts) {
-      const Point across = direction_.cross(random_.below(2) == 0 ? any_direction() : bsp::detail::along_axis(random_.below(3)));
+      const Point across =
+          direction_.cross(random_.below(2) == 0 ? any_direction() : bsp::detail::along_axis(random_.below(3)));
       const double room = between(clearance_ * 1.01, random_.below(2) == 0 ? 2 * clearance_ : 0.05);
       const Point inwards = across.normalized() * (random_.below(2) == 0 ? 1 : -1);
       clip(polygon, Halfspace::through(point - inwards * room, inwards), 1e-12, spare);

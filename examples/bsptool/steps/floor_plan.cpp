@@ -6,8 +6,8 @@
 #include <ranges>
 #include <utility>
 
-#include "bsp/query.hpp"
 #include "bsp/detail/tree/polygon_pusher.hpp"
+#include "bsp/query.hpp"
 
 namespace bsptool {
 namespace floor_plan {

@@ -64,7 +64,8 @@ struct Sections<bsptool::Level> {
     Buckets<Vec3<float>> corners;
     std::vector<Surface> surfaces;
     bsptool::Level level;
-    if (std::optional<Error> error = read_section(file, name, sizeof(float), corners, surfaces, level)) return std::move(*error);
+    if (std::optional<Error> error = read_section(file, name, sizeof(float), corners, surfaces, level))
+      return std::move(*error);
     if (!is_well_formed(corners) || corners.size() != surfaces.size()) {
       return in_section(name, {ErrorCode::invalid_file, "the polygons and their corners do not fit together"});
     }

@@ -5,8 +5,8 @@
 #include <numbers>
 #include <utility>
 
-#include "bsp/io.hpp"
 #include "bsp/detail/text/text.hpp"
+#include "bsp/io.hpp"
 #include "bsptool/steps/culler.hpp"
 #include "bsptool/steps/light.hpp"
 

@@ -71,9 +71,9 @@ bsp::Result<CompiledLevel> load_level(std::span<const std::byte> bytes) {
     return bsp::Error{bsp::ErrorCode::invalid_file, "the mesh, tree, cell graph and PVS are not of one level"};
   }
   if (std::vector<std::byte> lighting = bsp::detail::begin_saved_file(); copy_lighting(*file, lighting)) {
- bsp::detail::finish_saved_file(lighting);
- compiled.lighting = std::move(lighting);
-}
+    bsp::detail::finish_saved_file(lighting);
+    compiled.lighting = std::move(lighting);
+  }
   return compiled;
 }
 

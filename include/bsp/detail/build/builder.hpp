@@ -104,7 +104,9 @@ class TreeBuilder {
     tasks.push_back({&root, std::move(fragments), std::move(cell), 0, 0, planes, 0.6});
     splitter.grow(std::move(tasks));
     if (rules_.divides_open_space && !pool_.cancelled() && !splitter.has_too_many_cuts()) {
-      divide_open_space(splitter, number_nodes(root, pool_), area, data_.tolerances, round_plane<S>, pool_);
+      const Array<BuildNode*> nodes = number_nodes(root, pool_);
+      divide_open_space(splitter, nodes, area, data_.tolerances, round_plane<S>, pool_);
+      for (std::size_t i = 0; i < nodes.size() && pool_.poll_at(i); ++i) nodes[i]->shape = {};
     }
     return root;
   }

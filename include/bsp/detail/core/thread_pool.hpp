@@ -241,7 +241,8 @@ class ThreadPool {
 };
 
 /// Sorts in runs and merges them, so that a long list does not hold up progress. Unfinished if `pool` is cancelled.
-template <std::totally_ordered T>
+template <class T>
+  requires requires(const T& a) { a < a; }
 void sort_with_polling(Array<T>& list, ThreadPool& pool) {
   constexpr std::size_t run = std::size_t{1} << 17;
   const auto at = [&](std::size_t index) {

@@ -78,10 +78,11 @@ inline void pack_charts(const Patches& patches, LightingData& data) {
 class TexelWriter {
  public:
   TexelWriter() = default;
-  TexelWriter(const LightingData& data, const Patches& patches, const Nodes& nodes, const Array<bool>& buried) {
+  TexelWriter(const LightingData& data, const Patches& patches, const Nodes& nodes, const Array<bool>& buried,
+              ThreadPool& pool) {
     for (const Lightmap& map : data.lightmaps) nodes_.emplace_back(std::size_t{map.width} * map.height, no_id);
     DisjointSets sharing(nodes.count);
-    for (std::size_t i = 0; i < patches.surface_count(); ++i) {
+    for (std::size_t i = 0; i < patches.surface_count() && pool.poll_at(i); ++i) {
       const Patch& patch = patches.all[i];
       const Chart& chart = data.charts[patch.fragment];
       for (std::size_t corner = 0; corner < 4; ++corner) {
@@ -99,13 +100,17 @@ class TexelWriter {
     for (std::uint32_t node = 0; node < nodes.count; ++node) leaders_.push_back(sharing.find(node));
   }
 
-  void write(Array<Rgb> by_node, LightingData& data) const {
+  void write(Array<Rgb> by_node, LightingData& data, ThreadPool& pool) const {
     for (std::size_t node = 0; node < by_node.size(); ++node) {
       by_node[leaders_[node]] = min(by_node[leaders_[node]], by_node[node]);
     }
     for (std::size_t node = 0; node < by_node.size(); ++node) by_node[node] = by_node[leaders_[node]];
-    for (Lightmap& map : data.lightmaps) map.texels.assign(std::size_t{map.width} * map.height, Vec3<float>(0, 0, 0));
-    for (const Chart& chart : data.charts) {
+    for (Lightmap& map : data.lightmaps) {
+      if (!pool.poll()) return;
+      map.texels.assign(std::size_t{map.width} * map.height, Vec3<float>(0, 0, 0));
+    }
+    for (std::size_t i = 0; i < data.charts.size() && pool.poll_at(i); ++i) {
+      const Chart& chart = data.charts[i];
       Lightmap& map = data.lightmaps[chart.lightmap];
       for (std::size_t y = chart.y; y < chart.y + chart.rows() && chart.width > 0; ++y) {
         for (std::size_t x = chart.x; x < chart.x + chart.columns(); ++x) {

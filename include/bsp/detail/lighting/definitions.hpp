@@ -25,7 +25,7 @@ template <Scalar S>
   const Result<TexelGrid> grid = choose_grid(tree, options.patch_size);
   if (!grid) return grid.error();
   const TreeOccluders<S> occluders(tree, *grid);
-  return Solution::start(make_scene<S>(tree, pvs, materials, options.lights, *grid, occluders),
+  return Solution::start(make_scene<S>(tree, pvs, materials, options.lights, *grid, occluders, pool),
                          {options.rays, options.probe_spacing / grid->spacing, options.max_bytes}, pool, until);
 }
 
@@ -42,8 +42,9 @@ Result<Lighting<S>> RadiosityApi<S>::solve(const TreeData<S>& tree, const Pvs& p
          pool.report(1 - (1 - started) * std::sqrt(solution->unsent()))) {
     solution->bounce(pool);
   }
+  LightingData data = pool.cancelled() ? LightingData() : solution->lighting(pool);
   if (!pool.report(1)) return cancellation_of("solve_radiosity");
-  return Lighting<S>(solution->lighting());
+  return Lighting<S>(std::move(data));
 }
 
 template <Scalar S>
@@ -72,7 +73,9 @@ SolverProgress RadiosityApi<S>::progress(const bake::Solution& solution) noexcep
 
 template <Scalar S>
 LightingData RadiosityApi<S>::lighting(const bake::Solution& solution) {
-  return solution.lighting();
+  const Execution execution = {.threads = 1};
+  ThreadPool pool(execution);
+  return solution.lighting(pool);
 }
 
 }  // namespace bsp::detail::inline BSP_ISA

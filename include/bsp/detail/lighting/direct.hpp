@@ -201,7 +201,7 @@ class DirectLighter {
     workers[worker].light_centroids(patches.tiles[tile], direct);
   });
 
-  const Array<Aabb<float>> ranges = Resampler(patches, nodes).ranges(direct);
+  const Array<Aabb<float>> ranges = Resampler(patches, nodes, pool).ranges(direct);
   Array<float> spreads(patches.surface_count());
   for (std::size_t patch = 0; patch < spreads.size(); ++patch) {
     for (const std::uint32_t node : nodes.of_patch[patch]) {

@@ -238,6 +238,7 @@ class Gatherer {
   const Patches& patches = shared.patches;
   Transfers transfers;
   transfers.results.resize(patches.all.size());
+  pool.poll();
   transfers.hit_patches.resize(patches.tiles.size());
   Array<Gatherer> workers(pool.size(), Gatherer(shared));
   for_each_tile(patches, pool, from, to, [&](std::size_t tile, unsigned worker) {

@@ -25,7 +25,7 @@ struct Nodes {
 class NodeMaker {
  public:
   [[nodiscard]] static Nodes make(const BakeScene& scene, const Patches& patches, ThreadPool& pool) {
-    const NodeMaker maker(scene, patches);
+    const NodeMaker maker(scene, patches, pool);
     const std::uint32_t count = patches.surface_count();
     constexpr std::size_t batch_size = 1024;
     Array<Array<Join>> batches((count + batch_size - 1) / batch_size);
@@ -38,6 +38,7 @@ class NodeMaker {
     DisjointSets corners(std::size_t{4} * count);
     DisjointSets regions(count);
     for (const Array<Join>& joins : batches) {
+      if (!pool.poll()) return {};
       for (const auto& [a, b, step] : joins) {
         regions.join(a, b);
         for (std::uint32_t corner = 0; corner < 4; ++corner) {
@@ -47,7 +48,7 @@ class NodeMaker {
     }
     Nodes nodes;
     nodes.of_patch.resize(count);
-    for (std::uint32_t corner = 0; corner < 4 * count; ++corner) {
+    for (std::uint32_t corner = 0; corner < 4 * count && pool.poll_at(corner); ++corner) {
       const std::uint32_t first = corners.find(corner);
       nodes.of_patch[corner / 4][corner % 4] = first == corner ? nodes.count++ : nodes.of_patch[first / 4][first % 4];
     }
@@ -71,9 +72,10 @@ class NodeMaker {
     }
   };
 
-  NodeMaker(const BakeScene& scene, const Patches& patches) : scene_(scene), patches_(patches) {
-    for (std::uint32_t patch = 0; patch < patches.surface_count(); ++patch) entries_.push_back(entry_of(patch, 0));
-    std::sort(entries_.begin(), entries_.end());
+  NodeMaker(const BakeScene& scene, const Patches& patches, ThreadPool& pool) : scene_(scene), patches_(patches) {
+    for (std::uint32_t patch = 0; patch < patches.surface_count() && pool.poll_at(patch); ++patch)
+      entries_.push_back(entry_of(patch, 0));
+    sort_with_polling(entries_, pool);
   }
 
   [[nodiscard]] Entry entry_of(std::uint32_t id, std::uint32_t step) const noexcept {
@@ -112,10 +114,11 @@ class NodeMaker {
   Array<Entry> entries_;
 };
 
-/// Resamples light between patches and their nodes.
+/// Resamples light between patches and their nodes. The results mean nothing once `pool` is cancelled.
 class Resampler {
  public:
-  Resampler(const Patches& patches, const Nodes& nodes) : patches_(patches), nodes_(nodes), totals_(nodes.count) {
+  Resampler(const Patches& patches, const Nodes& nodes, ThreadPool& pool)
+      : patches_(patches), nodes_(nodes), pool_(pool), totals_(nodes.count) {
     for_each_corner(
         [&](std::uint32_t patch, std::uint32_t node, float share) { totals_[node] += weight(patch, share); });
   }
@@ -166,7 +169,7 @@ class Resampler {
     constexpr float faint = 1e-30F;
     const Array<Aabb<float>> limits = limits_of(by_patch);
     Array<Rgb> by_node = to_nodes(by_patch);
-    for (int round = 0; round < 5; ++round) {
+    for (int round = 0; round < 5 && pool_.poll(); ++round) {
       Array<Rgb> ratios = to_patches(by_node);
       for (std::size_t patch = 0; patch < ratios.size(); ++patch) {
         ratios[patch] = by_axis([&](int i) { return (by_patch[patch][i] + faint) / (ratios[patch][i] + faint); });
@@ -205,7 +208,7 @@ class Resampler {
 
   template <std::invocable<std::uint32_t, std::uint32_t, float> Fn>
   void for_each_corner(const Fn& fn) const {
-    for (std::uint32_t patch = 0; patch < patches_.surface_count(); ++patch) {
+    for (std::uint32_t patch = 0; patch < patches_.surface_count() && pool_.poll_at(patch); ++patch) {
       const std::array<float, 4> shares = corner_weights(patches_.all[patch].middle);
       for (std::size_t corner = 0; corner < 4; ++corner) fn(patch, nodes_.of_patch[patch][corner], shares[corner]);
     }
@@ -213,6 +216,7 @@ class Resampler {
 
   const Patches& patches_;
   const Nodes& nodes_;
+  ThreadPool& pool_;
   Array<float> totals_;
 };
 

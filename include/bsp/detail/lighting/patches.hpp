@@ -7,6 +7,8 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
+#include <numeric>
 #include <optional>
 #include <span>
 #include <tuple>
@@ -67,8 +69,9 @@ inline void append_outline(const Chart& chart, const GridPoint& normal, Corners 
 }
 
 /// Gives each fragment its chart, but no place in a lightmap.
-inline void make_charts(BakeScene& scene) {
-  for (std::size_t fragment = 0; fragment < scene.fragments.size(); ++fragment) {
+inline void make_charts(BakeScene& scene, ThreadPool& pool) {
+  scene.baked.charts.reserve(scene.fragments.size());
+  for (std::size_t fragment = 0; fragment < scene.fragments.size() && pool.poll_at(fragment); ++fragment) {
     const Corners corners = scene.corners[fragment];
     const GridPoint& normal = scene.fragments[fragment].normal;
     Chart chart = {.axis = facing_of(normal) / 2};
@@ -248,7 +251,15 @@ class PatchCutter {
     pool.poll();
   });
   Patches patches;
+  const auto total = [&](const auto& size_of) {
+    return std::transform_reduce(batches.begin(), batches.end(), std::size_t{0}, std::plus(), size_of);
+  };
+  // With room for the probes, so that no list is moved in one long step.
+  patches.all.reserve(total([](const Patches& batch) { return batch.all.size(); }) * 3 / 2);
+  patches.tiles.reserve(total([](const Patches& batch) { return batch.tiles.size(); }) * 3 / 2);
+  patches.outlines.values.reserve(total([](const Patches& batch) { return batch.outlines.values.size(); }));
   for (Patches& batch : batches) {
+    if (!pool.poll()) break;
     for (Tile tile : batch.tiles) {
       tile.patches = {tile.patches.begin + size32(patches.all), tile.patches.end + size32(patches.all)};
       patches.tiles.push_back(tile);
@@ -269,12 +280,14 @@ class PatchCutter {
 /// Finds the patch that a ray has hit.
 class PatchFinder {
  public:
-  PatchFinder(const BakeScene& scene, const Patches& patches) : patches_(patches), margin_(scene.tolerance) {
+  PatchFinder(const BakeScene& scene, const Patches& patches, ThreadPool& pool)
+      : patches_(patches), margin_(scene.tolerance) {
     const std::span<const Patch> surfaces = std::span(patches.all).first(patches.surface_count());
     const auto by_polygon = Buckets<std::uint32_t>::collect(scene.is_sky.size(), [&](const auto& emit) {
       for (std::uint32_t i = 0; i < surfaces.size(); ++i) {
         const LitFragment& piece = scene.fragments[surfaces[i].fragment];
         if (piece.casts) emit(piece.polygon, i);
+        pool.poll_at(i);
       }
     });
     const auto facing = [&](std::uint32_t i) { return facing_of(scene.fragments[surfaces[i].fragment].normal); };
@@ -285,7 +298,10 @@ class PatchFinder {
     std::uint32_t square_count = 0;
     for (std::size_t polygon = 0; polygon < by_polygon.size(); ++polygon) {
       std::array<PatchGrid, 6> grids;
-      for (const std::uint32_t i : by_polygon[polygon]) grids[facing(i)].extend(square(i));
+      for (const std::uint32_t i : by_polygon[polygon]) {
+        grids[facing(i)].extend(square(i));
+        pool.poll_at(i);
+      }
       for (std::uint32_t side = 0; side < 6; ++side) {
         if (grids[side].u == no_id) continue;
         grids[side].facing = side;
@@ -297,6 +313,7 @@ class PatchFinder {
     }
     squares_ = Buckets<std::uint32_t>::collect(square_count, [&](const auto& emit) {
       for (const std::uint32_t i : by_polygon.values) {
+        pool.poll_at(i);
         const PatchGrid& patch_grid = *grid_of(scene.fragments[surfaces[i].fragment].polygon, facing(i));
         emit(patch_grid.first + (square(i).second - patch_grid.v) * patch_grid.width() + square(i).first - patch_grid.u,
              i);

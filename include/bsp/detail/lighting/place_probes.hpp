@@ -25,7 +25,8 @@ inline void add_probes(const BakeScene& scene, Patches& patches, ThreadPool& poo
       }
     }
   }
-  for (const Tile& tile : patches.tiles) {
+  for (std::size_t i = 0; i < patches.tiles.size() && pool.poll_at(i); ++i) {
+    const Tile& tile = patches.tiles[i];
     const GridPoint& start = patches.all[tile.patches.begin + tile.patches.size() / 2].place;
     const RayHit ahead = scene.occluders->cast_one(ray_along(start, tile.normal, side));
     const bool is_open = ahead.polygon == no_id;
@@ -36,6 +37,7 @@ inline void add_probes(const BakeScene& scene, Patches& patches, ThreadPool& poo
     if (others.size() < max_in_cube && std::ranges::none_of(others, is_seen)) others.push_back(place);
   }
   for (const auto& [key, places] : cubes) {
+    if (!pool.poll()) return;
     for (const GridPoint& place : places) {
       const std::uint32_t cluster = scene.cluster_at(place).value_or(no_id);
       for (int facing = 0; facing < 6; ++facing) {

@@ -20,9 +20,8 @@ struct Budget {
   std::uint64_t max_bytes = 0;
 };
 
-/// Makes the charts, chooses the values that `budget` leaves at 0, and refuses what would not fit in memory.
+/// Chooses the values that `budget` leaves at 0, and refuses what would not fit in memory.
 [[nodiscard]] inline std::optional<Error> plan_budget(BakeScene& scene, Budget& budget) {
-  make_charts(scene);
   double area = 0;
   double patches = 0;
   double texels = 0;
@@ -57,26 +56,32 @@ class Solution {
  public:
   /// Casts all rays and makes the first bounce. Progress runs up to `until`.
   [[nodiscard]] static Result<Solution> start(BakeScene scene, Budget budget, ThreadPool& pool, double until) {
-    if (std::optional<Error> error = plan_budget(scene, budget)) return *std::move(error);
     const Error cancelled = cancellation_of("solve_radiosity");
+    make_charts(scene, pool);
+    if (!pool.poll()) return cancelled;
+    if (std::optional<Error> error = plan_budget(scene, budget)) return *std::move(error);
     Solution solution;
     solution.rays_ = budget.rays;
     Patches& patches = solution.patches_ = make_patches(scene, pool);
     if (!pool.poll()) return cancelled;
     add_probes(scene, patches, pool);
+    if (!pool.poll()) return cancelled;
     const Nodes& nodes = solution.nodes_ = NodeMaker::make(scene, patches, pool);
+    if (!pool.poll()) return cancelled;
     solution.direct_ = direct_light(scene, patches, nodes, pool, until / 4);
     if (!pool.poll()) return cancelled;
 
     solution.emit_first_light(scene);
+    if (!pool.poll()) return cancelled;
     const AreaLights area_lights = extract_area_lights(scene, patches, solution.unsent_);
+    if (!pool.poll()) return cancelled;
     const Array<float> shares = ray_shares(patches, nodes);
     solution.transfers_ = find_transfers(
-        {scene, patches, {scene, patches}, area_lights, {*scene.pvs, area_lights.clusters}, shares, budget.rays}, pool,
-        until / 4, until);
+        {scene, patches, {scene, patches, pool}, area_lights, {*scene.pvs, area_lights.clusters}, shares, budget.rays},
+        pool, until / 4, until);
     if (!pool.poll()) return cancelled;
 
-    solution.lay_out(scene);
+    solution.lay_out(scene, pool);
     solution.bounce(pool);
     if (!pool.poll()) return cancelled;
     const auto is_in_range = [](const Rgb& light) { return light.sum() < 1e30F; };
@@ -111,15 +116,16 @@ class Solution {
   [[nodiscard]] double unsent() const noexcept { return baked_.unsent; }
   [[nodiscard]] unsigned bounces() const noexcept { return baked_.bounces; }
 
-  [[nodiscard]] LightingData lighting() const {
+  /// Unfinished if `pool` is cancelled.
+  [[nodiscard]] LightingData lighting(ThreadPool& pool) const {
     LightingData data = baked_;
-    const Resampler resampler(patches_, nodes_);
+    const Resampler resampler(patches_, nodes_, pool);
     Array<Rgb> light(gathered_.begin(), gathered_.begin() + patches_.surface_count());
     // The fewer the rays, the more neighbours a patch is averaged with. Direct light has no noise, and stays sharp.
     const int reach = rays_ < 96 ? 3 : rays_ < 384 ? 2 : rays_ < 2048 ? 1 : 0;
     light = resampler.denoise(std::move(light), reach);
     for (std::size_t i = 0; i < light.size(); ++i) light[i] += direct_[i];
-    texel_writer_.write(resampler.fit_nodes(light), data);
+    texel_writer_.write(resampler.fit_nodes(light), data, pool);
     for (std::size_t first = patches_.surface_count(); first < patches_.all.size(); first += 6) {
       BakedProbe& probe = data.probes.emplace_back();
       probe.place = patches_.all[first].place;
@@ -143,18 +149,20 @@ class Solution {
     gathered_.assign(patches_.all.size(), Rgb());
   }
 
-  void lay_out(BakeScene& scene) {
+  void lay_out(BakeScene& scene, ThreadPool& pool) {
     Array<Rgb> from_sky(patches_.surface_count());
     for (std::size_t i = 0; i < from_sky.size(); ++i) from_sky[i] = transfers_.results[i].sky.scaled(reflectances_[i]);
     first_brightness_ += mean_brightness(patches_, from_sky);
     baked_ = std::move(scene.baked);
+    if (!pool.poll()) return;
     pack_charts(patches_, baked_);
+    if (!pool.poll()) return;
     baked_.fragments = Buckets<std::uint32_t>::collect(baked_.tags.size(), [&](const auto& emit) {
       for (std::uint32_t i = 0; i < scene.fragments.size(); ++i) {
         if (baked_.charts[i].width > 0) emit(scene.fragments[i].polygon, i);
       }
     });
-    texel_writer_ = TexelWriter(baked_, patches_, nodes_, buried_nodes(patches_, nodes_, transfers_.results));
+    texel_writer_ = TexelWriter(baked_, patches_, nodes_, buried_nodes(patches_, nodes_, transfers_.results), pool);
   }
 
   LightingData baked_;

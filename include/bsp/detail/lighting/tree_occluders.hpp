@@ -11,6 +11,7 @@
 #include <string>
 
 #include "bsp/detail/bvh/queries.hpp"
+#include "bsp/detail/core/thread_pool.hpp"
 #include "bsp/detail/lighting/bake_scene.hpp"
 #include "bsp/detail/lighting/check_input.hpp"
 #include "bsp/detail/query/api.hpp"
@@ -143,8 +144,8 @@ template <Scalar S>
 /// It has no charts yet. `occluders` and `pvs` must outlive it.
 template <Scalar S>
 [[nodiscard]] BakeScene make_scene(const TreeData<S>& data, const Pvs& pvs, std::span<const Material<S>> materials,
-                                   std::span<const Light<S>> lights, const TexelGrid& grid,
-                                   const Occluders& occluders) {
+                                   std::span<const Light<S>> lights, const TexelGrid& grid, const Occluders& occluders,
+                                   ThreadPool& pool) {
   const auto thickness = static_cast<float>(thickness_for_light(data.tolerances) / grid.spacing);
   BakeScene scene = {.baked = {.fingerprint = data.fingerprint, .grid = grid},
                      .occluders = &occluders,
@@ -162,7 +163,8 @@ template <Scalar S>
     scene.is_sky.push_back(surface.tag < materials.size() && materials[surface.tag].is_sky);
     if (surface.role == Role::structure && (surface.mask & mask::light) == 0) scene.pvs_holds = false;
   }
-  for (std::uint32_t id = 0; id < data.fragment_count(); ++id) {
+  scene.corners.values.reserve(data.first_corners.back());
+  for (std::uint32_t id = 0; id < data.fragment_count() && pool.poll_at(id); ++id) {
     const Part part = exact_part(data, data.fragment_parts[id]);
     scene.fragments.push_back({part.plane.normal.cast<float>(), part.polygon, data.surface(part.polygon).tag,
                                (part.mask & mask::light) != 0});

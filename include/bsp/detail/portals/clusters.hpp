@@ -91,6 +91,7 @@ class Clusterer {
   void join_cells(const Array<std::uint32_t>& roots, ClusterGraph& graph) const {
     DisjointSets groups(roots.size());
     for (std::size_t portal = 0; portal < portals_.entries.size(); ++portal) {
+      pool_.poll_at(portal);
       const CandidatePortal& face = face_of(portal);
       if (roots[face.front] == roots[face.back]) groups.join(face.front, face.back);
     }
@@ -105,7 +106,7 @@ class Clusterer {
   /// convex hull.
   void add_openings(ClusterGraph& graph) const {
     Array<std::tuple<std::uint32_t, std::uint32_t, std::uint32_t>> links;
-    for (std::uint32_t portal = 0; portal < portals_.entries.size(); ++portal) {
+    for (std::uint32_t portal = 0; portal < portals_.entries.size() && pool_.poll_at(portal); ++portal) {
       const std::uint32_t front = graph.cluster_of[face_of(portal).front];
       const std::uint32_t back = graph.cluster_of[face_of(portal).back];
       if (front != back) links.emplace_back(front, back, portal);

@@ -112,11 +112,11 @@ class PortalPlacer {
   [[nodiscard]] GraphData<S> make_graph(const FloodFill& flood) {
     const PortalList list = PortalShaper::shape(candidates_, flood, doors_, tree_.tolerances.tiny, pool_);
     GraphData<S> graph;
-    graph.portals.resize(list.entries.size());
+    graph.portals.reserve(list.entries.size());
     for (std::size_t id = 0; id < list.entries.size(); ++id) {
       if (!pool_.poll_at(id)) return {};
       const CandidatePortal& face = candidates_.all[list.entries[id].face];
-      Portal<S>& portal = graph.portals[id];
+      Portal<S>& portal = graph.portals.emplace_back();
       portal = {face.front, face.back, to_plane<S>(candidates_.plane(face)), {}, list.entries[id].polygon};
       portal.corners.reserve(list.corners[id].size());
       for (const Point& corner : list.corners[id]) portal.corners.push_back(corner.as<S>());
@@ -124,6 +124,7 @@ class PortalPlacer {
     graph.clusters = Clusterer<S>(tree_, candidates_, flood, list, pool_).build();
     if (!pool_.poll()) return {};
     graph.index_portals();
+    if (!pool_.poll()) return {};
     if (!options_.inside.empty()) {
       for (const Point& point : flood.leak_path()) graph.leak.push_back(point.as<S>());
     }

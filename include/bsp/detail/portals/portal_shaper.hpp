@@ -28,13 +28,18 @@ class PortalShaper {
   [[nodiscard]] static PortalList shape(const CandidatePortals& candidates, const FloodFill& flood, const Prisms& doors,
                                         double tiny, ThreadPool& pool) {
     PortalShaper shaper(candidates, flood, doors, tiny);
+    Array<std::uint32_t> open;
+    std::size_t corner_count = 0;
     for (std::uint32_t index = 0; index < candidates.all.size() && pool.poll_at(index); ++index) {
       const CandidatePortal& face = candidates.all[index];
-      if (flood.is_playable(face.front) && flood.is_playable(face.back) &&
-          flood.aperture(index).waypoints.size() != 0) {
-        shaper.add_candidate(index);
-      }
+      const auto& aperture = flood.aperture(index);
+      if (!flood.is_playable(face.front) || !flood.is_playable(face.back) || aperture.waypoints.size() == 0) continue;
+      open.push_back(index);
+      corner_count += face.corners.size() + std::size_t{6} * aperture.outline.size();
     }
+    // Moving a list of millions to more room would hold up progress.
+    shaper.portals_.corners.values.reserve(corner_count);
+    for (std::size_t i = 0; i < open.size() && pool.poll_at(i); ++i) shaper.add_candidate(open[i]);
     return std::move(shaper.portals_);
   }
 

@@ -26,7 +26,7 @@ class WalkBuilder {
     tables_.starts.assign(data_.cell_nodes.size(), fallback);
     // The tables hold floats, which cannot represent a scene this small.
     if (data_.tolerances.size <= 1e-20 || data_.parts.size() >= Link::max_payloads) return std::move(tables_);
-    const StructureTrace<S> trace(data_, soup_, pool_);
+    StructureTrace<S> trace(data_, soup_, pool_);
     choose_cells(trace.leaves);
     if (cells_.empty()) return std::move(tables_);
     set_node_links();
@@ -35,6 +35,7 @@ class WalkBuilder {
     map_faces(sides, finder.find(trace.contacts, pool_));
     for (const WalkCell& cell : cells_) add_division(cell);
     StartGridBuilder<S>::build(data_, cells_, tables_, pool_);
+    for (std::size_t i = 0; i < trace.leaves.size() && pool_.poll_at(i); ++i) trace.leaves[i].shape = {};
     tables_.decisions.resize(tables_.decisions.size() + WalkTables::padding);
     tables_.decisions.shrink_to_fit();
     return std::move(tables_);

@@ -1,0 +1,12 @@
+# Checks that PROGRAM builds the same trees and portals whichever instruction set it picks when it runs.
+foreach(name IN ITEMS sse2 avx2 avx512)
+  set(ENV{BSP_MAX_INSTRUCTION_SET} ${name})
+  execute_process(COMMAND ${PROGRAM} --gtest_filter=BuildKernels.* OUTPUT_VARIABLE output COMMAND_ERROR_IS_FATAL ANY)
+  string(REGEX MATCHALL "digest [0-9a-f]+" digests "${output}")
+  if(name STREQUAL sse2)
+    set(expected "${digests}")
+  endif()
+  if(NOT digests OR NOT digests STREQUAL expected)
+    message(FATAL_ERROR "${name} gives '${digests}', and sse2 '${expected}'")
+  endif()
+endforeach()

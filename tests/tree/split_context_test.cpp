@@ -1,0 +1,75 @@
+// What a split policy is told, against what can be worked out from the mesh.
+#include <gtest/gtest.h>
+
+#include <functional>
+#include <numeric>
+
+#include "bsp/query.hpp"
+#include "bsp/tree.hpp"
+#include "levels/generate.hpp"
+#include "policies/thorough_area.hpp"
+#include "support/fragments.hpp"
+#include "support/soups.hpp"
+
+namespace split_context_test {
+namespace {
+
+using support::Point;
+using Context = bsp::SplitContext<double>;
+
+struct Inspecting {
+  std::function<void(const Context&)> inspect = {};
+
+  [[nodiscard]] std::size_t choose(const Context& context) const {
+    inspect(context);
+    return context.seed() % context.size();
+  }
+};
+
+void inspect_every_node(const support::Scene& scene, const std::function<void(const Context&)>& inspect) {
+  const auto tree =
+      bsp::build_tree<bsp::Tree<double, Inspecting>>(scene, {.split = {inspect}, .execution = {.threads = 1}});
+  EXPECT_GT(stats(tree.value()).nodes, 100U);
+}
+
+TEST(SplitContext, GivesEachFragmentsPolygonAreaAndPlane) {
+  const support::Scene scene = support::random_soup(1, 40);
+  inspect_every_node(scene, [&](const Context& context) {
+    for (std::size_t i = 0; i < context.size(); ++i) {
+      const std::vector<Point> corners = support::points_of(context.corners(i));
+      const double area = support::area_vector(corners).norm();
+      ASSERT_NEAR(context.area(i), area, 1e-6 * area);
+      const auto whole = scene.corners(context.polygon(i));
+      ASSERT_NEAR(support::area_vector(whole).normalized().dot(corners[0] - whole[0]), 0, 1e-9);
+      ASSERT_TRUE(support::is_within_edges(whole, support::mean_of(corners)));
+      ASSERT_EQ(context.plane_id(i) == context.plane_id(0), context.polygon(i) == context.polygon(0));
+    }
+  });
+}
+
+TEST(SplitContext, GivesAClosedCellAroundTheFragments) {
+  inspect_every_node(support::random_soup(2, 40), [](const Context& context) {
+    ASSERT_GE(context.face_count(), 4U);
+    Point sum = Point::Zero();
+    for (std::size_t face = 0; face < context.face_count(); ++face) {
+      const Point area = support::area_vector(support::points_of(context.face_corners(face)));
+      ASSERT_NEAR(area.dot(context.face_plane(face).normal()), area.norm(), 1e-9);
+      sum += area;
+      for (const Point corner : context.corners(0)) {
+        ASSERT_GE(context.face_plane(face).signedDistance(corner), -context.thickness());
+      }
+    }
+    ASSERT_LT(sum.norm(), 1e-8);
+  });
+}
+
+TEST(SplitContext, IsEnoughForAHeuristicThatCutsLessThanTheDefault) {
+  const auto level = levels::generate<float>({.rooms = 9});
+  const auto ours = bsp::build_tree(level.mesh).value();
+  const auto theirs = bsp::build_tree<bsp::Tree<float, ThoroughArea>>(level.mesh).value();
+  EXPECT_FALSE(validate(theirs));
+  EXPECT_LT(theirs.fragment_count(), ours.fragment_count());
+}
+
+}  // namespace
+}  // namespace split_context_test
