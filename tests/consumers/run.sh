@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Builds and runs the README's program outside the checkout, by each way of getting bsp that is named.
 #   run.sh [--quick] WAY...
-# With --quick, all of the ways through CMake but `install` compile only enough to show that their set-up is right.
+# With --quick, only `install` builds the library. The other ways compile enough to show that their set-up is right.
 # Conan and vcpkg are those in the conda environment $TOOLS. None of the ways uses the network.
 . "$(dirname "$0")/../../.ci/common.sh"
 
@@ -12,6 +12,8 @@ bsp=$work/bsp
 mkdir "$bsp"
 tar -C "$checkout" -c CMakeLists.txt LICENSE conanfile.py benchmarks cmake examples include tests | tar -C "$bsp" -x
 compile=(g++ -std=c++20 -I"$bsp/include" -isystem "$eigen" -pthread)
+copied=$bsp/tests/consumers/main_job
+with_copied_folder=(-include "$copied/main_job.hpp" "$copied/main_job.cpp" "$bsp/examples/quick_start.cpp")
 
 # configure CMAKE_OPTION... A build type that CMake does not know has no flags, so nothing is optimised.
 configure() {
@@ -49,22 +51,32 @@ build_project() {
 }
 
 check_copy() {
-  "${compile[@]}" "$bsp/examples/quick_start.cpp" -o game
+  cp -r "$bsp/include" copied
+  g++ -std=c++20 -Icopied -isystem "$eigen" "$bsp/examples/quick_start.cpp" -pthread -o game
   ./game | expect_the_answer
 }
 
 # Separate compilation without CMake.
 check_one_file() {
   echo '#include <bsp/implementation.hpp>' >bsp.cpp
-  "${compile[@]}" -DBSP_SEPARATE_COMPILATION bsp.cpp "$bsp/examples/quick_start.cpp" -o game
-  ./game | expect_the_answer
+  if $quick; then
+    # It includes every part that bsp::compiled has.
+    "${compile[@]}" -DBSP_SEPARATE_COMPILATION -MM bsp.cpp | grep -o 'instances/\w*\.hpp' | sort >included.txt
+    (cd "$bsp/include/bsp/detail" && ls instances/*) | diff - included.txt
+  else
+    "${compile[@]}" -DBSP_SEPARATE_COMPILATION bsp.cpp "$bsp/examples/quick_start.cpp" -o game
+    ./game | expect_the_answer
+  fi
 }
 
 # Release 1 told users to copy this folder, which instantiates the long steps in one file.
 check_main_job() {
-  local copied=$bsp/tests/consumers/main_job
-  "${compile[@]}" -include "$copied/main_job.hpp" "$copied/main_job.cpp" "$bsp/examples/quick_start.cpp" -o game
-  ./game | expect_the_answer
+  if $quick; then
+    "${compile[@]}" -fsyntax-only "$copied/main_job.cpp"
+  else
+    "${compile[@]}" "${with_copied_folder[@]}" -o game
+    ./game | expect_the_answer
+  fi
 }
 
 check_subdirectory() {
@@ -87,6 +99,9 @@ check_install() {
   configure -DCMAKE_PREFIX_PATH="$PWD/moved"
   $quick || build_and_run game
   build_and_run compiled_game
+
+  "${compile[@]}" -DBSP_SEPARATE_COMPILATION "${with_copied_folder[@]}" project/libbsp_compiled.a -o game
+  ./game | expect_the_answer
 
   "${compile[@]}" -DBSP_SEPARATE_COMPILATION -I"$bsp/tests" "$bsp/tests/toolchains/main_job.cpp" \
     project/libbsp_compiled.a -o main_job
