@@ -28,8 +28,9 @@ compile_each_alone() {
 }
 
 check_topic_headers() {
-  ls "$checkout"/include/bsp/*.hpp | grep -v /implementation.hpp | compile_each_alone
-  ls "$checkout"/include/bsp/*.hpp | compile_each_alone $separate
+  ls "$checkout"/include/bsp/*.hpp | grep -vE '/(bsp|implementation).hpp' >topics.txt
+  compile_each_alone <topics.txt
+  compile_each_alone $separate <topics.txt
 }
 
 check_inner_headers() {
@@ -160,7 +161,9 @@ check_mingw_separate() { try_wine -O1 -Wa,-mbig-obj $separate "$work/library.cpp
 check_wasm() {
   local inside=(micromamba run --prefix "$EMSCRIPTEN_ENVIRONMENT") program
   for program in "$here/main_job.cpp" "$readme_program"; do
-    "${inside[@]}" em++ "${strict[@]}" -O2 -msimd128 -msse2 -DEIGEN_DONT_VECTORIZE -c "$program" -o program.o
+    # With 32-bit pointers, adding an unsigned index to an iterator counts as a change of sign.
+    "${inside[@]}" em++ "${strict[@]}" -Wno-sign-conversion -O2 -msimd128 -msse2 -DEIGEN_DONT_VECTORIZE \
+      -c "$program" -o program.o
     # This Emscripten's optimiser fails at -O2.
     "${inside[@]}" em++ -O1 -sALLOW_MEMORY_GROWTH -sSTACK_SIZE=1MB program.o -o "$(basename "$program" .cpp).js"
   done
