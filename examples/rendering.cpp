@@ -61,7 +61,9 @@ void compare_methods(const World& world, const bsp::Camera<float>& camera, bsp::
 /// Returns how many monsters show.
 int look_at_door(const World& world, const bsp::Camera<float>& camera, bsp::Workspace& workspace, bsp::PolygonId door,
                  bool is_open) {
-  const auto& [level, tree, graph, pvs] = world;
+  const auto& level = world.level;
+  const auto& tree = world.tree;
+  const auto& graph = world.graph;
   int fragments = 0;
   const auto draw = [&](const auto& /*fragment*/) { ++fragments; };
   const auto passable = [&](bsp::PortalId id) { return is_open || graph.portals()[id].polygon != door; };
