@@ -273,7 +273,7 @@ void add_benchmarks(const Subject& subject) {
 
 int main(int argc, char** argv) {
   benchmark::Initialize(&argc, argv);
-  benchmark::AddCustomContext("instruction_set", std::string(bsp::instruction_set()).c_str());
+  benchmark::AddCustomContext("instruction_set", std::string(bsp::instruction_set()));
   double soak_steps = 0;
   double metre = 32;
   std::vector<std::filesystem::path> paths;

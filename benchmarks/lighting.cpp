@@ -123,7 +123,7 @@ bsp::Result<bsptool::Level> generated_level() {
 
 int main(int argc, char** argv) {
   benchmark::Initialize(&argc, argv);
-  benchmark::AddCustomContext("instruction_set", std::string(bsp::instruction_set()).c_str());
+  benchmark::AddCustomContext("instruction_set", std::string(bsp::instruction_set()));
   Settings settings;
   bool has_level = false;
   const auto add = [&](const std::string& name, const std::function<bsp::Result<bsptool::Level>()>& make) {

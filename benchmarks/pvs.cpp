@@ -206,7 +206,7 @@ void add_generated() {
 
 int main(int argc, char** argv) {
   benchmark::Initialize(&argc, argv);
-  benchmark::AddCustomContext("instruction_set", std::string(bsp::instruction_set()).c_str());
+  benchmark::AddCustomContext("instruction_set", std::string(bsp::instruction_set()));
   for (const std::filesystem::path path : std::span(argv + 1, argv + argc)) {
     add_subject(path.filename().string(), bsptool::extension_of(path) != ".prt", [=] { return subject_of(path); });
   }

@@ -224,7 +224,7 @@ bool check(const bench::Level& level) {
 
 int main(int argc, char** argv) {
   benchmark::Initialize(&argc, argv);
-  benchmark::AddCustomContext("instruction_set", std::string(bsp::instruction_set()).c_str());
+  benchmark::AddCustomContext("instruction_set", std::string(bsp::instruction_set()));
   const bool checks = argc > 1 && argv[1] == std::string_view("--check");
   std::vector<bench::Level> all;
   for (const char* path : std::span(argv + (checks ? 2 : 1), argv + argc)) all.push_back(bench::read_level(path));

@@ -197,7 +197,7 @@ void add_subject(const std::string& name, const std::function<Subject()>& make) 
 
 int main(int argc, char** argv) {
   benchmark::Initialize(&argc, argv);
-  benchmark::AddCustomContext("instruction_set", std::string(bsp::instruction_set()).c_str());
+  benchmark::AddCustomContext("instruction_set", std::string(bsp::instruction_set()));
   for (const std::filesystem::path path : std::span(argv + 1, argv + argc)) {
     add_subject(path.filename().string(), [=] { return subject_of(bench::read_level(path)); });
   }

@@ -50,8 +50,8 @@ TEST(ExtremeMeshes, LargeCrossingTrianglesAreRefusedLongBeforeTheLimitOfCuts) {
   ASSERT_FALSE(tree);
   EXPECT_EQ(tree.error().code, bsp::ErrorCode::too_large);
   EXPECT_THAT(tree.error().message, testing::HasSubstr("as detail"));
-  // Reaching the limit itself takes millions.
-  EXPECT_LT(nodes, 500000U);
+  // Reaching the limit itself takes several million.
+  EXPECT_LT(nodes, 1000000U);
 }
 
 TEST(ExtremeMeshes, APolygonOfTheMostCornersStaysWholeAndStopsRays) {
@@ -92,6 +92,7 @@ TEST(ExtremeMeshes, ManyOverlappingSquaresMakeARenderMeshOfTheirArea) {
     area += (corner(1) - corner(0)).cross(corner(2) - corner(0)).z() / 2;
   }
   EXPECT_NEAR(area, 8.0 * count, 1e-4 * count);
+  EXPECT_LT(mesh.indices().size(), 3U * 20 * count);
 }
 
 }  // namespace

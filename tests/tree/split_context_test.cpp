@@ -1,12 +1,11 @@
 // What a split policy is told, against what can be worked out from the mesh.
 #include <gtest/gtest.h>
 
+#include <algorithm>
 #include <functional>
-#include <numeric>
 
 #include "bsp/query.hpp"
 #include "bsp/tree.hpp"
-#include "levels/generate.hpp"
 #include "policies/thorough_area.hpp"
 #include "support/fragments.hpp"
 #include "support/soups.hpp"
@@ -33,7 +32,7 @@ void inspect_every_node(const support::Scene& scene, const std::function<void(co
 }
 
 TEST(SplitContext, GivesEachFragmentsPolygonAreaAndPlane) {
-  const support::Scene scene = support::random_soup(1, 40);
+  const support::Scene scene = support::random_soup(1, 80);
   inspect_every_node(scene, [&](const Context& context) {
     for (std::size_t i = 0; i < context.size(); ++i) {
       const std::vector<Point> corners = support::points_of(context.corners(i));
@@ -42,13 +41,14 @@ TEST(SplitContext, GivesEachFragmentsPolygonAreaAndPlane) {
       const auto whole = scene.corners(context.polygon(i));
       ASSERT_NEAR(support::area_vector(whole).normalized().dot(corners[0] - whole[0]), 0, 1e-9);
       ASSERT_TRUE(support::is_within_edges(whole, support::mean_of(corners)));
-      ASSERT_EQ(context.plane_id(i) == context.plane_id(0), context.polygon(i) == context.polygon(0));
+      const auto is_in_first_plane = [&](const Point& corner) { return context.plane(0).absDistance(corner) < 1e-9; };
+      ASSERT_EQ(context.plane_id(i) == context.plane_id(0), std::ranges::all_of(whole, is_in_first_plane));
     }
   });
 }
 
 TEST(SplitContext, GivesAClosedCellAroundTheFragments) {
-  inspect_every_node(support::random_soup(2, 40), [](const Context& context) {
+  inspect_every_node(support::random_soup(2, 80), [](const Context& context) {
     ASSERT_GE(context.face_count(), 4U);
     Point sum = Point::Zero();
     for (std::size_t face = 0; face < context.face_count(); ++face) {
@@ -64,9 +64,9 @@ TEST(SplitContext, GivesAClosedCellAroundTheFragments) {
 }
 
 TEST(SplitContext, IsEnoughForAHeuristicThatCutsLessThanTheDefault) {
-  const auto level = levels::generate<float>({.rooms = 9});
-  const auto ours = bsp::build_tree(level.mesh).value();
-  const auto theirs = bsp::build_tree<bsp::Tree<float, ThoroughArea>>(level.mesh).value();
+  const auto mesh = support::Placement().mesh<float>(support::random_soup(3, 300));
+  const auto ours = bsp::build_tree(mesh).value();
+  const auto theirs = bsp::build_tree<bsp::Tree<float, ThoroughArea>>(mesh).value();
   EXPECT_FALSE(validate(theirs));
   EXPECT_LT(theirs.fragment_count(), ours.fragment_count());
 }

@@ -44,7 +44,8 @@ class RenderMesh {
 };
 
 /// Corners are welded, to each other and into edges, when they are within a fifth of the tree's thickness, or a few
-/// ULPs if that is more.
+/// ULPs if that is more. One exception keeps the size in bounds: if thousands of polygons overlap in one plane, the
+/// corners that lie within the edges of dozens of them are not welded into those edges.
 template <AnyTree T>
 [[nodiscard]] BSP_THIN RenderMesh<ScalarOf<T>> make_render_mesh(const T& tree) {
   return RenderMesh<ScalarOf<T>>(detail::RenderMeshApi<ScalarOf<T>>::make(internals(tree)));

@@ -61,6 +61,7 @@ class RenderMeshMaker {
     const std::uint32_t base = size32(points);
     points.insert(points.end(), corners_.values.begin(), corners_.values.end());
     TJunctionFixer fixer(points, 3 * tree_.tolerances.flat);
+    fixer.skip_crowded_vertices(base, corners_.starts);
 
     std::sort(pieces_.begin(), pieces_.end(), [](const Piece& a, const Piece& b) {
       return std::pair(a.polygon, a.fragment) < std::pair(b.polygon, b.fragment);

@@ -2,14 +2,17 @@
 #pragma once
 
 #include <algorithm>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <numeric>
+#include <span>
 #include <tuple>
 #include <utility>
 
 #include "bsp/detail/bvh/queries.hpp"
 #include "bsp/detail/bvh/sah_builder.hpp"
+#include "bsp/detail/core/random.hpp"
 #include "bsp/detail/polygon/ear_clipper.hpp"
 #include "bsp/detail/polygon/winding.hpp"
 
@@ -33,8 +36,32 @@ class TJunctionFixer {
       if (vertex_of_[i] == i) vertices_.push_back(corners[i]);
       vertex_of_[i] = vertex_of_[i] == i ? size32(vertices_) - 1 : vertex_of_[vertex_of_[i]];
     }
-    index_vertices();
+    index_vertices([](std::uint32_t /*vertex*/) { return true; });
     weld_vertices();
+  }
+
+  /// Where one line cuts many overlapping polygons, each cut passes through the others' corners, and the triangles
+  /// would grow with the square of their number. If a sample of the edges shows that, no edge is bent through a vertex
+  /// that many share in this way. `starts` has the first corner of each polygon, counted from `base`, and one more.
+  void skip_crowded_vertices(std::uint32_t base, std::span<const std::uint32_t> starts) {
+    constexpr std::uint32_t stride = 16;
+    Array<std::uint32_t> crossings(vertices_.size());
+    std::size_t total = 0;
+    for (std::size_t polygon = 0; polygon + 1 < starts.size(); ++polygon) {
+      for (std::uint32_t i = starts[polygon]; i < starts[polygon + 1]; ++i) {
+        if (mix_bits(i) % stride != 0) continue;
+        const std::uint32_t from = vertex_of_[base + i];
+        const std::uint32_t to = vertex_of_[base + (i + 1 < starts[polygon + 1] ? i + 1 : starts[polygon])];
+        for_each_leaf_on_segment(bvh_, vertices_[from], vertices_[to], [&](std::uint32_t vertex) {
+          if (welded_to_[vertex] != vertex || vertex == from || vertex == to) return true;
+          ++crossings[vertex];
+          ++total;
+          return true;
+        });
+      }
+    }
+    if (total * stride < 4 * vertex_of_.size() + (1 << 18)) return;
+    index_vertices([&](std::uint32_t vertex) { return crossings[vertex] < 3; });
   }
 
   [[nodiscard]] const Winding& vertices() const noexcept { return vertices_; }
@@ -62,11 +89,13 @@ class TJunctionFixer {
   /// An edge that is bent comes near to vertices that were up to this many tolerances away.
   static constexpr double reach = 3;
 
-  void index_vertices() {
+  template <std::predicate<std::uint32_t> Keep>
+  void index_vertices(const Keep& keep) {
     Array<BvhItem<double>> items;
     items.reserve(vertices_.size());
-    for (std::uint32_t vertex = 0; vertex < vertices_.size(); ++vertex)
-      items.emplace_back(Bounds(vertices_[vertex]).grown(reach * tolerance_), vertex);
+    for (std::uint32_t vertex = 0; vertex < vertices_.size(); ++vertex) {
+      if (keep(vertex)) items.emplace_back(Bounds(vertices_[vertex]).grown(reach * tolerance_), vertex);
+    }
     bvh_ = build_bvh(std::move(items));
   }
 
