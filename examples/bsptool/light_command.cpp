@@ -3,8 +3,8 @@
 #include <memory>
 #include <string>
 
-#include "bsp/io.hpp"
 #include "bsp/detail/text/numbers.hpp"
+#include "bsp/io.hpp"
 #include "bsptool/command.hpp"
 #include "bsptool/level_options.hpp"
 #include "bsptool/steps/light.hpp"

@@ -47,7 +47,7 @@ bsp::Result<CompiledLevel> compile(Level level, const CompileSettings& settings)
     return bsp::compute_pvs(*graph, {.quality = settings.quality, .execution = execution});
   });
   if (!pvs) return pvs.error();
-  return CompiledLevel{std::move(level), std::move(*tree), std::move(*graph), std::move(*pvs), times};
+  return CompiledLevel{std::move(level), *tree, std::move(*graph), std::move(*pvs), times};
 }
 
 }  // namespace bsptool

@@ -66,7 +66,7 @@ bsp::Result<CompiledLevel> load_level(std::span<const std::byte> bytes) {
   auto pvs = Sections<bsp::Pvs>::read(*file);
   if (!pvs) return pvs.error();
 
-  CompiledLevel compiled = {std::move(*level), std::move(*tree), std::move(*graph), std::move(*pvs)};
+  CompiledLevel compiled = {std::move(*level), *tree, std::move(*graph), std::move(*pvs)};
   if (!belong_together(compiled)) {
     return bsp::Error{bsp::ErrorCode::invalid_file, "the mesh, tree, cell graph and PVS are not of one level"};
   }

@@ -55,7 +55,7 @@
 #define BSP_ISA isa_plain
 #endif
 
-// Marks a non-template function, and that a separate compilation defines.
+// Marks a function that is no template, and that a separate compilation defines in one file.
 #if defined(BSP_SEPARATE_COMPILATION)
 #define BSP_DECL
 #else

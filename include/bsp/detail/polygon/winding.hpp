@@ -34,7 +34,7 @@ struct Extent {
 template <std::ranges::input_range Points>
 [[nodiscard]] BSP_INLINE Extent extent_of(const Points& corners, const Halfspace& plane) noexcept {
   Extent extent;
-  for (const Point& corner : corners) {
+  for (const auto& corner : corners) {
     const double distance = plane(corner);
     extent.low = distance < extent.low ? distance : extent.low;
     extent.high = distance > extent.high ? distance : extent.high;

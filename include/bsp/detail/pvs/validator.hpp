@@ -11,6 +11,7 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
+// NOLINTNEXTLINE(misc-definitions-in-headers)
 BSP_DECL std::optional<Error> validate_pvs(const PvsData& data) {
   const auto fault = [](const std::string& what) { return Error{ErrorCode::invalid_argument, "PVS: " + what}; };
   if (!is_well_formed(data.cells) || !is_well_formed(data.rows) || data.cells.size() != data.rows.size()) {

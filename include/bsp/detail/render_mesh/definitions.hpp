@@ -121,6 +121,7 @@ RenderData<S> RenderMeshApi<S>::make(const TreeData<S>& tree) {
   return RenderMeshMaker<S>::make(tree, fragment_corners_with(tree, mask::drawn));
 }
 
+// NOLINTNEXTLINE(misc-definitions-in-headers)
 BSP_DECL std::span<const DrawRange> join_ranges(std::span<const DrawRange> ranges, std::uint32_t bridge,
                                                 Array<DrawRange>& joined) {
   joined.assign(ranges.begin(), ranges.end());

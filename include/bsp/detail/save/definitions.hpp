@@ -17,6 +17,7 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
+// NOLINTNEXTLINE(misc-definitions-in-headers)
 BSP_DECL Result<SavedFile> open_saved_file(std::span<const std::byte> bytes) {
   const auto fault = [](std::size_t place, const std::string& cause) {
     return Error{ErrorCode::invalid_file, "byte " + std::to_string(place) + ": " + cause};
@@ -53,6 +54,7 @@ BSP_DECL Result<SavedFile> open_saved_file(std::span<const std::byte> bytes) {
   return file;
 }
 
+// NOLINTNEXTLINE(misc-definitions-in-headers)
 BSP_DECL std::vector<std::byte> begin_saved_file() {
   std::vector<std::byte> file;
   FieldWriter writer(file);
@@ -61,6 +63,7 @@ BSP_DECL std::vector<std::byte> begin_saved_file() {
   return file;
 }
 
+// NOLINTNEXTLINE(misc-definitions-in-headers)
 BSP_DECL void finish_saved_file(std::vector<std::byte>& file) {
   file.resize(file.size() + checksum_size);
   seal_file(file);

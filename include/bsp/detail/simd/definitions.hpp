@@ -8,6 +8,7 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
+// NOLINTNEXTLINE(misc-definitions-in-headers)
 BSP_DECL std::string_view instruction_set_name() noexcept {
 #if defined(BSP_SIMD_NEON)
   return "NEON";

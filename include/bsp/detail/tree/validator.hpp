@@ -79,9 +79,9 @@ class TreeValidator {
     std::uint64_t corner_count = 0;
     for (std::size_t i = 0; i < data_.parts.size(); ++i) {
       const StoredPart<S>& part = data_.parts[i];
+      corner_count += part.corners.size();
       if (part.polygon >= data_.polygon_count() || (i != 0 && part.polygon < data_.parts[i - 1].polygon) ||
-          !is_unit(part.plane()) || !is_polygon(part.corners) ||
-          (corner_count += part.corners.size()) > data_.corners.count) {
+          !is_unit(part.plane()) || !is_polygon(part.corners) || corner_count > data_.corners.count) {
         return fail("part", i);
       }
     }
