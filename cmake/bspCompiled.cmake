@@ -19,6 +19,9 @@ if(NOT TARGET bsp_compiled)
     # With no build type, CMake would not optimise at all.
     target_compile_options(bsp_compiled PRIVATE -fno-fast-math -fno-math-errno $<$<CONFIG:>:-O2>)
   endif()
+  if(MINGW)
+    target_compile_options(bsp_compiled PRIVATE -Wa,-mbig-obj)
+  endif()
 endif()
 
 # An imported target, so that a library which links it can still be exported.

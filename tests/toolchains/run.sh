@@ -147,14 +147,15 @@ try_wine() {
   x86_64-w64-mingw32-g++-posix "${strict[@]}" -include windows.h "$@" "$here/main_job.cpp" -static -o main_job.exe
   # Without these two, a new Wine prefix offers to download Mono and Gecko.
   export WINEPREFIX=$PWD/wine WINEDLLOVERRIDES='mscoree,mshtml=' WINEDEBUG=-all
+  # The server of this prefix does not always end by itself.
+  trap 'wineserver --kill || true' EXIT
   wine main_job.exe >output.txt
-  wineserver --wait
   grep 'right with SSE2' output.txt
 }
 
 check_mingw() { try_wine -O2; }
 
-# Unoptimised, the library has more sections than an ordinary object file can hold.
+# The whole library may have more sections than an ordinary object file can hold.
 check_mingw_separate() { try_wine -O1 -Wa,-mbig-obj $separate "$work/library.cpp"; }
 
 # The main job as WebAssembly, in Node. Emscripten is that of the conda environment $EMSCRIPTEN_ENVIRONMENT.
