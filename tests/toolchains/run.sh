@@ -33,8 +33,9 @@ check_topic_headers() {
   compile_each_alone $separate <topics.txt
 }
 
+# An inner header may declare an inline function that only its topic's header defines.
 check_inner_headers() {
-  find "$checkout/include/bsp" -mindepth 2 -name '*.hpp' | compile_each_alone
+  find "$checkout/include/bsp" -mindepth 2 -name '*.hpp' | compile_each_alone -Wno-undefined-inline
 }
 
 # A file that only queries does not parse the builder.
@@ -147,10 +148,12 @@ try_wine() {
   x86_64-w64-mingw32-g++-posix "${strict[@]}" -include windows.h "$@" "$here/main_job.cpp" -static -o main_job.exe
   # Without these two, a new Wine prefix offers to download Mono and Gecko.
   export WINEPREFIX=$PWD/wine WINEDLLOVERRIDES='mscoree,mshtml=' WINEDEBUG=-all
-  # The server of this prefix does not always end by itself.
   trap 'wineserver --kill || true' EXIT
-  wine main_job.exe >output.txt
-  grep 'right with SSE2' output.txt
+  # Many times, since a fault in the threads shows only in some runs.
+  for _ in $(seq 30); do
+    timeout 60 wine main_job.exe >output.txt
+    grep 'right with SSE2' output.txt
+  done
 }
 
 check_mingw() { try_wine -O2; }
