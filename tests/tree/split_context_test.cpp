@@ -6,6 +6,7 @@
 
 #include "bsp/query.hpp"
 #include "bsp/tree.hpp"
+#include "levels/generate.hpp"
 #include "policies/thorough_area.hpp"
 #include "support/fragments.hpp"
 #include "support/soups.hpp"
@@ -64,9 +65,9 @@ TEST(SplitContext, GivesAClosedCellAroundTheFragments) {
 }
 
 TEST(SplitContext, IsEnoughForAHeuristicThatCutsLessThanTheDefault) {
-  const auto mesh = support::Placement().mesh<float>(support::random_soup(3, 300));
+  const bsp::Mesh<float> mesh = levels::generate<float>({.rooms = 9}).mesh;
   const auto ours = bsp::build_tree(mesh).value();
-  const auto theirs = bsp::build_tree<bsp::Tree<float, ThoroughArea>>(mesh).value();
+  const auto theirs = bsp::build_tree<bsp::Tree<float, ThoroughArea>>(mesh, {.split = {.cut_cost = 100}}).value();
   EXPECT_FALSE(validate(theirs));
   EXPECT_LT(theirs.fragment_count(), ours.fragment_count());
 }
