@@ -4,10 +4,12 @@
 #include <atomic>
 #include <chrono>
 #include <concepts>
+#include <condition_variable>
 #include <cstddef>
 #include <cstdint>
 #include <exception>
 #include <iterator>
+#include <mutex>
 #include <string>
 #include <thread>
 #include <type_traits>
@@ -184,18 +186,28 @@ class ThreadPool {
     return false;
   }
 
+  // Not `std::atomic::wait`: where there is no futex, as with MinGW, g++ 12's can miss a wake-up.
+  void sleep_until_change(const std::atomic<std::uint32_t>& word, std::uint32_t old, std::condition_variable& signal) {
+    std::unique_lock lock(mutex_);
+    signal.wait(lock, [&] { return word.load() != old; });
+  }
+
+  void wake(std::condition_variable& signal) {
+    const std::lock_guard lock(mutex_);
+    signal.notify_all();
+  }
+
   void start_round() noexcept {
     ++round_;
-    round_.notify_all();
+    wake(round_started_);
   }
 
   void serve(unsigned worker, std::uint32_t seen) noexcept {
     for (;; ++seen) {
-      if (!spin_for_change(round_, seen)) round_.wait(seen);
+      if (!spin_for_change(round_, seen)) sleep_until_change(round_, seen, round_started_);
       if (is_stopping_) return;
       take_tasks(worker);
-      --busy_;
-      busy_.notify_one();
+      if (--busy_ == 0) wake(round_finished_);
     }
   }
 
@@ -210,7 +222,7 @@ class ThreadPool {
     for (std::uint32_t busy = busy_; busy != 0; busy = busy_) {
       if (spin_for_change(busy_, busy)) continue;
       if (!execution_.on_progress) {
-        busy_.wait(busy);
+        sleep_until_change(busy_, busy, round_finished_);
         continue;
       }
       std::this_thread::sleep_for(std::chrono::microseconds(200));
@@ -238,6 +250,9 @@ class ThreadPool {
   std::atomic<std::uint32_t> round_ = 0;
   std::atomic<std::uint32_t> busy_ = 0;
   bool is_stopping_ = false;
+  std::mutex mutex_;
+  std::condition_variable round_started_;
+  std::condition_variable round_finished_;
 };
 
 /// Sorts in runs and merges them, so that a long list does not hold up progress. Unfinished if `pool` is cancelled.
