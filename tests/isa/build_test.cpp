@@ -12,6 +12,7 @@
 
 namespace {
 
+#if BSP_DISPATCH
 // same_digest.cmake runs this with each instruction set, and compares what it prints.
 TEST(BuildKernels, PrintADigestOfTreesAndPortals) {
   const auto level = levels::generate<float>({.rooms = 16, .props = 50, .prop_triangles = 2000});
@@ -23,7 +24,6 @@ TEST(BuildKernels, PrintADigestOfTreesAndPortals) {
   }
 }
 
-#if BSP_DISPATCH
 TEST(Dispatch, PicksTheBestInstructionSetThatIsAllowed) {
   const char* setting = std::getenv("BSP_MAX_INSTRUCTION_SET");  // NOLINT(concurrency-mt-unsafe)
   const std::string_view limit = setting == nullptr ? "" : setting;

@@ -45,6 +45,14 @@ check_query_only() {
   if grep bsp/detail/build/ included.txt; then return 1; fi
 }
 
+# With separate compilation, the topic headers parse no kernel and no long step.
+check_thin_headers() {
+  local algorithms='bsp/detail/(simd/simd|core/thread_pool|polygon/winding|[a-z_]*/definitions)\.hpp'
+  g++ "${strict[@]}" -MM -x c++ "$checkout/include/bsp/bsp.hpp" | grep -cE "$algorithms"
+  g++ "${strict[@]}" $separate -MM -x c++ "$checkout/include/bsp/bsp.hpp" >included.txt
+  if grep -E "$algorithms" included.txt; then return 1; fi
+}
+
 # Each header leaves other people's macros as they were. Other checks compile the library after them.
 check_foreign_macros() {
   local header mode

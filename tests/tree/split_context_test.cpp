@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <cstdint>
 #include <functional>
 
 #include "bsp/query.hpp"
@@ -64,12 +65,17 @@ TEST(SplitContext, GivesAClosedCellAroundTheFragments) {
   });
 }
 
-TEST(SplitContext, IsEnoughForAHeuristicThatCutsLessThanTheDefault) {
-  const bsp::Mesh<float> mesh = levels::generate<float>({.rooms = 9}).mesh;
-  const auto ours = bsp::build_tree(mesh).value();
-  const auto theirs = bsp::build_tree<bsp::Tree<float, ThoroughArea>>(mesh, {.split = {.cut_cost = 100}}).value();
-  EXPECT_FALSE(validate(theirs));
-  EXPECT_LT(theirs.fragment_count(), ours.fragment_count());
+TEST(SplitContext, IsEnoughForAHeuristicWithFewerNodesThanTheDefault) {
+  std::size_t default_nodes = 0;
+  std::size_t custom_nodes = 0;
+  for (std::uint32_t seed = 1; seed <= 4; ++seed) {
+    const bsp::Mesh<float> mesh = levels::generate<float>({.rooms = 25, .seed = seed}).mesh;
+    const auto custom = bsp::build_tree<bsp::Tree<float, ThoroughArea>>(mesh).value();
+    EXPECT_FALSE(validate(custom));
+    custom_nodes += stats(custom).nodes;
+    default_nodes += stats(bsp::build_tree(mesh).value()).nodes;
+  }
+  EXPECT_LT(custom_nodes, default_nodes);
 }
 
 }  // namespace

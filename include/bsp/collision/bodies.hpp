@@ -3,7 +3,6 @@
 #include <span>
 
 #include "bsp/collision/world.hpp"
-#include "bsp/detail/bvh/linear_bvh.hpp"
 
 namespace bsp {
 

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include "bsp/detail/core/pimpl.hpp"
-#include "bsp/detail/lighting/solution.hpp"
+#include "bsp/detail/lighting/api.hpp"
 #include "bsp/lighting/lighting.hpp"
 
 namespace bsp {

@@ -4,7 +4,7 @@
 #include <concepts>
 #include <span>
 
-#include "bsp/detail/network/interest_state.hpp"
+#include "bsp/detail/network/api.hpp"
 #include "bsp/tree/tree.hpp"
 
 namespace bsp {

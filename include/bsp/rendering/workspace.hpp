@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bsp/detail/culling/culling_state.hpp"
+#include "bsp/detail/culling/api.hpp"
 
 namespace bsp {
 

@@ -64,11 +64,12 @@ class PartMaker {
     for (std::size_t first = run_size; first < corners.size(); first += run_size)
       run_boxes_.push_back(box_of(run(first)));
     for (std::size_t i = 0; i < corners.size(); ++i) {
-      const Halfspace edge = edge_plane(corners, i, normal);
-      if (extent_of(run(0), edge).low < -dent) return false;
+      const Halfspace edge = scaled_edge_plane(corners, i, normal);
+      const double least = -dent * edge.normal.norm();
+      if (extent_of(run(0), edge).low < least) return false;
       for (std::size_t k = 0; k < run_boxes_.size(); ++k) {
         const bool is_clear = edge(run_boxes_[k].center()) >= edge.normal.abs().dot(run_boxes_[k].sizes()) / 2;
-        if (!is_clear && extent_of(run((k + 1) * run_size), edge).low < -dent) return false;
+        if (!is_clear && extent_of(run((k + 1) * run_size), edge).low < least) return false;
       }
     }
     return true;

@@ -8,6 +8,7 @@
 #include <span>
 
 #include "bsp/collision/bodies.hpp"
+#include "bsp/detail/bvh/linear_bvh.hpp"
 #include "bsp/detail/bvh/queries.hpp"
 #include "bsp/detail/collision/collide_and_slide.hpp"
 

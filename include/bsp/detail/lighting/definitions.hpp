@@ -7,6 +7,7 @@
 #include <span>
 #include <utility>
 
+#include "bsp/detail/lighting/solution.hpp"
 #include "bsp/detail/lighting/tree_occluders.hpp"
 #include "bsp/lighting/radiosity.hpp"
 

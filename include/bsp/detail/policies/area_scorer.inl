@@ -9,6 +9,7 @@ class AreaScorer {
       : input_(input), origin_(input.fragments[0].first[0]), scale_(1 / input.scene_size) {
     add_polygon_planes(std::clamp<std::size_t>(polygon_planes, 1, max_polygon_planes));
     if (input.fragments.size() > 32) add_axis_planes();
+    if (count_ > 1) sample_fragments();
   }
 
   [[nodiscard]] SplitDecision best() const {
@@ -89,6 +90,18 @@ class AreaScorer {
     }
   }
 
+  /// Converts the corners of a sample once, for all packs of planes.
+  void sample_fragments() {
+    std::size_t corner_count = 0;
+    for (std::size_t i = 0; i < input_.fragments.size(); i += stride_)
+      corner_count += input_.fragments[i].corners().size();
+    sampled_corners_.resize(corner_count);
+    Vector3<float>* next = sampled_corners_.data();
+    for (std::size_t i = 0; i < input_.fragments.size(); i += stride_) {
+      for (const Point& corner : input_.fragments[i].corners()) *next++ = ((corner - origin_) * scale_).cast<float>();
+    }
+  }
+
   /// Scores are taken in floats, about a nearby point and in units of the scene's size.
   [[nodiscard]] BSP_INLINE Eight distance(const Planes& planes, const Point& point) const {
     const Point local = (point - origin_) * scale_;
@@ -148,16 +161,16 @@ class AreaScorer {
     const Planes planes = {Pack3<float>::load(normals), Eight::load(offsets)};
 
     const float thickness = std::max(static_cast<float>(input_.thickness * scale_), 4 * ulp<float>);
-    const std::size_t stride = (input_.fragments.size() + max_samples - 1) / max_samples;
-    const Eight weight = static_cast<float>(stride);
+    const Eight weight = static_cast<float>(stride_);
+    const Vector3<float>* corner = sampled_corners_.data();
     Eight front = 0.0F;
     Eight back = 0.0F;
     Eight cut = 0.0F;
-    for (std::size_t i = 0; i < input_.fragments.size(); i += stride) {
+    for (std::size_t i = 0; i < input_.fragments.size(); i += stride_) {
       Eight low = infinity<float>;
       Eight high = -infinity<float>;
-      for (const Point& corner : input_.fragments[i].corners()) {
-        const Eight to_corner = distance(planes, corner);
+      for (const Vector3<float>* end = corner + input_.fragments[i].corners().size(); corner != end; ++corner) {
+        const Eight to_corner = dot_add(planes.normal, Pack3<float>::all(*corner), planes.offset);
         low = min(low, to_corner);
         high = max(high, to_corner);
       }
@@ -183,6 +196,8 @@ class AreaScorer {
   const SplitInput& input_;
   Point origin_;
   double scale_;
+  std::size_t stride_ = (input_.fragments.size() + max_samples - 1) / max_samples;
+  Array<Vector3<float>> sampled_corners_;
   std::size_t count_ = 0;
   std::array<Halfspace, max_polygon_planes + axis_planes> planes_;
   std::array<std::uint32_t, max_polygon_planes + axis_planes> fragments_;  ///< `no_id` for a plane across an axis.

@@ -160,6 +160,11 @@ template <std::ranges::random_access_range Points>
   return Halfspace::through(corners[i], normal.cross(corner_after(corners, i) - corners[i]).normalized());
 }
 
+/// `edge_plane`, but with a normal as long as the edge, which saves the divisions.
+[[nodiscard]] BSP_INLINE Halfspace scaled_edge_plane(Corners corners, std::size_t i, const Point& normal) noexcept {
+  return Halfspace::through(corners[i], normal.cross(corner_after(corners, i) - corners[i]));
+}
+
 /// Two unit vectors that make a right-handed frame with the unit `normal`, which comes third.
 [[nodiscard]] inline std::pair<Point, Point> tangents_of(const Point& normal) noexcept {
   const Point first = normal.cross(along_axis(std::abs(normal.x()) < 0.6 ? 0 : 1)).normalized();

@@ -149,14 +149,15 @@ class FaceMapper {
     const Point normal = soup_.parts[part].plane.normal.dot(inward_) < 0 ? Point(-inward_) : inward_;
     const std::size_t first = edges_.size();
     for (std::size_t i = 0; i < corners.size(); ++i) {
-      const Halfspace edge = edge_plane(corners, i, normal);
+      const Halfspace edge = scaled_edge_plane(corners, i, normal);
       const Extent extent = extent_of(outline_, edge);
-      if (extent.low >= -tolerance_) continue;
-      if (extent.high <= tolerance_) {
+      const double length = edge.normal.norm();
+      if (extent.low >= -tolerance_ * length) continue;
+      if (extent.high <= tolerance_ * length) {
         edges_.resize(first);
         return Overlap::none;
       }
-      edges_.push_back(edge);
+      edges_.push_back(Halfspace::through(corners[i], edge.normal / length));
     }
     return edges_.size() == first ? Overlap::wholly : Overlap::partly;
   }
