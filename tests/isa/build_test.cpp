@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "bsp/detail/save/checksum.hpp"
+#include "bsp/detail/simd/cpu.hpp"
 #include "bsp/io.hpp"
 #include "bsp/portals.hpp"
 #include "levels/generate.hpp"
