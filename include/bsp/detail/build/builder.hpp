@@ -60,7 +60,7 @@ class TreeBuilder {
     };
     Array<BuildFragment> ordered;
     std::copy_if(fragments.begin(), fragments.end(), std::back_inserter(ordered), is_detail);
-    std::erase_if(fragments, is_detail);
+    fragments.erase_if(is_detail);
     BuildNode& root = grow_structure(splitter, region, std::move(fragments));
     if (!ordered.empty() && !pool_.cancelled() && !splitter.has_too_many_cuts()) grow_ordered(splitter, root, ordered);
     if (splitter.has_too_many_cuts()) {

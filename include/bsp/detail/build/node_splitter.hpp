@@ -273,7 +273,7 @@ class NodeSplitter {
     node->number = size32(order);
     order.push_back(node);
     pool.poll_at(order.size());
-    if (node->children[0] != nullptr) stack.insert(stack.end(), {node->children[1], node->children[0]});
+    if (node->children[0] != nullptr) stack.append({node->children[1], node->children[0]});
   }
   return order;
 }

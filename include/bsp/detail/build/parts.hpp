@@ -38,7 +38,7 @@ class PartMaker {
   PartMaker(const Tolerances& tolerances, Soup& soup) : tolerances_(tolerances), soup_(soup) {}
 
   void add(Winding& corners, PolygonId polygon, Mask mask) {
-    corners.erase(std::unique(corners.begin(), corners.end()), corners.end());
+    corners.truncate(std::unique(corners.begin(), corners.end()));
     while (corners.size() > 1 && corners.back() == corners.front()) corners.pop_back();
     if (!has_area(corners)) return;
     if (corners.size() == 3) return add_part(corners, polygon, mask);

@@ -64,7 +64,7 @@ class PlaneSharer {
     }
     const std::uint32_t pair = size32(planes_);
     const Halfspace plane = round(own, mean_of(corners));
-    planes_.insert(planes_.end(), {plane, -plane});
+    planes_.append({plane, -plane});
     for (const std::size_t start : slots) {
       next_.push_back(heads_[start]);
       heads_[start] = size32(next_) - 1;

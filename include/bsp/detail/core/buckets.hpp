@@ -32,7 +32,7 @@ struct Buckets {
     values.clear();
   }
   void push_back(std::span<const T> bucket) {
-    values.insert(values.end(), bucket.begin(), bucket.end());
+    values.append(bucket.begin(), bucket.end());
     close_bucket();
   }
 

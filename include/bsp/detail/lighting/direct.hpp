@@ -57,7 +57,7 @@ class DirectLighter {
         }
         for (int colour = 0; colour < 3; ++colour) mean[colour] = std::max(mean[colour], 0.0F);
         if (side > 0.2F && !quarters.empty() && is_uneven(range.sizes().sum() * side * side, coarse_[i].patch)) {
-          finer_.insert(finer_.end(), quarters.begin(), quarters.end());
+          finer_.append(quarters.begin(), quarters.end());
         }
       }
       std::swap(coarse_, finer_);

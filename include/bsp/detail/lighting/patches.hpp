@@ -264,7 +264,7 @@ class PatchCutter {
       tile.patches = {tile.patches.begin + size32(patches.all), tile.patches.end + size32(patches.all)};
       patches.tiles.push_back(tile);
     }
-    patches.all.insert(patches.all.end(), batch.all.begin(), batch.all.end());
+    patches.all.append(batch.all.begin(), batch.all.end());
     for (std::size_t i = 0; i < batch.all.size(); ++i) patches.outlines.push_back(batch.outlines[i]);
     batch = {};
   }

@@ -62,7 +62,7 @@ class TreeOccluders final : public Occluders {
       for_each_leaf_touching(*bvh, in_world, [&](std::uint32_t leaf) { return add_block(tree_.bvh.blocks[leaf]); });
     }
     std::sort(parts.begin(), parts.end());
-    parts.erase(std::unique(parts.begin(), parts.end()), parts.end());
+    parts.truncate(std::unique(parts.begin(), parts.end()));
     corners = {};
     for (const std::uint32_t part : parts) {
       for (const Point corner : tree_.part_corners(part)) corners.values.push_back(grid_.local(corner));

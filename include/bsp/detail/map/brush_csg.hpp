@@ -37,7 +37,7 @@ class BrushCsg {
   template <std::invocable<const BrushSide&, Corners, bool> Emit>
   [[nodiscard]] bool emit_exposed_faces(const Brush& brush, const Emit& emit) {
     find_brushes(brush.bounds, tolerance_);
-    std::erase_if(nearby_, [&](const Brush* other) { return other == &brush || !removes_faces_of(*other, brush); });
+    nearby_.erase_if([&](const Brush* other) { return other == &brush || !removes_faces_of(*other, brush); });
     // Structure goes first, so that no piece is kept as covered that it would have removed.
     std::ranges::sort(nearby_, {}, [](const Brush* other) { return std::pair(!is_structure(*other), other); });
 
@@ -139,7 +139,7 @@ class BrushCsg {
         if (!find_convex_union(pieces[i], pieces[j], normal)) continue;
         // The union may now join another, so it is the next to be tried.
         pieces[i] = union_;
-        pieces.erase(pieces.begin() + static_cast<std::ptrdiff_t>(j));
+        pieces.erase(j);
         i -= std::min(i, std::size_t{2});
         break;
       }
@@ -154,7 +154,7 @@ class BrushCsg {
     };
     if (std::ranges::count_if(a, is_corner_of_b) != 2) return false;
     spare_ = a;
-    spare_.insert(spare_.end(), b.begin(), b.end());
+    spare_.append(b.begin(), b.end());
     convex_hull(spare_, normal, thickness() / 4, union_);
     const double excess = area_of(union_) - area_of(a) - area_of(b);
     return union_.size() >= 3 && std::abs(excess) < thickness() / 16 * std::sqrt(area_of(union_));

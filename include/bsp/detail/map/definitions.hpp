@@ -33,7 +33,7 @@ template <Scalar S>
   for (Array<typename Tree<S>::Node> nodes = {tree.root()}; !nodes.empty();) {
     const typename Tree<S>::Node node = nodes.back();
     nodes.pop_back();
-    if (!node.is_leaf()) nodes.insert(nodes.end(), {node.front(), node.back()});
+    if (!node.is_leaf()) nodes.append({node.front(), node.back()});
     for (const auto& fragment : node.fragments()) {
       if (is_inner[fragment.polygon()]) continue;
       is_inner[fragment.polygon()] = graph.is_playable(node.cell()) || is_near_play(fragment);

@@ -67,7 +67,7 @@ class InterestState {
     if (slot == no_id) slot = add_viewer(id);
     Client& client = clients_[slot];
     client.eyes.assign(1, given.eye);
-    client.eyes.insert(client.eyes.end(), given.other_eyes.begin(), given.other_eyes.end());
+    client.eyes.append(given.other_eyes.begin(), given.other_eyes.end());
     client.reach = given.reach;
     client.is_stale = true;
   }
@@ -220,7 +220,7 @@ class InterestState {
   }
 
   void release_removed() {
-    std::erase_if(order_, [&](const Listed& listed) {
+    order_.erase_if([&](const Listed& listed) {
       if (!entities_[listed.slot].is_removed) return false;
       entity_slots_.remove(listed.id);
       entities_[listed.slot].box = {};
@@ -355,7 +355,7 @@ class InterestState {
         EntityId* end = ids;
         for (Word rest = table[viewer]; rest != 0; rest &= rest - 1) *end++ = some.data()[std::countr_zero(rest)].id;
         Array<EntityId>& relevant = clients[viewer].lists.relevant;
-        relevant.insert(relevant.end(), ids, end);
+        relevant.append(ids, end);
       }
     }
   }

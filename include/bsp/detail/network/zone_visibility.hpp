@@ -101,7 +101,7 @@ class ZoneVisibility {
   template <class T>
   static void sort_and_merge(Array<T>& list) {
     std::sort(list.begin(), list.end());
-    list.erase(std::unique(list.begin(), list.end()), list.end());
+    list.truncate(std::unique(list.begin(), list.end()));
   }
 
   [[nodiscard]] std::uint32_t door_of(PolygonId polygon) const noexcept {

@@ -15,7 +15,7 @@ class CornerArena {
       chunks_.emplace_back().reserve(std::max<std::size_t>(corners.size(), 4096));
     }
     Winding& chunk = chunks_.back();
-    chunk.insert(chunk.end(), corners.begin(), corners.end());
+    chunk.append(corners.begin(), corners.end());
     return chunk.data() + (chunk.size() - corners.size());
   }
 

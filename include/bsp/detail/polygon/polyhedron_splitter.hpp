@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <iterator>
 #include <utility>
 
 #include "bsp/detail/polygon/polyhedron.hpp"
@@ -36,9 +37,9 @@ class PolyhedronSplitter {
       if (!clip(cap_, face.plane, tiny_, spare_)) return halves;
     }
     recycle(std::move(solid));
-    halves[0].corners.insert(halves[0].corners.end(), cap_.begin(), cap_.end());
+    halves[0].corners.append(cap_.begin(), cap_.end());
     halves[0].close_face(plane, tag);
-    halves[1].corners.insert(halves[1].corners.end(), cap_.rbegin(), cap_.rend());
+    halves[1].corners.append(std::reverse_iterator(cap_.end()), std::reverse_iterator(cap_.begin()));
     halves[1].close_face(-plane, tag + 1);
     return halves;
   }
@@ -74,7 +75,7 @@ class PolyhedronSplitter {
     }
     const bool front = side == on_plane ? face.plane.normal.dot(plane.normal) > 0 : side == in_front;
     Polyhedron& half = halves[front ? 0 : 1];
-    half.corners.insert(half.corners.end(), corners.begin(), corners.end());
+    half.corners.append(corners.begin(), corners.end());
     half.close_face(face.plane, face.tag);
   }
 

@@ -74,7 +74,7 @@ class CandidateFinder {
     for (const Array<CandidatePortal>& batch : batches) total += batch.size();
     result.all.reserve(total);
     for (Array<CandidatePortal>& batch : batches) {
-      result.all.insert(result.all.end(), batch.begin(), batch.end());
+      result.all.append(batch.begin(), batch.end());
       batch = Array<CandidatePortal>();
       pool.poll();
     }

@@ -125,7 +125,7 @@ class Clusterer {
       points.clear();
       for (std::size_t i = first; i < end; ++i) {
         const Corners corners = portals_.corners[std::get<2>(links[i])];
-        points.insert(points.end(), corners.begin(), corners.end());
+        points.append(corners.begin(), corners.end());
         if (!is_one_face && i + 1 < end) continue;
         convex_hull(points, opening.plane.normal, tree_.tolerances.tiny, hull);
         points.clear();

@@ -83,7 +83,7 @@ class PortalShaper {
 
   const Winding& hull_of(Corners first, Corners second = {}) {
     points_.assign(first.begin(), first.end());
-    points_.insert(points_.end(), second.begin(), second.end());
+    points_.append(second.begin(), second.end());
     convex_hull(points_, normal_, tiny_, hull_);
     return hull_;
   }
@@ -112,7 +112,7 @@ class PortalShaper {
           continue;
         }
         group = {hull_, group.area + groups[other].area};
-        groups.erase(groups.begin() + static_cast<std::ptrdiff_t>(other));
+        groups.erase(other);
         other = 0;
       }
       groups.push_back(std::move(group));

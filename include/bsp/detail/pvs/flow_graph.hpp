@@ -99,7 +99,7 @@ inline void enclose_with(std::size_t count, const Point& normal, Winding& polygo
       meeting = polygon[i] + before * stretch;
     }
     polygon[best] = meeting;
-    polygon.erase(polygon.begin() + static_cast<std::ptrdiff_t>((best + 1) % size));
+    polygon.erase((best + 1) % size);
   }
 }
 
@@ -131,7 +131,7 @@ class FlowShaper {
       for (std::size_t i = 0, count = points_.size(); i < count; ++i) {
         const Point point = points_[i];
         points_[i] = point + (u + v) * margin;
-        points_.insert(points_.end(), {point + (u - v) * margin, point - (u + v) * margin, point - (u - v) * margin});
+        points_.append({point + (u - v) * margin, point - (u + v) * margin, point - (u - v) * margin});
       }
       convex_hull(points_, normal, 1.0 / 32, polygon_);
     }

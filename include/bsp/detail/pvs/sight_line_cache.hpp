@@ -27,14 +27,14 @@ class SightLineCache {
     std::uint32_t gap = no_id;  // Smaller numbers wrap round to large gaps.
     for (const std::uint32_t cell : cells) gap = std::min(gap, cell - first_waiting);
     if (gap > no_id - first_waiting) return;
-    batch.insert(batch.end(), {first_waiting + gap, size32(cells)});
-    batch.insert(batch.end(), cells.begin(), cells.end());
+    batch.append({first_waiting + gap, size32(cells)});
+    batch.append(cells.begin(), cells.end());
   }
 
   void store(std::span<const std::uint32_t> batch) {
     while (!batch.empty()) {
       const auto line = batch.subspan(1, batch[1] + 1);
-      lines_[batch[0]].insert(lines_[batch[0]].end(), line.begin(), line.end());
+      lines_[batch[0]].append(line.begin(), line.end());
       batch = batch.subspan(line.size() + 1);
     }
   }

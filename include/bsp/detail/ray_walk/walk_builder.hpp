@@ -136,7 +136,7 @@ class WalkBuilder {
         continue;
       }
       const std::uint32_t front = writer_.split(end, node.plane(), node.cells.size());
-      open_.insert(open_.end(), {{index + 1, front}, {node.back, front + 1}});
+      open_.append({{index + 1, front}, {node.back, front + 1}});
     }
     tables_.divisions[cell.link.place()] = writer_.finish();
   }

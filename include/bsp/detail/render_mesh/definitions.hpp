@@ -59,7 +59,7 @@ class RenderMeshMaker {
       for (const Point corner : tree_.part_corners(part)) points.push_back(corner);
     }
     const std::uint32_t base = size32(points);
-    points.insert(points.end(), corners_.values.begin(), corners_.values.end());
+    points.append(corners_.values.begin(), corners_.values.end());
     TJunctionFixer fixer(points, 3 * tree_.tolerances.flat);
     fixer.skip_crowded_vertices(base, corners_.starts);
 
@@ -93,8 +93,7 @@ class RenderMeshMaker {
     mesh_.of_fragment.resize(tree_.fragment_count());
     for (const Piece& piece : pieces_) {
       const DrawRange range = {size32(mesh_.indices), piece.indices.size(), piece.tag};
-      mesh_.indices.insert(mesh_.indices.end(), indices_.begin() + piece.indices.begin,
-                           indices_.begin() + piece.indices.end);
+      mesh_.indices.append(indices_.begin() + piece.indices.begin, indices_.begin() + piece.indices.end);
       mesh_.of_fragment[piece.fragment] = range;
       append_range(mesh_.of_tag, range);
     }

@@ -179,7 +179,7 @@ class TJunctionFixer {
       }
     }
     ring_.resize(end);
-    ring_.erase(ring_.begin(), ring_.begin() + static_cast<std::ptrdiff_t>(begin));
+    ring_.erase(0, begin);
   }
 
   /// Positive if three places in the ring run counter-clockwise, and the greater the less they are in line.

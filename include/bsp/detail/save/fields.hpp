@@ -13,6 +13,7 @@
 #include <vector>
 
 #include "bsp/core/result.hpp"
+#include "bsp/detail/core/array.hpp"
 #include "bsp/detail/core/buckets.hpp"
 #include "bsp/detail/core/index_range.hpp"
 #include "bsp/detail/math/aabb.hpp"
@@ -43,8 +44,8 @@ template <CopiedWhole T>
 }
 
 template <class T>
-concept StoredList =
-    std::same_as<T, std::string> || std::same_as<T, std::vector<typename T::value_type, typename T::allocator_type>>;
+concept StoredList = std::same_as<T, std::string> || std::same_as<T, std::vector<typename T::value_type>> ||
+                     std::same_as<T, Array<typename T::value_type>>;
 template <class T>
 concept StoredOptional = std::same_as<T, std::optional<typename T::value_type>>;
 
