@@ -61,7 +61,7 @@ TEST(MakeCellGraph, ValidateFindsEachKindOfDamage) {
   const auto graph = bsp::make_cell_graph(3, {given_door(0, 1, 4), given_door(1, 2, 8)}).value();
   const std::vector<std::function<void(Data&)>> damages = {
       [](Data& data) { data.gap = -1; },
-      [](Data& data) { data.leak.emplace_back(0, 0, bsp::detail::infinity<float>); },
+      [](Data& data) { data.leak.emplace_back(0.0F, 0.0F, bsp::detail::infinity<float>); },
       [](Data& data) { data.portals[0].front = 3; },
       [](Data& data) { data.portals[1].corners.resize(2); },
       [](Data& data) { data.portals[1].plane.normal().setZero(); },
