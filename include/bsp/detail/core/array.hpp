@@ -60,7 +60,7 @@ class Array {
   }
   ~Array() {
     clear();
-    if (begin_ != nullptr) free_elements(begin_, alignof(T));
+    if (begin_ != nullptr) free_elements(static_cast<void*>(begin_), alignof(T));
   }
 
   [[nodiscard]] std::size_t size() const noexcept { return static_cast<std::size_t>(end_ - begin_); }
@@ -103,13 +103,13 @@ class Array {
 
   /// The iterators must have a difference.
   template <class Iterator>
-  void append(Iterator first, Iterator last) {
+  void append(Iterator first, const Iterator& last) {
     const auto count = static_cast<std::size_t>(last - first);
     if (count == 0) return;
     make_room(count);
     if constexpr (std::is_trivially_copyable_v<T> &&
                   (std::is_same_v<Iterator, T*> || std::is_same_v<Iterator, const T*>)) {
-      std::memcpy(static_cast<void*>(end_), first, count * sizeof(T));
+      std::memcpy(static_cast<void*>(end_), static_cast<const void*>(first), count * element_size);
       end_ += count;
     } else {
       for (Filler filler(end_); first != last; ++first, ++filler.next)
@@ -198,6 +198,8 @@ class Array {
   }
 
  private:
+  static constexpr std::size_t element_size = sizeof(T);  // NOLINT(bugprone-sizeof-expression): T may be a pointer.
+
   /// Keeps the end in a local while elements are constructed, and stores it afterwards, even if one throws.
   struct Filler {
     explicit Filler(T*& array_end) noexcept : end(array_end), next(array_end) {}
@@ -216,14 +218,15 @@ class Array {
   BSP_NOINLINE void reallocate(std::size_t new_capacity) {
     const std::size_t count = size();
     T* const memory =
-        new_capacity == 0 ? nullptr : static_cast<T*>(allocate_elements(new_capacity, sizeof(T), alignof(T)));
+        new_capacity == 0 ? nullptr : static_cast<T*>(allocate_elements(new_capacity, element_size, alignof(T)));
     if constexpr (std::is_trivially_copyable_v<T>) {
-      if (memory != nullptr && count != 0) std::memcpy(static_cast<void*>(memory), begin_, count * sizeof(T));
+      if (memory != nullptr && count != 0)
+        std::memcpy(static_cast<void*>(memory), static_cast<const void*>(begin_), count * element_size);
     } else {
       for (std::size_t i = 0; i < count; ++i) ::new (static_cast<void*>(memory + i)) T(static_cast<T&&>(begin_[i]));
       clear();
     }
-    if (begin_ != nullptr) free_elements(begin_, alignof(T));
+    if (begin_ != nullptr) free_elements(static_cast<void*>(begin_), alignof(T));
     begin_ = memory;
     end_ = memory + count;
     limit_ = memory + new_capacity;
