@@ -241,6 +241,7 @@ struct Pins {
   BSP_GIVES(bsp::validate(tree), optional<Error>);
   BSP_GIVES(tree.bounds(), const Box<S>&);
   BSP_GIVES(tree.thickness(), S);
+  BSP_GIVES(tree.warnings(), std::span<const std::string>);
   BSP_GIVES(tree.cell_count(), size_t);
   BSP_GIVES(tree.polygon_count(), size_t);
   BSP_GIVES(tree.fragment_count(), size_t);
@@ -299,6 +300,7 @@ struct Pins {
   BSP_GIVES(graph.portals(), span<const Portal<S>>);
   BSP_GIVES(graph.portals_of(no_id), span<const PortalId>);
   BSP_GIVES(graph.gap(), S);
+  BSP_GIVES(graph.warnings(), std::span<const std::string>);
   BSP_GIVES(graph.leak(), span<const V>);
   BSP_GIVES(graph.fingerprint(), uint64_t);
   BSP_GIVES(bsp::validate(graph), optional<Error>);
@@ -332,6 +334,7 @@ struct Pins {
   BSP_GIVES(for_each_visible_cell(graph, no_id, camera, workspace, on_id), void);
   BSP_GIVES(for_each_visible_cell(graph, no_id, camera, workspace, on_id, accepts), void);
   BSP_GIVES(for_each_unoccluded(tree, camera, workspace, on_fragment), void);
+  BSP_GIVES(for_each_unoccluded(tree, camera, workspace, on_fragment, SpanOptions{true}), void);
   static_assert(ObjectBounds<Box<S>, S> && ObjectBounds<BoundingSphere<S>, S>);
   BSP_GIVES(is_in_view(camera, box), bool);
   BSP_GIVES(is_in_view(camera, a<BoundingSphere<S>>()), bool);

@@ -7,7 +7,8 @@
 
 namespace bsp {
 
-/// Decides how thick a plane is: a point nearer than this lies on it. The scene's box is never empty.
+/// Decides how thick a plane is: a point nearer than this lies on it. The scene's box is never empty. It
+/// leaves out vast or stray polygons that would make the thickness large beside the others: see docs/limits.md.
 template <class P, class S>
 concept EpsilonPolicy = std::copyable<P> && requires(const P& policy, const Box<S>& scene) {
   { policy.thickness(scene) } -> std::convertible_to<S>;

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <string>
 #include <utility>
 
 #include "bsp/detail/portals/graph_data.hpp"
@@ -35,6 +36,8 @@ class CellGraph {
   [[nodiscard]] std::span<const Vec3<S>> leak() const noexcept { return data_.leak; }
   /// The same as that of the tree that it was made from.
   [[nodiscard]] std::uint64_t fingerprint() const noexcept { return data_.fingerprint; }
+  /// What `place_portals` found doubtful, and what to do about it. They are not saved.
+  [[nodiscard]] std::span<const std::string> warnings() const noexcept { return data_.warnings; }
 
   /// @private
   friend const detail::GraphData<S>& internals(const CellGraph& graph) noexcept { return graph.data_; }

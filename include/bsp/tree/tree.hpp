@@ -4,6 +4,8 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <span>
+#include <string>
 #include <utility>
 
 #include "bsp/detail/tree/tree_data.hpp"
@@ -109,6 +111,8 @@ class Tree {
   }
   /// A hash of the polygons and the cells. Everything made from a tree carries it.
   [[nodiscard]] std::uint64_t fingerprint() const noexcept { return data_->fingerprint; }
+  /// What `build_tree` found doubtful, and what to do about it. They are not saved.
+  [[nodiscard]] std::span<const std::string> warnings() const noexcept { return data_->warnings; }
 
   [[nodiscard]] Node root() const noexcept { return {*data_, 0}; }
   [[nodiscard]] Fragment fragment(std::uint32_t id) const noexcept {

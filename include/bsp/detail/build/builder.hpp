@@ -17,6 +17,7 @@
 #include "bsp/detail/build/parts.hpp"
 #include "bsp/detail/build/shared_planes.hpp"
 #include "bsp/detail/tables/add_tables.hpp"
+#include "bsp/detail/tree/scene_scale.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
@@ -37,7 +38,9 @@ class TreeBuilder {
     data_.has_detail = has_masked_detail(data_);
   }
 
-  [[nodiscard]] Result<SharedTree<S>> build() && {
+  [[nodiscard]] Result<SharedTree<S>> build(const SceneScale& scale) && {
+    const double thickness = data_.tolerances.thickness;
+    if (scale.is_too_coarse(data_, thickness)) data_.warnings.push_back(scale.warning(data_, "thickness", thickness));
     if (std::optional<Error> error = make_nodes()) return std::move(*error);
     if (pool_.report(0.7)) add_tables(data_, soup_, rules_.tables, pool_);
     if (!pool_.report(1)) return cancellation_of("build_tree");

@@ -13,12 +13,18 @@ Result<SharedTree<S>> BuildApi<S>::build(const Mesh<S>& mesh, const BuildRules<S
   if (std::optional<Error> error = check_limits(mesh)) return std::move(*error);
   Aabb<S> scene = scene_box(mesh);
   if (scene.is_empty()) scene = Aabb<S>(Vector3<S>()).grown(S(0.5));
-  const S thickness = rules.thickness(scene.template as<S>());
+  S thickness = rules.thickness(scene.template as<S>());
+  const auto read = [&](PolygonId polygon, Winding& corners) {
+    copy_corners(mesh.corners(polygon), corners);
+    return polygon;
+  };
+  const SceneScale scale(size32(mesh), read, tolerances_of(scene, thickness).thickness);
+  if (!scale.bulk().is_empty()) thickness = rules.thickness(scale.bulk().template as<S>());
   if (!is_finite(thickness) || thickness < 0 || thickness > max_coordinate) {
     return Error{ErrorCode::invalid_argument, "the epsilon policy's thickness is not a number from 0 to 1e15"};
   }
   ThreadPool pool(execution);
-  return TreeBuilder<S>(mesh, scene, thickness, rules, pool).build();
+  return TreeBuilder<S>(mesh, scene, thickness, rules, pool).build(scale);
 }
 
 template <Scalar S>

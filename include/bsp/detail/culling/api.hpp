@@ -64,7 +64,7 @@ struct CullingApi {
   static void cull_by_pvs(const TreeData<S>& data, const Pvs& pvs, const Camera<S>& camera,
                           Pimpl<CullingState>& workspace, FragmentVisitor visit);
   static void cull_by_spans(const TreeData<S>& data, const Camera<S>& camera, Pimpl<CullingState>& workspace,
-                            FragmentVisitor visit);
+                            FragmentVisitor visit, bool undrawn_occludes);
   static std::span<const std::uint32_t> cull_by_portals(const TreeData<S>& data, const CellGraph<S>& graph,
                                                         const Pvs* pvs, const Camera<S>& camera,
                                                         Pimpl<CullingState>& workspace, PortalFilter passable);

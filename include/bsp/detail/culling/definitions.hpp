@@ -70,8 +70,8 @@ void CullingApi<S>::cull_by_pvs(const TreeData<S>& data, const Pvs& pvs, const C
 
 template <Scalar S>
 void CullingApi<S>::cull_by_spans(const TreeData<S>& data, const Camera<S>& camera, Pimpl<CullingState>& workspace,
-                                  FragmentVisitor visit) {
-  cull_occluded(data, camera, workspace.get_or_create(), visit);
+                                  FragmentVisitor visit, bool undrawn_occludes) {
+  cull_occluded(data, camera, workspace.get_or_create(), visit, undrawn_occludes);
 }
 
 template <Scalar S>

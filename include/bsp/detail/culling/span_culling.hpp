@@ -69,7 +69,8 @@ class SpanRasterizer {
 }
 
 template <Scalar S>
-void cull_occluded(const TreeData<S>& data, const Camera<S>& camera, CullingState& state, FragmentVisitor visit) {
+void cull_occluded(const TreeData<S>& data, const Camera<S>& camera, CullingState& state, FragmentVisitor visit,
+                   bool undrawn_occludes) {
   if (!state.begin(CullingState::Method::spans, data.fingerprint, project(camera))) return;
   const Projection& view = state.view;
   const auto frustum = culling_kernels::baseline::frustum_of(data, view, view.window);
@@ -88,13 +89,14 @@ void cull_occluded(const TreeData<S>& data, const Camera<S>& camera, CullingStat
     std::size_t count = 0;
     const bool continues =
         traversal::visit_own_fragments(data, node, view.eye, Order::front_to_back, [&](std::uint32_t id) {
-          if (!is_drawn(data, id) || !frustum.meets_fragment(data, id)) return true;
+          const auto surface = [&]() -> const Surface& { return data.surface_of_part(data.fragment_parts[id]); };
+          const bool is_reported = is_drawn(data, id);
+          if (!is_reported && !(undrawn_occludes && surface().role == Role::structure)) return true;
+          if (!frustum.meets_fragment(data, id)) return true;
           load(id);
           if (!rasterizer.shows()) return true;
-          if (view.is_direction_known && occludes(data.surface_of_part(data.fragment_parts[id]))) {
-            state.found[count++] = id;
-          }
-          return visit({&id, 1});
+          if (view.is_direction_known && occludes(surface())) state.found[count++] = id;
+          return !is_reported || visit({&id, 1});
         });
     for (std::size_t i = 0; i < count; ++i) {
       load(state.found[i]);

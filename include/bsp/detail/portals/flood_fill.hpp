@@ -19,6 +19,12 @@ class FloodFill {
     IndexRange outline = {};                ///< In `outlines()`. Empty if the whole candidate is the outline.
   };
 
+  struct Start {
+    Point source = {};  ///< The user's point.
+    Point point = {};   ///< A clear step from there.
+    CellId cell = no_id;
+  };
+
   FloodFill(const CandidatePortals& candidates, const Prisms& walls, double radius, double tiny, ThreadPool& pool)
       : candidates_(candidates),
         walls_(walls),
@@ -36,12 +42,14 @@ class FloodFill {
   [[nodiscard]] const Aperture& aperture(std::size_t face) const noexcept { return apertures_[face]; }
   [[nodiscard]] const PolygonSet& outlines() const noexcept { return outlines_; }
   [[nodiscard]] bool leaks() const noexcept { return leak_ != no_id; }
+  [[nodiscard]] const Array<Start>& starts() const noexcept { return starts_; }
 
   /// Adds a start. `source` is the user's point, from which `point`, in `cell`, is a clear step.
   void seed(const Point& source, const Point& point, CellId cell) {
     std::uint32_t start = add_waypoint(source, no_id, first_of_path);
     if (point != source) start = add_waypoint(point, no_id, start);
     arrivals_.push_back({start, cell});
+    starts_.push_back({source, point, cell});
   }
 
   /// Spreads from the starts so far, breadth first. It can stop at the first leak, and go on from there later.
@@ -186,6 +194,7 @@ class FloodFill {
   Array<MassProperties> measures_;
   Array<Waypoint> waypoints_;
   Array<std::uint32_t> goals_;
+  Array<Start> starts_;
   Array<Arrival> arrivals_;
   std::size_t served_ = 0;
   std::uint32_t leak_ = no_id;

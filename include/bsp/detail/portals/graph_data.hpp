@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 
 #include "bsp/detail/core/buckets.hpp"
 #include "bsp/detail/math/halfspace.hpp"
@@ -32,6 +33,7 @@ struct GraphData {
   Array<Vec3<S>> leak = {};
   S gap = 0;
   std::uint64_t fingerprint = 0;
+  Array<std::string> warnings = {};  ///< Not saved.
 
   /// Fills `portals_of` from the portals.
   void index_portals() {

@@ -6,10 +6,13 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <string>
 #include <utility>
 
 #include "bsp/detail/portals/clusters.hpp"
+#include "bsp/detail/portals/enclosed_points.hpp"
 #include "bsp/detail/tree/exact_part.hpp"
+#include "bsp/detail/tree/scene_scale.hpp"
 #include "bsp/portals/cell_graph.hpp"
 #include "bsp/portals/options.hpp"
 
@@ -130,7 +133,27 @@ class PortalPlacer {
     }
     graph.gap = static_cast<S>(2 * flood.radius());
     graph.fingerprint = tree_.fingerprint;
+    add_warnings(flood, list, graph.warnings);
     return graph;
+  }
+
+  void add_warnings(const FloodFill& flood, const PortalList& list, Array<std::string>& warnings) const {
+    const double gap = 2 * flood.radius();
+    const auto read = [&](std::uint32_t part, Winding& corners) {
+      copy_corners(tree_.part_corners(part), corners);
+      return tree_.parts[part].polygon;
+    };
+    const SceneScale scale(size32(tree_.parts), read, gap / 4);
+    const bool is_as_asked = gap <= 1.001 * options_.smallest_gap;
+    if (options_.smallest_gap > 0 && !is_as_asked) {
+      warnings.push_back("smallest_gap is " + message_text(options_.smallest_gap) + ", but the gap in use is " +
+                         message_text(gap) +
+                         ", 2.5 times the tree's thickness: build a thinner tree, with epsilon::Absolute or in double");
+    }
+    if (!is_as_asked && scale.is_too_coarse(tree_, gap / 4)) warnings.push_back(scale.warning(tree_, "gap", gap));
+    if (options_.inside.empty()) return;
+    EnclosedPoints(candidates_, flood, list, walls_, tree_.tolerances, scale.polygon_size())
+        .warn(flood.starts(), warnings);
   }
 
   const TreeData<S>& tree_;

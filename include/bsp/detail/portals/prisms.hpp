@@ -89,6 +89,27 @@ class Prisms {
     return for_each_leaf_on_segment(bvh_, from, to, [&](std::uint32_t id) { return misses(id, from, to, radius); });
   }
 
+  struct SideDistances {
+    double front = 0;
+    double back = 0;
+  };
+
+  /// How far along a unit direction the first front of a polygon is, and the first back; at most `reach`.
+  [[nodiscard]] SideDistances nearest_sides(const Point& from, const Point& direction, double reach) const {
+    SideDistances nearest = {reach, reach};
+    for_each_leaf_on_segment(bvh_, from, from + direction * reach, [&](std::uint32_t id) {
+      const double cosine = normal(id).dot(direction);
+      if (cosine == 0) return true;
+      const double distance = -planes(id)[0](from) / cosine;
+      const Point hit = from + direction * distance;
+      double& side = cosine < 0 ? nearest.front : nearest.back;
+      const auto holds_hit = [&](const Halfspace& edge) { return edge(hit) <= 0; };
+      if (distance >= 0 && distance < side && std::ranges::all_of(planes(id).subspan(2), holds_hit)) side = distance;
+      return true;
+    });
+    return nearest;
+  }
+
  private:
   [[nodiscard]] bool misses(std::uint32_t id, const Point& from, const Point& to, double radius) const noexcept {
     double enter = 0;

@@ -31,7 +31,7 @@ struct Fields<ClusterGraph> {
 template <Scalar S>
 struct Fields<GraphData<S>> {
   static void each(auto& io, auto& data) {
-    auto& [portals, portals_of, clusters, leak, gap, fingerprint] = data;
+    auto& [portals, portals_of, clusters, leak, gap, fingerprint, unsaved_warnings] = data;
     io(portals, portals_of, clusters, leak, gap, fingerprint);
   }
 };

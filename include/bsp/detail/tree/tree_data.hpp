@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <string>
 
 #include "bsp/detail/math/aabb.hpp"
 #include "bsp/detail/tree/tree_nodes.hpp"
@@ -27,7 +28,8 @@ struct TreeData : TreePolygons<S>, TreeNodes<S> {
   Aabb<S> region = {};  ///< What the cells fill: the scene and a margin.
   Tolerances tolerances = {};
   std::uint64_t fingerprint = 0;
-  bool has_detail = false;  ///< Whether any detail has a mask other than 0.
+  bool has_detail = false;           ///< Whether any detail has a mask other than 0.
+  Array<std::string> warnings = {};  ///< Not saved.
 
   QueryTables tables = {false, false};  ///< Which of the next two are built.
   TriangleBvh<S> bvh = {};
