@@ -7,9 +7,9 @@ project(bsp VERSION ${bsp_version} DESCRIPTION "BSP trees, portals and visibilit
 
 option(BSP_INSTALL "Install the headers and the CMake package" ${PROJECT_IS_TOP_LEVEL})
 option(BSP_BUILD_EXAMPLES "Build the examples" OFF)
-option(BSP_BUILD_TOOL "Build bsptool (needs Assimp, CLI11 and nlohmann-json)" OFF)
+option(BSP_BUILD_TOOL "Build bsptool (needs tinygltf, Assimp, CLI11 and nlohmann-json)" OFF)
 option(BSP_BUILD_TESTS "Build the tests (needs Google Test)" OFF)
-option(BSP_BUILD_BENCHMARKS "Build the benchmarks (needs Google Benchmark and Assimp)" OFF)
+option(BSP_BUILD_BENCHMARKS "Build the benchmarks (needs Google Benchmark, tinygltf and Assimp)" OFF)
 option(BSP_BUILD_FUZZERS "Build the libFuzzer targets (needs Clang)" OFF)
 
 # No version is asked for, because Eigen 5 refuses a request for 3.4, and 3.4 a range that includes 5.
@@ -30,6 +30,7 @@ target_include_directories(bsp INTERFACE
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(bsp INTERFACE Eigen3::Eigen Threads::Threads)
 include(cmake/bspCompiled.cmake)
+include(cmake/bspGltf.cmake)
 
 if(BSP_INSTALL)
   include(CMakePackageConfigHelpers)
@@ -37,7 +38,8 @@ if(BSP_INSTALL)
   install(DIRECTORY include/bsp TYPE INCLUDE)
   install(TARGETS bsp EXPORT bspTargets)
   install(EXPORT bspTargets NAMESPACE bsp:: DESTINATION ${CMAKE_INSTALL_DATADIR}/bsp)
-  install(FILES cmake/bspConfig.cmake cmake/bspCompiled.cmake ${PROJECT_BINARY_DIR}/bspConfigVersion.cmake
+  install(FILES cmake/bspConfig.cmake cmake/bspCompiled.cmake cmake/bspGltf.cmake
+                ${PROJECT_BINARY_DIR}/bspConfigVersion.cmake
           DESTINATION ${CMAKE_INSTALL_DATADIR}/bsp)
 endif()
 

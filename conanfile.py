@@ -12,7 +12,7 @@ class Bsp(ConanFile):
     license = "MIT"
     package_type = "header-library"
     settings = "os", "arch", "compiler", "build_type"
-    exports_sources = "include/*", "cmake/bspCompiled.cmake", "LICENSE"
+    exports_sources = "include/*", "cmake/bspCompiled.cmake", "cmake/bspGltf.cmake", "LICENSE"
     no_copy_source = True
     test_package_folder = "tests/consumers/conan"
 
@@ -32,12 +32,13 @@ class Bsp(ConanFile):
     def package(self):
         copy(self, "include/*", self.source_folder, self.package_folder)
         copy(self, "cmake/bspCompiled.cmake", self.source_folder, self.package_folder)
+        copy(self, "cmake/bspGltf.cmake", self.source_folder, self.package_folder)
         copy(self, "LICENSE", self.source_folder, os.path.join(self.package_folder, "licenses"))
 
     def package_info(self):
         self.cpp_info.bindirs = []
         self.cpp_info.libdirs = []
-        # It defines bsp::compiled, which the user's own project builds.
-        self.cpp_info.set_property("cmake_build_modules", ["cmake/bspCompiled.cmake"])
+        # They define bsp::compiled, which the user's own project builds, and bsp::gltf.
+        self.cpp_info.set_property("cmake_build_modules", ["cmake/bspCompiled.cmake", "cmake/bspGltf.cmake"])
         if self.settings.os in ("Linux", "FreeBSD"):
             self.cpp_info.system_libs = ["pthread"]

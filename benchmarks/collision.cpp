@@ -55,7 +55,8 @@ bsp::Result<Subject> read_subject(const std::filesystem::path& path, float metre
   const auto samples = bsptool::file_beside(path, ".samples");
   const auto points = samples ? bsptool::read_points(*samples) : bsp::Result<std::vector<Vector>>(level->inside);
   if (!points) return points.error();
-  const auto tree = bsp::build_tree(level->mesh);
+  const bsp::Mesh<float> mesh = bsptool::flatten(level->scene);
+  const auto tree = bsp::build_tree(mesh);
   if (!tree) return bsp::Error{tree.error().code, path.string() + ": " + tree.error().message};
   const auto has_room = [&](const Vector& point) {
     return tree->bounds().contains(point) &&
@@ -64,7 +65,7 @@ bsp::Result<Subject> read_subject(const std::filesystem::path& path, float metre
   if (std::ranges::none_of(*points, has_room)) {
     return bsp::Error{bsp::ErrorCode::invalid_argument, path.string() + ": no point in it has room for a person"};
   }
-  return Subject{path.filename().string(), level->mesh, *points, metre};
+  return Subject{path.filename().string(), mesh, *points, metre};
 }
 
 template <bsp::Scalar S>

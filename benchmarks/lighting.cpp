@@ -47,7 +47,7 @@ PathTracer::Cast embree_rays(const std::vector<PathTracer::Triangle>& triangles)
 
 void compare(benchmark::State& state, const bsptool::CompiledLevel& compiled, const bsptool::LightSetup& setup,
              const bsp::Lighting<float>& lighting, int spot_count) {
-  const auto triangles = PathTracer::triangles_of(compiled.level.mesh, setup.materials);
+  const auto triangles = PathTracer::triangles_of(compiled.mesh, setup.materials);
   const PathTracer tracer(triangles, setup.options.lights, embree_rays(triangles), 2 * compiled.tree.thickness());
   support::Random spots(1);
   support::Random random(2);
@@ -59,7 +59,7 @@ void compare(benchmark::State& state, const bsptool::CompiledLevel& compiled, co
     const PathTracer::Spot spot = tracer.random_spot(spots);
     const PathTracer::Triangle& triangle = *spot.triangle;
     if (triangle.material.is_sky || !triangle.material.emission.isZero(0) ||
-        (compiled.level.mesh.surface(triangle.polygon).mask & bsp::mask::drawn) == 0 ||
+        (compiled.mesh.surface(triangle.polygon).mask & bsp::mask::drawn) == 0 ||
         !compiled.pvs.is_playable(bsp::locate(compiled.tree, tracer.above(spot).cast<float>())) ||
         tracer.is_buried(spot, random)) {
       continue;
@@ -106,7 +106,7 @@ void run(benchmark::State& state, bsp::Result<bsptool::Level> level, const Setti
 }
 
 bsp::Result<bsptool::Level> cornell_level() {
-  bsptool::Level level = {.mesh = lighting_test::cornell_box()};
+  bsptool::Level level = {.scene = bsptool::scene_of(lighting_test::cornell_box())};
   for (const auto& material : lighting_test::cornell_materials()) {
     level.materials.push_back({.diffuse = material.reflectance, .emission = material.emission});
   }
@@ -115,8 +115,9 @@ bsp::Result<bsptool::Level> cornell_level() {
 
 bsp::Result<bsptool::Level> generated_level() {
   const auto level = levels::generate<float>({.rooms = 16, .props = 48, .prop_triangles = 1536});
-  return bsptool::Level{
-      .mesh = level.mesh, .inside = {level.spawn}, .materials = std::vector<bsptool::Material>(levels::tag::count)};
+  return bsptool::Level{.scene = bsptool::scene_of(level.mesh),
+                        .inside = {level.spawn},
+                        .materials = std::vector<bsptool::Material>(levels::tag::count)};
 }
 
 }  // namespace

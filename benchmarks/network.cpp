@@ -232,7 +232,7 @@ int main(int argc, char** argv) {
     if (!level) return fail(level.error().message);
     if (level->inside.empty()) return fail(argument + ": no spawn points, and no .points file beside it");
     add_benchmarks(std::filesystem::path(argument).filename().string(),
-                   std::make_shared<Subject>(level->mesh, level->inside, metre));
+                   std::make_shared<Subject>(bsptool::flatten(level->scene), level->inside, metre));
     has_level = true;
   }
   if (!has_level) {

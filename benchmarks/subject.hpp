@@ -75,11 +75,12 @@ inline std::vector<Vector> playable_points(const bsp::Tree<float>& tree, const b
 /// A .map file keeps its detail as detail, and loses the far sides of its walls, as in bsptool.
 inline Level read_level(const std::filesystem::path& path) {
   bsptool::Level read = or_exit(bsptool::read_level_and_points(path));
+  bsp::Mesh<float> mesh = bsptool::flatten(read.scene);
   if (!read.map_polygons.empty()) {
-    bsp::QuakeMap<float> map = {.mesh = std::move(read.mesh), .polygons = std::move(read.map_polygons)};
-    read.mesh = or_exit(bsp::without_outside(std::move(map), {.inside = read.inside}), path.string() + ": ").mesh;
+    bsp::QuakeMap<float> map = {.mesh = std::move(mesh), .polygons = std::move(read.map_polygons)};
+    mesh = or_exit(bsp::without_outside(std::move(map), {.inside = read.inside}), path.string() + ": ").mesh;
   }
-  Level level = {path.filename().string(), std::move(read.mesh), std::move(read.inside), {}};
+  Level level = {path.filename().string(), std::move(mesh), std::move(read.inside), {}};
   if (const auto samples = bsptool::file_beside(path, ".samples"))
     level.points = or_exit(bsptool::read_points(*samples));
   const auto tree = or_exit(bsp::build_tree(level.mesh), path.string() + ": ");

@@ -6,7 +6,8 @@ set(bsp_hash_file "${CMAKE_CURRENT_LIST_DIR}/bsp/sources.sha256")
 
 file(GLOB_RECURSE bsp_sources RELATIVE "${bsp_root}" "${bsp_root}/include/*.hpp" "${bsp_root}/include/*.inl")
 set(bsp_hash "")
-foreach(bsp_source IN LISTS bsp_sources ITEMS CMakeLists.txt LICENSE cmake/bspCompiled.cmake cmake/bspConfig.cmake)
+foreach(bsp_source IN LISTS bsp_sources ITEMS CMakeLists.txt LICENSE cmake/bspCompiled.cmake cmake/bspConfig.cmake
+                                                 cmake/bspGltf.cmake)
   file(READ "${bsp_root}/${bsp_source}" bsp_text)
   string(REPLACE "\r" "" bsp_text "${bsp_text}")  # Git may have converted the line ends.
   string(SHA256 bsp_hash "${bsp_hash}${bsp_source}${bsp_text}")

@@ -14,10 +14,9 @@ namespace bsptool {
 namespace {
 
 Report report_of(const CompiledLevel& compiled, const std::optional<Hole>& hole) {
-  const auto& [level, tree, graph, pvs, times, lighting] = compiled;
+  const auto& [level, mesh, tree, graph, pvs, times, lighting] = compiled;
   std::array<std::size_t, 3> by_role = {};
-  for (bsp::PolygonId id = 0; id < level.mesh.size(); ++id)
-    ++by_role[static_cast<std::size_t>(level.mesh.surface(id).role)];
+  for (bsp::PolygonId id = 0; id < mesh.size(); ++id) ++by_role[static_cast<std::size_t>(mesh.surface(id).role)];
   std::size_t playable = 0;
   for (bsp::CellId cell = 0; cell < graph.cell_count(); ++cell) {
     if (graph.is_playable(cell)) ++playable;
@@ -25,7 +24,7 @@ Report report_of(const CompiledLevel& compiled, const std::optional<Hole>& hole)
   const bsp::TreeStats counts = bsp::stats(tree);
 
   Report report;
-  report["polygons"] = level.mesh.size();
+  report["polygons"] = mesh.size();
   report["detail_polygons"] = by_role[static_cast<std::size_t>(bsp::Role::detail)];
   report["portal_polygons"] = by_role[static_cast<std::size_t>(bsp::Role::portal)];
   report["skipped_polygons"] = counts.skipped_polygons;

@@ -26,7 +26,7 @@ std::string describe_leak(const CompiledLevel& compiled, const std::optional<Hol
   if (hole) {
     text << ", most likely through a hole about " << std::setprecision(3) << hole->width << " wide at "
          << text_of(hole->center) << ", beside polygon " << hole->beside;
-    const std::string& material = level.materials[level.mesh.surface(hole->beside).tag].name;
+    const std::string& material = level.materials[compiled.mesh.surface(hole->beside).tag].name;
     if (!material.empty()) text << " of " << bsp::detail::excerpt_of(material);
   }
   text << ". A path leads out from " << text_of(compiled.graph.leak().front())

@@ -57,8 +57,10 @@ bsp::Mesh<float> painted(const bsp::Mesh<float>& plain) {
 bsp::Result<bsptool::CompiledLevel> make_demo(float patch_size, unsigned threads) {
   const auto generated = levels::generate<float>(
       {.rooms = demo_rooms, .seed = 3, .props = 6 * demo_rooms, .prop_triangles = 2 * demo_rooms * lantern_triangles});
-  bsptool::Level level = {
-      .mesh = painted(generated.mesh), .inside = {generated.spawn}, .materials = demo_materials(), .up_axis = 2};
+  bsptool::Level level = {.scene = bsptool::scene_of(painted(generated.mesh)),
+                          .inside = {generated.spawn},
+                          .materials = demo_materials(),
+                          .up_axis = 2};
   for (const bsp::Box<float>& room : generated.rooms) {
     level.lights.push_back({.type = bsptool::Light::Type::spot,
                             .position = {room.center().x(), room.center().y(), room.min().z() + 3.3F},

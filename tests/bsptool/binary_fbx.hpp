@@ -50,8 +50,8 @@ class FbxWriter {
   std::vector<std::size_t> starts_;
 };
 
-/// The cube [1, 2] x [0, 1] x [0, 1] as 12 triangles. A face's last index is complemented.
-inline std::string binary_fbx_cube() {
+/// The cube [1, 2] x [0, 1] x [0, 1] as 12 triangles, in each of several models. A face's last index is complemented.
+inline std::string binary_fbx_cube(int models = 1) {
   using Fbx = FbxWriter;
   const std::string of_class("\0\1", 2);
   Fbx file;
@@ -65,13 +65,17 @@ inline std::string binary_fbx_cube() {
   file.add("PolygonVertexIndex", {Fbx::array<int>('i', {0, 3, ~2, 0, 2, ~1, 4, 5, ~6, 4, 6, ~7, 0, 1, ~5, 0, 5, ~4,
                                                         1, 2, ~6, 1, 6, ~5, 2, 3, ~7, 2, 7, ~6, 3, 0, ~4, 3, 4, ~7})});
   file.close();
-  file.open("Model", {Fbx::id(2), Fbx::text("cube" + of_class + "Model"), Fbx::text("Mesh")});
-  file.add("Version", {"I" + Fbx::size(232)});
-  file.close();
+  for (int i = 0; i < models; ++i) {
+    file.open("Model", {Fbx::id(2 + i), Fbx::text("cube" + std::to_string(i) + of_class + "Model"), Fbx::text("Mesh")});
+    file.add("Version", {"I" + Fbx::size(232)});
+    file.close();
+  }
   file.close();
   file.open("Connections");
-  file.add("C", {Fbx::text("OO"), Fbx::id(2), Fbx::id(0)});
-  file.add("C", {Fbx::text("OO"), Fbx::id(1), Fbx::id(2)});
+  for (int i = 0; i < models; ++i) {
+    file.add("C", {Fbx::text("OO"), Fbx::id(2 + i), Fbx::id(0)});
+    file.add("C", {Fbx::text("OO"), Fbx::id(1), Fbx::id(2 + i)});
+  }
   file.close();
   return file.bytes.append(13, '\0');
 }

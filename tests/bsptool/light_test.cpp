@@ -68,7 +68,7 @@ TEST_F(LightCommand, WritesAGlbThatHoldsTheLevelAndItsLightmap) {
   EXPECT_EQ(json.at("images").size(), 1U);
 
   // Only the inside of the room, and with z turned to y.
-  const bsp::Mesh<float> mesh = bsptool::read_level(path_of("room.glb")).value().mesh;
+  const bsp::Mesh<float> mesh = bsptool::flatten(bsptool::read_level(path_of("room.glb")).value().scene);
   bsp::Box<float> bounds;
   for (bsp::PolygonId id = 0; id < mesh.size(); ++id) {
     for (const bsp::Vec3<float>& corner : mesh.corners(id)) bounds.extend(corner);

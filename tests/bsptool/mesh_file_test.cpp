@@ -19,6 +19,7 @@ namespace tool_test {
 namespace {
 
 using bsp::Role;
+using bsptool::flatten;
 using bsptool::Level;
 using bsptool::Vector;
 using map_text::replaced;
@@ -66,8 +67,8 @@ TEST_F(MeshFile, EveryFormatGivesTheSameCubeAndRefusesHalfAFile) {
     SCOPED_TRACE(format);
     const std::string bytes = exported(format, name);
     const Level level = level_of(name, bytes);
-    EXPECT_EQ(level.mesh.size(), 12U);
-    EXPECT_NEAR(volume_of(level.mesh), 1, 1e-6);
+    EXPECT_EQ(flatten(level.scene).size(), 12U);
+    EXPECT_NEAR(volume_of(flatten(level.scene)), 1, 1e-6);
     EXPECT_NE(error_of(name, bytes.substr(0, bytes.size() / 3)), "no error");
     EXPECT_THAT(error_of(name, ""), HasSubstr("empty"));
     EXPECT_NE(error_of(name, "This is a letter, and no level.\n"), "no error");
@@ -81,7 +82,7 @@ TEST_F(MeshFile, TextAsPeopleSaveItGivesTheSameCube) {
     const std::string odd_name = "s\xC3\xA9jour 2" + replaced(std::string(name).substr(1), "l", "L");
     for (const std::string& text : {replaced(clean, "\n", "\r\n"), "\xEF\xBB\xBF" + clean,
                                     replaced(clean, "\n", " \n\n\t"), clean.substr(0, clean.rfind('\n') + 2)}) {
-      EXPECT_NEAR(volume_of(level_of(odd_name, text).mesh), 1, 1e-6);
+      EXPECT_NEAR(volume_of(flatten(level_of(odd_name, text).scene)), 1, 1e-6);
     }
   }
 }
@@ -89,9 +90,9 @@ TEST_F(MeshFile, TextAsPeopleSaveItGivesTheSameCube) {
 TEST_F(MeshFile, ObjKeepsItsPolygonsAndTheirCoordinates) {
   const Level level = level_of(
       "a.OBJ", "v .5 0 0 # a note\nv\t2000,125 0 0\nv 2e3 1e-3 0\nv -1 \\\n 7 0\nvt 0 0\nf -4/1 2//1 3/1/1 4\nl 1 2\n");
-  ASSERT_EQ(level.mesh.size(), 1U);
+  ASSERT_EQ(flatten(level.scene).size(), 1U);
   const std::vector<Vector> expected = {{0.5F, 0, 0}, {2000.125F, 0, 0}, {2000, 1e-3F, 0}, {-1, 7, 0}};
-  EXPECT_TRUE(std::ranges::equal(level.mesh.corners(0), expected));
+  EXPECT_TRUE(std::ranges::equal(level.scene.mesh(0).corners(0), expected));
   EXPECT_THAT(level.warnings, testing::ElementsAre("skipped points and lines: 1"));
 }
 
@@ -100,7 +101,7 @@ TEST_F(MeshFile, BinaryPlyMayStartWithAnyByte) {
   for (const char first : {'\n', '\r', ' ', '\0'}) {
     std::string bytes = clean;
     bytes[bytes.find("end_header\n") + 11] = first;
-    EXPECT_NEAR(volume_of(level_of("a.ply", bytes).mesh), 1, 1e-4) << static_cast<int>(first);
+    EXPECT_NEAR(volume_of(flatten(level_of("a.ply", bytes).scene)), 1, 1e-4) << static_cast<int>(first);
   }
 }
 
@@ -136,9 +137,9 @@ TEST_F(MeshFile, CountsAndNestingPastWhatCanBeAreRefused) {
 TEST_F(MeshFile, InstancesArePlacedAndMirroredOnesStillFaceOut) {
   const Level level = level_of("a.gltf", gltf("0", R"({"translation": [0, 0, 10], "children": [1, 2]},
       {"mesh": 0, "scale": [-1, 1, 1]}, {"mesh": 0, "scale": [2, 2, 2]})"));
-  ASSERT_EQ(level.mesh.size(), 24U);
-  EXPECT_NEAR(volume_of(level.mesh), 1 + 8, 1e-6);
-  EXPECT_TRUE(level.mesh.corners(0)[0] == Vector(-1, 0, 10));
+  ASSERT_EQ(flatten(level.scene).size(), 24U);
+  EXPECT_NEAR(volume_of(flatten(level.scene)), 1 + 8, 1e-6);
+  EXPECT_TRUE(flatten(level.scene).corners(0)[0] == Vector(-1, 0, 10));
   EXPECT_EQ(level.up_axis, 1);
 }
 
@@ -174,9 +175,9 @@ TEST_F(MeshFile, GltfGivesMaterialsLightsAndSpawnPoints) {
                                               R"("extensionsUsed": ["KHR_lights_punctual"],
       "extensions": {"KHR_lights_punctual": {"lights": [
         {"type": "spot", "color": [1, 0.5, 0], "intensity": 8, "spot": {"outerConeAngle": 0.5}}]}},)"));
-  EXPECT_EQ(level.mesh.size(), 12U);
+  EXPECT_EQ(flatten(level.scene).size(), 12U);
   EXPECT_TRUE(level.inside == std::vector<Vector>({{1, 2, 3}, {1.5F, 0.5F, 0.5F}}));
-  const bsptool::Material& material = level.materials.at(level.mesh.surface(0).tag);
+  const bsptool::Material& material = level.materials.at(flatten(level.scene).surface(0).tag);
   EXPECT_EQ(material.name, "lamp");
   EXPECT_TRUE(material.diffuse == Vector(0.5F, 0.25F, 1) && material.emission == Vector(4, 2, 0));
   ASSERT_EQ(level.lights.size(), 2U);
@@ -188,7 +189,7 @@ TEST_F(MeshFile, GltfGivesMaterialsLightsAndSpawnPoints) {
 TEST_F(MeshFile, ObjTakesColoursFromItsMaterialFile) {
   write("my colours.mtl", "\xEF\xBB\xBFnewmtl red lamp\r\nKd 0.5 0 0\r\nKe 3 2 1\r\n");
   const Level level = level_of("a.obj", "mtllib my colours.mtl\nusemtl red lamp\n" + cube_obj);
-  const bsptool::Material& material = level.materials.at(level.mesh.surface(0).tag);
+  const bsptool::Material& material = level.materials.at(flatten(level.scene).surface(0).tag);
   EXPECT_EQ(material.name, "red lamp");
   EXPECT_TRUE(material.diffuse == Vector(0.5F, 0, 0) && material.emission == Vector(3, 2, 1));
 }
@@ -197,7 +198,7 @@ TEST_F(MeshFile, NamesGiveKindsUnlessTheUserSaysOtherwise) {
   const auto surface_under = [&](const std::string& names, std::string_view rule = "nothing=clip") {
     bsptool::NameRules rules;
     EXPECT_FALSE(rules.add("hall=ignore") || rules.add(rule));
-    bsp::Surface surface = level_of("detail.obj", names + "\n" + cube_obj, rules).mesh.surface(0);
+    bsp::Surface surface = flatten(level_of("detail.obj", names + "\n" + cube_obj, rules).scene).surface(0);
     surface.tag = 0;
     return std::optional(surface);
   };
@@ -220,7 +221,7 @@ TEST_F(MeshFile, MutatedFilesGiveAValidMeshOrAnError) {
     const std::string clean = exported(format, name);
     for (std::uint64_t seed = 0; seed < 100; ++seed) {
       const auto level = bsptool::read_level(write(name, fuzz::mutate(clean, seed)));
-      ASSERT_TRUE(level ? !validate(level->mesh) : level.error().message.starts_with(path_of(name)))
+      ASSERT_TRUE(level ? !validate(flatten(level->scene)) : level.error().message.starts_with(path_of(name)))
           << format << ", seed " << seed;
     }
   }

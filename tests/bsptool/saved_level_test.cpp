@@ -55,9 +55,9 @@ TEST_F(SavedLevel, AnswersAsItsSourceDoesAndSavesToTheSameBytes) {
 
 TEST_F(SavedLevel, HoldsTheMeshMaterialsEntitiesAndUpAxis) {
   const auto level = part_of<bsptool::Level>("a.bspl");
-  EXPECT_NEAR(map_text::volume_of(level.mesh), 16 * 16 * 16 - 2 * 128 * 128 * 96, 1);
-  const auto last = static_cast<bsp::PolygonId>(level.mesh.size() - 1);
-  EXPECT_EQ(level.materials.at(level.mesh.surface(last).tag).name, "wood");
+  EXPECT_NEAR(map_text::volume_of(level.scene.mesh(0)), 16 * 16 * 16 - 2 * 128 * 128 * 96, 1);
+  const auto last = static_cast<bsp::PolygonId>(level.scene.mesh(0).size() - 1);
+  EXPECT_EQ(level.materials.at(level.scene.mesh(0).surface(last).tag).name, "wood");
   EXPECT_EQ(level.entities.at(level.map_polygons.at(last).entity).value("classname"), "func_detail");
   EXPECT_EQ(level.entities.at(2).value("note"), "caf\xC3\xA9");
   EXPECT_EQ(level.inside.size(), 2U);
@@ -78,7 +78,9 @@ TEST_F(SavedLevel, DamageAndPartsThatDoNotFitAreRefused) {
   EXPECT_THAT(errors_with([](Level& level) { level.entities.resize(1); }), HasSubstr("entity does not exist"));
   EXPECT_THAT(errors_with([](Level& level) { level.up_axis = 3; }), HasSubstr("up axis"));
   const auto add_polygon = [](Level& level) {
-    level.mesh.add_polygon({{0, 0, 0}, {1, 0, 0}, {0, 1, 0}});
+    bsp::Mesh<float> mesh;
+    mesh.add_polygon({{0, 0, 0}, {1, 0, 0}, {0, 1, 0}});
+    level.scene.add_instance(level.scene.add_mesh(mesh));
     level.map_polygons.emplace_back();
   };
   EXPECT_THAT(errors_with(add_polygon), HasSubstr("not of one level"));

@@ -68,6 +68,7 @@ const std::vector<std::vector<std::string>> components = {
     {"detail/text"},
     {"detail/lattice"},
     {"scene.hpp", "scene/compile", "detail/compile"},
+    {"gltf", "detail/gltf"},
     {"io/", "detail/map"},
     {"io.hpp", "io/save", "detail/save"},
     {"bsp.hpp", "implementation.hpp", "detail/instances"}};

@@ -1,9 +1,7 @@
 #include "bsptool/input/files.hpp"
 
-#include <array>
 #include <cerrno>
 #include <cstdio>
-#include <memory>
 #include <random>
 #include <system_error>
 
@@ -91,27 +89,8 @@ bsp::Error file_error(const fs::path& path, const std::string& cause) {
 std::string extension_of(const fs::path& path) { return bsp::detail::lower_case(path.extension().string()); }
 
 bsp::Result<std::string> read_file(const fs::path& path) {
-  const auto close = [](std::FILE* file) { std::fclose(file); };
-  const std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.string().c_str(), "rb"));
-  if (!file) return file_error(path, "cannot read: " + last_system_error().message());
-
-  const bsp::Error too_large = in_file(path, {bsp::ErrorCode::too_large, "larger than the limit of 1 GiB"});
-  std::string bytes;
-  std::error_code has_no_size;
-  if (const std::uintmax_t size = fs::file_size(path, has_no_size); !has_no_size) {
-    if (size > max_file_size) return too_large;
-    bytes.resize(size);
-    bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file.get()));
-  }
-  // A pipe has no size, and a file may have grown.
-  std::array<char, 65536> block;
-  while (std::feof(file.get()) == 0) {
-    const std::size_t count = std::fread(block.data(), 1, block.size(), file.get());
-    if (std::ferror(file.get()) != 0) return file_error(path, "cannot read: " + last_system_error().message());
-    if (bytes.size() + count > max_file_size) return too_large;
-    bytes.append(block.data(), count);
-  }
-  if (bytes.empty()) return file_error(path, "the file is empty");
+  bsp::Result<std::string> bytes = bsp::detail::read_file(path);
+  if (!bytes) return in_file(path, bytes.error());
   return bytes;
 }
 

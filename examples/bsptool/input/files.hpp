@@ -1,17 +1,17 @@
 // Whole files in and out. Every error starts with the file's name.
 #pragma once
 
-#include <cstdint>
 #include <filesystem>
 #include <optional>
 #include <string>
 #include <string_view>
 
 #include "bsp/core.hpp"
+#include "bsp/detail/text/read_file.hpp"
 
 namespace bsptool {
 
-inline constexpr std::uintmax_t max_file_size = std::uintmax_t{1} << 30;
+using bsp::detail::max_file_size;
 
 /// Refuses a file that is missing, empty, a folder, or larger than `max_file_size`.
 [[nodiscard]] bsp::Result<std::string> read_file(const std::filesystem::path& path);

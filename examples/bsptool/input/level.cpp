@@ -1,8 +1,7 @@
 #include "bsptool/input/level.hpp"
 
-#include <algorithm>
 #include <array>
-#include <span>
+#include <limits>
 #include <string_view>
 #include <system_error>
 #include <utility>
@@ -22,7 +21,8 @@ bsp::Result<Level> read_quake_map(std::string_view text, const NameRules& rules)
   };
   bsp::Result<bsp::QuakeMap<float>> map = bsp::read_map(text, {.classify = classify});
   if (!map) return map.error();
-  Level level = {.mesh = std::move(map->mesh),
+  if (const std::optional<bsp::Error> fault = validate(map->mesh)) return *fault;
+  Level level = {.scene = scene_of(std::move(map->mesh)),
                  .inside = std::move(map->inside),
                  .entities = std::move(map->entities),
                  .map_polygons = std::move(map->polygons),
@@ -32,39 +32,64 @@ bsp::Result<Level> read_quake_map(std::string_view text, const NameRules& rules)
   return level;
 }
 
-}  // namespace
-
-bsp::Result<Level> read_level(const std::filesystem::path& path, const NameRules& rules) {
+bsp::Result<Level> read_source(const std::filesystem::path& path, const NameRules& rules, const ReadOptions& options) {
+  const std::string extension = extension_of(path);
+  if (extension == ".gltf" || extension == ".glb") return read_gltf_level(path, rules, options);
   bsp::Result<std::string> bytes = read_file(path);
   if (!bytes) return bytes.error();
-  bsp::Result<Level> level =
-      extension_of(path) == ".map" ? read_quake_map(*bytes, rules) : read_mesh_file(path, std::move(*bytes), rules);
-  if (!level) return in_file(path, level.error());
-  if (level->mesh.size() == 0) return file_error(path, "the level has no polygons");
-  if (const std::optional<bsp::Error> fault = validate(level->mesh)) return in_file(path, *fault);
+  if (extension == ".map") {
+    bsp::Result<Level> level = read_quake_map(*bytes, rules);
+    if (!level) return in_file(path, level.error());
+    return level;
+  }
+  const auto read = extension == ".obj"   ? read_obj
+                    : extension == ".ply" ? read_ply
+                    : extension == ".stl" ? read_stl
+                    : extension == ".fbx" ? read_fbx
+                                          : nullptr;
+  if (read == nullptr) {
+    return file_error(path, "not a level: the name must end in .obj, .gltf, .glb, .ply, .stl, .fbx, .map or .bspl");
+  }
+  SourceFile file = {path, std::move(*bytes), rules, options};
+  Level level;
+  if (const std::optional<bsp::Error> error = read(file, level)) return in_file(path, *error);
   return level;
 }
 
-int up_axis_of(const Level& level) {
-  if (level.up_axis) return *level.up_axis;
-  Eigen::Array3d facing = Eigen::Array3d::Zero();
-  Eigen::AlignedBox3d bounds;
-  for (bsp::PolygonId id = 0; id < level.mesh.size(); ++id) {
-    const std::span<const Vector> corners = level.mesh.corners(id);
-    Eigen::Vector3d area = Eigen::Vector3d::Zero();
-    for (std::size_t i = 0; i < corners.size(); ++i) {
-      bounds.extend(corners[i].cast<double>());
-      if (i >= 2) area += (corners[i - 1] - corners[0]).cast<double>().cross((corners[i] - corners[0]).cast<double>());
+/// A finite transform may still carry a finite corner out of the range of `float`.
+std::optional<bsp::InstanceId> find_unbounded_instance(const bsp::Scene<float>& scene) {
+  std::vector<std::optional<Vector>> reaches(scene.mesh_count());
+  for (bsp::InstanceId instance = 0; instance < scene.instance_count(); ++instance) {
+    const Eigen::Matrix<double, 3, 4> matrix = scene.transform(instance).matrix().cast<double>();
+    if (matrix.isIdentity(0)) continue;
+    std::optional<Vector>& reach = reaches[scene.mesh_of(instance)];
+    if (!reach) {
+      reach = Vector::Zero();
+      for (const Vector& corner : internals(scene.mesh(scene.mesh_of(instance))).corners.values) {
+        reach = reach->cwiseMax(corner.cwiseAbs()).eval();
+      }
     }
-    facing += (area.array().abs() > 0.9 * area.norm()).select(area.array().abs(), 0);
+    const Eigen::Vector3d farthest = matrix.leftCols<3>().cwiseAbs() * reach->cast<double>() + matrix.col(3).cwiseAbs();
+    if (farthest.maxCoeff() > std::numeric_limits<float>::max()) return instance;
   }
-  const Eigen::Array3d score = facing / (bounds.sizes().array() + 1e-3 * bounds.sizes().norm()).sqrt();
-  // Of axes that are much alike, z is the likeliest and x the least likely.
-  int up = 2;
-  for (const int axis : {1, 0}) {
-    if (score[axis] > 1.05 * score[up]) up = axis;
+  return std::nullopt;
+}
+
+}  // namespace
+
+bsp::Result<Level> read_level(const std::filesystem::path& path, const NameRules& rules, const ReadOptions& options) {
+  bsp::Result<Level> level = read_source(path, rules, options);
+  if (!level) return level;
+  if (level->scene.instance_count() == 0 || level->scene.mesh(0).size() == 0) {
+    std::string cause = "the level has no polygons";
+    for (const std::string& warning : level->warnings) cause += "; " + warning;
+    return file_error(path, cause);
   }
-  return up;
+  if (const std::optional<bsp::InstanceId> instance = find_unbounded_instance(level->scene)) {
+    return file_error(path, "node " + bsp::detail::excerpt_of(level->instance_names[*instance]) +
+                                ": a placed vertex is NaN or infinite");
+  }
+  return level;
 }
 
 bsp::Result<std::vector<Vector>> read_points(const std::filesystem::path& path) {

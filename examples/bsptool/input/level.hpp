@@ -1,10 +1,12 @@
 // Level files in, whatever their format. Link `bsptool_input`. Every error starts with the file's name.
 //
 //     const bsptool::Level level = bsptool::read_level_and_points("castle.obj").value();
-//     const auto tree = bsp::build_tree(level.mesh).value();
+//     const auto tree = bsp::build_tree(bsptool::flatten(level.scene)).value();
 //     const auto graph = bsp::place_portals(tree, {.inside = level.inside}).value();
 #pragma once
 
+#include <cstddef>
+#include <cstdint>
 #include <filesystem>
 #include <optional>
 #include <string>
@@ -13,6 +15,7 @@
 #include "bsp/core.hpp"
 #include "bsp/geometry.hpp"
 #include "bsp/io.hpp"
+#include "bsp/scene.hpp"
 #include "bsptool/input/names.hpp"
 
 namespace bsptool {
@@ -24,6 +27,11 @@ struct Material {
   std::string name = {};
   std::optional<Vector> diffuse = {};  ///< Empty if the file gives none, or gives a texture.
   Vector emission = Vector::Zero();
+  std::uint32_t image = bsp::no_id;  ///< The base colour texture, as an index into `Level::images`.
+  Vector tint = Vector::Ones();      ///< Multiplies the texture.
+  bsp::Opacity opacity = bsp::Opacity::opaque;
+  float alpha = 1;            ///< Multiplies the texture's.
+  float alpha_cutoff = 0.5F;  ///< A masked material has a hole where its alpha is below this.
 };
 
 /// A light of a glTF file, in world coordinates. Those of a .map file are among its entities.
@@ -39,18 +47,36 @@ struct Light {
 };
 
 struct Level {
-  bsp::Mesh<float> mesh = {};
+  bsp::Scene<float> scene = {};                           ///< A .map file is one instance of one mesh.
   std::vector<Vector> inside = {};                        ///< Spawn nodes, or where a .map file's entities stand.
   std::vector<Material> materials = {};                   ///< By `Surface::tag`.
   std::vector<Light> lights = {};                         ///< Only glTF files have them.
   std::vector<bsp::MapEntity> entities = {};              ///< Only .map files have them.
   std::vector<bsp::MapPolygon<float>> map_polygons = {};  ///< Likewise: each polygon's entity and texture axes.
   std::optional<int> up_axis = {};                        ///< 0, 1 or 2, if the format says which.
-  std::vector<std::string> warnings = {};                 ///< What was skipped.
+  std::vector<std::string> warnings = {};        ///< What was skipped, and the names that gave polygons a kind.
+  std::vector<std::string> instance_names = {};  ///< By `InstanceId`. Only mesh files have them.
+  /// By `MeshId`, for mesh files: a place in its material's image for each corner of each polygon in turn, from the top
+  /// left. A mesh's list is empty without `ReadOptions::textures`, and if it has no texture.
+  std::vector<std::vector<bsp::Vec2<float>>> uvs = {};
+  /// Each is an encoded file, such as a PNG. It is empty without `ReadOptions::textures`, and if it cannot be read.
+  std::vector<std::vector<std::byte>> images = {};
 };
 
-/// Reads an OBJ, glTF, GLB, PLY, STL, FBX or Quake .map file. One thread at a time may call it.
-[[nodiscard]] bsp::Result<Level> read_level(const std::filesystem::path& path, const NameRules& rules = {});
+struct ReadOptions {
+  bool textures = false;  ///< Also reads `Level::uvs` and `Level::images`.
+};
+
+/// Reads an OBJ, glTF, GLB, PLY, STL, FBX or Quake .map file.
+[[nodiscard]] bsp::Result<Level> read_level(const std::filesystem::path& path, const NameRules& rules = {},
+                                            const ReadOptions& options = {});
+
+/// Every instance's polygons in turn, in world coordinates. A mirrored polygon keeps its front and its first corner,
+/// so the rest of its corners are in reverse order.
+[[nodiscard]] bsp::Mesh<float> flatten(const bsp::Scene<float>& scene);
+
+/// One instance of the mesh, where it is.
+[[nodiscard]] bsp::Scene<float> scene_of(bsp::Mesh<float> mesh);
 
 /// The level's `up_axis`, or else a guess: the axis that most floor faces, and along which the level is low.
 [[nodiscard]] int up_axis_of(const Level& level);

@@ -1,4 +1,4 @@
-// What the names of nodes and materials say about their polygons. docs/levels.md has the rule.
+// The user's own rules for what names say about polygons. docs/levels.md has them, and the usual ones.
 #pragma once
 
 #include <optional>
@@ -9,23 +9,18 @@
 #include <vector>
 
 #include "bsp/core.hpp"
+#include "bsp/detail/gltf/names.hpp"
 #include "bsp/geometry.hpp"
 
 namespace bsptool {
 
-enum class Kind { structure, nodraw, detail, glass, liquid, decal, clip, portal, ignore, spawn };
-
-/// Empty for the kinds that add no polygons.
-[[nodiscard]] std::optional<bsp::Surface> surface_of(Kind kind);
+using Kind = bsp::detail::NameKind;
+using bsp::detail::surface_of;
 
 /// The kinds' names, with commas between.
 [[nodiscard]] std::string list_of_kinds();
 
-/// The kind that a word of the name stands for, if any. A name such as "SpawnRoom" makes a spawn point only of a node
-/// that `is_bare`, with no mesh and no children.
-[[nodiscard]] std::optional<Kind> usual_kind(std::string_view name, bool is_bare);
-
-/// The user's own rules, which go before the usual ones.
+/// They go before the usual rules.
 class NameRules {
  public:
   /// Takes `PATTERN=KIND`. In the pattern `*` stands for any text, and case does not matter.
@@ -33,6 +28,11 @@ class NameRules {
 
   /// The kind of the last rule that matches one of the names, whole.
   [[nodiscard]] std::optional<Kind> chosen_kind(std::span<const std::string_view> names) const;
+
+  /// These two are as in `bsp::GltfOptions`. No rule makes structure of what can be seen through.
+  [[nodiscard]] std::optional<bsp::Surface> classify(std::span<const std::string_view> nodes, std::string_view material,
+                                                     bsp::Opacity opacity, std::optional<bsp::Surface> usual) const;
+  [[nodiscard]] bool is_spawn(std::span<const std::string_view> nodes, bool usual) const;
 
  private:
   std::vector<std::pair<std::string, Kind>> rules_;

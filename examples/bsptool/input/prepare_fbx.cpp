@@ -59,10 +59,23 @@ std::optional<bsp::Error> check_fbx_records(std::string_view bytes) {
   return std::nullopt;
 }
 
+/// Refuses text whose brackets, outside quotes, nest deeper than `max_nesting`.
+std::optional<bsp::Error> check_nesting(std::string_view text) {
+  std::size_t depth = 0;
+  bool is_quoted = false;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const char c = text[i];
+    if (c == '"' || c == '\n') is_quoted = c == '"' && !is_quoted;
+    if (is_quoted && c == '\\') ++i;
+    if (!is_quoted && (c == '{' || c == '[') && ++depth > max_nesting) return too_deep();
+    if (!is_quoted && (c == '}' || c == ']') && depth > 0) --depth;
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
-std::optional<bsp::Error> prepare_fbx(std::string& bytes, Level& level) {
-  level.up_axis = 1;
+std::optional<bsp::Error> prepare_fbx(std::string& bytes) {
   if (bytes.starts_with(fbx_magic)) return check_fbx_records(bytes);
   std::string decoded;
   bytes = std::string(bsp::detail::decode_text(bytes, decoded));

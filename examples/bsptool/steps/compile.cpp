@@ -21,19 +21,21 @@ auto run_step(const char* label, unsigned threads, double& seconds, const Step& 
 
 bsp::Result<CompiledLevel> compile(Level level, const CompileSettings& settings) {
   Times times;
+  bsp::Mesh<float> mesh = flatten(level.scene);
   if (!level.map_polygons.empty()) {
     auto map = run_step("outside", settings.threads, times.outside, [&](const bsp::Execution& execution) {
       return bsp::without_outside<float>(
-          {.mesh = std::move(level.mesh), .polygons = std::move(level.map_polygons)},
+          {.mesh = std::move(mesh), .polygons = std::move(level.map_polygons)},
           {.inside = level.inside, .smallest_gap = settings.smallest_gap, .execution = execution});
     });
     if (!map) return map.error();
-    level.mesh = std::move(map->mesh);
+    mesh = std::move(map->mesh);
+    level.scene = scene_of(mesh);
     level.map_polygons = std::move(map->polygons);
   }
 
   auto tree = run_step("tree", settings.threads, times.tree, [&](const bsp::Execution& execution) {
-    return bsp::build_tree(level.mesh, {.execution = execution});
+    return bsp::build_tree(mesh, {.execution = execution});
   });
   if (!tree) return tree.error();
 
@@ -47,7 +49,7 @@ bsp::Result<CompiledLevel> compile(Level level, const CompileSettings& settings)
     return bsp::compute_pvs(*graph, {.quality = settings.quality, .execution = execution});
   });
   if (!pvs) return pvs.error();
-  return CompiledLevel{std::move(level), *tree, std::move(*graph), std::move(*pvs), times};
+  return CompiledLevel{std::move(level), std::move(mesh), *tree, std::move(*graph), std::move(*pvs), times};
 }
 
 }  // namespace bsptool

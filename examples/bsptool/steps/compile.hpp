@@ -22,6 +22,7 @@ struct Times {
 
 struct CompiledLevel {
   Level level;
+  bsp::Mesh<float> mesh;  ///< The level's scene, flattened. The tree's polygons are these.
   bsp::Tree<float> tree;
   bsp::CellGraph<float> graph;
   bsp::Pvs pvs;

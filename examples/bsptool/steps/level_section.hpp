@@ -19,12 +19,10 @@ struct Fields<bsptool::Light> : AsInMemory<48> {};
 template <>
 struct Fields<MapPolygon<float>> : AsInMemory<40> {};
 
+/// Textures are not saved.
 template <>
 struct Fields<bsptool::Material> {
-  static void each(auto& io, auto& material) {
-    auto& [name, diffuse, emission] = material;
-    io(name, diffuse, emission);
-  }
+  static void each(auto& io, auto& material) { io(material.name, material.diffuse, material.emission); }
 };
 
 template <>
@@ -39,24 +37,21 @@ struct Fields<MapEntity> {
   }
 };
 
-/// All but the mesh and the warnings.
+/// All but the scene, its names and textures, and the warnings.
 template <>
 struct Fields<bsptool::Level> {
   static void each(auto& io, auto& level) {
-    auto& [mesh, inside, materials, lights, entities, map_polygons, up_axis, warnings] = level;
-    io(inside, materials, lights, entities, map_polygons, up_axis);
+    io(level.inside, level.materials, level.lights, level.entities, level.map_polygons, level.up_axis);
   }
 };
 
+/// The scene is saved flattened, and so loads as one instance.
 template <>
 struct Sections<bsptool::Level> {
   static void write(std::vector<std::byte>& file, const bsptool::Level& level) {
-    Buckets<Vec3<float>> corners;
-    std::vector<Surface> surfaces;
-    for (PolygonId id = 0; id < level.mesh.size(); ++id) {
-      corners.push_back(level.mesh.corners(id));
-      surfaces.push_back(level.mesh.surface(id));
-    }
+    const Mesh<float> mesh = bsptool::flatten(level.scene);
+    const Buckets<Vec3<float>>& corners = internals(mesh).corners;
+    const std::vector<Surface> surfaces(internals(mesh).surfaces.begin(), internals(mesh).surfaces.end());
     write_section(file, name, sizeof(float), corners, surfaces, level);
   }
 
@@ -69,9 +64,11 @@ struct Sections<bsptool::Level> {
     if (!is_well_formed(corners) || corners.size() != surfaces.size()) {
       return in_section(name, {ErrorCode::invalid_file, "the polygons and their corners do not fit together"});
     }
-    for (PolygonId id = 0; id < surfaces.size(); ++id) level.mesh.add_polygon(corners[id], surfaces[id]);
-    if (std::optional<Error> error = validate(level.mesh)) return in_section(name, *error);
-    if (const char* fault = fault_of(level)) return in_section(name, {ErrorCode::invalid_file, fault});
+    Mesh<float> mesh;
+    for (PolygonId id = 0; id < surfaces.size(); ++id) mesh.add_polygon(corners[id], surfaces[id]);
+    if (std::optional<Error> error = validate(mesh)) return in_section(name, *error);
+    if (const char* fault = fault_of(level, mesh)) return in_section(name, {ErrorCode::invalid_file, fault});
+    level.scene = bsptool::scene_of(std::move(mesh));
     return level;
   }
 
@@ -79,12 +76,12 @@ struct Sections<bsptool::Level> {
   static constexpr std::string_view name = "LEVL";
 
   /// Null if the level is one that a reader could have given.
-  static const char* fault_of(const bsptool::Level& level) {
-    if (level.mesh.size() == 0) return "the level has no polygons";
-    for (PolygonId id = 0; id < level.mesh.size(); ++id) {
-      if (level.mesh.surface(id).tag >= level.materials.size()) return "a polygon's material does not exist";
+  static const char* fault_of(const bsptool::Level& level, const Mesh<float>& mesh) {
+    if (mesh.size() == 0) return "the level has no polygons";
+    for (PolygonId id = 0; id < mesh.size(); ++id) {
+      if (mesh.surface(id).tag >= level.materials.size()) return "a polygon's material does not exist";
     }
-    if (!level.map_polygons.empty() && level.map_polygons.size() != level.mesh.size()) {
+    if (!level.map_polygons.empty() && level.map_polygons.size() != mesh.size()) {
       return "only some polygons have an entity";
     }
     for (const MapPolygon<float>& polygon : level.map_polygons) {

@@ -53,7 +53,7 @@ void add_default_lights(const CompiledLevel& compiled, int up_axis, std::vector<
     std::size_t order;
   };
   std::vector<Lamp> wanted;
-  for (const auto& [polygon, point, normal] : spread_points(compiled.level.mesh, 20'000)) {
+  for (const auto& [polygon, point, normal] : spread_points(compiled.mesh, 20'000)) {
     if (normal.dot(up) < 0.7F) continue;
     const Vector start = point + up * (8 * tree.thickness());
     const auto roof = bsp::raycast(tree, {start, up}, bsp::mask::light);
@@ -130,7 +130,7 @@ bsp::Result<bsp::Lighting<float>> light_level(const CompiledLevel& compiled, con
 
 float exposure_of(const CompiledLevel& compiled, const bsp::Lighting<float>& lighting) {
   std::vector<float> levels;
-  for (const SurfacePoint& sample : spread_points(compiled.level.mesh, 4000)) {
+  for (const SurfacePoint& sample : spread_points(compiled.mesh, 4000)) {
     const float level = lighting.radiosity(sample.polygon, sample.point).mean();
     if (level > 1e-30F) levels.push_back(level);
   }

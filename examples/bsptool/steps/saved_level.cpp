@@ -24,14 +24,14 @@ bool copy_lighting(const SavedFile& from, std::vector<std::byte>& to) {
 
 /// Commands index each part with the ids of the others.
 bool belong_together(const CompiledLevel& compiled) {
-  const auto& [level, tree, graph, pvs, times, lighting] = compiled;
+  const auto& [level, mesh, tree, graph, pvs, times, lighting] = compiled;
   if (graph.fingerprint() != tree.fingerprint() || graph.cell_count() != tree.cell_count() ||
       pvs.fingerprint() != tree.fingerprint() || pvs.cell_count() != tree.cell_count() ||
-      level.mesh.size() != tree.polygon_count()) {
+      mesh.size() != tree.polygon_count()) {
     return false;
   }
-  for (bsp::PolygonId id = 0; id < level.mesh.size(); ++id) {
-    if (level.mesh.surface(id) != tree.surface(id)) return false;
+  for (bsp::PolygonId id = 0; id < mesh.size(); ++id) {
+    if (mesh.surface(id) != tree.surface(id)) return false;
   }
   for (bsp::CellId cell = 0; cell < tree.cell_count(); ++cell) {
     if (graph.is_playable(cell) != pvs.is_playable(cell)) return false;
@@ -66,7 +66,8 @@ bsp::Result<CompiledLevel> load_level(std::span<const std::byte> bytes) {
   auto pvs = Sections<bsp::Pvs>::read(*file);
   if (!pvs) return pvs.error();
 
-  CompiledLevel compiled = {std::move(*level), *tree, std::move(*graph), std::move(*pvs)};
+  bsp::Mesh<float> mesh = flatten(level->scene);
+  CompiledLevel compiled = {std::move(*level), std::move(mesh), *tree, std::move(*graph), std::move(*pvs)};
   if (!belong_together(compiled)) {
     return bsp::Error{bsp::ErrorCode::invalid_file, "the mesh, tree, cell graph and PVS are not of one level"};
   }

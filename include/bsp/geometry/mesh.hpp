@@ -73,6 +73,8 @@ class Mesh {
 
   /// @private
   friend const detail::MeshData<S>& internals(const Mesh& mesh) noexcept { return mesh.data_; }
+  /// @private
+  friend detail::MeshData<S>& mutable_internals(Mesh& mesh) noexcept { return mesh.data_; }
 
  private:
   template <PointLike P>

@@ -19,6 +19,11 @@ struct MeshData {
   Array<Surface> surfaces = {};
   std::string fault = {};  ///< The first bad index or coordinate, with its polygon. Empty if there is none.
 
+  void reserve(std::size_t polygon_count, std::size_t corner_count) {
+    corners.starts.reserve(polygon_count + 1);
+    corners.values.reserve(corner_count);
+    surfaces.reserve(polygon_count);
+  }
   void add_corner(const Vec3<S>& corner);
   /// Adds a corner at the origin in its place. A negative index is in two's complement.
   void add_bad_index(bool is_negative, std::uint64_t index, std::size_t point_count);

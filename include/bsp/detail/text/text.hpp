@@ -28,8 +28,7 @@ namespace bsp::detail::inline BSP_ISA {
 }
 
 /// A user's text for a message: in quotes, short, and on one line.
-[[nodiscard]] inline std::string excerpt_of(std::string_view text) {
-  constexpr std::size_t most = 40;
+[[nodiscard]] inline std::string excerpt_of(std::string_view text, std::size_t most = 40) {
   std::string shown(text.substr(0, most));
   std::ranges::replace_if(shown, [](char c) { return is_blank(c) || c == '\x7F'; }, ' ');
   return "'" + shown + (text.size() > most ? "...'" : "'");

@@ -1,0 +1,86 @@
+// Instances, materials and textures of the formats other than glTF.
+#include <algorithm>
+#include <bit>
+
+#include "bsptool/binary_fbx.hpp"
+#include "bsptool/with_files.hpp"
+
+namespace tool_test {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+class SceneFile : public WithFiles {};
+
+TEST_F(SceneFile, EachObjObjectOrGroupIsAnInstance) {
+  const bsptool::Level level =
+      level_of("a.obj", cube_obj + "o desk\ng top\nf 1 2 3\ng legs\nf 1 2 3\nf 2 3 4\no spawn\nf 1 3 7\n");
+  EXPECT_THAT(level.instance_names, ElementsAre("", "top", "legs"));
+  EXPECT_EQ(level.scene.mesh(level.scene.mesh_of(2)).size(), 2U);
+  EXPECT_THAT(level.inside, ElementsAre(bsptool::Vector(1.5F, 0.5F, 0.5F)));
+}
+
+TEST_F(SceneFile, FbxModelsShareTheirGeometry) {
+  const bsptool::Level level = level_of("a.fbx", binary_fbx_cube(3));
+  EXPECT_EQ(level.scene.mesh_count(), 1U);
+  EXPECT_THAT(level.instance_names, ElementsAre("cube0", "cube1", "cube2"));
+}
+
+TEST_F(SceneFile, AnMtlMaterialThatCanBeSeenThroughNeverHides) {
+  bsptool::NameRules rules;
+  EXPECT_FALSE(rules.add("*=structure"));
+  const auto role_of = [&](const std::string& statements) {
+    write("a.mtl", "newmtl wall\n" + statements);
+    return level_of("a.obj", "mtllib a.mtl\nusemtl wall\n" + cube_obj, rules).scene.mesh(0).surface(0).role;
+  };
+  for (const char* clear : {"d 0.99", "d 0,5", "d -halo 0.5", "Tr 0.25", "map_d holes.png\nd 1", "d 0.5\nTr 0"}) {
+    EXPECT_EQ(role_of(clear), bsp::Role::detail) << clear;
+  }
+  for (const char* solid : {"", "d 1.0", "Tr 0", "Tr 1\nd 1", "d 1\nTr 1", "d none"}) {
+    EXPECT_EQ(role_of(solid), bsp::Role::structure) << solid;
+  }
+}
+
+TEST_F(SceneFile, ObjReadsEveryMaterialFileAndWarnsOfAMissingOne) {
+  write("one.mtl", "newmtl a\nKd 1 0 0\n");
+  write("two.mtl", "newmtl b\nKd 0.5\nKe 1 two 3\n");
+  const bsptool::Level level = level_of("a.obj", "mtllib one.mtl gone.mtl two.mtl\n" + cube_obj);
+  EXPECT_EQ(level.materials.at(1).diffuse, bsptool::Vector(1, 0, 0));
+  EXPECT_EQ(level.materials.at(2).diffuse, bsptool::Vector(0.5F, 0.5F, 0.5F));
+  EXPECT_THAT(level.warnings, ElementsAre(HasSubstr("'two.mtl': line 3"), HasSubstr("'gone.mtl'")));
+}
+
+TEST_F(SceneFile, ObjTexturesAreReadOnRequest) {
+  write("a.mtl", "newmtl brick\nKd 1 1 1\nmap_Kd -o 0 0 0 -clamp off C:\\art\\red brick.png\n");
+  write("red brick.png", "picture");
+  const std::string obj = "mtllib a.mtl\n" + cube_obj + "vt 0 0\nvt 2 0.25\nusemtl brick\nf 1/1 2/2/1 3/-1\n";
+  const bsptool::Level plain = level_of("a.obj", obj);
+  EXPECT_TRUE(plain.uvs.at(0).empty() && plain.images.at(0).empty() && !plain.materials.at(1).diffuse);
+
+  const bsptool::Level level = bsptool::read_level(path_of("a.obj"), {}, {.textures = true}).value();
+  EXPECT_EQ(level.images.at(level.materials.at(1).image).size(), 7U);
+  using Uv = bsp::Vec2<float>;
+  ASSERT_EQ(level.uvs.at(0).size(), 27U);
+  EXPECT_THAT(std::vector(level.uvs[0].begin() + 24, level.uvs[0].end()),
+              ElementsAre(Uv(0, 1), Uv(2, 0.75F), Uv(2, 0.75F)));
+}
+
+TEST_F(SceneFile, PlyMayBeBigEndianWithStripsAndOtherProperties) {
+  std::string ply =
+      "ply\nformat binary_big_endian 1.0\nelement vertex 4\nproperty short z\nproperty uchar red\nproperty char y\n"
+      "property double x\nelement tristrips 1\nproperty list uchar char vertex_indices\nend_header\n";
+  for (int i = 0; i < 4; ++i) {
+    auto x = std::bit_cast<std::array<char, 8>>(static_cast<double>(i % 2));
+    if (std::endian::native == std::endian::little) std::ranges::reverse(x);
+    ply.append({1, 2, 9, static_cast<char>(i / 2)}).append(x.data(), x.size());
+  }
+  const bsp::Mesh<float> mesh = level_of("a.ply", ply + std::string({8, 0, 1, 2, 3, '\xFF', 3, 2, 1})).scene.mesh(0);
+  using bsptool::Vector;
+  ASSERT_EQ(mesh.size(), 3U);
+  EXPECT_TRUE(std::ranges::equal(mesh.corners(1), std::vector<Vector>({{0, 1, 258}, {1, 0, 258}, {1, 1, 258}})));
+  EXPECT_THAT(error_of("a.ply", ply + std::string({3, 0, 1, 4})), HasSubstr("tristrips 0: index 4 is out of range"));
+}
+
+}  // namespace
+}  // namespace tool_test
