@@ -17,8 +17,8 @@
 
 #include "levels/furnished.hpp"
 
-#define STB_IMAGE_WRITE_IMPLEMENTATION
-#define STB_IMAGE_WRITE_STATIC
+#define STB_IMAGE_WRITE_IMPLEMENTATION  // NOLINT(readability-identifier-naming)
+#define STB_IMAGE_WRITE_STATIC          // NOLINT(readability-identifier-naming)
 #include <stb/stb_image_write.h>
 
 namespace levels {
