@@ -1,7 +1,8 @@
 # Sourced by cmake/bootstrap.sh and .ci/run. The names are Debian's.
 
+gltf_packages="libtinygltf-dev libdraco-dev libmeshoptimizer-dev"
 build_packages="g++ cmake ninja-build libeigen3-dev libassimp-dev libcli11-dev nlohmann-json3-dev libstb-dev
-  libgtest-dev libgmock-dev libbenchmark-dev libenet-dev libglm-dev libtinygltf-dev libdraco-dev libmeshoptimizer-dev"
+  libgtest-dev libgmock-dev libbenchmark-dev libenet-dev libglm-dev $gltf_packages"
 viewer_packages="libsdl2-dev libgl1 libgl1-mesa-dri"
 
 # need PACKAGE...

@@ -99,6 +99,10 @@ check_install() {
   configure -DCMAKE_PREFIX_PATH="$PWD/moved"
   $quick || build_and_run game
   build_and_run compiled_game
+  if ! $quick; then
+    ninja -C project gltf_reader
+    project/gltf_reader "$bsp/tests/toolchains/two_tiles.gltf" | grep -x '2 instances of 1 meshes'
+  fi
 
   "${compile[@]}" -DBSP_SEPARATE_COMPILATION "${with_copied_folder[@]}" project/libbsp_compiled.a -o game
   ./game | expect_the_answer

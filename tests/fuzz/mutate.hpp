@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include "bsp/core.hpp"
+#include "bsp/detail/core/index_range.hpp"
 #include "bsp/detail/core/random.hpp"
 
 namespace fuzz {

@@ -66,6 +66,18 @@ check_foreign_macros() {
   done
 }
 
+# The glTF reader's templates, with both decoders and after other people's macros.
+check_gltf_header() {
+  clang++-19 "${strict[@]}" "${after_macros[@]}" -DBSP_GLTF_DRACO -DBSP_GLTF_MESHOPT -fsyntax-only "$here/gltf.cpp"
+}
+
+# The glTF reader with no decoder, in the file in which a user compiles tinygltf.
+check_own_tinygltf() {
+  g++ "${strict[@]}" -DTINYGLTF_{IMPLEMENTATION,NO_STB_IMAGE,NO_STB_IMAGE_WRITE} -include tiny_gltf.h "$here/gltf.cpp" \
+    -pthread -o reader
+  ./reader "$here/two_tiles.gltf" | grep -x '2 instances of 1 meshes'
+}
+
 # One program, of which one file is built for AVX2. The other is not optimised, so it calls every function that the
 # linker could take from the first. That also makes it the test of a small stack.
 check_mixed_flags() {

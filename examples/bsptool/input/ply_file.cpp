@@ -3,7 +3,6 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
-#include <cstring>
 #include <utility>
 #include <vector>
 
@@ -220,7 +219,7 @@ class PlyReader {
       fail_at_end();
       return 0;
     }
-    std::memcpy(bytes.data(), body_.data(), sizeof(T));
+    std::copy_n(body_.begin(), sizeof(T), bytes.begin());
     body_.remove_prefix(sizeof(T));
     if (is_swapped_) std::ranges::reverse(bytes);
     return std::bit_cast<T>(bytes);

@@ -139,7 +139,7 @@ class Document {
   }
 
   /// Returns tinygltf's complaint, if it has one.
-  std::optional<std::string> load(std::string_view json) {
+  std::optional<std::string> load(const std::string& json) {
     std::string errors;
     std::string warnings;
     tinygltf::TinyGLTF loader;
