@@ -13,10 +13,10 @@ TEST_F(ReadGltf, AMeshIsStoredAgainOnlyWhereItDiffers) {
       {"mesh": 1, "extensions": {"KHR_node_visibility": {"visible": false}}}])");
   file.set("/meshes", R"([{}, {"name": "tile", "primitives": [{"attributes": {"POSITION": 0}}]}])");
   const bsp::Gltf<> gltf = read(file);
-  std::vector<std::string> instances;
+  std::vector<std::string> instances(gltf.scene.instance_count());
   for (bsp::InstanceId id = 0; id < gltf.scene.instance_count(); ++id) {
-    instances.push_back(gltf.instances.at(id).name + std::to_string(gltf.instances.at(id).node) + " of " +
-                        std::to_string(gltf.scene.mesh_of(id)));
+    instances[id] = gltf.instances.at(id).name + std::to_string(gltf.instances.at(id).node) + " of " +
+                    std::to_string(gltf.scene.mesh_of(id));
   }
   EXPECT_THAT(instances, ElementsAre("hall1 of 0", "left2 of 0", "prop3 of 1", "hall4 of 2"));
   EXPECT_TRUE(gltf.meshes.at(2).name == "tile" && gltf.meshes.at(2).source == 1);
@@ -167,8 +167,8 @@ TEST_F(ReadGltf, TexturesAreReadOnRequest) {
   const bsp::Gltf<> plain = read(file);
   EXPECT_TRUE(plain.meshes.at(0).uvs.empty() && plain.images.at(0).empty() && plain.warnings.empty());
   const bsp::Gltf<> gltf = read(file, {.textures = true});
-  std::vector<std::string> images;
-  for (std::size_t tag = 0; tag < 4; ++tag) images.push_back(bytes_of(gltf.images.at(gltf.materials.at(tag).image)));
+  std::vector<std::string> images(4);
+  for (std::size_t tag = 0; tag < 4; ++tag) images[tag] = bytes_of(gltf.images.at(gltf.materials.at(tag).image));
   EXPECT_THAT(images, ElementsAre("ABC", "beside", "", "held"));
   EXPECT_THAT(gltf.warnings, ElementsAre(HasSubstr("image 2: 'gone.png': cannot read")));
   using Uv = bsp::Vec2<float>;
