@@ -12,5 +12,6 @@
 #include "bsp/portals.hpp"
 #include "bsp/query.hpp"
 #include "bsp/rendering.hpp"
+#include "bsp/scene.hpp"
 #include "bsp/tree.hpp"
 #include "bsp/visibility.hpp"

@@ -9,7 +9,9 @@
 
 #include "bsp/bsp.hpp"
 #include "bsp/detail/instances/collision.hpp"
+#include "bsp/detail/instances/compile.hpp"
 #include "bsp/detail/instances/io.hpp"
+#include "bsp/detail/instances/level.hpp"
 #include "bsp/detail/instances/lighting.hpp"
 #include "bsp/detail/instances/network.hpp"
 #include "bsp/detail/instances/portals.hpp"

@@ -10,7 +10,7 @@
 #include "bsp/io/quake_map.hpp"
 #include "bsp/io/save.hpp"
 #include "bsp/lighting/lighting.hpp"
-#include "bsp/portals.hpp"
+#include "bsp/scene.hpp"
 #include "bsp/visibility/pvs.hpp"
 
 #if !defined(BSP_SEPARATE_COMPILATION)

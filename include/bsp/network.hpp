@@ -14,6 +14,7 @@
 #include "bsp/visibility/pvs.hpp"
 
 #if !defined(BSP_SEPARATE_COMPILATION)
+#include "bsp/detail/level/definitions.hpp"
 #include "bsp/detail/network/definitions.hpp"
 #include "bsp/detail/portals/graph_definitions.hpp"
 #include "bsp/detail/pvs/validator.hpp"

@@ -15,6 +15,7 @@
 #include "bsp/rendering/cull_spans.hpp"
 #include "bsp/rendering/draw_list.hpp"
 #include "bsp/rendering/draw_range.hpp"
+#include "bsp/rendering/instances.hpp"
 #include "bsp/rendering/objects.hpp"
 #include "bsp/rendering/render_mesh.hpp"
 #include "bsp/rendering/views.hpp"
@@ -23,6 +24,8 @@
 
 #if !defined(BSP_SEPARATE_COMPILATION)
 #include "bsp/detail/culling/definitions.hpp"
+#include "bsp/detail/culling/level_definitions.hpp"
+#include "bsp/detail/level/definitions.hpp"
 #include "bsp/detail/portals/graph_definitions.hpp"
 #include "bsp/detail/pvs/validator.hpp"
 #include "bsp/detail/render_mesh/definitions.hpp"

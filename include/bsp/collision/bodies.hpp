@@ -38,7 +38,7 @@ class BodyWorkspace {
 /// Advances every body by `seconds`, sliding along the level and along each other; movers push them. A body with a
 /// radius that is not positive, or a position that is not finite, is ignored. One whose mass is not positive, or whose
 /// velocity or force is not finite, stays where it is and stops the others.
-template <TreeOrWorld T, Filter F = const Mask&>
+template <TreeOrWorld T, FilterFor<T> F = const Mask&>
 BSP_THIN void step_bodies(const T& where, std::span<Body<typename T::Scalar>> bodies, typename T::Scalar seconds,
                           BodyWorkspace& workspace, const BodyOptions<typename T::Scalar>& options = {},
                           F&& filter = mask::bodies) {

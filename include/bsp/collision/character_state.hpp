@@ -66,6 +66,7 @@ struct CharacterState {
   std::uint32_t ground_mover = no_id;
   bool hit_ceiling = false;  ///< Whether something overhead stopped it from rising in the last step.
   bool crushed = false;      ///< Whether it overlaps something and has no room to get out, as under a closing door.
+  InstanceId ground_instance = no_id;  ///< In a `Level`, whose polygon it stands on.
 
   friend bool operator==(const CharacterState&, const CharacterState&) = default;
 };

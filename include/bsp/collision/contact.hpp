@@ -16,6 +16,7 @@ struct Contact {
   PolygonId polygon = no_id;    ///< Of the level, or of the mover's own tree.
   S depth = 0;                  ///< The penetration depth along `normal`.
   std::uint32_t mover = no_id;  ///< An index into the world's movers, or `no_id` for the level.
+  InstanceId instance = no_id;  ///< In a `Level`, whose polygon it is.
 };
 
 }  // namespace bsp

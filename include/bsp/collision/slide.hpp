@@ -38,7 +38,7 @@ class SlideResult {
 /// Moves an ellipsoid as far as it can, along whatever it meets. A body that starts overlapping, or within its skin, is
 /// first pushed clear as far as there is room. It stays where it is if the motion is zero, if a radius is not positive,
 /// or if a number is not finite.
-template <TreeOrWorld T, Filter F = const Mask&>
+template <TreeOrWorld T, FilterFor<T> F = const Mask&>
 [[nodiscard]] BSP_THIN SlideResult<typename T::Scalar> slide(const T& where, const Ellipsoid<typename T::Scalar>& body,
                                                              const Vec3<typename T::Scalar>& motion,
                                                              const SlideOptions<typename T::Scalar>& options = {},

@@ -10,7 +10,7 @@ namespace bsp {
 /// The exact first contact of a moving ellipsoid with a face, edge or corner, from either side. A body that starts
 /// touching or overlapping is stopped only by moving deeper. There is no contact if the motion is zero, if a radius is
 /// not positive, or if a number is not finite.
-template <TreeOrWorld T, Filter F = const Mask&>
+template <TreeOrWorld T, FilterFor<T> F = const Mask&>
 [[nodiscard]] BSP_THIN std::optional<Contact<typename T::Scalar>> sweep(const T& where,
                                                                         const Ellipsoid<typename T::Scalar>& body,
                                                                         const Vec3<typename T::Scalar>& motion,
@@ -21,7 +21,7 @@ template <TreeOrWorld T, Filter F = const Mask&>
 
 /// Sweeps each body by its own motion.
 /// @pre `motions` and `contacts` are at least as long as `bodies`.
-template <TreeOrWorld T, Filter F = const Mask&>
+template <TreeOrWorld T, FilterFor<T> F = const Mask&>
 BSP_THIN void sweep_many(const T& where, std::span<const Ellipsoid<typename T::Scalar>> bodies,
                          std::span<const Vec3<typename T::Scalar>> motions,
                          std::span<std::optional<Contact<typename T::Scalar>>> contacts, F&& filter = mask::bodies) {
@@ -32,7 +32,7 @@ BSP_THIN void sweep_many(const T& where, std::span<const Ellipsoid<typename T::S
 /// The contact with the polygon that penetrates an ellipsoid deepest. Moving by `depth` along `normal` separates them.
 /// In a corner, ask again for the next one. There is no contact if a radius is not positive, or if a number is not
 /// finite.
-template <TreeOrWorld T, Filter F = const Mask&>
+template <TreeOrWorld T, FilterFor<T> F = const Mask&>
 [[nodiscard]] BSP_THIN std::optional<Contact<typename T::Scalar>> overlap(const T& where,
                                                                           const Ellipsoid<typename T::Scalar>& body,
                                                                           F&& filter = mask::bodies) {

@@ -10,6 +10,7 @@
 #include "bsp/detail/collision/api.hpp"
 #include "bsp/query/filter.hpp"
 #include "bsp/query/hit.hpp"
+#include "bsp/scene/level.hpp"
 #include "bsp/tree/tree.hpp"
 
 namespace bsp {
@@ -53,8 +54,8 @@ Mover(const T&) -> Mover<ScalarOf<T>>;
 template <AnyTree T>
 Mover(const T&, const Pose<ScalarOf<T>>&) -> Mover<ScalarOf<T>>;
 
-/// A view of a level and its movers, which collision queries and rays take in place of a tree. A filter's mask applies
-/// to all of them; a filter's function is asked only about the level's polygons.
+/// A view of a level and its movers, which collision queries and rays take in place of a tree or a `Level`. A filter's
+/// mask applies to all of them; a filter's function is asked only about the level's polygons.
 template <bsp::Scalar S = float>
 class World {
  public:
@@ -70,12 +71,22 @@ class World {
     requires(!std::ranges::borrowed_range<Movers>)
   World(const T& level, Movers&& movers) = delete;
 
+  explicit World(const Level<S>& level, std::span<const Mover<S>> movers = {}) noexcept
+      : data_(internals(level).tree.get()), level_(&internals(level)), movers_(movers) {}
+  explicit World(const Level<S>&& level, std::span<const Mover<S>> movers = {}) = delete;
+  template <std::ranges::contiguous_range Movers>
+    requires(!std::ranges::borrowed_range<Movers>)
+  World(const Level<S>& level, Movers&& movers) = delete;
+
   [[nodiscard]] std::span<const Mover<S>> movers() const noexcept { return movers_; }
   /// @private
   friend const detail::TreeData<S>& tree_data(const World& world) noexcept { return *world.data_; }
+  /// @private Null in the world of a tree.
+  friend const detail::LevelData<S>* level_data(const World& world) noexcept { return world.level_; }
 
  private:
   const detail::TreeData<S>* data_;
+  const detail::LevelData<S>* level_ = nullptr;
   std::span<const Mover<S>> movers_;
 };
 
@@ -83,26 +94,33 @@ template <AnyTree T>
 World(const T&) -> World<ScalarOf<T>>;
 template <AnyTree T, class Movers>
 World(const T&, Movers&&) -> World<ScalarOf<T>>;
+template <Scalar S, class Movers>
+World(const Level<S>&, Movers&&) -> World<S>;
 
-/// What bodies move in: a `Tree` with any policies, or a `World`.
+/// What bodies move in: a `Tree` with any policies, a `Level` or a `World`.
 template <class T>
-concept TreeOrWorld = AnyTree<T> || std::same_as<T, World<typename T::Scalar>>;
+concept TreeOrWorld = AnyTree<T> || AnyLevel<T> || std::same_as<T, World<typename T::Scalar>>;
+
+/// A `Filter` for a tree, a `LevelFilter` for a level, and either for a world.
+template <class F, class T>
+concept FilterFor = (Filter<F> && !AnyLevel<T>) || (LevelFilter<F> && !AnyTree<T>);
 
 /// Where a ray meets a `World`.
 template <Scalar S = float>
 struct WorldHit : Hit<S> {
   std::uint32_t mover = no_id;  ///< An index into the world's movers, or `no_id` for the level.
+  InstanceId instance = no_id;  ///< In a `Level`, whose polygon it is.
 };
 
 /// The first polygon of the level or of a mover that a ray meets.
-template <Scalar S, Filter F = const Mask&>
+template <Scalar S, FilterFor<World<S>> F = const Mask&>
 [[nodiscard]] BSP_THIN std::optional<WorldHit<S>> raycast(const World<S>& world, const detail::NonDeduced<Ray<S>>& ray,
                                                           F&& filter = mask::rays) {
   return detail::CollisionApi<S>::raycast(world, ray, detail::WorldFilter(filter, mask::rays));
 }
 
 /// Whether no polygon of the level or of a mover is between two points.
-template <Scalar S, Filter F = const Mask&>
+template <Scalar S, FilterFor<World<S>> F = const Mask&>
 [[nodiscard]] BSP_THIN bool line_of_sight(const World<S>& world, const detail::NonDeduced<Vec3<S>>& from,
                                           const detail::NonDeduced<Vec3<S>>& to, F&& filter = mask::sight) {
   return detail::CollisionApi<S>::line_of_sight(world, from, to, detail::WorldFilter(filter, mask::sight));

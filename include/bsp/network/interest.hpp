@@ -5,6 +5,7 @@
 #include <span>
 
 #include "bsp/detail/network/api.hpp"
+#include "bsp/scene/level.hpp"
 #include "bsp/tree/tree.hpp"
 
 namespace bsp {
@@ -13,9 +14,10 @@ namespace bsp {
 /// both reaches; with no reach, only if `may_see` allows. What cannot be placed is never hidden: a viewer with an eye
 /// outside playable space gets every entity, and a box that is empty, has a NaN or touches no playable cell goes to
 /// all. One thread at a time may change it. It allocates only when it holds more than it ever did.
-template <AnyTree T>
+template <class T>
+  requires AnyTree<T> || AnyLevel<T>
 class Interest {
-  using S = ScalarOf<T>;
+  using S = typename T::Scalar;
   using Api = detail::InterestApi<S>;
   using State = detail::network::InterestState<S>;
   using Lists = detail::InterestLists;
@@ -24,7 +26,13 @@ class Interest {
   /// The three must stay in place while this lives; any number of matches may share them. If they were not made from
   /// one tree, nothing is hidden.
   Interest(const T& tree, const CellGraph<S>& graph, const Pvs& pvs, const InterestOptions& options = {})
-      : state_(Api::create(internals(tree), graph, pvs, options)) {}
+    requires AnyTree<T>
+      : state_(Api::create({&internals(tree), nullptr, &graph, &pvs}, options)) {}
+  /// The level must stay in place while this lives; any number of matches may share it.
+  explicit Interest(const T& level, const InterestOptions& options = {})
+    requires AnyLevel<T>
+      : state_(Api::create({internals(level).tree.get(), &internals(level), &level.graph(), &level.pvs()}, options)) {}
+  explicit Interest(const T&&, const InterestOptions& = {}) = delete;
   Interest(const T&&, const CellGraph<S>&, const Pvs&, const InterestOptions& = {}) = delete;
   Interest(const T&, const CellGraph<S>&&, const Pvs&, const InterestOptions& = {}) = delete;
   Interest(const T&, const CellGraph<S>&, const Pvs&&, const InterestOptions& = {}) = delete;
@@ -39,10 +47,23 @@ class Interest {
   void set_viewer(ViewerId id, const Viewer<S>& viewer) { Api::set_viewer(state(), id, viewer); }
   /// Forgets it and its lists at once. An unknown id is ignored.
   void remove_viewer(ViewerId id) { Api::remove_viewer(state(), id); }
-  /// Stops sight and sound at a `Role::portal` polygon. Doors start open. Any other id is ignored.
-  void close_door(PolygonId polygon) noexcept { Api::set_door(state(), polygon, true); }
+  /// Stops sight and sound at a `Role::portal` polygon. Doors start open. Any other id is ignored. In a level, it is
+  /// that polygon of every instance.
+  void close_door(PolygonId polygon) noexcept { Api::set_door(state(), {no_id, polygon}, true); }
   /// Call it one latency before the door starts to open, so that what is behind it arrives in time.
-  void open_door(PolygonId polygon) noexcept { Api::set_door(state(), polygon, false); }
+  void open_door(PolygonId polygon) noexcept { Api::set_door(state(), {no_id, polygon}, false); }
+
+  /// The same for one instance of a level.
+  void close_door(InstanceId instance, PolygonId polygon) noexcept
+    requires AnyLevel<T>
+  {
+    Api::set_door(state(), {instance, polygon}, true);
+  }
+  void open_door(InstanceId instance, PolygonId polygon) noexcept
+    requires AnyLevel<T>
+  {
+    Api::set_door(state(), {instance, polygon}, false);
+  }
 
   /// Recomputes the lists, and invalidates the spans returned earlier.
   void update() { Api::update(state()); }

@@ -15,6 +15,7 @@ struct Portal {
   Plane<S> plane = {Vec3<S>(0, 0, 0), S(0)};
   std::vector<Vec3<S>> corners = {};  ///< Counter-clockwise, seen from the front.
   PolygonId polygon = no_id;          ///< The `Role::portal` polygon that it lies in, if any.
+  InstanceId instance = no_id;        ///< In a `Level`, whose polygon that is.
 };
 
 }  // namespace bsp

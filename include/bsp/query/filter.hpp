@@ -12,4 +12,8 @@ namespace bsp {
 template <class F>
 concept Filter = std::convertible_to<F, Mask> || std::predicate<F&, PolygonId>;
 
+/// The same for a `Level`, where a function is a `bool(InstanceId, PolygonId)`.
+template <class F>
+concept LevelFilter = std::convertible_to<F, Mask> || std::predicate<F&, InstanceId, PolygonId>;
+
 }  // namespace bsp

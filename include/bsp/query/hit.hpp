@@ -15,4 +15,10 @@ struct Hit {
   bool front = false;  ///< Whether the ray met the polygon's front.
 };
 
+/// Where a ray meets a `Level`. `polygon` counts within the instance's mesh.
+template <Scalar S = float>
+struct LevelHit : Hit<S> {
+  InstanceId instance = no_id;
+};
+
 }  // namespace bsp

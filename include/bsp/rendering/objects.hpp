@@ -38,11 +38,7 @@ template <AnyTree T, ObjectBounds<ScalarOf<T>> Bounds>
 template <AnyTree T, std::ranges::input_range Objects, std::invocable<std::size_t> Fn>
   requires ObjectBounds<std::ranges::range_value_t<Objects>, ScalarOf<T>>
 BSP_THIN void for_each_visible_object(const T& tree, const Workspace& workspace, Objects&& objects, Fn&& fn) {
-  std::size_t count = 0;
-  for (const auto& bounds : objects) {
-    const std::size_t index = count++;
-    if (is_in_view(tree, workspace, bounds) && !detail::call_and_continue(fn, index)) return;
-  }
+  detail::for_each_index_if(objects, [&](const auto& bounds) { return is_in_view(tree, workspace, bounds); }, fn);
 }
 
 }  // namespace bsp

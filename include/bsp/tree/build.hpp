@@ -17,15 +17,9 @@ struct BuildOptions {
 /// not finite, past the limits in docs/limits.md, and when it is cancelled.
 template <AnyTree T>
 [[nodiscard]] BSP_THIN Result<T> build_tree(const Mesh<ScalarOf<T>>& mesh, const BuildOptions<T>& options = {}) {
-  using S = ScalarOf<T>;
-  const auto thickness = [&](const Box<S>& scene) { return static_cast<S>(options.epsilon.thickness(scene)); };
-  const auto choose = [&](const detail::SplitInput& input) {
-    return detail::to_decision<S>(options.split.choose(SplitContext<S>(input)));
-  };
-  detail::BuildRules<S> rules = {thickness, choose, detail::format_of<T>, options.tables};
-  if constexpr (requires { options.split.divides_open_space; })
-    rules.divides_open_space = options.split.divides_open_space;
-  return detail::to_result<T>(detail::BuildApi<S>::build(mesh, rules, options.execution));
+  return detail::with_rules(options, [&](const detail::BuildRules<ScalarOf<T>>& rules) {
+    return detail::to_result<T>(detail::BuildApi<ScalarOf<T>>::build(mesh, rules, options.execution));
+  });
 }
 
 /// Builds a tree with the default policies.

@@ -52,7 +52,7 @@ class TreeBuilder {
   [[nodiscard]] std::optional<Error> make_nodes() {
     Array<BuildFragment> fragments = make_fragments();
     const Bounds region = to_double(data_.region);
-    const std::size_t max_cuts = max_cuts_for(fragments.size());
+    const std::size_t max_cuts = rules_.max_cuts != 0 ? rules_.max_cuts : max_cuts_for(fragments.size());
     NodeSplitter splitter(
         {data_.tolerances, round_plane<S>, rules_.choose, max_cuts, rules_.divides_open_space}, soup_.parts,
         PlaneSharer::share(fragments, soup_, region.center(), data_.tolerances, round_plane<S>, pool_), pool_);
@@ -74,7 +74,7 @@ class TreeBuilder {
 
     lay_out_nodes(root);
     FragmentPlacer<S>::place(data_, soup_, unplaced(splitter), rules_.format, pool_);
-    if (pool_.poll()) data_.fingerprint = fingerprint();
+    if (pool_.poll()) data_.fingerprint = rules_.given_planes.empty() ? fingerprint() : rules_.given_fingerprint;
     return std::nullopt;
   }
 
@@ -95,9 +95,22 @@ class TreeBuilder {
     return 1024 + 4 * static_cast<double>(fragment_count);
   }
 
+  void split_by_given_planes(NodeSplitter& splitter, BuildNode& root, const Polyhedron& region) {
+    Array<std::pair<BuildNode*, Polyhedron>> open = {{&root, region}};
+    for (const Halfspace& plane : rules_.given_planes) {
+      auto [node, shape] = std::move(open.back());
+      open.pop_back();
+      if (plane.normal == Point()) continue;
+      const Halfspace rounded = round_plane<S>(plane, node->region.is_empty() ? Point() : node->region.center());
+      std::array<Polyhedron, 2> halves = splitter.split(splitter.workers()[0], *node, std::move(shape), rounded);
+      for (const std::size_t side : {1U, 0U}) open.emplace_back(node->children[side], std::move(halves[side]));
+    }
+  }
+
   BuildNode& grow_structure(NodeSplitter& splitter, const Bounds& region, Array<BuildFragment> fragments) {
     Polyhedron cell = Polyhedron::of_box(region);
     BuildNode& root = *splitter.add_leaf(splitter.workers()[0], cell, true);
+    if (!rules_.given_planes.empty()) split_by_given_planes(splitter, root, cell);
     if (fragments.empty()) return root;
     double area = 0;
     for (const BuildFragment& fragment : fragments)

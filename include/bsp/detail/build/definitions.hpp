@@ -11,7 +11,7 @@ namespace bsp::detail::inline BSP_ISA {
 template <Scalar S>
 Result<SharedTree<S>> BuildApi<S>::build(const Mesh<S>& mesh, const BuildRules<S>& rules, const Execution& execution) {
   if (std::optional<Error> error = check_limits(mesh)) return std::move(*error);
-  Aabb<S> scene = scene_box(mesh);
+  Aabb<S> scene = rules.given_scene.is_empty() ? scene_box(mesh) : rules.given_scene;
   if (scene.is_empty()) scene = Aabb<S>(Vector3<S>()).grown(S(0.5));
   S thickness = rules.thickness(scene.template as<S>());
   const auto read = [&](PolygonId polygon, Winding& corners) {

@@ -23,6 +23,7 @@ struct BvhItem {
   S high[4];
   std::uint32_t id;
 
+  BvhItem() = default;
   BvhItem(const Aabb<S>& box, std::uint32_t number) : id(number) {
     for (int axis = 0; axis < 4; ++axis) {
       low[axis] = axis < 3 ? box.min()[axis] : 0;
@@ -41,41 +42,63 @@ class BvhBuilder {
   [[nodiscard]] static Bvh<S> build(Items items, std::size_t leaf_size, FunctionRef<std::uint32_t(Items)> make_leaf,
                                     ThreadPool* pool) {
     if (items.empty()) return {};
-    struct Job {
-      Group group;
-      std::uint32_t node;
-      std::size_t depth;
-    };
-    Array<BvhNode<S>> nodes(1);
+    Bvh<S> bvh = {Array<BvhNode<S>>(1)};
     Array<Job> jobs = {{group_of(items), 0, 1}};
     while (!jobs.empty()) {
-      const Job job = jobs.back();
-      jobs.pop_back();
-      if (pool != nullptr && job.group.items.size() > 1024 && !pool->poll()) return {};
-      std::array<Group, 8> groups;
-      groups[0] = job.group;
-      // Even splits from here on reach single items within the depth limit, for any count that fits an id.
-      const std::size_t count = divide(groups, leaf_size, job.depth + 11 >= bvh_max_depth);
-      BvhNode<S> node;
-      for (std::size_t lane = 0; lane < 8; ++lane) {
-        const PackedBox bounds = lane < count ? groups[lane].bounds : PackedBox();
-        for (unsigned axis = 0; axis < 3; ++axis) {
-          node.bounds[0][axis][lane] = bounds.low[axis];
-          node.bounds[1][axis][lane] = bounds.high[axis];
-        }
-        if (lane >= count) {
-          node.links[lane] = no_id;
-        } else if (groups[lane].items.size() <= leaf_size) {
-          node.links[lane] = leaf_bit | make_leaf(groups[lane].items);
-        } else {
-          node.links[lane] = size32(nodes);
-          jobs.push_back({groups[lane], size32(nodes), job.depth + 1});
-          nodes.emplace_back();
-        }
-      }
-      nodes[job.node] = node;
+      if (pool != nullptr && jobs.back().group.items.size() > 1024 && !pool->poll()) return {};
+      run_last_job(jobs, leaf_size, make_leaf, bvh.nodes);
     }
-    return {std::move(nodes)};
+    return bvh;
+  }
+
+  /// The same on the pool's threads. A leaf's number is the index of its items in `leaves`.
+  [[nodiscard]] static Bvh<S> build_in_parallel(Items items, std::size_t leaf_size, Array<Items>& leaves,
+                                                ThreadPool& pool) {
+    struct Subtree {
+      Array<BvhNode<S>> nodes = Array<BvhNode<S>>(1);
+      Array<Items> leaves = {};
+      Array<Job> jobs = {};
+
+      std::uint32_t operator()(Items leaf) {
+        leaves.push_back(leaf);
+        return size32(leaves) - 1;
+      }
+    };
+    if (items.empty()) return {};
+    Subtree top = {.jobs = {{group_of(items), 0, 1}}};
+    const auto is_smaller = [](const Job& a, const Job& b) { return a.group.items.size() < b.group.items.size(); };
+    while (!top.jobs.empty() && top.jobs.back().group.items.size() > items.size() / 3 && pool.poll()) {
+      run_last_job(top.jobs, leaf_size, top, top.nodes, &pool);
+      if (!top.jobs.empty())
+        std::swap(*std::max_element(top.jobs.begin(), top.jobs.end(), is_smaller), top.jobs.back());
+    }
+    std::sort(top.jobs.begin(), top.jobs.end(), [](const Job& a, const Job& b) {
+      return std::pair(b.group.items.size(), a.node) < std::pair(a.group.items.size(), b.node);
+    });
+    Array<Subtree> subtrees(top.jobs.size());
+    for (std::size_t i = 0; i < subtrees.size(); ++i) subtrees[i].jobs = {{top.jobs[i].group, 0, top.jobs[i].depth}};
+    pool.for_each(subtrees.size(), [&](std::size_t index, unsigned /*worker*/) {
+      Subtree& subtree = subtrees[index];
+      while (!subtree.jobs.empty()) {
+        const bool is_slow = subtree.jobs.back().group.items.size() > 1024;
+        run_last_job(subtree.jobs, leaf_size, subtree, subtree.nodes);
+        if (is_slow && (!pool.poll() || pool.should_yield())) return false;
+      }
+      return true;
+    });
+    if (pool.cancelled()) return {};
+    for (std::size_t i = 0; i < subtrees.size(); ++i) {
+      Array<BvhNode<S>>& nodes = subtrees[i].nodes;
+      for (BvhNode<S>& node : nodes) {
+        for (std::uint32_t& link : node.links)
+          link += link == no_id ? 0 : (link & leaf_bit) != 0 ? size32(top.leaves) : size32(top.nodes) - 1;
+      }
+      top.nodes[top.jobs[i].node] = nodes[0];
+      top.nodes.append(nodes.begin() + 1, nodes.end());
+      top.leaves.append(subtrees[i].leaves.begin(), subtrees[i].leaves.end());
+    }
+    leaves = std::move(top.leaves);
+    return {std::move(top.nodes)};
   }
 
  private:
@@ -103,6 +126,67 @@ class BvhBuilder {
     PackedBox centers;  ///< Of twice the items' centres.
   };
 
+  struct Job {
+    Group group;
+    std::uint32_t node;
+    std::size_t depth;
+  };
+
+  /// Fills one node, and replaces its job with its children's. With a pool, even that much is done in parallel.
+  static void run_last_job(Array<Job>& jobs, std::size_t leaf_size, FunctionRef<std::uint32_t(Items)> make_leaf,
+                           Array<BvhNode<S>>& nodes, ThreadPool* pool = nullptr) {
+    const Job job = jobs.back();
+    jobs.pop_back();
+    std::array<Group, 8> groups;
+    groups[0] = job.group;
+    // Even splits from here on reach single items within the depth limit, for any count that fits an id.
+    const bool evenly = job.depth + 11 >= bvh_max_depth;
+    const std::size_t count =
+        pool != nullptr && !evenly ? divide_in_parallel(groups, leaf_size, *pool) : divide(groups, leaf_size, evenly);
+    BvhNode<S> node;
+    for (std::size_t lane = 0; lane < 8; ++lane) {
+      const PackedBox bounds = lane < count ? groups[lane].bounds : PackedBox();
+      for (unsigned axis = 0; axis < 3; ++axis) {
+        node.bounds[0][axis][lane] = bounds.low[axis];
+        node.bounds[1][axis][lane] = bounds.high[axis];
+      }
+      if (lane >= count) {
+        node.links[lane] = no_id;
+      } else if (groups[lane].items.size() <= leaf_size) {
+        node.links[lane] = leaf_bit | make_leaf(groups[lane].items);
+      } else {
+        node.links[lane] = size32(nodes);
+        jobs.push_back({groups[lane], size32(nodes), job.depth + 1});
+        nodes.emplace_back();
+      }
+    }
+    nodes[job.node] = node;
+  }
+
+  /// Splits a group in two, and returns the second.
+  static Group split_off(Group& group, std::size_t leaf_size, bool evenly) {
+    const Items items = group.items;
+    std::size_t first = evenly ? 0 : partition_by_cost(group, leaf_size);
+    if (first == 0 || first == items.size()) first = items.size() / 2;
+    group = group_of(items.first(first));
+    return group_of(items.subspan(first));
+  }
+
+  /// Like `divide`, but in three rounds that each split every group.
+  static std::size_t divide_in_parallel(std::array<Group, 8>& groups, std::size_t leaf_size, ThreadPool& pool) {
+    std::size_t count = 1;
+    for (int round = 0; round < 3; ++round) {
+      pool.for_each(count, [&, count](std::size_t index, unsigned /*worker*/) {
+        if (groups[index].items.size() > leaf_size) groups[count + index] = split_off(groups[index], leaf_size, false);
+      });
+      const std::size_t end = 2 * count;
+      for (std::size_t i = count; i < end; ++i) {
+        if (!groups[i].items.empty()) groups[count++] = std::exchange(groups[i], {});
+      }
+    }
+    return count;
+  }
+
   static Group group_of(Items items) {
     Group group{items, {}, {}};
     for (const BvhItem<S>& item : items) {
@@ -129,11 +213,7 @@ class BvhBuilder {
         }
       }
       if (largest == nullptr) break;
-      const Items items = largest->items;
-      std::size_t first = evenly ? 0 : partition_by_cost(*largest, leaf_size);
-      if (first == 0 || first == items.size()) first = items.size() / 2;
-      *largest = group_of(items.first(first));
-      groups[count] = group_of(items.subspan(first));
+      groups[count] = split_off(*largest, leaf_size, evenly);
     }
     return count;
   }

@@ -89,3 +89,50 @@ BSP_INLINE void sort_links(const std::uint32_t (&links)[8], unsigned lanes, std:
   }
 #endif
 }
+
+/// Calls `visit(leaf)` for the leaves that a ray meets from `start` to `limit`, nearer boxes first. `visit` may lower
+/// `limit`, or return false to stop; then this returns false.
+template <Scalar S, std::predicate<std::uint32_t> Visit>
+BSP_INLINE bool for_each_leaf_along(const Bvh<S>& bvh, const RayAgainstBoxes<S>& boxes, S start, const S& limit,
+                                    const Visit& visit) {
+  if (bvh.empty()) return true;
+  const BvhNode<S>* const nodes = bvh.nodes.data();
+  struct Entry {
+    std::uint32_t link;
+    S t;
+  };
+  Entry stack[bvh_stack_size];
+  std::size_t size = 0;
+  for (std::uint32_t link = 0;;) {
+    if ((link & leaf_bit) == 0) {
+      const BvhNode<S>& node = nodes[link];
+      Pack<S> entry;
+      prefetch(node.links);
+      unsigned lanes = boxes(node, start, limit, entry);
+      if (lanes != 0) {
+        const int first = std::countr_zero(lanes);
+        link = node.links[first];
+        lanes &= lanes - 1;
+        if (lanes == 0) continue;
+        S times[8];
+        entry.store(times);
+        const std::size_t base = size;
+        stack[size++] = {link, times[first]};
+        for (; lanes != 0; lanes &= lanes - 1) {
+          const Entry next = {node.links[std::countr_zero(lanes)], times[std::countr_zero(lanes)]};
+          std::size_t at = size++;
+          for (; at > base && stack[at - 1].t < next.t; --at) stack[at] = stack[at - 1];
+          stack[at] = next;
+        }
+        link = stack[--size].link;
+        continue;
+      }
+    } else if (link != no_id && !visit(link ^ leaf_bit)) {
+      return false;
+    }
+    do {
+      if (size == 0) return true;
+    } while (stack[--size].t > limit + std::abs(limit) * (4 * ulp<S>));
+    link = stack[size].link;
+  }
+}

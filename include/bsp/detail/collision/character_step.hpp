@@ -16,8 +16,9 @@ struct StepState {
       : center(to_double(state.center)),
         velocity(to_double(state.velocity)),
         footing(state.footing),
-        ground{
-            to_double(state.ground_point), to_double(state.ground_normal), {state.ground_polygon, state.ground_mover}},
+        ground{to_double(state.ground_point),
+               to_double(state.ground_normal),
+               {state.ground_polygon, state.ground_mover, state.ground_instance}},
         hit_ceiling(state.hit_ceiling),
         crushed(state.crushed) {}
 
@@ -25,7 +26,8 @@ struct StepState {
   [[nodiscard]] CharacterState<S> as() const noexcept {
     return {center.as<S>(),       velocity.as<S>(),      footing,
             ground.point.as<S>(), ground.normal.as<S>(), ground.owner.polygon,
-            ground.owner.mover,   hit_ceiling,           crushed};
+            ground.owner.mover,   hit_ceiling,           crushed,
+            ground.owner.instance};
   }
 
   Point center, velocity;

@@ -12,6 +12,7 @@
 #include "bsp/detail/collision/character_step.hpp"
 #include "bsp/detail/collision/slide.hpp"
 #include "bsp/detail/collision/world_scene.hpp"
+#include "bsp/detail/level/api.hpp"
 #include "bsp/detail/query/api.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -21,7 +22,12 @@ std::optional<WorldHit<S>> CollisionApi<S>::raycast(const World<S>& world, const
                                                     const WorldFilter& filters) {
   using collision::Frame;
   std::optional<WorldHit<S>> first;
-  if (const auto hit = QueryApi<S>::raycast(tree_data(world), no_id, ray, filters.level)) first = WorldHit<S>{*hit};
+  if (const LevelData<S>* level = level_data(world)) {
+    if (const auto hit = LevelApi<S>::raycast(*level, ray, filters.level))
+      first = WorldHit<S>{*hit, no_id, hit->instance};
+  } else if (const auto hit = QueryApi<S>::raycast(tree_data(world), no_id, ray, filters.level)) {
+    first = WorldHit<S>{*hit};
+  }
   for (std::uint32_t index = 0; index < world.movers().size(); ++index) {
     const Mover<S>& mover = world.movers()[index];
     const Frame frame(mover.pose);
@@ -41,7 +47,11 @@ template <Scalar S>
 bool CollisionApi<S>::line_of_sight(const World<S>& world, const Vec3<S>& from, const Vec3<S>& to,
                                     const WorldFilter& filters) {
   using collision::Frame;
-  if (!QueryApi<S>::line_of_sight(tree_data(world), no_id, from, to, filters.level)) return false;
+  const LevelData<S>* level = level_data(world);
+  if (!(level != nullptr ? LevelApi<S>::line_of_sight(*level, from, to, filters.level)
+                         : QueryApi<S>::line_of_sight(tree_data(world), no_id, from, to, filters.level))) {
+    return false;
+  }
   for (const Mover<S>& mover : world.movers()) {
     const Frame frame(mover.pose);
     const auto local = [&](const Vec3<S>& end) -> Vec3<S> { return frame.to_local(to_double(end)).template as<S>(); };

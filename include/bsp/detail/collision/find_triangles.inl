@@ -1,8 +1,8 @@
-// The searches of one tree.
+// The searches of a tree, a mesh and a level.
 
-/// Searches one tree. `search` is in the tree's own coordinates.
-template <Scalar S>
-void find_triangles(const TreeData<S>& data, const QueryFilter& filter, std::uint32_t mover, const Search& search,
+/// Searches one tree or mesh. `search` is in its own coordinates.
+template <Scalar S, TriangleSource<S> Data>
+void find_triangles(const Data& data, const QueryFilter& filter, const ObstacleId& owner, const Search& search,
                     const Visitor& visit) {
   const Shape& shape = search.shape;
   const Point start = search.origin + search.from;
@@ -16,7 +16,7 @@ void find_triangles(const TreeData<S>& data, const QueryFilter& filter, std::uin
   if (!is_within(start, 8 * max_length) || !is_finite(extent)) return;
 
   const auto visit_lanes = [&](const TriangleBlock<S>& block, unsigned lanes) {
-    visit_triangles(data, block, lanes, filter, mover, shape, search.origin, visit);
+    visit_triangles(data, block, lanes, filter, owner, shape, search.origin, visit);
   };
   const SweptVolume<S> volume({shape.to_unit.x.cast<S>(), shape.to_unit.y.cast<S>(), shape.to_unit.z.cast<S>()},
                               static_cast<S>(shape.stretch), static_cast<S>(reach), extent.cast<S>(), start.cast<S>(),
@@ -35,15 +35,37 @@ void find_triangles(const TreeData<S>& data, const QueryFilter& filter, std::uin
       visit_lanes(block, lanes & volume.triangles_near(block, limit()));
     return true;
   };
-  if (!data.tables.bvh) {
-    for_each_block_near(data, {start, search.motion, extent, 0, share}, true, visit_block);
-    return;
+  if constexpr (std::same_as<Data, TreeData<S>>) {
+    if (!data.tables.bvh) {
+      for_each_block_near(data, {start, search.motion, extent, 0, share}, true, visit_block);
+      return;
+    }
   }
   const BoxAgainstBoxes<S> path(extent, start, search.motion * share);
   const auto passing = [&](const BvhNode<S>& node) { return path(node, limit()); };
   for (const Bvh<S>* bvh : {&data.bvh.structure, &data.bvh.detail}) {
     for_each_leaf(*bvh, passing, [&](std::uint32_t leaf) { return visit_block(data.bvh.blocks[leaf]); });
   }
+}
+
+/// Calls `visit(instance)` for the instances of a level that may be within reach of the path.
+template <Scalar S>
+void find_instances(const LevelData<S>& level, const Search& search, FunctionRef<void(InstanceId)> visit) {
+  const Point start = search.origin + search.from;
+  const double to_far_side = max_abs(start) + level.magnitude + 2 * search.shape.largest * search.reach;
+  const double length = max_abs(search.motion);
+  const double share = length > to_far_side ? to_far_side / length : 1;
+  const Point reach = extent_around(search.shape.from_unit) * search.reach;
+  const Point extent = reach + Point::all(8 * double{ulp<S>} * (max_abs(start) + length * share + max_abs(reach)));
+  if (!is_within(start, 8 * max_length) || !is_finite(extent)) return;
+  const BoxAgainstBoxes<S> path(extent, start, search.motion * share);
+  const auto passing = [&](const BvhNode<S>& node) {
+    return path(node, search.limit < share ? static_cast<S>(search.limit / share) : S(1));
+  };
+  for_each_leaf(level.instance_bvh, passing, [&](InstanceId instance) {
+    visit(instance);
+    return true;
+  });
 }
 
 /// Gathers the candidates of a short sweep. Returns their end, or null if it is not short or is out of range.

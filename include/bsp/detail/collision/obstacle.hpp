@@ -54,6 +54,7 @@ struct Shape {
 struct ObstacleId {
   PolygonId polygon = no_id;
   std::uint32_t mover = no_id;
+  InstanceId instance = no_id;
   std::uint32_t body = no_id;
 };
 
@@ -213,7 +214,8 @@ template <Scalar S>
           .normal = separation.normal.as<S>(),
           .polygon = separation.owner.polygon,
           .depth = impact.fraction > 0 ? 0 : static_cast<S>(std::max(0.0, -separation.gap)),
-          .mover = separation.owner.mover};
+          .mover = separation.owner.mover,
+          .instance = separation.owner.instance};
 }
 
 /// Another ellipsoid as an obstacle, given its centre's offset from the body's start.

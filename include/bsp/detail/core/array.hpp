@@ -132,6 +132,14 @@ class Array {
     for (Filler filler(end_); filler.next != last; ++filler.next) ::new (static_cast<void*>(filler.next)) T(copy);
   }
 
+  /// New elements are left uninitialised, so the threads that fill them are the first to touch their memory.
+  void resize_for_overwrite(std::size_t count)
+    requires std::is_trivially_copyable_v<T>
+  {
+    reserve(count);
+    end_ = begin_ + count;
+  }
+
   void assign(std::size_t count, const T& value) {
     clear();
     resize(count, value);

@@ -21,16 +21,25 @@ class FunctionRef<Return(Arguments...)> {
 
   template <class Fn>
     requires(!std::is_same_v<std::remove_cvref_t<Fn>, FunctionRef> && std::is_invocable_v<Fn&, Arguments...>)
-  BSP_INLINE FunctionRef(Fn&& fn) noexcept {  // NOLINT(bugprone-forwarding-reference-overload): it is constrained.
-    using Target = std::remove_reference_t<Fn>;
-    if constexpr (std::is_function_v<Target>) {
-      target_ = reinterpret_cast<void*>(&fn);
-    } else {
-      target_ = const_cast<std::remove_const_t<Target>*>(std::addressof(fn));
-    }
+  BSP_INLINE FunctionRef(Fn&& fn) noexcept  // NOLINT(bugprone-forwarding-reference-overload): it is constrained.
+      : target_(address_of(fn)) {
     call_ = [](void* target, Arguments... arguments) -> Return {
+      using Target = std::remove_reference_t<Fn>;
       return static_cast<Return>((*reinterpret_cast<Target*>(target))(std::forward<Arguments>(arguments)...));
     };
+  }
+
+  /// Refers to a function that takes only the second of two arguments.
+  template <class Target>
+    requires(sizeof...(Arguments) == 2)
+  [[nodiscard]] static BSP_INLINE FunctionRef skipping_first(Target& fn) noexcept {
+    FunctionRef reference;
+    reference.target_ = address_of(fn);
+    reference.call_ = [](void* target, Arguments... arguments) -> Return {
+      const auto second = [](auto /*first*/, auto value) { return value; };
+      return static_cast<Return>((*reinterpret_cast<Target*>(target))(second(arguments...)));
+    };
+    return reference;
   }
 
   explicit operator bool() const noexcept { return call_ != nullptr; }
@@ -39,6 +48,15 @@ class FunctionRef<Return(Arguments...)> {
   }
 
  private:
+  template <class Target>
+  static BSP_INLINE void* address_of(Target& fn) noexcept {
+    if constexpr (std::is_function_v<Target>) {
+      return reinterpret_cast<void*>(&fn);
+    } else {
+      return const_cast<std::remove_const_t<Target>*>(std::addressof(fn));
+    }
+  }
+
   Return (*call_)(void*, Arguments...) = nullptr;
   void* target_ = nullptr;
 };
@@ -58,6 +76,16 @@ BSP_INLINE bool call_and_continue(Fn& fn, const Item& item) {
 template <class Item, std::invocable<const Item&> Fn>
 [[nodiscard]] BSP_INLINE auto as_visitor(Fn& fn) noexcept {
   return [&fn](const Item& item) { return call_and_continue(fn, item); };
+}
+
+/// Calls `fn(index)` for each item of a range that passes a test, until it returns false.
+template <class Range, class Test, std::invocable<std::size_t> Fn>
+BSP_INLINE void for_each_index_if(Range& items, const Test& passes, Fn& fn) {
+  std::size_t count = 0;
+  for (const auto& item : items) {
+    const std::size_t index = count++;
+    if (passes(item) && !call_and_continue(fn, index)) return;
+  }
 }
 
 }  // namespace bsp::detail::inline BSP_ISA

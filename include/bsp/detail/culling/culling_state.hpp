@@ -75,7 +75,7 @@ struct CullingState {
   Projection view = {};
   Array<CellId> starts = {};  ///< The playable cells in which sight starts.
   Octagon unculled = {};      ///< The screen region where the near plane is in no playable cell.
-  StampSet cells = {};        ///< Those in the PVS, or reached by the span buffer.
+  StampSet cells = {};        ///< Those in the PVS, or reached by the span buffer. For a level, clusters.
   VisibleZones visible_zones = {};
   std::shared_ptr<const PortalZones> zones = {};  ///< Those that `visible_zones` refers to.
   double gap = 0;
@@ -93,6 +93,17 @@ struct CullingState {
   SpanBuffer spans = {};
   Winding polygon = {}, spare = {};
   Array<ScreenPoint> outline = {};
+
+  // Span culling of a level.
+  struct Occluder {
+    double depth;  ///< Of its farthest corner.
+    InstanceId instance;
+    PolygonId polygon;
+
+    friend auto operator<=>(const Occluder&, const Occluder&) = default;
+  };
+  Array<Occluder> occluders = {};
+  Array<std::pair<double, std::uint32_t>> by_depth = {};
 
   /// Forgets the last view, and returns whether the new one sees anything.
   bool begin(Method next, std::uint64_t level, const Projection& projection) {

@@ -108,26 +108,7 @@ template <Scalar S>
 void CullingApi<S>::find_views(const TreeData<S>& data, const CellGraph<S>& graph, const Camera<S>& camera,
                                std::span<const Pane<S>> panes, Pimpl<CullingState>& workspace,
                                std::vector<View<S>>& views, const ViewLimits& limits, PortalFilter passable) {
-  using namespace culling_kernels;
-  CullingState& state = workspace.get_or_create();
-  views.clear();
-  if (project(camera).is_valid) views.push_back({camera});
-  for (std::uint32_t parent = 0; parent < views.size() && views[parent].depth < limits.depth; ++parent) {
-    begin_pane_view(data, graph, views[parent], state);
-    if (state.method == CullingState::Method::portals) {
-      prepare_zones(data, graph, static_cast<bool>(passable), state);
-      BSP_CALL_KERNEL(walk_portals(state, nullptr, passable, nullptr));
-    }
-    for (std::uint32_t pane = 0; pane < panes.size(); ++pane) {
-      if (views.size() >= limits.count) return;
-      auto view = view_in_pane(data, graph, views[parent], panes[pane], state);
-      if (!view || !project(view->camera).is_valid) continue;
-      view->depth = views[parent].depth + 1;
-      view->parent = parent;
-      view->pane = pane;
-      views.push_back(*view);
-    }
-  }
+  find_pane_views(TreeSpace<S>{data, graph}, camera, panes, workspace.get_or_create(), views, limits, passable);
 }
 
 template <Scalar S>
@@ -135,7 +116,7 @@ std::span<const std::uint32_t> CullingApi<S>::cull_view(const TreeData<S>& data,
                                                         const View<S>& view, Pimpl<CullingState>& workspace,
                                                         PortalFilter passable) {
   CullingState& state = workspace.get_or_create();
-  if (!begin_pane_view(data, graph, view, state)) return {};
+  if (!begin_pane_view(TreeSpace<S>{data, graph}, view, state)) return {};
   const auto frustum = culling_kernels::baseline::frustum_of(data, state.view, state.view.window);
   const std::span<std::uint32_t> found = find_through_portals(data, graph, nullptr, state, passable);
   return {found.begin(), std::remove_if(found.begin(), found.end(),

@@ -115,3 +115,33 @@ void cull_by_marks(const TreeData<S>& data, const CullingState& state, FragmentV
       },
       visit);
 }
+
+/// Calls `visit(leaf)` for the leaves of a BVH that may be in a part of the screen. Its boxes are about `origin`.
+inline void search_frustum(const Bvh<float>& bvh, const Point& origin, const Projection& view, const Octagon& window,
+                           FunctionRef<void(std::uint32_t)> visit) {
+  const Halfspace sides[7] = {unit_plane(view.side(window, 0)),
+                              unit_plane(view.side(window, 1)),
+                              unit_plane(view.side(window, 2)),
+                              unit_plane(view.side(window, 3)),
+                              view.near_plane,
+                              view.far_plane,
+                              view.clip_plane};
+  float planes[7][4];
+  for (int i = 0; i < 7; ++i) {
+    for (int axis = 0; axis < 3; ++axis) planes[i][axis] = static_cast<float>(sides[i].normal[axis]);
+    const double offset = std::clamp(sides[i](origin) + (i < 4 ? view.slack : 0), -1e30, 1e30);
+    planes[i][3] = static_cast<float>(offset + std::abs(offset) * 0x1p-21);
+  }
+  const auto passing = [&](const BvhNode<float>& node) BSP_INLINE_LAMBDA {
+    unsigned lanes = bits(Pack<float>::load(node.bounds[0][0]) <= Pack<float>::load(node.bounds[1][0]));
+    for (const auto& plane : planes) {
+      const auto furthest = [&](int axis) { return Pack<float>::load(node.bounds[plane[axis] > 0 ? 1 : 0][axis]); };
+      lanes &= bits(dot_add(Pack3<float>::all(plane), {furthest(0), furthest(1), furthest(2)}, plane[3]) >= 0.0F);
+    }
+    return lanes;
+  };
+  for_each_leaf(bvh, passing, [&](std::uint32_t leaf) {
+    visit(leaf);
+    return true;
+  });
+}

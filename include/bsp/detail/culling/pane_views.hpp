@@ -12,8 +12,41 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
+/// A tree with its graph, or a level, as views need it.
+template <class T>
+concept ViewSpace = requires(const T& space, CullingState& state, const Projection& view, PortalFilter passable,
+                             const std::array<Point, 4>& outline) {
+  { space.clearance() } -> std::same_as<double>;
+  { space.begin(view, state) } -> std::same_as<bool>;
+  space.find_cells_before(outline, outline[0], state);
+  space.walk(state, passable);
+};
+
 template <Scalar S>
-bool begin_pane_view(const TreeData<S>& data, const CellGraph<S>& graph, const View<S>& view, CullingState& state) {
+struct TreeSpace {
+  const TreeData<S>& data;
+  const CellGraph<S>& graph;
+
+  /// How far a clip plane is moved to leave out what lies in it.
+  [[nodiscard]] double clearance() const noexcept {
+    return 2 * data.tolerances.thickness + 8 * double{ulp<S>} * data.region.largest_coordinate();
+  }
+
+  bool begin(const Projection& view, CullingState& state) const { return begin_portal_view(data, graph, view, state); }
+
+  void find_cells_before(const std::array<Point, 4>& outline, const Point& normal, CullingState& state) const {
+    detail::find_cells_before(data, graph, outline, normal, state);
+  }
+
+  void walk(CullingState& state, PortalFilter passable) const {
+    using namespace culling_kernels;
+    prepare_zones(data, graph, static_cast<bool>(passable), state);
+    BSP_CALL_KERNEL(walk_portals(state, nullptr, passable, nullptr));
+  }
+};
+
+template <Scalar S, ViewSpace Space>
+bool begin_pane_view(const Space& space, const View<S>& view, CullingState& state) {
   Projection projection = project(view.camera);
   const auto [left, bottom, right, top] = view.scissor;
   projection.window =
@@ -21,14 +54,13 @@ bool begin_pane_view(const TreeData<S>& data, const CellGraph<S>& graph, const V
   const bool has_pane = to_halfspace(view.clip_plane).normal != Point();
   if (has_pane) {
     // This leaves out the pane itself, and the wall that it hangs on.
-    const double clearance = 2 * data.tolerances.thickness + 8 * double{ulp<S>} * data.region.largest_coordinate();
-    projection.clip_plane = to_halfspace(view.clip_plane).moved(clearance);
+    projection.clip_plane = to_halfspace(view.clip_plane).moved(space.clearance());
     projection.has_start = false;
   }
-  if (!begin_portal_view(data, graph, projection, state)) return false;
+  if (!space.begin(projection, state)) return false;
   if (view.outlet && state.method == CullingState::Method::portals) {
     const auto& outlet = *view.outlet;
-    find_cells_before(data, graph, {outlet[0], outlet[1], outlet[2], outlet[3]}, projection.clip_plane.normal, state);
+    space.find_cells_before({outlet[0], outlet[1], outlet[2], outlet[3]}, projection.clip_plane.normal, state);
     if (!state.starts.empty()) state.unculled = {};
   }
   return true;
@@ -51,9 +83,9 @@ bool begin_pane_view(const TreeData<S>& data, const CellGraph<S>& graph, const V
 }
 
 /// The screen bounds of the front of `state.polygon`, which this overwrites.
-template <Scalar S>
-[[nodiscard]] Octagon pane_window(const TreeData<S>& data, const CellGraph<S>& graph, const Halfspace& plane,
-                                  const std::array<Point, 4>& outline, CullingState& state) {
+template <ViewSpace Space>
+[[nodiscard]] Octagon pane_window(const Space& space, const Halfspace& plane, const std::array<Point, 4>& outline,
+                                  CullingState& state) {
   const Projection& view = state.view;
   if (!(plane.normal.dot(view.eye.place) + plane.offset * view.eye.weight > 0)) return {};
   for (const Halfspace& end : {view.near_plane, view.far_plane, view.clip_plane})
@@ -67,21 +99,21 @@ template <Scalar S>
   };
   add(state.unculled);
   if (cover.is_empty() || state.method != CullingState::Method::portals) return window;
-  find_cells_before(data, graph, outline, plane.normal, state);
+  space.find_cells_before(outline, plane.normal, state);
   for (const CellId cell : state.starts) state.visible_zones.any_of(state.zones->graph.zone_of[cell], add);
   return window;
 }
 
 /// What a pane shows in the state's view, which is `outer`.
-template <Scalar S>
-[[nodiscard]] std::optional<View<S>> view_in_pane(const TreeData<S>& data, const CellGraph<S>& graph,
-                                                  const View<S>& outer, const Pane<S>& pane, CullingState& state) {
+template <Scalar S, ViewSpace Space>
+[[nodiscard]] std::optional<View<S>> view_in_pane(const Space& space, const View<S>& outer, const Pane<S>& pane,
+                                                  CullingState& state) {
   copy_corners(pane.corners, state.polygon);
   const Point area = area_vector(state.polygon);
   if (!(area.squared_norm() > 0 && is_finite(area))) return std::nullopt;
   const Halfspace plane = Halfspace::through(mean_of(state.polygon), area.normalized());
   std::array<Point, 4> outline = rectangle_around(state.polygon, plane.normal);
-  const Octagon window = pane_window(data, graph, plane, outline, state);
+  const Octagon window = pane_window(space, plane, outline, state);
   if (window.is_empty()) return std::nullopt;
   if (pane.camera) return View<S>{*pane.camera};
 
@@ -112,6 +144,26 @@ template <Scalar S>
   if (state.unculled.within(window).is_empty())
     view.outlet = {outline[0].as<double>(), outline[1].as<double>(), outline[2].as<double>(), outline[3].as<double>()};
   return view;
+}
+
+template <Scalar S, ViewSpace Space>
+void find_pane_views(const Space& space, const Camera<S>& camera, std::span<const Pane<S>> panes, CullingState& state,
+                     std::vector<View<S>>& views, const ViewLimits& limits, PortalFilter passable) {
+  views.clear();
+  if (project(camera).is_valid) views.push_back({camera});
+  for (std::uint32_t parent = 0; parent < views.size() && views[parent].depth < limits.depth; ++parent) {
+    begin_pane_view(space, views[parent], state);
+    if (state.method == CullingState::Method::portals) space.walk(state, passable);
+    for (std::uint32_t pane = 0; pane < panes.size(); ++pane) {
+      if (views.size() >= limits.count) return;
+      auto view = view_in_pane(space, views[parent], panes[pane], state);
+      if (!view || !project(view->camera).is_valid) continue;
+      view->depth = views[parent].depth + 1;
+      view->parent = parent;
+      view->pane = pane;
+      views.push_back(*view);
+    }
+  }
 }
 
 }  // namespace bsp::detail::inline BSP_ISA

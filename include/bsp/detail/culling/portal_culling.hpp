@@ -22,7 +22,8 @@ template <Scalar S>
   PortalZones zones = PortalZoneMaker::make(graph, clustered, to_double(data.region));
   const double radius[] = {std::max(graph.gap / 2.0, data.tolerances.thickness)};
   const auto of_cell = FacingCells<S>::find(data, corners, graph.clusters.cluster_of, radius, 16 * radius[0]);
-  PortalZoneMaker::add_fragments(zones, of_cell, corners);
+  zones.fragments =
+      PortalZoneMaker::items_by_zone(zones, of_cell, [&](std::uint32_t id) { return box_of(corners[id]); });
   return zones;
 }
 

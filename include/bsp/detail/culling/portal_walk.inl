@@ -43,13 +43,13 @@ class PortalWalk {
     }
   }
 
-  /// Calls `visit(id)` for the fragments whose boxes are in the bounds of their zone; for some, more than once.
+  /// Calls `visit(id)` for the items whose boxes are in the bounds of their zone; for some, more than once.
   template <std::invocable<std::uint32_t> Visit>
-  void for_each_fragment(const Visit& visit) const {
+  void for_each_item(const Buckets<ItemBlock>& items, const Visit& visit) const {
     BoxPlane planes[6] = {{}, {}, {}, {}, box_plane(3, 1, 0), box_plane(4, 1, 0)};
     const std::size_t plane_count = rows_[4][0] != 0 || rows_[4][1] != 0 || rows_[4][2] != 0 ? 6 : 5;
     for (const ScreenBounds& bounds : visible_.all) {
-      std::span<const FragmentBlock> blocks = zones_.fragments[bounds.zone];
+      std::span<const ItemBlock> blocks = items[bounds.zone];
       if (blocks.empty()) continue;
       for (int axis = 0; axis < 2; ++axis) {
         planes[axis] = box_plane(axis, 1, -bounds.window.low[axis]);
@@ -93,7 +93,7 @@ class PortalWalk {
     float plane[4];
     std::size_t ends[3];  ///< Per axis: which end of a box is further in front.
 
-    [[nodiscard]] BSP_INLINE Pack<float> furthest(const FragmentBlock& block) const {
+    [[nodiscard]] BSP_INLINE Pack<float> furthest(const ItemBlock& block) const {
       const Pack3<float> corner = {Pack<float>::load(block.bounds[ends[0]][0]),
                                    Pack<float>::load(block.bounds[ends[1]][1]),
                                    Pack<float>::load(block.bounds[ends[2]][2])};
@@ -197,7 +197,23 @@ inline std::uint32_t* walk_portals(CullingState& state, const Pvs* pvs, PortalFi
     return is_in_pvs && (!passable || passable(exit.portal));
   });
   if (found == nullptr) return found;
-  walk.for_each_fragment([&](std::uint32_t id) {
+  walk.for_each_item(zones.fragments, [&](std::uint32_t id) {
+    *found = id;
+    found += state.reported.insert(id) ? 1 : 0;
+  });
+  return found;
+}
+
+/// The same for a level, whose clusters in the PVS are the state's `cells`. It appends some of `items`, if it has any.
+inline std::uint32_t* walk_level_portals(CullingState& state, const PvsData& pvs, PortalFilter passable,
+                                         const Buckets<ItemBlock>* items, std::uint32_t* found) {
+  PortalWalk walk(*state.zones, state.view, state.visible_zones);
+  for (const CellId cell : state.starts) walk.start(cell, state.view.window);
+  walk.flood([&](const ExitBlock::Exit& exit) {
+    return state.cells.contains(pvs.cluster_of[exit.zone]) && (!passable || passable(exit.portal));
+  });
+  if (items == nullptr) return found;
+  walk.for_each_item(*items, [&](std::uint32_t id) {
     *found = id;
     found += state.reported.insert(id) ? 1 : 0;
   });

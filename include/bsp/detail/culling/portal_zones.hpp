@@ -8,6 +8,7 @@
 #include <limits>
 #include <span>
 
+#include "bsp/detail/core/callbacks.hpp"
 #include "bsp/detail/core/index_range.hpp"
 #include "bsp/detail/polygon/winding.hpp"
 #include "bsp/detail/portals/zone_graph.hpp"
@@ -30,8 +31,8 @@ struct PortalQuad {
   float corners[3][4];
 };
 
-/// Eight fragments and their boxes. An unused lane's box is inverted.
-struct FragmentBlock {
+/// Eight fragments or instances, and their boxes. An unused lane's box is inverted.
+struct ItemBlock {
   float bounds[2][3][8];  ///< Low or high, axis, lane.
   std::uint32_t ids[8];
 };
@@ -42,7 +43,7 @@ struct PortalZones {
   double padding = 0;  ///< Exceeds the rounding error of these floats and of the graph.
   Buckets<ExitBlock> exits = {};
   Array<PortalQuad> quads = {};
-  Buckets<FragmentBlock> fragments = {};  ///< Per zone, if they were made with a tree.
+  Buckets<ItemBlock> fragments = {};  ///< Per zone, if they were made with a tree.
 };
 
 class PortalZoneMaker {
@@ -73,8 +74,10 @@ class PortalZoneMaker {
     return zones;
   }
 
-  /// Gives each zone the fragments of its cells, once each.
-  static void add_fragments(PortalZones& zones, const Buckets<std::uint32_t>& of_cell, const Buckets<Point>& corners) {
+  /// Per zone, the items of its cells, once each.
+  [[nodiscard]] static Buckets<ItemBlock> items_by_zone(const PortalZones& zones, const Buckets<std::uint32_t>& of_cell,
+                                                        FunctionRef<Bounds(std::uint32_t)> box_of_item) {
+    Buckets<ItemBlock> blocks;
     Buckets<std::uint32_t> of_zone = Buckets<std::uint32_t>::collect(zones.graph.zone_count(), [&](const auto& emit) {
       for (CellId cell = 0; cell < std::min(of_cell.size(), zones.graph.zone_of.size()); ++cell) {
         for (const std::uint32_t id : of_cell[cell]) emit(zones.graph.zone_of[cell], id);
@@ -86,11 +89,11 @@ class PortalZoneMaker {
       std::sort(first, last);
       const std::span<const std::uint32_t> ids(first, std::unique(first, last));
       for (std::size_t i = 0; i < (ids.size() + 7) / 8 * 8; ++i) {
-        if (i % 8 == 0) zones.fragments.values.emplace_back();
-        FragmentBlock& block = zones.fragments.values.back();
+        if (i % 8 == 0) blocks.values.emplace_back();
+        ItemBlock& block = blocks.values.back();
         const bool is_spare = i >= ids.size();
         block.ids[i % 8] = ids[is_spare ? 0 : i];
-        const Bounds box = box_of(corners[block.ids[i % 8]]);
+        const Bounds box = box_of_item(block.ids[i % 8]);
         for (int axis = 0; axis < 3; ++axis) {
           block.bounds[0][axis][i % 8] =
               is_spare ? 1e18F : static_cast<float>(box.min()[axis] - zones.origin[axis] - zones.padding);
@@ -98,8 +101,9 @@ class PortalZoneMaker {
               is_spare ? -1e18F : static_cast<float>(box.max()[axis] - zones.origin[axis] + zones.padding);
         }
       }
-      zones.fragments.close_bucket();
+      blocks.close_bucket();
     }
+    return blocks;
   }
 
  private:

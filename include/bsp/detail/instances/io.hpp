@@ -12,6 +12,8 @@ template struct MapApi<float>;
 template struct MapApi<double>;
 template struct TreeSections<float>;
 template struct TreeSections<double>;
+template struct LevelSections<float>;
+template struct LevelSections<double>;
 template struct SingleSection<Pvs>;
 template struct SingleSection<CellGraph<float>>;
 template struct SingleSection<CellGraph<double>>;

@@ -4,12 +4,15 @@
 #include "bsp/detail/core/push_settings.inl"
 
 #include "bsp/detail/culling/definitions.hpp"
+#include "bsp/detail/culling/level_definitions.hpp"
 #include "bsp/detail/render_mesh/definitions.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
 template struct CullingApi<float>;
 template struct CullingApi<double>;
+template struct LevelCullingApi<float>;
+template struct LevelCullingApi<double>;
 template struct RenderMeshApi<float>;
 template struct RenderMeshApi<double>;
 

@@ -7,10 +7,9 @@
 namespace bsp::detail::inline BSP_ISA {
 
 template <Scalar S>
-Pimpl<network::InterestState<S>> InterestApi<S>::create(const TreeData<S>& tree, const CellGraph<S>& graph,
-                                                        const Pvs& pvs, const InterestOptions& options) {
+Pimpl<network::InterestState<S>> InterestApi<S>::create(const InterestSpace<S>& space, const InterestOptions& options) {
   Pimpl<network::InterestState<S>> state;
-  state.emplace(tree, graph, pvs, options);
+  state.emplace(space, options);
   return state;
 }
 
@@ -36,8 +35,8 @@ void InterestApi<S>::remove_viewer(network::InterestState<S>& state, ViewerId id
 }
 
 template <Scalar S>
-void InterestApi<S>::set_door(network::InterestState<S>& state, PolygonId polygon, bool closed) noexcept {
-  state.set_door(polygon, closed);
+void InterestApi<S>::set_door(network::InterestState<S>& state, const PlacedPolygon& door, bool closed) noexcept {
+  state.set_door(door, closed);
 }
 
 template <Scalar S>

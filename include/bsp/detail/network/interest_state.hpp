@@ -37,13 +37,17 @@ class InterestState {
  public:
   using Lists = InterestLists;
 
-  InterestState(const TreeData<S>& tree, const CellGraph<S>& graph, const Pvs& pvs, const InterestOptions& options)
-      : tree_(&tree),
+  InterestState(const InterestSpace<S>& space, const InterestOptions& options)
+      : space_(space),
+        size_(space.tree != nullptr
+                  ? space.tree->tolerances.size
+                  : space.level->lattice.box.bounds().sizes().max_component() * space.level->lattice.frame.unit),
         linger_(options.linger),
         counter_bits_(static_cast<std::size_t>(std::bit_width(options.linger))),
-        zones_(are_of_one_tree(tree, graph, pvs) ? ZoneVisibility(internals(graph), internals(pvs)) : ZoneVisibility()),
-        locator_(tree, zones_),
-        sound_(tree, graph),
+        zones_(belongs_together(space) ? ZoneVisibility(internals(*space.graph), internals(*space.pvs))
+                                       : ZoneVisibility()),
+        locator_(space, zones_),
+        sound_(space),
         row_(zones_.row_size()) {}
 
   BSP_INLINE void set_entity(EntityId id, const Aabb<S>& box, const EntityOptions<S>& options) {
@@ -85,8 +89,8 @@ class InterestState {
     clear(client.lists);
   }
 
-  void set_door(PolygonId polygon, bool closed) noexcept {
-    doors_changed_ = zones_.set_closed(polygon, closed) || doors_changed_;
+  void set_door(const PlacedPolygon& door, bool closed) noexcept {
+    doors_changed_ = zones_.set_closed(door, closed) || doors_changed_;
   }
 
   void update() {
@@ -118,7 +122,8 @@ class InterestState {
 
   std::span<const Listener<S>> listeners(const Vec3<S>& source, S range) {
     const auto playable_cell = [&](const Vec3<S>& point) {
-      const CellId cell = QueryApi<S>::locate(*tree_, point);
+      const CellId cell =
+          space_.tree != nullptr ? QueryApi<S>::locate(*space_.tree, point) : LevelApi<S>::locate(*space_.level, point);
       return zones_.of_cell(cell) == no_id ? no_id : cell;
     };
     const CellId source_cell = playable_cell(source);
@@ -174,9 +179,11 @@ class InterestState {
     Word outside = 0;  ///< With an eye outside playable space.
   };
 
-  static bool are_of_one_tree(const TreeData<S>& tree, const CellGraph<S>& graph, const Pvs& pvs) noexcept {
-    return graph.fingerprint() == tree.fingerprint && pvs.fingerprint() == tree.fingerprint &&
-           graph.cell_count() == tree.cell_nodes.size() && pvs.cell_count() == tree.cell_nodes.size();
+  static bool belongs_together(const InterestSpace<S>& space) noexcept {
+    const auto [tree, level, graph, pvs] = space;
+    return level != nullptr ||
+           (graph->fingerprint() == tree->fingerprint && pvs->fingerprint() == tree->fingerprint &&
+            graph->cell_count() == tree->cell_nodes.size() && pvs->cell_count() == tree->cell_nodes.size());
   }
   static Word viewer_bit(std::size_t slot) noexcept { return Word{1} << slot % 64; }
   static void clear(Lists& lists) noexcept {
@@ -249,23 +256,31 @@ class InterestState {
     std::ranges::fill(has_moved_, std::uint8_t{0});
   }
 
+  /// Adds the zones that an eye may be in. Returns false if it is outside playable space.
+  bool add_sources(const Vec3<S>& eye) {
+    if (space_.tree != nullptr)
+      return sources_.emplace_back(zones_.of_cell(QueryApi<S>::locate(*space_.tree, eye))) != no_id;
+    const EyeCells cells(*space_.level, to_double(eye));
+    for (const CellId cell : cells) sources_.push_back(zones_.of_cell(cell));
+    return !cells.empty();
+  }
+
   void place_viewer(std::uint32_t slot) {
     Client& client = clients_[slot];
     Group& group = groups_[slot / 64];
     const Word bit = viewer_bit(slot);
     group.outside &= ~bit;
     sources_.clear();
-    sources_.reserve(2 * zones_.count());
+    sources_.reserve(2 * zones_.count() + 32);
     for (const Vec3<S>& eye : client.eyes) {
-      sources_.push_back(zones_.of_cell(QueryApi<S>::locate(*tree_, eye)));
-      if (sources_.back() == no_id) group.outside |= bit;
+      if (!add_sources(eye)) group.outside |= bit;
     }
     if ((group.outside & bit) != 0) return;
     if (!(client.reach <= 0)) {
       near_eyes_.size = 0;
       near_eyes_.make_room(zones_.count());
       for (const Vec3<S>& eye : client.eyes) locator_.add(slot, Aabb<S>(Vector3(eye)), client.reach);
-      locator_.place(near_eyes_);
+      if (!locator_.place(near_eyes_)) group.outside |= bit;
       for (const ZoneOverlap& overlap : near_eyes_.items()) sources_.push_back(overlap.zone);
     }
     zones_.find_visible(sources_, row_);
@@ -362,14 +377,15 @@ class InterestState {
 
   /// How fast an entity accumulates urgency.
   [[nodiscard]] double rate_of(const Entity& entity, const Client& client) const noexcept {
-    const double scale = tree_->tolerances.size / 16;
+    const double scale = size_ / 16;
     double nearness = 0;
     for (const Vec3<S>& eye : client.eyes) nearness = std::max(nearness, scale / (scale + entity.box.distance_to(eye)));
     const double priority = std::min(std::max(1.0 / 256, double{entity.options.priority}), 256.0);
     return priority * (1 + (SendQueue::urgency_boost - 1) * nearness);
   }
 
-  const TreeData<S>* tree_;
+  InterestSpace<S> space_;
+  double size_;  ///< Its longest side.
   std::uint32_t linger_;
   std::size_t counter_bits_;
   ZoneVisibility zones_;

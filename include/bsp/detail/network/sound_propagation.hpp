@@ -8,6 +8,8 @@
 #include <functional>
 #include <utility>
 
+#include "bsp/detail/level/api.hpp"
+#include "bsp/detail/network/api.hpp"
 #include "bsp/detail/network/zone_visibility.hpp"
 #include "bsp/detail/polygon/winding.hpp"
 #include "bsp/detail/portals/portal_distance.hpp"
@@ -16,11 +18,13 @@
 
 namespace bsp::detail::inline BSP_ISA::network {
 
-/// Propagates one sound at a time, lazily. Every distance is that of a real path, so none is too short.
+/// Propagates one sound at a time, lazily. In a tree every distance is that of a real path, so none is too
+/// short. A lattice's cells hold props, which sound passes through.
 template <Scalar S>
 class SoundPropagation {
  public:
-  SoundPropagation(const TreeData<S>& tree, const CellGraph<S>& graph) : tree_(&tree), graph_(&graph) {}
+  explicit SoundPropagation(const InterestSpace<S>& space)
+      : tree_(space.tree), level_(space.level), graph_(space.graph) {}
 
   /// @pre The source is in `cell`, which is playable.
   void start(const ZoneVisibility& zones, CellId cell, const Point& source, double range) {
@@ -31,8 +35,7 @@ class SoundPropagation {
     queue_.clear();
     for (const PortalId id : doors_) {
       const Portal<S>& portal = graph_->portals()[id];
-      if (zones.is_closed(portal.polygon) && (nearest_on(portal, source, 0) - source).norm() <= range)
-        closed_.push_back(id);
+      if (zones.is_closed(portal) && (nearest_on(portal, source, 0) - source).norm() <= range) closed_.push_back(id);
     }
     source_ = {source, 0};
     source_cell_ = cell;
@@ -97,7 +100,7 @@ class SoundPropagation {
       if (known.is_settled || (known.portal != no_id && known.bend.point == last.point)) continue;
       if (last.distance + bounds_[id].distance_to(place) >= bound) continue;
       const Portal<S>& portal = graph_->portals()[id];
-      if (zones.is_closed(portal.polygon)) continue;
+      if (zones.is_closed(portal)) continue;
       const Point point = nearest_on(portal, last.point, graph_->gap());
       if (!(last.distance_to(point) < bound)) continue;
       Arrival arrival = from == nullptr ? Arrival{source_, id} : Arrival{bend_towards(*from, point), id, from->portal};
@@ -156,6 +159,12 @@ class SoundPropagation {
       if ((plane(from) >= 0) == (plane(to) >= 0)) continue;
       if (distance_outside(door, cut_edge(from, plane(from), to, plane(to))) <= graph_->gap()) return false;
     }
+    if (tree_ == nullptr) {
+      const auto hides = [&](InstanceId instance, PolygonId id) {
+        return level_->surface(instance, id).role == Role::structure;
+      };
+      return LevelApi<S>::line_of_sight(*level_, from.as<S>(), to.as<S>(), QueryFilter(hides, ~Mask{0}));
+    }
     const auto is_structure = [&](PolygonId id) { return tree_->surface(id).role == Role::structure; };
     return QueryApi<S>::line_of_sight(*tree_, no_id, from.as<S>(), to.as<S>(), QueryFilter(is_structure, ~Mask{0}));
   }
@@ -203,6 +212,7 @@ class SoundPropagation {
   }
 
   const TreeData<S>* tree_;
+  const LevelData<S>* level_;
   const CellGraph<S>* graph_;
   Bend source_;
   double range_ = 0;

@@ -13,8 +13,10 @@
 
 #include "bsp/detail/bvh/sah_builder.hpp"
 #include "bsp/detail/core/append_buffer.hpp"
+#include "bsp/detail/core/stamp_set.hpp"
+#include "bsp/detail/level/cell_search.hpp"
+#include "bsp/detail/network/api.hpp"
 #include "bsp/detail/network/zone_visibility.hpp"
-#include "bsp/detail/tree/tree_data.hpp"
 
 namespace bsp::detail::inline BSP_ISA::network {
 
@@ -69,6 +71,7 @@ struct ZoneFinder {
   Array<PlaneBlock> blocks = Array<PlaneBlock>(1);
   Visits branches, next_branches, leaves;  ///< Scratch for `find_zones`.
 
+  ZoneFinder() = default;
   ZoneFinder(const TreeData<S>& tree, const ZoneVisibility& zones, Granularity granularity) {
     Array<Aabb<S>> bounds(granularity == Granularity::zone ? zones.count() : tree.cell_nodes.size());
     Array<IndexRange> cells(bounds.size());
@@ -140,10 +143,16 @@ struct ZoneFinder {
 template <Scalar S>
 class ZoneLocator {
  public:
-  ZoneLocator(const TreeData<S>& tree, const ZoneVisibility& zones)
-      : region_(tree.region),
-        by_cell_(tree, zones, ZoneFinder<S>::Granularity::cell),
-        by_zone_(tree, zones, ZoneFinder<S>::Granularity::zone) {}
+  ZoneLocator(const InterestSpace<S>& space, const ZoneVisibility& zones) {
+    if (space.tree == nullptr) {
+      lattice_level_ = space.level;
+      for (CellId cell = 0; cell < space.graph->cell_count(); ++cell) zone_of_.push_back(zones.of_cell(cell));
+      return;
+    }
+    region_ = space.tree->region;
+    by_cell_ = {*space.tree, zones, ZoneFinder<S>::Granularity::cell};
+    by_zone_ = {*space.tree, zones, ZoneFinder<S>::Granularity::zone};
+  }
 
   void reserve(std::size_t count) {
     for (Array<BoxQuery<S>>& queries : queries_) queries.reserve(count);
@@ -167,14 +176,35 @@ class ZoneLocator {
   }
 
   /// Appends the zone overlaps of the boxes added since the last call. A zone may come more than once for a box.
-  void place(AppendBuffer<ZoneOverlap>& overlaps) {
+  /// Returns false if one reaches beyond an open lattice.
+  bool place(AppendBuffer<ZoneOverlap>& overlaps) {
+    bool is_within = true;
+    for (std::size_t i = 0; i < 2 && lattice_level_ != nullptr; ++i) {
+      for (const BoxQuery<S>& query : queries_[i]) is_within &= place_in_lattice(query, overlaps);
+    }
     BSP_CALL_EXACT_KERNEL(find_zones<S>(by_cell_, queries_[0], overlaps));
     BSP_CALL_EXACT_KERNEL(find_zones<S>(by_zone_, queries_[1], overlaps));
     for (Array<BoxQuery<S>>& queries : queries_) queries.clear();
+    return is_within;
   }
 
  private:
-  Aabb<S> region_;
+  /// A box that reaches beyond an open lattice gets no zone, so that nothing hides it.
+  bool place_in_lattice(const BoxQuery<S>& query, AppendBuffer<ZoneOverlap>& overlaps) {
+    if (reaches_open_outside(*lattice_level_, to_double(query.box))) return false;
+    found_.reset(zone_of_.size());
+    return visit_level_cells(*lattice_level_, to_double(query.box), [&](CellId cell) {
+      if (!found_.insert(cell)) return true;
+      *overlaps.make_room(1) = {query.owner, zone_of_[cell]};
+      ++overlaps.size;
+      return true;
+    });
+  }
+
+  const LevelData<S>* lattice_level_ = nullptr;
+  Array<std::uint32_t> zone_of_;  ///< Per cell of that level.
+  StampSet found_;
+  Aabb<S> region_ = Aabb<S>(Vector3<S>()).grown(S(1e16));
   ZoneFinder<S> by_cell_, by_zone_;
   Array<BoxQuery<S>> queries_[2];  ///< Without a reach, and with one.
 };

@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "bsp/detail/core/index_range.hpp"
+#include "bsp/detail/level/level_data.hpp"
 #include "bsp/detail/portals/zone_graph.hpp"
 #include "bsp/detail/pvs/pvs_data.hpp"
 
@@ -25,7 +26,7 @@ class ZoneVisibility {
   template <Scalar S>
   ZoneVisibility(const GraphData<S>& graph, const PvsData& pvs) : pvs_(&pvs), cluster_of_(pvs.rows.size()) {
     for (const Portal<S>& portal : graph.portals) {
-      if (portal.polygon != no_id) doors_.push_back(portal.polygon);
+      if (portal.polygon != no_id) doors_.push_back(key_of(portal));
     }
     sort_and_merge(doors_);
     is_closed_.resize(doors_.size());
@@ -45,14 +46,22 @@ class ZoneVisibility {
     return cell < zone_of_.size() ? zone_of_[cell] : no_id;
   }
 
-  [[nodiscard]] bool is_closed(PolygonId polygon) const noexcept { return is_door_closed(door_of(polygon)); }
-  /// Returns whether that is a change.
-  bool set_closed(PolygonId polygon, bool closed) noexcept {
-    const std::uint32_t door = door_of(polygon);
-    if (door == no_id || is_door_closed(door) == closed) return false;
-    is_closed_[door] = closed ? 1 : 0;
-    closed_count_ = closed ? closed_count_ + 1 : closed_count_ - 1;
-    return true;
+  template <Scalar S>
+  [[nodiscard]] bool is_closed(const Portal<S>& portal) const noexcept {
+    return is_door_closed(door_of(portal));
+  }
+
+  /// With no instance, it is that polygon of all. Returns whether that is a change.
+  bool set_closed(const PlacedPolygon& door, bool closed) noexcept {
+    const std::size_t count_before = closed_count_;
+    const DoorKey first = {door.polygon, door.instance == no_id ? 0 : door.instance};
+    for (const DoorKey* key = std::lower_bound(doors_.begin(), doors_.end(), first);
+         key != doors_.end() && *key <= DoorKey(door.polygon, door.instance); ++key) {
+      std::uint8_t& state = is_closed_[static_cast<std::size_t>(key - doors_.begin())];
+      closed_count_ -= std::exchange(state, closed ? 1 : 0);
+      closed_count_ += state;
+    }
+    return closed_count_ != count_before;
   }
 
   /// Sets `row` to the zones that may be seen from any of `sources`.
@@ -91,6 +100,13 @@ class ZoneVisibility {
   }
 
  private:
+  using DoorKey = std::pair<PolygonId, InstanceId>;
+
+  template <Scalar S>
+  [[nodiscard]] static DoorKey key_of(const Portal<S>& portal) noexcept {
+    return {portal.polygon, portal.instance};
+  }
+
   struct Exit {
     std::uint32_t zone = no_id;
     std::uint32_t door = no_id;
@@ -104,9 +120,11 @@ class ZoneVisibility {
     list.truncate(std::unique(list.begin(), list.end()));
   }
 
-  [[nodiscard]] std::uint32_t door_of(PolygonId polygon) const noexcept {
-    const auto found = std::lower_bound(doors_.begin(), doors_.end(), polygon);
-    return found != doors_.end() && *found == polygon ? static_cast<std::uint32_t>(found - doors_.begin()) : no_id;
+  template <Scalar S>
+  [[nodiscard]] std::uint32_t door_of(const Portal<S>& portal) const noexcept {
+    const auto found = std::lower_bound(doors_.begin(), doors_.end(), key_of(portal));
+    return found != doors_.end() && *found == key_of(portal) ? static_cast<std::uint32_t>(found - doors_.begin())
+                                                             : no_id;
   }
   [[nodiscard]] bool is_door_closed(std::uint32_t door) const noexcept {
     return door != no_id && is_closed_[door] != 0;
@@ -120,7 +138,7 @@ class ZoneVisibility {
       if (zone >= cluster_of_.size()) cluster_of_.push_back(pvs_->cluster(zones.cell_of[zone]));
       exits.clear();
       for (const ZoneGraph::Exit& exit : zones.exits[zone])
-        exits.push_back({exit.zone, door_of(graph.portals[exit.link].polygon)});
+        exits.push_back({exit.zone, door_of(graph.portals[exit.link])});
       sort_and_merge(exits);
       exits_.push_back(exits);
     }
@@ -131,7 +149,7 @@ class ZoneVisibility {
   Array<std::uint32_t> zone_of_;     ///< Per cell.
   Array<std::uint32_t> cluster_of_;  ///< Per zone.
   Buckets<Exit> exits_;              ///< Per zone. None in a level with no door.
-  Array<PolygonId> doors_;           ///< Ascending.
+  Array<DoorKey> doors_;             ///< Ascending.
   Array<std::uint8_t> is_closed_;
   std::size_t closed_count_ = 0;
   Array<std::uint32_t> clusters_, pending_;

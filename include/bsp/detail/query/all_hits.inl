@@ -1,10 +1,10 @@
 // Every hit along a ray.
 
 /// Gives a ray's hits in order. It gathers a few at a time, so that it needs no memory but its own.
-template <Scalar S>
+template <Scalar S, TriangleSource<S> Data>
 class HitSequence {
  public:
-  HitSequence(const TreeData<S>& data, const Ray<S>& ray, const QueryFilter& filter)
+  HitSequence(const Data& data, const Ray<S>& ray, const QueryFilter& filter)
       : data_(data), ray_(ray), filter_(filter), more_(is_valid_ray(ray)) {}
 
   [[nodiscard]] std::optional<Hit<S>> next() {
@@ -34,11 +34,11 @@ class HitSequence {
     if (resumes) rest.t_min = static_cast<S>(after.t);
     size_ = taken_ = 0;
     S limit = rest.t_max;
-    const TriangleRay<S> tracer(data_, rest);
+    const TriangleRay<S, Data> tracer(data_, rest);
     tracer.trace(true, limit, [&](const Crossing& crossing) {
       const bool is_full = size_ == buffer_.size();
       if ((resumes && !(after < crossing)) || (is_full && !(crossing < buffer_.back())) ||
-          !filter_.passes(data_.parts[crossing.part].polygon, data_.parts[crossing.part].mask)) {
+          !filter_.passes(data_.polygon_of(crossing.part), data_.mask_of(crossing.part))) {
         return true;
       }
       std::size_t at = is_full ? size_ - 1 : size_++;
@@ -66,9 +66,9 @@ class HitSequence {
   bool repeats(const Crossing& crossing, double rate) {
     const Point direction = to_double(ray_.direction);
     const Point point = to_double(ray_.origin) + direction * crossing.t;
-    const double slack = ray_slack(data_) + 0x1p-49 * std::abs(crossing.t) * direction.norm();
+    const double slack = ray_slack<S>(data_) + 0x1p-49 * std::abs(crossing.t) * direction.norm();
     const double spread = slack / std::abs(rate);
-    const PolygonId polygon = data_.parts[crossing.part].polygon;
+    const PolygonId polygon = data_.polygon_of(crossing.part);
     const bool on_edge = is_near_edge(crossing.part, point, spread * direction.norm());
     const bool again =
         (on_edge && crossing.t - spread <= edge_end_) || std::ranges::any_of(recent_, [&](const RecentHit& recent) {
@@ -79,7 +79,7 @@ class HitSequence {
     return again;
   }
 
-  const TreeData<S>& data_;
+  const Data& data_;
   const Ray<S>& ray_;
   const QueryFilter& filter_;
   bool more_;
@@ -94,7 +94,7 @@ class HitSequence {
 template <Scalar S>
 void visit_hits(const TreeData<S>& data, const Ray<S>& ray, const QueryFilter& filter,
                 FunctionRef<bool(const Hit<S>&)> visit) {
-  HitSequence<S> hits(data, ray, filter);
+  HitSequence<S, TreeData<S>> hits(data, ray, filter);
   while (const auto hit = hits.next()) {
     if (!visit(*hit)) return;
   }

@@ -26,7 +26,8 @@ template <Scalar S>
   if (blocked + (passed & int{!data.has_detail}) != 0) [[likely]] {
     return blocked == 0;
   }
-  return is_clear(data, from, to, filter, passed == 0);
+  return is_clear(data, from, to, filter, passed == 0,
+                  [&](const Point& /*normal*/) { return data.tolerances.thickness; });
 }
 
 template <Scalar S>

@@ -2,11 +2,11 @@
 // Benthin and Wald, "Watertight Ray/Triangle Intersection", 2013. That test relies on products that round alike, which
 // fused multiply-adds break; so here eight lanes only pick candidates, and each is tested in double with a tolerance.
 
-template <Scalar S>
+template <Scalar S, TriangleSource<S> Data>
 class TriangleRay {
  public:
   /// @pre `is_valid_ray(ray)`.
-  BSP_INLINE TriangleRay(const TreeData<S>& data, const Ray<S>& ray)
+  BSP_INLINE TriangleRay(const Data& data, const Ray<S>& ray)
       : data_(data), ray_(ray), boxes_(ray.origin, ray.direction) {
     const Vector3<S> size = Vector3(ray.direction).abs();
     z_ = size.y() > size.x() ? 1 : 0;
@@ -23,61 +23,22 @@ class TriangleRay {
   /// the structure if asked. `found` may lower `limit`, or return false to stop; then this returns false.
   template <std::predicate<const Crossing&> Found>
   BSP_INLINE bool trace(bool with_structure, const S& limit, const Found& found) const {
-    if (!data_.tables.bvh) [[unlikely]] {
-      return for_each_block_near(data_, {ray_.origin, ray_.direction, {}, ray_.t_min, limit}, with_structure,
-                                 [&](const TriangleBlock<S>& block) { return test(block, limit, found); });
+    if constexpr (std::same_as<Data, TreeData<S>>) {
+      if (!data_.tables.bvh) [[unlikely]] {
+        return for_each_block_near(data_, {ray_.origin, ray_.direction, {}, ray_.t_min, limit}, with_structure,
+                                   [&](const TriangleBlock<S>& block) { return test(block, limit, found); });
+      }
     }
+    const auto test_leaf = [&](std::uint32_t leaf)
+                               BSP_INLINE_LAMBDA { return test(data_.bvh.blocks[leaf], limit, found); };
     for (const Bvh<S>* bvh : {with_structure ? &data_.bvh.structure : nullptr, &data_.bvh.detail}) {
-      if (bvh != nullptr && !bvh->empty() && !traverse(bvh->nodes.data(), limit, found)) return false;
+      if (bvh != nullptr && !for_each_leaf_along(*bvh, boxes_, ray_.t_min, limit, test_leaf)) return false;
     }
     return true;
   }
 
  private:
   using Eight = Pack<S>;
-
-  /// Nearer boxes first.
-  template <std::predicate<const Crossing&> Found>
-  BSP_INLINE bool traverse(const BvhNode<S>* nodes, const S& limit, const Found& found) const {
-    struct Entry {
-      std::uint32_t link;
-      S t;
-    };
-    Entry stack[bvh_stack_size];
-    std::size_t size = 0;
-    for (std::uint32_t link = 0;;) {
-      if ((link & leaf_bit) == 0) {
-        const BvhNode<S>& node = nodes[link];
-        Pack<S> entry;
-        prefetch(node.links);
-        unsigned lanes = boxes_(node, ray_.t_min, limit, entry);
-        if (lanes != 0) {
-          const int first = std::countr_zero(lanes);
-          link = node.links[first];
-          lanes &= lanes - 1;
-          if (lanes == 0) continue;
-          S times[8];
-          entry.store(times);
-          const std::size_t base = size;
-          stack[size++] = {link, times[first]};
-          for (; lanes != 0; lanes &= lanes - 1) {
-            const Entry next = {node.links[std::countr_zero(lanes)], times[std::countr_zero(lanes)]};
-            std::size_t at = size++;
-            for (; at > base && stack[at - 1].t < next.t; --at) stack[at] = stack[at - 1];
-            stack[at] = next;
-          }
-          link = stack[--size].link;
-          continue;
-        }
-      } else if (link != no_id && !test(data_.bvh.blocks[link ^ leaf_bit], limit, found)) {
-        return false;
-      }
-      do {
-        if (size == 0) return true;
-      } while (stack[--size].t > limit + std::abs(limit) * (4 * ulp<S>));
-      link = stack[size].link;
-    }
-  }
 
   /// How far the ray may miss a triangle that is `distance` from its origin, and still hit it: the rounding error of
   /// the triangle's corners and of the ray's direction.
@@ -169,7 +130,7 @@ class TriangleRay {
 
   static constexpr double miss = std::numeric_limits<double>::quiet_NaN();
 
-  const TreeData<S>& data_;
+  const Data& data_;
   const Ray<S>& ray_;
   RayAgainstBoxes<S> boxes_;
   int x_, y_, z_;  ///< The ray runs mostly along `z_`.
@@ -179,10 +140,10 @@ class TriangleRay {
 
 /// The first crossing up to `limit`: of the detail, and of the structure if asked.
 /// @pre `is_valid_ray(ray)`.
-template <Scalar S>
-[[nodiscard]] BSP_INLINE Crossing first_crossing(const TreeData<S>& data, const Ray<S>& ray, const QueryFilter& filter,
+template <Scalar S, TriangleSource<S> Data>
+[[nodiscard]] BSP_INLINE Crossing first_crossing(const Data& data, const Ray<S>& ray, const QueryFilter& filter,
                                                  bool with_structure, S limit) {
-  const TriangleRay<S> tracer(data, ray);
+  const TriangleRay<S, Data> tracer(data, ray);
   Crossing best;
   tracer.trace(with_structure, limit, [&](const Crossing& crossing) {
     if (crossing < best && filter.passes(exact_part(data, crossing.part))) {
@@ -195,10 +156,10 @@ template <Scalar S>
 }
 
 /// Whether no triangle is between two points: of the detail, and of the structure if asked. Swapping the points changes
-/// no bit of the arithmetic.
-template <Scalar S>
-[[nodiscard]] BSP_NOINLINE bool is_clear(const TreeData<S>& data, const Vec3<S>& from, const Vec3<S>& to,
-                                         const QueryFilter& filter, bool with_structure) {
+/// no bit of the arithmetic. A triangle whose plane is within `thickness(normal)` of an end is ignored.
+template <Scalar S, TriangleSource<S> Data, std::invocable<const Point&> Thickness>
+[[nodiscard]] BSP_NOINLINE bool is_clear(const Data& data, const Vec3<S>& from, const Vec3<S>& to,
+                                         const QueryFilter& filter, bool with_structure, const Thickness& thickness) {
   // The end nearer to the scene is the better origin.
   const auto rank = [&](const Vec3<S>& end) {
     return std::array{max_abs((Vector3(end) - data.region.center())), end.x(), end.y(), end.z()};
@@ -207,11 +168,11 @@ template <Scalar S>
   const Vec3<S>& origin = forwards ? from : to;
   const Ray<S> ray = {origin, (Vector3(forwards ? to : from) - origin).template as<S>(), 0, 1};
   if (!is_valid_ray(ray)) return true;
-  const TriangleRay<S> tracer(data, ray);
+  const TriangleRay<S, Data> tracer(data, ray);
   const auto lets_through = [&](const Crossing& crossing) {
     const Part part = exact_part(data, crossing.part);
     const auto touches = [&](const Vec3<S>& end) {
-      return std::abs(part.plane(to_double(end))) <= data.tolerances.thickness;
+      return std::abs(part.plane(to_double(end))) <= thickness(part.plane.normal);
     };
     return touches(from) || touches(to) || !filter.passes(part);
   };

@@ -12,6 +12,7 @@
 #include "bsp/detail/build/api.hpp"
 #include "bsp/lighting/lighting.hpp"
 #include "bsp/portals/cell_graph.hpp"
+#include "bsp/scene/level.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
@@ -67,6 +68,30 @@ template <Scalar S>
 struct TreeSections {
   static void write(std::vector<std::byte>& file, const TreeData<S>& data, const TreeFormat<S>& format);
   static Result<SharedTree<S>> read(const SavedFile& file, const TreeFormat<S>& format);
+};
+
+template <Scalar S>
+struct LevelSections {
+  static void write(std::vector<std::byte>& file, const LevelData<S>& level);
+  static Result<SharedLevel<S>> read(const SavedFile& file);
+
+  // A lattice level as a tree, with its graph and PVS.
+  static Result<SharedTree<S>> read_as_tree(const SavedFile& file, const TreeFormat<S>& format);
+  static Result<CellGraph<S>> read_as_graph(const SavedFile& file);
+  static Result<Pvs> read_as_pvs(const SavedFile& file);
+};
+
+template <Scalar S>
+struct Sections<Level<S>> {
+  static void write(std::vector<std::byte>& file, const Level<S>& level) {
+    LevelSections<S>::write(file, internals(level));
+  }
+
+  static Result<Level<S>> read(const SavedFile& file) {
+    const Result<SharedLevel<S>> data = LevelSections<S>::read(file);
+    if (!data) return data.error();
+    return Level<S>(*data);
+  }
 };
 
 template <AnyTree T>

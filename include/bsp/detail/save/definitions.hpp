@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "bsp/detail/save/level_sections.hpp"
 #include "bsp/detail/save/lighting_section.hpp"
 #include "bsp/detail/save/tree_sections.hpp"
 #include "bsp/detail/save/visibility_sections.hpp"
@@ -82,13 +83,37 @@ inline constexpr SectionHeader section_header<Lighting<S>> = {"LITE", 0};
 template <class T>
 void SingleSection<T>::write(std::vector<std::byte>& file, const T& value) {
   write_section(file, section_header<T>.first, section_header<T>.second, internals(value));
+  if constexpr (requires { value.portals(); }) {
+    if (const Array<InstanceId> doors = door_instances(internals(value)); !doors.empty())
+      write_section(file, "DOOR", 0, doors);
+  }
 }
 
 template <class T>
 Result<T> SingleSection<T>::read(const SavedFile& file) {
   const auto [name, scalar_size] = section_header<T>;
   std::remove_cvref_t<decltype(internals(std::declval<const T&>()))> data;
+  constexpr bool is_graph = requires { data.portals; };
+  if (const SavedSection* lattice = lattice_in_place_of(file, name)) {
+    if constexpr (is_graph) {
+      return LevelSections<decltype(data.gap)>::read_as_graph(file);
+    } else if constexpr (std::same_as<T, Pvs>) {
+      // A type that depends on `T` keeps these from being instantiated in a file that loads no PVS.
+      using Narrow = std::conditional_t<is_graph, T, float>;
+      using Wide = std::conditional_t<is_graph, T, double>;
+      return lattice->scalar_size == sizeof(Wide) ? LevelSections<Wide>::read_as_pvs(file)
+                                                  : LevelSections<Narrow>::read_as_pvs(file);
+    }
+  }
   if (std::optional<Error> error = read_section(file, name, scalar_size, data)) return std::move(*error);
+  if constexpr (is_graph) {
+    Array<InstanceId> doors;
+    std::optional<Error> error =
+        find_section(file, "DOOR") != nullptr ? read_section(file, "DOOR", 0, doors) : std::nullopt;
+    if (error) return std::move(*error);
+    if (!set_door_instances(doors, data))
+      return in_section("DOOR", {ErrorCode::invalid_file, "it is of another graph"});
+  }
   T value(std::move(data));
   if (const std::optional<Error> error = validate(value)) return in_section(name, *error);
   return value;

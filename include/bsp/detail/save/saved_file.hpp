@@ -65,6 +65,11 @@ inline void copy_section(std::vector<std::byte>& file, const SavedSection& secti
   return found == file.sections.end() ? nullptr : &*found;
 }
 
+/// The section of a lattice level, if the file has one and none of this name; else null.
+[[nodiscard]] inline const SavedSection* lattice_in_place_of(const SavedFile& file, std::string_view name) noexcept {
+  return find_section(file, name) == nullptr ? find_section(file, "LATT") : nullptr;
+}
+
 /// A fault of a section's contents, as `load` reports it.
 [[nodiscard]] inline Error in_section(std::string_view name, const Error& error) {
   return {error.code == ErrorCode::mismatch ? ErrorCode::mismatch : ErrorCode::invalid_file,

@@ -102,6 +102,7 @@ void TreeSections<S>::write(std::vector<std::byte>& file, const TreeData<S>& dat
 
 template <Scalar S>
 Result<SharedTree<S>> TreeSections<S>::read(const SavedFile& file, const TreeFormat<S>& format) {
+  if (lattice_in_place_of(file, "TREE") != nullptr) return LevelSections<S>::read_as_tree(file, format);
   TreeData<S> data;
   std::vector<Vec3<S>> corners;
   Array<std::uint8_t> layout;

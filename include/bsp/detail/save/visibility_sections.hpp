@@ -15,7 +15,7 @@ struct Fields<BitWord> : AsInMemory<8> {};
 template <Scalar S>
 struct Fields<Portal<S>> {
   static void each(auto& io, auto& portal) {
-    auto& [front, back, plane, corners, polygon] = portal;
+    auto& [front, back, plane, corners, polygon, instance] = portal;  // The last is saved apart.
     io(front, back, plane, corners, polygon);
   }
 };
@@ -43,5 +43,25 @@ struct Fields<PvsData> {
     io(cluster_of, cells, rows, fingerprint);
   }
 };
+
+/// Per portal, its instance; or none if no portal has one.
+template <Scalar S>
+[[nodiscard]] Array<InstanceId> door_instances(const GraphData<S>& graph) {
+  Array<InstanceId> instances;
+  for (PortalId id = 0; id < graph.portals.size(); ++id) {
+    if (graph.portals[id].instance == no_id) continue;
+    instances.resize(graph.portals.size(), no_id);
+    instances[id] = graph.portals[id].instance;
+  }
+  return instances;
+}
+
+/// Returns false if they are not as many as the portals.
+template <Scalar S>
+[[nodiscard]] bool set_door_instances(const Array<InstanceId>& instances, GraphData<S>& graph) noexcept {
+  if (!instances.empty() && instances.size() != graph.portals.size()) return false;
+  for (PortalId id = 0; id < instances.size(); ++id) graph.portals[id].instance = instances[id];
+  return true;
+}
 
 }  // namespace bsp::detail::inline BSP_ISA

@@ -37,7 +37,7 @@ template <Scalar S>
     std::uint32_t part;
   };
   const Winding& points = soup.corners.values;
-  const auto slack = static_cast<S>(ray_slack(data));
+  const auto slack = static_cast<S>(ray_slack<S>(data));
   Array<Source> sources;
   Array<BvhItem<S>> items[2];
   Triangulator triangulate;

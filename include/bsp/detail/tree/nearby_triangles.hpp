@@ -12,8 +12,8 @@
 namespace bsp::detail::inline BSP_ISA {
 
 /// A ray that misses a triangle by up to this much still hits it.
-template <Scalar S>
-[[nodiscard]] double ray_slack(const TreeData<S>& data) noexcept {
+template <Scalar S, TriangleSource<S> Data>
+[[nodiscard]] double ray_slack(const Data& data) noexcept {
   return ulp<S> * (2 * data.region.largest_coordinate() + 6 * data.tolerances.size);
 }
 
@@ -63,7 +63,7 @@ bool for_each_block_of(const TreeData<S>& data, std::uint32_t part, FunctionRef<
 template <Scalar S>
 BSP_NOINLINE bool for_each_block_near(const TreeData<S>& data, SweptBox path, bool with_structure,
                                       NonDeduced<FunctionRef<bool(const TriangleBlock<S>&)>> visit) {
-  path.extent += Point::all(ray_slack(data) + data.tolerances.flat);
+  path.extent += Point::all(ray_slack<S>(data) + data.tolerances.flat);
   for (std::uint32_t node = 0; node < data.nodes.size();) {
     if (!path.meets(data.node_bounds[node])) {
       node = data.nodes[node].end;

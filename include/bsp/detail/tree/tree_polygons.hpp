@@ -33,6 +33,8 @@ struct TreePolygons {
   [[nodiscard]] const Surface& surface_of_part(std::uint32_t part) const noexcept {
     return surface(parts[part].polygon);
   }
+  [[nodiscard]] PolygonId polygon_of(std::uint32_t part) const noexcept { return parts[part].polygon; }
+  [[nodiscard]] Mask mask_of(std::uint32_t part) const noexcept { return parts[part].mask; }
   [[nodiscard]] auto part_corners(std::uint32_t part) const noexcept { return corners.run(parts[part].corners); }
 };
 

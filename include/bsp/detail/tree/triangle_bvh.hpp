@@ -1,5 +1,6 @@
 #pragma once
 
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 
@@ -31,6 +32,17 @@ struct TriangleBvh {
   Array<TriangleBlock<S>> blocks = {};
   Array<Box<S>> node_contents =
       {};  ///< Per node of the BSP tree: holds its subtree's fragments alone. It may be empty.
+};
+
+/// What rays and bodies are tested against: a tree, or one mesh of a level. It has an `exact_part` too.
+template <class Data, class S>
+concept TriangleSource = requires(const Data& data, std::uint32_t part) {
+  { data.bvh } -> std::same_as<const TriangleBvh<S>&>;
+  { data.polygon_of(part) } -> std::same_as<PolygonId>;
+  { data.mask_of(part) } -> std::same_as<Mask>;
+  data.part_corners(part);
+  data.region;
+  data.tolerances;
 };
 
 }  // namespace bsp::detail::inline BSP_ISA

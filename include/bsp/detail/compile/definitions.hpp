@@ -1,0 +1,110 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <utility>
+
+#include "bsp/detail/compile/exact_method.hpp"
+#include "bsp/detail/compile/lattice_method.hpp"
+#include "bsp/detail/culling/level_zones.hpp"
+#include "bsp/detail/level/place_meshes.hpp"
+#include "bsp/detail/portals/check_options.hpp"
+
+namespace bsp::detail::inline BSP_ISA {
+
+template <Scalar S>
+class LevelCompiler {
+ public:
+  LevelCompiler(const Scene<S>& scene, const CompileOptions<S>& options)
+      : options_(options), progress_(options.execution) {
+    level_->scene = scene;
+  }
+
+  [[nodiscard]] Result<Level<S>> run(const BuildRules<S>& rules) {
+    const Execution whole = progress_.part(0, 1);
+    ThreadPool pool(whole);
+    if (std::optional<Error> error = place_instances(*level_, pool)) return std::move(*error);
+    if (!pool.poll()) return cancellation_of("compile");
+    if (std::optional<Error> error = try_exact(rules))
+      return error->code == ErrorCode::cancelled ? cancellation_of("compile") : *error;
+    if (!level_->tree) {
+      build_instance_bvhs(*level_, pool);
+      progress_.add_time_to(level_->seconds.geometry);
+      if (!pool.report(0.15) || !lattice::LatticeMethod<S>(*level_, options_, progress_, pool).run(exact_leak_))
+        return cancellation_of("compile");
+    }
+    level_->zones = LevelZoneMaker<S>::make(*level_, pool);
+    progress_.add_time_to(level_->seconds.geometry);
+    if (!pool.report(1)) return cancellation_of("compile");
+    return Level<S>(std::move(level_));
+  }
+
+ private:
+  /// More cuts than this show that a tree will not be quick.
+  static constexpr std::size_t quick_cuts = 300'000;
+
+  /// Gives the level a tree, unless the lattice is asked for or suits it better.
+  [[nodiscard]] std::optional<Error> try_exact(BuildRules<S> rules) {
+    const bool is_automatic = options_.method == CellMethod::automatic;
+    if (is_automatic ? !suits_a_tree(*level_) : options_.method != CellMethod::exact) return std::nullopt;
+    if (is_automatic) rules.max_cuts = quick_cuts;
+    ExactMethod<S> exact(*level_, options_, progress_);
+    const double share = is_automatic ? 0.4 : 0.6;
+    if (std::optional<Error> error = exact.find_cells(rules, share))
+      return is_automatic && error->code == ErrorCode::too_large ? std::nullopt : error;
+    if (is_automatic && !exact.is_good()) {
+      exact_leak_.assign(exact.leak().begin(), exact.leak().end());
+      return std::nullopt;
+    }
+    return exact.finish(share) ? std::nullopt : std::optional(cancellation_of("compile"));
+  }
+
+  const CompileOptions<S>& options_;
+  StepProgress progress_;
+  std::shared_ptr<LevelData<S>> level_ = std::make_shared<LevelData<S>>();
+  Array<Vec3<S>> exact_leak_;
+};
+
+template <Scalar S>
+Result<Level<S>> CompileApi<S>::compile(const Scene<S>& scene, const CompileOptions<S>& options,
+                                        const BuildRules<S>& rules) {
+  if (std::optional<Error> error = check_inside_and_gap<S>(options.inside, options.smallest_gap))
+    return std::move(*error);
+  return LevelCompiler<S>(scene, options).run(rules);
+}
+
+template <Scalar S>
+std::optional<Error> CompileApi<S>::restore(LevelData<S>& level) {
+  const Execution execution = {.threads = 1};
+  ThreadPool pool(execution);
+  if (std::optional<Error> error = place_instances(level, pool)) return error;
+  if (level.tree) {
+    std::size_t count = 0;
+    for (const PlacedMesh<S>& instance : level.instances) count += level.scene.mesh(instance.mesh).size();
+    const auto is_known = [&](const Portal<S>& portal) { return portal.polygon == no_id || portal.polygon < count; };
+    if (count != level.tree->polygon_count() || !std::ranges::all_of(level.graph.portals(), is_known))
+      return Error{ErrorCode::invalid_file, "its tree or its graph is of another scene"};
+    adopt_tree(level, std::move(level.graph));
+  } else {
+    build_instance_bvhs(level, pool);
+  }
+  level.zones = LevelZoneMaker<S>::make(level, pool);
+  return std::nullopt;
+}
+
+template <Scalar S>
+Result<Mesh<S>> CompileApi<S>::flatten_as_detail(LevelData<S>& level) {
+  const Execution execution = {.threads = 1};
+  ThreadPool pool(execution);
+  if (std::optional<Error> error = place_instances(level, pool)) return std::move(*error);
+  Mesh<S> mesh;
+  for_each_placed_polygon(level, [&](Corners corners, Surface surface) {
+    surface.ordered = surface.ordered && surface.role == Role::detail;
+    surface.role = Role::detail;
+    mesh.add_polygon(corners, surface);
+  });
+  return mesh;
+}
+
+}  // namespace bsp::detail::inline BSP_ISA

@@ -1,0 +1,247 @@
+// The steps from a level's polygons to its cells and PVS by the lattice. docs/architecture.md describes them.
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <numbers>
+#include <optional>
+#include <string>
+
+#include "bsp/detail/compile/step_progress.hpp"
+#include "bsp/detail/compile/warnings.hpp"
+#include "bsp/detail/lattice/lattice_portals.hpp"
+#include "bsp/detail/lattice/leak.hpp"
+#include "bsp/detail/pvs/api.hpp"
+
+namespace bsp::detail::inline BSP_ISA::lattice {
+
+/// A line that stays half of this clear of all triangles runs only through voxels whose edges are uncut.
+[[nodiscard]] inline double gap_of(double pitch, double fattening) noexcept {
+  return std::numbers::sqrt3 * pitch * (1 + 2 * fattening);
+}
+
+/// In pitches. It closes the cracks that are a third of a pitch wide.
+inline constexpr double usual_fattening = 1.0 / 6;
+/// More would cut many layers of edges, so a wider gap takes a coarser pitch.
+inline constexpr double most_fattening = 2;
+
+template <Scalar S>
+class LatticeMethod {
+ public:
+  /// @pre The level has its BVHs.
+  LatticeMethod(LevelData<S>& level, const CompileOptions<S>& options, StepProgress& progress, ThreadPool& pool)
+      : level_(level), options_(options), progress_(progress), pool_(pool), occluders_(level, pool) {
+    copy_corners(options.inside, inside_);
+  }
+
+  /// Returns false if it is cancelled. `known_leak`, if a tree found one, is shown in place of the lattice's own.
+  [[nodiscard]] bool run(std::span<const Vec3<S>> known_leak) {
+    if (!pool_.report(0.18)) return false;
+    survey_ = Surveyor(occluders_, inside_, pool_).run();
+    level_.thickness =
+        std::max(survey_.core_size * 0x1p-17, 2 * ulp<S> * (max_abs(survey_.center) + survey_.core_size));
+    if (!flood_and_warn() || !find_pieces_of_tiles()) return false;
+    if (!graph_.leak.empty() && !known_leak.empty()) graph_.leak.assign(known_leak.begin(), known_leak.end());
+    progress_.add_time_to(level_.seconds.cells);
+    const bool is_done = choose_cells();
+    progress_.add_time_to(level_.seconds.pvs);
+    return is_done;
+  }
+
+ private:
+  /// The first pass over a lattice.
+  struct Flood {
+    TilePlan plan = {};
+    Array<TileContact> contacts = {};
+    Array<TileComponents> components = {};
+    PlayableSpace space = {};
+
+    [[nodiscard]] double pitch() const noexcept { return plan.frame.unit * units_per_pitch; }
+    [[nodiscard]] double gap() const noexcept { return gap_of(pitch(), plan.fattening); }
+  };
+
+  /// The pitch grows until the lattice is not too large. The gap is as asked if the pitch allows that. Returns false if
+  /// it is cancelled.
+  bool flood(double pitch, double gap, double progress_from, double progress_to, Flood& out) {
+    // Rays must be able to tell the lattice's points apart.
+    pitch = std::max({pitch, survey_.least_pitch, 8 * ulp<S> * max_abs(survey_.center), 1e-30});
+    for (; pool_.report(progress_from); pitch *= 1.5) {
+      const double fattening = std::max(usual_fattening, (gap / std::numbers::sqrt3 / pitch - 1) / 2);
+      std::optional<TilePlan> plan =
+          TilePlanner(occluders_, survey_, pitch, fattening, options_.smallest_gap == 0, pool_).plan(inside_);
+      if (!plan) continue;
+      out.plan = std::move(*plan);
+      out.contacts = find_contacts(out.plan);
+      out.components =
+          BSP_CALL_EXACT_KERNEL(find_components(occluders_, out.plan, inside_, pool_, progress_from, progress_to));
+      if (pool_.poll()) out.space = find_playable_space(out.plan, out.contacts, out.components, inside_, pool_);
+      break;
+    }
+    return pool_.poll();
+  }
+
+  [[nodiscard]] Leak find_leak() {
+    if (!flood_.space.is_open || inside_.empty()) return {};
+    return LeakFinder(occluders_, flood_.plan, flood_.contacts, flood_.components, flood_.space).find(inside_, pool_);
+  }
+
+  bool flood_and_warn() {
+    const double wanted = options_.smallest_gap;
+    double pitch = survey_.pitch;
+    if (wanted > 0) pitch = std::clamp(pitch, wanted / gap_of(1, most_fattening), wanted / gap_of(1, usual_fattening));
+    if (!flood(pitch, wanted, 0.2, 0.4, flood_)) return false;
+    Leak leak = find_leak();
+    for (const TileComponents& tile : flood_.components) cut_count_ += tile.cut_count / (1 + 2 * flood_.plan.fattening);
+    first_pitch_ = flood_.pitch();
+    // The same gap, with a finer pitch and fatter walls, closes wider cracks. That is worth its time if it seals.
+    if (leak.slit_width > 0 && flood_.plan.fattening < 2 * usual_fattening) {
+      Flood fatter;
+      if (!flood(flood_.gap() / gap_of(1, 2 * usual_fattening), flood_.gap(), 0.4, 0.5, fatter)) return false;
+      if (!fatter.space.is_open) {
+        flood_ = std::move(fatter);
+        leak = {};
+      }
+    }
+    level_.is_open = flood_.space.is_open;
+    graph_.gap = flood_.gap() <= 1.000001 * wanted ? options_.smallest_gap : static_cast<S>(flood_.gap());
+    if (wanted > 0 && graph_.gap > wanted) level_.warnings.push_back(gap_not_kept(wanted, flood_.gap()));
+    if (wanted == 0 && flood_.pitch() > 2 * pitch) level_.warnings.push_back(gap_is_coarse(flood_.gap()));
+    check_inside_points(flood_.space);
+    describe(leak);
+    return true;
+  }
+
+  bool find_pieces_of_tiles() {
+    auto [plan, contacts, components, space] = std::move(flood_);
+    // A leaf has about 1,100 points of wall, and fewer in a small scene.
+    const double density = std::pow(first_pitch_ / (plan.frame.unit * units_per_pitch), 2);
+    const SplitPriority priority = {density * cut_count_ / std::max(survey_.triangle_count, 1.0),
+                                    density * std::clamp(cut_count_ / 3000, 100.0, 1100.0)};
+    Array<TilePieces> tiles = BSP_CALL_EXACT_KERNEL(
+        find_pieces(occluders_, plan, components, space.is_playable, priority, space.is_open, pool_, 0.5, 0.6));
+    if (!pool_.poll()) return false;
+    pieces_ = make_piece_graph(plan, contacts, space, tiles, priority, pool_);
+
+    level_.lattice = {plan.frame, plan.box,     std::move(plan.tree), {}, 2 + plan.fattening - usual_fattening,
+                      {},         level_.bounds};
+    for (std::size_t i = 0; i < tiles.size(); ++i) {
+      const TileSpec& tile = plan.tiles[i];
+      level_.lattice.tiles.push_back({tile.box,
+                                      tiles[i].leaves.empty() ? 0 : tile.pitch,
+                                      {},
+                                      std::move(tiles[i].boxes),
+                                      std::move(tiles[i].columns)});
+    }
+    fattening_ = plan.fattening;
+    return pool_.poll();
+  }
+
+  /// A point within a wall's thickness may reach far, so its surroundings count as well as its volume.
+  void check_inside_points(const PlayableSpace& space) {
+    for (std::size_t index = 0; index < inside_.size(); ++index) {
+      const double volume = space.reached_volumes[index];
+      int blocked = 0;
+      for (int i = 0; i < 32 && volume < infinity<double>; ++i)
+        blocked +=
+            occluders_.cast(inside_[index], spiral_direction(i, 32), 0, 6 * flood_.pitch()) < infinity<double> ? 1 : 0;
+      if ((volume < 16'000 && volume < space.whole_volume / 100) || (blocked >= 22 && volume < space.whole_volume / 4))
+        level_.warnings.push_back(reaches_almost_nothing(index, inside_[index]));
+    }
+  }
+
+  void describe(const Leak& leak) {
+    for (const Point& point : leak.path) graph_.leak.push_back(point.as<S>());
+    if (leak.slit_width == 0) return;
+    const double closing = std::max(gap_of(flood_.pitch(), leak.slit_width / 2 / flood_.pitch()),
+                                    gap_of(leak.slit_width / 2 / most_fattening, most_fattening));
+    level_.warnings.push_back(leaks_through_slit(leak.slit, leak.slit_width, closing));
+  }
+
+  [[nodiscard]] static double count_pairs(const Pvs& pvs) noexcept {
+    std::uint64_t count = 0;
+    for (const BitWord& word : internals(pvs).rows.values) count += static_cast<unsigned>(std::popcount(word.bits));
+    return static_cast<double>(count);
+  }
+
+  /// Takes as many leaves as the PVS can afford. Its time goes with the pairs that it finds, which a small tree
+  /// predicts.
+  bool choose_cells() {
+    const double allowed = std::max({400'000.0, 1.25 * survey_.triangle_count, cut_count_ / 12});
+    const double most = pieces_.split_count;
+    for (double splits = std::min(most, std::max(384.0, most / 24));;) {
+      const auto split_count = static_cast<std::uint32_t>(splits);
+      const PieceGroups groups = PieceGrouper::group(pieces_, split_count);
+      graph_.clusters = make_cluster_graph(pieces_, groups);
+      graph_.fingerprint = fingerprint();
+      GraphData<S> in_units = {.clusters = std::move(graph_.clusters),
+                               .gap = static_cast<S>(gap_of(units_per_pitch, fattening_)),
+                               .fingerprint = graph_.fingerprint};
+      const double share = most > 0 ? splits / most : 1;
+      Result<Pvs> pvs =
+          PvsApi<S>::compute(in_units, {options_.quality, progress_.part(0.6 + 0.1 * share, 0.65 + 0.3 * share)});
+      if (!pvs) return false;
+      graph_.clusters = std::move(in_units.clusters);
+      const double pairs = count_pairs(*pvs);
+      if (pairs > allowed / 2 || splits >= most) {
+        level_.pvs = std::move(*pvs);
+        keep(groups, split_count);
+        return pool_.poll();
+      }
+      splits = std::min(most, splits * std::min(6.0, std::pow(allowed / (pairs + 1), 0.6)));
+    }
+  }
+
+  [[nodiscard]] std::uint64_t fingerprint() const noexcept {
+    std::uint64_t hash = mix_bits(graph_.clusters.cluster_of.size());
+    const auto add = [&](const Point& point) {
+      for (const double value : point)
+        hash = std::rotl(hash * 0x9E3779B97F4A7C15, 29) ^ std::bit_cast<std::uint64_t>(value);
+    };
+    for (const PlacedMesh<S>& instance : level_.instances) {
+      add(instance.bounds.min());
+      add(instance.bounds.max());
+      hash = hash_with(hash, std::uint64_t{instance.mesh} << 32 | level_.scene.mesh(instance.mesh).size());
+    }
+    for (const Point& corner : graph_.clusters.corners.values) add(corner);
+    add({level_.lattice.frame.unit, cut_count_, survey_.triangle_count});
+    return mix_bits(hash);
+  }
+
+  void keep(const PieceGroups& groups, std::uint32_t split_count) {
+    LatticeCells& lattice = level_.lattice;
+    for (std::size_t i = 0; i < lattice.tiles.size(); ++i)
+      lattice.tiles[i].cells.assign(groups.cells.begin() + pieces_.first_pieces[i],
+                                    groups.cells.begin() + pieces_.first_pieces[i + 1]);
+    Array<std::uint32_t> sources = {0};
+    for (std::size_t i = 0; i < sources.size(); ++i) {
+      KdNode node = pieces_.ranks[sources[i]] < split_count ? pieces_.nodes[sources[i]].split : KdNode();
+      if (node.axis != KdNode::leaf) {
+        sources.append({node.link, node.link + 1});
+        node.link = size32(sources) - 2;
+      }
+      lattice.leaf_tree.push_back(node);
+    }
+    move_to_world(level_.lattice.frame, graph_.clusters);
+    add_cell_portals(occluders_, level_.lattice.frame, pieces_, groups, graph_);
+    level_.graph = CellGraph<S>(std::move(graph_));
+  }
+
+  LevelData<S>& level_;
+  const CompileOptions<S>& options_;
+  StepProgress& progress_;
+  ThreadPool& pool_;
+  LevelOccluders<S> occluders_;
+  Winding inside_;
+  Survey survey_;
+  Flood flood_;
+  double fattening_ = 0;
+  double first_pitch_ = 0;
+  double cut_count_ = 0;  ///< How many edges of the first lattice walls of no thickness would cut.
+  PieceGraph pieces_;
+  GraphData<S> graph_;
+};
+
+}  // namespace bsp::detail::inline BSP_ISA::lattice

@@ -1,0 +1,88 @@
+// What a level holds.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <memory>
+#include <string>
+
+#include "bsp/detail/level/lattice_cells.hpp"
+#include "bsp/detail/level/mesh_triangles.hpp"
+#include "bsp/portals/cell_graph.hpp"
+#include "bsp/scene/options.hpp"
+#include "bsp/scene/scene.hpp"
+#include "bsp/visibility/pvs.hpp"
+
+namespace bsp::detail::inline BSP_ISA {
+
+struct LevelZones;
+
+/// An instance, ready for queries.
+template <Scalar S>
+struct PlacedMesh {
+  Matrix to_world = {}, to_local = {};
+  Point translation = {};
+  double stretch = 1, inverse_stretch = 1;  ///< No less than the largest factor by which each matrix scales a length.
+  Box<S> bounds = {};
+  MeshId mesh = 0;
+  PolygonId first_polygon = 0;  ///< Where its polygons start when those of all instances are numbered in one run.
+
+  [[nodiscard]] BSP_INLINE Point world(const Point& point) const noexcept { return to_world * point + translation; }
+  [[nodiscard]] BSP_INLINE Point local(const Point& point) const noexcept { return to_local * (point - translation); }
+};
+
+struct PlacedPolygon {
+  InstanceId instance = no_id;
+  PolygonId polygon = no_id;
+
+  friend auto operator<=>(const PlacedPolygon&, const PlacedPolygon&) = default;
+};
+
+/// Wall-clock seconds of a compile. They are not saved.
+struct CompileTimes {
+  double geometry = 0;  ///< The tree, or the BVHs; and the tables for culling.
+  double cells = 0;
+  double pvs = 0;
+};
+
+/// The exact method's level has a tree of all instances' polygons, which answers its queries. The lattice's has the
+/// three members after that.
+template <Scalar S>
+struct LevelData {
+  Scene<S> scene = {};
+  Array<PlacedMesh<S>> instances = {};
+  Bounds bounds = {};    ///< Of all instances.
+  double magnitude = 0;  ///< Their largest coordinate.
+  double thickness = 0;  ///< A point nearer than this to a polygon's plane lies on it.
+
+  SharedTree<S> tree = {};
+  Array<std::shared_ptr<const MeshTriangles<S>>> meshes = {};
+  Bvh<S> instance_bvh = {};  ///< A leaf's number is its instance.
+  LatticeCells lattice = {};
+
+  CellGraph<S> graph = {};
+  Pvs pvs = {};
+  bool is_open = false;  ///< Whether playable space reaches the border of the cells.
+  std::shared_ptr<const LevelZones> zones = {};
+  Array<std::string> warnings = {};
+  CompileTimes seconds = {};
+
+  [[nodiscard]] const MeshTriangles<S>& mesh_of(InstanceId id) const noexcept { return *meshes[instances[id].mesh]; }
+
+  [[nodiscard]] const Surface& surface(InstanceId id, PolygonId polygon) const noexcept {
+    return scene.mesh(instances[id].mesh).surface(polygon);
+  }
+
+  /// Which polygon has a number in the run of all, as in the tree.
+  [[nodiscard]] PlacedPolygon placed(PolygonId flat) const noexcept {
+    const auto starts_after = [](PolygonId id, const PlacedMesh<S>& instance) { return id < instance.first_polygon; };
+    const PlacedMesh<S>* found = std::upper_bound(instances.begin(), instances.end(), flat, starts_after) - 1;
+    return {static_cast<InstanceId>(found - instances.begin()), flat - found->first_polygon};
+  }
+};
+
+/// A level never changes, so its copies share their data.
+template <Scalar S>
+using SharedLevel = std::shared_ptr<const LevelData<S>>;
+
+}  // namespace bsp::detail::inline BSP_ISA
