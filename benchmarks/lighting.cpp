@@ -47,8 +47,9 @@ PathTracer::Cast embree_rays(const std::vector<PathTracer::Triangle>& triangles)
 
 void compare(benchmark::State& state, const bsptool::CompiledLevel& compiled, const bsptool::LightSetup& setup,
              const bsp::Lighting<float>& lighting, int spot_count) {
-  const auto triangles = PathTracer::triangles_of(compiled.mesh, setup.materials);
-  const PathTracer tracer(triangles, setup.options.lights, embree_rays(triangles), 2 * compiled.tree.thickness());
+  const auto triangles = PathTracer::triangles_of(compiled.flat().mesh, setup.materials);
+  const PathTracer tracer(triangles, setup.options.lights, embree_rays(triangles),
+                          2 * compiled.flat().tree.thickness());
   support::Random spots(1);
   support::Random random(2);
   double total = 0;
@@ -59,8 +60,8 @@ void compare(benchmark::State& state, const bsptool::CompiledLevel& compiled, co
     const PathTracer::Spot spot = tracer.random_spot(spots);
     const PathTracer::Triangle& triangle = *spot.triangle;
     if (triangle.material.is_sky || !triangle.material.emission.isZero(0) ||
-        (compiled.mesh.surface(triangle.polygon).mask & bsp::mask::drawn) == 0 ||
-        !compiled.pvs.is_playable(bsp::locate(compiled.tree, tracer.above(spot).cast<float>())) ||
+        (compiled.flat().mesh.surface(triangle.polygon).mask & bsp::mask::drawn) == 0 ||
+        !compiled.flat().pvs.is_playable(bsp::locate(compiled.flat().tree, tracer.above(spot).cast<float>())) ||
         tracer.is_buried(spot, random)) {
       continue;
     }

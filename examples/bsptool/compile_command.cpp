@@ -1,8 +1,13 @@
+#include <algorithm>
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
+#include <utility>
+#include <vector>
 
 #include "bsptool/command.hpp"
 #include "bsptool/level_options.hpp"
@@ -13,46 +18,105 @@
 namespace bsptool {
 namespace {
 
-Report report_of(const CompiledLevel& compiled, const std::optional<Hole>& hole) {
-  const auto& [level, mesh, tree, graph, pvs, times, lighting] = compiled;
-  std::array<std::size_t, 3> by_role = {};
-  for (bsp::PolygonId id = 0; id < mesh.size(); ++id) ++by_role[static_cast<std::size_t>(mesh.surface(id).role)];
+struct PolygonCounts {
+  std::size_t detail = 0;
+  std::size_t portal = 0;
+  std::size_t without_area = 0;
+};
+
+bool has_any_area(std::span<const Vector> corners) {
+  for (std::size_t i = 2; i < corners.size(); ++i) {
+    if (!(corners[i - 1] - corners[0]).cross(corners[i] - corners[0]).isZero(0)) return true;
+  }
+  return false;
+}
+
+/// Over all instances. Each mesh is read once.
+PolygonCounts count_polygons(const bsp::Scene<float>& scene) {
+  std::vector<std::size_t> uses(scene.mesh_count());
+  for (bsp::InstanceId instance = 0; instance < scene.instance_count(); ++instance) ++uses[scene.mesh_of(instance)];
+  PolygonCounts counts;
+  for (bsp::MeshId id = 0; id < uses.size(); ++id) {
+    const bsp::Mesh<float>& mesh = scene.mesh(id);
+    for (bsp::PolygonId polygon = 0; polygon < mesh.size(); ++polygon) {
+      if (mesh.surface(polygon).role == bsp::Role::detail) counts.detail += uses[id];
+      if (mesh.surface(polygon).role == bsp::Role::portal) counts.portal += uses[id];
+      if (!has_any_area(mesh.corners(polygon))) counts.without_area += uses[id];
+    }
+  }
+  return counts;
+}
+
+/// For a lattice level, the nodes are its kd-tree's, and each polygon is one fragment.
+bsp::TreeStats tree_stats_of(const CompiledLevel& compiled, const PolygonCounts& polygons) {
+  const auto& data = internals(compiled.built);
+  if (data.tree) return bsp::stats(bsp::Tree<float>(data.tree));
+  bsp::TreeStats counts;
+  counts.skipped_polygons = polygons.without_area;
+  counts.fragments = compiled.polygon_count() - polygons.without_area;
+  counts.nodes = data.lattice.leaf_tree.size();
+  for (std::vector<std::pair<std::uint32_t, std::size_t>> open = {{0, 0}}; !open.empty();) {
+    const auto [index, depth] = open.back();
+    open.pop_back();
+    counts.max_depth = std::max<std::size_t>(counts.max_depth, depth);
+    const bsp::detail::KdNode& node = data.lattice.leaf_tree[index];
+    if (node.axis != bsp::detail::KdNode::leaf)
+      open.insert(open.end(), {{node.link, depth + 1}, {node.link + 1, depth + 1}});
+  }
+  return counts;
+}
+
+Report seconds_of(const CompiledLevel& compiled) {
+  const auto [read, outside] = compiled.times;
+  const auto [geometry, cells, pvs] = internals(compiled.built).seconds;
+  Report seconds;
+  seconds["read"] = read;
+  if (outside > 0) seconds["outside"] = outside;
+  seconds["tree"] = geometry;
+  seconds["portals"] = cells;
+  seconds["pvs"] = pvs;
+  seconds["total"] = read + outside + geometry + cells + pvs;
+  return seconds;
+}
+
+Report report_of(const CompiledLevel& compiled, const Leak& leak) {
+  const Level& level = compiled.level;
+  const bsp::CellGraph<float>& graph = compiled.built.graph();
   std::size_t playable = 0;
   for (bsp::CellId cell = 0; cell < graph.cell_count(); ++cell) {
     if (graph.is_playable(cell)) ++playable;
   }
-  const bsp::TreeStats counts = bsp::stats(tree);
+  const PolygonCounts polygons = count_polygons(level.scene);
+  const bsp::TreeStats counts = tree_stats_of(compiled, polygons);
 
   Report report;
-  report["polygons"] = mesh.size();
-  report["detail_polygons"] = by_role[static_cast<std::size_t>(bsp::Role::detail)];
-  report["portal_polygons"] = by_role[static_cast<std::size_t>(bsp::Role::portal)];
+  report["method"] = compiled.built.method() == bsp::CellMethod::exact ? "exact" : "lattice";
+  report["meshes"] = level.scene.mesh_count();
+  report["instances"] = level.scene.instance_count();
+  report["polygons"] = compiled.polygon_count();
+  report["detail_polygons"] = polygons.detail;
+  report["portal_polygons"] = polygons.portal;
   report["skipped_polygons"] = counts.skipped_polygons;
   report["inside_points"] = level.inside.size();
   report["nodes"] = counts.nodes;
   report["fragments"] = counts.fragments;
   report["max_depth"] = counts.max_depth;
-  report["cells"] = counts.cells;
+  report["cells"] = graph.cell_count();
   report["playable_cells"] = playable;
   report["portals"] = graph.portals().size();
-  report["mean_visible_cells"] = mean_visible_cells(pvs);
+  report["mean_visible_cells"] = mean_visible_cells(compiled.built.pvs());
   report["gap"] = graph.gap();
   // Without inside points, nothing tells the inside from the outside.
   report["sealed"] = level.inside.empty() ? Report() : Report(graph.leak().empty());
+  report["open_sky"] = level.inside.empty() ? Report() : Report(leak.is_open_sky);
   report["leak"] = Report::array();
-  for (const Vector& point : graph.leak()) report["leak"].push_back(std::array{point.x(), point.y(), point.z()});
+  for (const Vector& point : leak.path) report["leak"].push_back(std::array{point.x(), point.y(), point.z()});
   report["hole"] = Report();
-  if (hole) {
+  if (const std::optional<Hole>& hole = leak.hole) {
     const Vector& at = hole->center;
     report["hole"] = {{"at", {at.x(), at.y(), at.z()}}, {"width", hole->width}, {"polygon", hole->beside}};
   }
-  Report& seconds = report["seconds"];
-  seconds["read"] = times.read;
-  if (times.outside > 0) seconds["outside"] = times.outside;
-  seconds["tree"] = times.tree;
-  seconds["portals"] = times.portals;
-  seconds["pvs"] = times.pvs;
-  seconds["total"] = times.read + times.outside + times.tree + times.portals + times.pvs;
+  report["seconds"] = seconds_of(compiled);
   return report;
 }
 
@@ -69,18 +133,19 @@ Action declare_compile(CLI::App& app, const CommonOptions& common) {
   return [level, output, leak, &common] {
     if (*output) check(check_writable(**output));
     if (*leak) check(check_writable(**leak));
-    std::optional<Hole> hole;
-    const CompiledLevel compiled = level->load(common, &hole);
+    Leak found;
+    const CompiledLevel compiled = level->load(common, {.textures = output->has_value()}, &found);
     if (*output) check(write_saved_level(**output, compiled));
-    if (*leak && !compiled.graph.leak().empty()) check(write_file(**leak, point_file_of(compiled.graph)));
+    if (*leak && !found.path.empty()) check(write_file(**leak, point_file_of(found.path)));
     if (compiled.level.inside.empty()) {
       warn(level->path() + ": no spawn point and no --inside, so a leak cannot be found");
     }
-    print_report(report_of(compiled, hole), common);
+    print_report(report_of(compiled, found), common);
   };
 }
 
-const Command compile_command("compile", "Makes a level's tree, portals and PVS; prints counts and times, and any leak",
+const Command compile_command("compile",
+                              "Makes a level's cells, portals and PVS; prints counts and times, and any leak",
                               declare_compile);
 
 }  // namespace

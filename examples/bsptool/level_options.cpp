@@ -19,17 +19,36 @@ std::string check_width(const std::string& text) {
   return is_valid ? "" : bsp::detail::excerpt_of(text) + " is not a number from 0 up";
 }
 
-std::string describe_leak(const CompiledLevel& compiled, const std::optional<Hole>& hole) {
-  const Level& level = compiled.level;
-  std::ostringstream text;
-  text << "the level leaks";
-  if (hole) {
-    text << ", most likely through a hole about " << std::setprecision(3) << hole->width << " wide at "
-         << text_of(hole->center) << ", beside polygon " << hole->beside;
-    const std::string& material = level.materials[compiled.mesh.surface(hole->beside).tag].name;
-    if (!material.empty()) text << " of " << bsp::detail::excerpt_of(material);
+/// A warning of the library's, with the tool's options and remedies in place of those of C++.
+std::string in_tool_terms(std::string warning) {
+  constexpr std::pair<std::string_view, std::string_view> phrases[] = {
+      {"a smallest_gap of", "--smallest-gap"},
+      {"smallest_gap", "--smallest-gap"},
+      {"build a thinner tree, with epsilon::Absolute or in double",
+       "keep the level near the origin, and leave out what is vast or stray"},
+      {"choose a thickness with epsilon::Absolute, or use compile",
+       "leave out what is vast or stray, or use --cells lattice"},
+      {"even for epsilon::Absolute", "for a tree"},
+      {"use double or compile", "use --cells lattice"},
+      {"scenery as detail", "scenery as detail with --kind"}};
+  for (const auto& [theirs, ours] : phrases) {
+    if (const std::size_t at = warning.find(theirs); at != std::string::npos) warning.replace(at, theirs.size(), ours);
   }
-  text << ". A path leads out from " << text_of(compiled.graph.leak().front())
+  return warning;
+}
+
+std::string describe_leak(const CompiledLevel& compiled, const Leak& leak) {
+  std::ostringstream text;
+  if (const std::optional<Hole>& hole = leak.hole) {
+    text << "the level leaks, most likely through a hole about " << std::setprecision(3) << hole->width << " wide at "
+         << text_of(hole->center) << ", beside polygon " << hole->beside;
+    const auto [instance, polygon] = internals(compiled.built).placed(hole->beside);
+    const std::string& material = compiled.level.materials[compiled.built.surface(instance, polygon).tag].name;
+    if (!material.empty()) text << " of " << bsp::detail::excerpt_of(material);
+  } else {
+    text << "the level is not sealed, so the space around it is playable too";
+  }
+  text << ". A path leads out from " << text_of(leak.path.front())
        << "; `plan` draws it, and `compile --leak FILE.pts` saves it for a level editor";
   return text.str();
 }
@@ -43,6 +62,9 @@ LevelOptions::LevelOptions(CLI::App& app) : app_(app) {
   app.add_option("--smallest-gap", smallest_gap_, "Close the cracks narrower than this; 0, the default, is automatic")
       ->type_name("WIDTH")
       ->check(check_width);
+  app.add_option("--cells", cells_, "How cells are found; by default exact where that is quick and seals, else lattice")
+      ->type_name("METHOD")
+      ->check(CLI::IsMember({"automatic", "exact", "lattice"}));
   const auto add_rules = [this](const std::vector<std::string>& rules) {
     for (const std::string& rule : rules) {
       if (const std::optional<bsp::Error> error = rules_.add(rule))
@@ -60,12 +82,17 @@ LevelOptions::LevelOptions(CLI::App& app) : app_(app) {
       ->check(CLI::IsMember({"x", "y", "z"}));
 }
 
-CompiledLevel LevelOptions::load(const CommonOptions& common, std::optional<Hole>* hole) const {
-  CompiledLevel compiled = extension_of(path_) == ".bspl" ? load_saved() : compile_source(common);
+CompiledLevel LevelOptions::load(const CommonOptions& common, const ReadOptions& reading, Leak* leak) const {
+  CompiledLevel compiled = extension_of(path_) == ".bspl" ? load_saved() : compile_source(common, reading);
   compiled.level.up_axis = up_ ? *up_ - 'x' : up_axis_of(compiled.level);
-  const std::optional<Hole> found = find_hole(compiled);
-  if (!compiled.graph.leak().empty()) warn(path_ + ": " + describe_leak(compiled, found));
-  if (hole != nullptr) *hole = found;
+  Leak found = find_leak(compiled);
+  bool names_way_out = false;
+  for (const std::string& warning : compiled.built.warnings()) {
+    warn(path_ + ": " + in_tool_terms(warning));
+    names_way_out = names_way_out || warning.starts_with("a way out");
+  }
+  if (found.hole || (!found.path.empty() && !names_way_out)) warn(path_ + ": " + describe_leak(compiled, found));
+  if (leak != nullptr) *leak = std::move(found);
   return compiled;
 }
 
@@ -73,20 +100,23 @@ CompiledLevel LevelOptions::load_saved() const {
   const Progress reading("read");
   CompiledLevel compiled = take(read_saved_level(path_));
   compiled.times.read = reading.seconds();
-  for (const char* option : {"--inside", "--smallest-gap", "--kind", "--fast"}) {
+  for (const char* option : {"--inside", "--smallest-gap", "--cells", "--kind", "--fast"}) {
     if (app_.count(option) > 0) warn(path_ + ": already compiled, so " + option + " has no effect");
   }
   return compiled;
 }
 
-CompiledLevel LevelOptions::compile_source(const CommonOptions& common) const {
+CompiledLevel LevelOptions::compile_source(const CommonOptions& common, const ReadOptions& options) const {
   const Progress reading("read");
-  Level level = take(read_level(path_, rules_));
+  Level level = take(read_level(path_, rules_, options));
   if (inside_) level.inside = take(read_points(*inside_));
   const double read_seconds = reading.seconds();
   for (const std::string& warning : level.warnings) warn(path_ + ": " + warning);
 
   const CompileSettings settings = {.smallest_gap = smallest_gap_,
+                                    .method = cells_ == "exact"     ? bsp::CellMethod::exact
+                                              : cells_ == "lattice" ? bsp::CellMethod::lattice
+                                                                    : bsp::CellMethod::automatic,
                                     .quality = is_fast_ ? bsp::PvsQuality::fast : bsp::PvsQuality::full,
                                     .threads = common.threads};
   CompiledLevel compiled = take(compile(std::move(level), settings), path_);

@@ -14,7 +14,8 @@ namespace bsptool {
 
 class LevelOptions {
  public:
-  /// Adds LEVEL, --inside, --smallest-gap, --kind, --fast and --up. They are parsed into this object, so it stays put.
+  /// Adds LEVEL, --inside, --smallest-gap, --cells, --kind, --fast and --up. They are parsed into this object, so it
+  /// stays put.
   explicit LevelOptions(CLI::App& app);
   LevelOptions(const LevelOptions&) = delete;
   LevelOptions& operator=(const LevelOptions&) = delete;
@@ -22,17 +23,19 @@ class LevelOptions {
   [[nodiscard]] const std::string& path() const { return path_; }
 
   /// Reads and compiles the level, or loads a .bspl file, and warns of what was skipped and of a leak. The level's
-  /// `up_axis` is always set. An error ends the command. `hole`, if given, gets the result of `find_hole`.
-  [[nodiscard]] CompiledLevel load(const CommonOptions& common, std::optional<Hole>* hole = nullptr) const;
+  /// `up_axis` is always set. An error ends the command. `leak`, if given, gets the result of `find_leak`.
+  [[nodiscard]] CompiledLevel load(const CommonOptions& common, const ReadOptions& reading = {},
+                                   Leak* leak = nullptr) const;
 
  private:
-  [[nodiscard]] CompiledLevel compile_source(const CommonOptions& common) const;
+  [[nodiscard]] CompiledLevel compile_source(const CommonOptions& common, const ReadOptions& options) const;
   [[nodiscard]] CompiledLevel load_saved() const;
 
   const CLI::App& app_;
   std::string path_;
   std::optional<std::string> inside_;
   std::optional<char> up_;
+  std::string cells_ = "automatic";
   NameRules rules_;
   float smallest_gap_ = 0;
   bool is_fast_ = false;

@@ -26,7 +26,7 @@ struct LightArguments {
 void run_light(const LightArguments& arguments, const CommonOptions& common) {
   check(check_writable(arguments.output));
   const std::string& path = arguments.level.path();
-  CompiledLevel compiled = arguments.level.load(common);
+  CompiledLevel compiled = arguments.level.load(common, {.textures = extension_of(arguments.output) == ".bspl"});
   LightSettings settings = arguments.settings;
   settings.up_axis = up_axis_of(compiled.level);
   settings.threads = common.threads;

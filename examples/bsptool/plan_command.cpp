@@ -28,8 +28,8 @@ std::string as_utf8(const std::string& text) {
 void run_plan(const PlanArguments& arguments, const CommonOptions& common) {
   check(check_writable(arguments.output));
   const std::string& path = arguments.level.path();
-  std::optional<Hole> hole;
-  const CompiledLevel compiled = arguments.level.load(common, &hole);
+  Leak leak;
+  const CompiledLevel compiled = arguments.level.load(common, {}, &leak);
   const FloorPlan plan = make_floor_plan(compiled);
   if (plan.storeys.front().floors.empty()) warn(path + ": no floor is in playable space; is --up right?");
 
@@ -37,19 +37,20 @@ void run_plan(const PlanArguments& arguments, const CommonOptions& common) {
   report["up"] = std::string(1, static_cast<char>('x' + up_axis_of(compiled.level)));
   report["storeys"] = plan.storeys.size();
   if (arguments.from) {
-    const bsp::CellId cell = bsp::locate(compiled.tree, *arguments.from);
-    if (!compiled.pvs.is_playable(cell)) warn(path + ": --from is not in playable space, so it sees every cell");
+    const bsp::CellId cell = bsp::locate(compiled.built, *arguments.from);
+    if (!compiled.built.pvs().is_playable(cell))
+      warn(path + ": --from is not in playable space, so it sees every cell");
     std::size_t playable = 0;
     std::size_t visible = 0;
-    for (bsp::CellId other = 0; other < compiled.pvs.cell_count(); ++other) {
-      if (!compiled.pvs.is_playable(other)) continue;
+    for (bsp::CellId other = 0; other < compiled.built.pvs().cell_count(); ++other) {
+      if (!compiled.built.pvs().is_playable(other)) continue;
       ++playable;
-      if (compiled.pvs.visible(cell, other)) ++visible;
+      if (compiled.built.pvs().visible(cell, other)) ++visible;
     }
     report["playable_cells"] = playable;
     report["visible_cells"] = visible;
   }
-  const PlanMarks marks = {as_utf8(std::filesystem::path(path).filename().string()), arguments.from, hole};
+  const PlanMarks marks = {as_utf8(std::filesystem::path(path).filename().string()), arguments.from, leak};
   check(write_file(arguments.output, plan_svg(compiled, plan, marks)));
   print_report(report, common);
 }

@@ -29,7 +29,7 @@ Frame frame_of(const CompiledLevel& compiled, const ViewOptions& view) {
   int up = up_axis_of(compiled.level);
   // Looking straight up or down, the picture is turned like a map.
   if (ahead.cross(Vector::Unit(up)).norm() < 1e-6F) up = (up + 2) % 3;
-  const double near_distance = 8.0 * internals(compiled.tree).tolerances.thickness;
+  const double near_distance = 8.0 * internals(compiled.flat().tree).tolerances.thickness;
   const bsp::Lens lens = view.lens(static_cast<double>(view.width) / view.height, near_distance);
   const bsp::Camera<float> camera = bsp::look_at(*view.eye, *view.at, Vector::Unit(up), lens);
   if (validate(camera))
@@ -62,11 +62,11 @@ void run_render(const RenderArguments& arguments, const CommonOptions& common) {
   const CompiledLevel compiled = arguments.level.load(common);
   const Look look = take(look_of(compiled, arguments.view.exposure), path);
   Frame frame = frame_of(compiled, arguments.view);
-  if (!compiled.graph.is_playable(bsp::locate(compiled.tree, frame.camera.eye))) {
+  if (!compiled.flat().graph.is_playable(bsp::locate(compiled.flat().tree, frame.camera.eye))) {
     warn(path + ": the eye is not in playable space, where the PVS and portals would cull");
   }
   Report report = cull_in_stages(compiled, arguments.last_stage, frame);
-  const Drawing drawing = draw(compiled.tree, look, frame, common.threads);
+  const Drawing drawing = draw(compiled.flat().tree, look, frame, common.threads);
   check(write_file(arguments.output, png_of(drawing.picture)));
   report["seen"] = drawing.fragments_seen;
   report["triangles"] = drawing.triangles;

@@ -22,7 +22,7 @@ struct Floor {
 
 /// The fragments that one could stand on in playable space.
 std::vector<Floor> floors_of(const bsptool::CompiledLevel& compiled, const Vector& up) {
-  const bsp::Tree<float>& tree = compiled.tree;
+  const bsp::Tree<float>& tree = compiled.flat().tree;
   std::vector<Floor> floors;
   for (std::uint32_t id = 0; id < tree.fragment_count(); ++id) {
     if (tree.fragment(id).plane().normal().dot(up) < 0.7F) continue;
@@ -32,7 +32,7 @@ std::vector<Floor> floors_of(const bsptool::CompiledLevel& compiled, const Vecto
       floor.middle += corners[i] / static_cast<float>(corners.size());
       if (i >= 2) floor.area += (corners[i - 1] - corners[0]).cross(corners[i] - corners[0]).norm() / 2;
     }
-    if (!compiled.graph.is_playable(bsp::locate(tree, floor.middle))) continue;
+    if (!compiled.flat().graph.is_playable(bsp::locate(tree, floor.middle))) continue;
     if (const auto roof = bsp::raycast(tree, {floor.middle, up})) floor.headroom = roof->t;
     floors.push_back(floor);
   }
@@ -59,7 +59,7 @@ Pilot::Pilot(const bsptool::CompiledLevel& compiled, float metre)
     : compiled_(compiled), up_axis_(bsptool::up_axis_of(compiled.level)) {
   const std::vector<Floor> floors = floors_of(compiled, up());
   metre_ = metre > 0 ? metre : compiled.level.entities.empty() ? guess_metre(floors) : 32;
-  const bsp::Box<float>& bounds = compiled.tree.bounds();
+  const bsp::Box<float>& bounds = compiled.flat().tree.bounds();
   if (!compiled.level.inside.empty()) {
     place(compiled.level.inside.front(), {});
   } else if (!floors.empty()) {
@@ -83,7 +83,7 @@ void Pilot::place(const Vector& eye, const std::optional<Vector>& target) {
   float furthest = 0;
   for (int step = 0; step < 64; ++step) {
     turn_ = static_cast<float>(step) * std::numbers::pi_v<float> / 32;
-    const auto hit = bsp::raycast(compiled_.tree, {eye, heading()});
+    const auto hit = bsp::raycast(compiled_.flat().tree, {eye, heading()});
     if (!hit || hit->t <= furthest) continue;
     furthest = hit->t;
     best = turn_;
@@ -107,7 +107,7 @@ void Pilot::toggle_walking() {
   if (body_) return body_.reset();
   // An eye near the floor would put the feet through it.
   Vector center = eye_ - eye_offset();
-  if (const auto floor = bsp::raycast(compiled_.tree, {eye_, -up(), 0, 1.62F * metre_}, bsp::mask::bodies)) {
+  if (const auto floor = bsp::raycast(compiled_.flat().tree, {eye_, -up(), 0, 1.62F * metre_}, bsp::mask::bodies)) {
     center = floor->point + up() * (0.92F * metre_);
   }
   body_ = {.center = center};
@@ -130,10 +130,10 @@ void Pilot::step(const Controls& controls, float seconds) {
 void Pilot::walk(const Vector& velocity, bool jumps, float seconds) {
   // Quake's stairs are steeper than the default allows.
   const bsp::Character<float> person = {.up = up(), .step_height = 0.6F, .snap_distance = 0.6F};
-  body_ =
-      bsp::step_character(compiled_.tree, person.scaled(metre_), *body_, {.walk = velocity, .jump = jumps}, seconds);
+  body_ = bsp::step_character(compiled_.flat().tree, person.scaled(metre_), *body_, {.walk = velocity, .jump = jumps},
+                              seconds);
   eye_ = body_->center + eye_offset();
-  const bool has_fallen_off = eye_.dot(up()) < compiled_.tree.bounds().min().dot(up()) - 20 * metre_;
+  const bool has_fallen_off = eye_.dot(up()) < compiled_.flat().tree.bounds().min().dot(up()) - 20 * metre_;
   if (has_fallen_off) place(set_out_from_, {});
 }
 

@@ -15,8 +15,8 @@ Tour::Tour(const bsptool::CompiledLevel& compiled, const bsptool::Look& look, co
            float metre)
     : compiled_(compiled),
       view_(view),
-      mesh_(bsp::make_render_mesh(compiled.tree)),
-      painter_(compiled.tree, mesh_, look),
+      mesh_(bsp::make_render_mesh(compiled.flat().tree)),
+      painter_(compiled.flat().tree, mesh_, look),
       pilot_(compiled, metre),
       culler_(compiled),
       list_(mesh_),
@@ -49,7 +49,7 @@ void Tour::toggle_outside() {
   if (!frozen_) frozen_ = own_pose();
   bsp::Box<float> seen(pilot_.eye());
   for (const std::uint32_t id : opaque_) {
-    for (const Vector& corner : compiled_.tree.fragment(id).corners()) seen.extend(corner);
+    for (const Vector& corner : compiled_.flat().tree.fragment(id).corners()) seen.extend(corner);
   }
   const float distance = std::max(seen.diagonal().norm(), 10 * pilot_.metre());
   pilot_.place(seen.center() + (pilot_.up() - 0.4F * pilot_.heading()) * distance, seen.center());
@@ -57,7 +57,7 @@ void Tour::toggle_outside() {
 
 float Tour::near_distance(const Vector& eye) const {
   // From afar, a near plane that is further out avoids z-fighting.
-  const bsp::Box<float>& bounds = compiled_.tree.bounds();
+  const bsp::Box<float>& bounds = compiled_.flat().tree.bounds();
   return std::max(0.05F * pilot_.metre(), bounds.isEmpty() ? 0 : bounds.exteriorDistance(eye) / 200);
 }
 
@@ -81,7 +81,7 @@ void Tour::cull(SDL_Point size) {
 
   const auto fill_list = [&](const bsptool::Fragments& fragments) -> bsp::DrawList<float>& {
     list_.clear();
-    for (const std::uint32_t id : fragments) list_(compiled_.tree.fragment(id));
+    for (const std::uint32_t id : fragments) list_(compiled_.flat().tree.fragment(id));
     return list_;
   };
   const auto opaque = fill_list(opaque_).by_tag();
@@ -90,16 +90,16 @@ void Tour::cull(SDL_Point size) {
   glass_ranges_.assign(glass.begin(), glass.end());
 
   cells_.clear();
-  bsp::for_each_visible_cell(compiled_.graph, bsp::locate(compiled_.tree, pose.eye), camera, cell_workspace_,
-                             [&](bsp::CellId cell) { cells_.push_back(cell); });
+  bsp::for_each_visible_cell(compiled_.flat().graph, bsp::locate(compiled_.flat().tree, pose.eye), camera,
+                             cell_workspace_, [&](bsp::CellId cell) { cells_.push_back(cell); });
   std::ranges::sort(cells_);
 }
 
 void Tour::outline_portals(std::vector<Mark>& marks) const {
   const Vector colour(0.2F, 0.9F, 1);
   for (const bsp::CellId cell : cells_) {
-    for (const bsp::PortalId id : compiled_.graph.portals_of(cell)) {
-      const bsp::Portal<float>& portal = compiled_.graph.portals()[id];
+    for (const bsp::PortalId id : compiled_.flat().graph.portals_of(cell)) {
+      const bsp::Portal<float>& portal = compiled_.flat().graph.portals()[id];
       if (portal.front != cell || !std::ranges::binary_search(cells_, portal.back)) continue;
       for (std::size_t i = 0; i < portal.corners.size(); ++i) {
         marks.push_back({portal.corners[i], colour});

@@ -2,7 +2,7 @@
 #include <iterator>
 
 #include "bsp/io.hpp"
-#include "bsptool/steps/level_section.hpp"
+#include "bsptool/steps/saved_level.hpp"
 #include "bsptool/with_files.hpp"
 #include "io/map_text.hpp"
 
@@ -22,20 +22,11 @@ class SavedLevel : public WithFiles {
     EXPECT_EQ(run("compile a.map -o a.bspl").status, 0);
   }
 
-  template <bsp::Saveable T>
-  T part_of(const std::string& name) {
-    const std::string bytes = contents_of(name);
-    return bsp::load<T>(std::as_bytes(std::span(bytes))).value();
-  }
-
   /// What bsptool says of a.bspl with a right checksum, but a changed level.
   std::string errors_with(const std::function<void(bsptool::Level&)>& change) {
-    auto level = part_of<bsptool::Level>("a.bspl");
-    change(level);
-    const std::vector<std::byte> bytes =
-        bsp::save(level, part_of<bsp::Tree<float>>("a.bspl"), part_of<bsp::CellGraph<float>>("a.bspl"),
-                  part_of<bsp::Pvs>("a.bspl"));
-    write("changed.bspl", {reinterpret_cast<const char*>(bytes.data()), bytes.size()});
+    bsptool::CompiledLevel compiled = bsptool::read_saved_level(path_of("a.bspl")).value();
+    change(compiled.level);
+    EXPECT_FALSE(bsptool::write_saved_level(path_of("changed.bspl"), compiled));
     return run("compile changed.bspl").errors;
   }
 };
@@ -54,7 +45,7 @@ TEST_F(SavedLevel, AnswersAsItsSourceDoesAndSavesToTheSameBytes) {
 }
 
 TEST_F(SavedLevel, HoldsTheMeshMaterialsEntitiesAndUpAxis) {
-  const auto level = part_of<bsptool::Level>("a.bspl");
+  const bsptool::Level level = bsptool::read_saved_level(path_of("a.bspl")).value().level;
   EXPECT_NEAR(map_text::volume_of(level.scene.mesh(0)), 16 * 16 * 16 - 2 * 128 * 128 * 96, 1);
   const auto last = static_cast<bsp::PolygonId>(level.scene.mesh(0).size() - 1);
   EXPECT_EQ(level.materials.at(level.scene.mesh(0).surface(last).tag).name, "wood");
@@ -77,13 +68,9 @@ TEST_F(SavedLevel, DamageAndPartsThatDoNotFitAreRefused) {
   EXPECT_THAT(errors_with([](Level& level) { level.materials.pop_back(); }), HasSubstr("material does not exist"));
   EXPECT_THAT(errors_with([](Level& level) { level.entities.resize(1); }), HasSubstr("entity does not exist"));
   EXPECT_THAT(errors_with([](Level& level) { level.up_axis = 3; }), HasSubstr("up axis"));
-  const auto add_polygon = [](Level& level) {
-    bsp::Mesh<float> mesh;
-    mesh.add_polygon({{0, 0, 0}, {1, 0, 0}, {0, 1, 0}});
-    level.scene.add_instance(level.scene.add_mesh(mesh));
-    level.map_polygons.emplace_back();
-  };
-  EXPECT_THAT(errors_with(add_polygon), HasSubstr("not of one level"));
+  EXPECT_THAT(errors_with([](Level& level) { level.map_polygons.emplace_back(); }), HasSubstr("only some polygons"));
+  EXPECT_THAT(errors_with([](Level& level) { level.uvs = {{{0, 0}}}; }), HasSubstr("only some corners"));
+  EXPECT_THAT(errors_with([](Level& level) { level.materials[0].image = 0; }), HasSubstr("image does not exist"));
 }
 
 TEST_F(SavedLevel, AFailedWriteLeavesTheOldFileWholeAndNothingElse) {

@@ -5,15 +5,15 @@
 
 #include "bsp/io.hpp"
 #include "bsp/visibility.hpp"
-#include "bsptool/steps/level_section.hpp"
+#include "bsptool/steps/saved_level.hpp"
 #include "fuzz/mutate.hpp"
 #include "fuzz/saved_properties.hpp"
 
 namespace {
 
 bool has_sound_level(std::span<const std::byte> bytes) {
-  const auto level = bsp::load<bsptool::Level>(bytes);
-  return !level || bsp::load<bsptool::Level>(bsp::save(*level)).has_value();
+  const auto compiled = bsptool::load_level(bytes);
+  return !compiled || bsptool::load_level(bsptool::save_level(*compiled)).has_value();
 }
 
 bool has_sound_lighting(std::span<const std::byte> bytes) {

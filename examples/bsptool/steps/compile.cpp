@@ -1,6 +1,6 @@
 #include "bsptool/steps/compile.hpp"
 
-#include <concepts>
+#include <stdexcept>
 #include <utility>
 
 #include "bsp/io.hpp"
@@ -9,47 +9,74 @@
 namespace bsptool {
 namespace {
 
-template <std::invocable<bsp::Execution> Step>
-auto run_step(const char* label, unsigned threads, double& seconds, const Step& step) {
-  Progress progress(label);
-  auto result = step(progress.execution(threads));
-  seconds = progress.seconds();
-  return result;
+template <bsp::Saveable T>
+T load_part(std::span<const std::byte> bytes) {
+  bsp::Result<T> part = bsp::load<T>(bytes);
+  if (!part) throw std::runtime_error("cannot make a tree of the level: " + part.error().message);
+  return std::move(part).value();
+}
+
+/// An exact level's graph, with each door's polygon numbered as in the tree.
+bsp::CellGraph<float> graph_of_tree(const bsp::Level<float>& built) {
+  auto graph = internals(built.graph());
+  for (bsp::Portal<float>& portal : graph.portals) {
+    if (portal.instance == bsp::no_id) continue;
+    portal.polygon += internals(built).instances[std::exchange(portal.instance, bsp::no_id)].first_polygon;
+  }
+  return bsp::CellGraph<float>(std::move(graph));
+}
+
+FlatLevel make_flat_level(const bsp::Level<float>& built) {
+  if (built.method() == bsp::CellMethod::exact)
+    return {flatten(built.scene()), bsp::Tree<float>(internals(built).tree), graph_of_tree(built), built.pvs()};
+  // Going through a file ensures that baked lighting fits the tree that a game loads.
+  const std::vector<std::byte> bytes = bsp::save(built);
+  return {flatten(built.scene()), load_part<bsp::Tree<float>>(bytes), load_part<bsp::CellGraph<float>>(bytes),
+          load_part<bsp::Pvs>(bytes)};
 }
 
 }  // namespace
 
+const FlatLevel& CompiledLevel::flat() const {
+  if (!flat_) flat_ = std::make_shared<const FlatLevel>(make_flat_level(built));
+  return *flat_;
+}
+
+std::size_t CompiledLevel::polygon_count() const {
+  const auto& instances = internals(built).instances;
+  return instances.empty() ? 0 : instances.back().first_polygon + built.scene().mesh(instances.back().mesh).size();
+}
+
 bsp::Result<CompiledLevel> compile(Level level, const CompileSettings& settings) {
   Times times;
-  bsp::Mesh<float> mesh = flatten(level.scene);
+  bsp::CellMethod method = settings.method;
   if (!level.map_polygons.empty()) {
-    auto map = run_step("outside", settings.threads, times.outside, [&](const bsp::Execution& execution) {
-      return bsp::without_outside<float>(
-          {.mesh = std::move(mesh), .polygons = std::move(level.map_polygons)},
-          {.inside = level.inside, .smallest_gap = settings.smallest_gap, .execution = execution});
-    });
+    Progress progress("outside");
+    const std::size_t count = level.map_polygons.size();
+    auto map = bsp::without_outside<float>({.mesh = level.scene.mesh(0), .polygons = std::move(level.map_polygons)},
+                                           {.inside = level.inside,
+                                            .smallest_gap = settings.smallest_gap,
+                                            .execution = progress.execution(settings.threads)});
     if (!map) return map.error();
-    mesh = std::move(map->mesh);
-    level.scene = scene_of(mesh);
+    // Only a sealed map has an outside to lose.
+    if (method == bsp::CellMethod::automatic && (level.inside.empty() || map->mesh.size() != count))
+      method = bsp::CellMethod::exact;
+    level.scene = scene_of(std::move(map->mesh));
     level.map_polygons = std::move(map->polygons);
+    times.outside = progress.seconds();
   }
 
-  auto tree = run_step("tree", settings.threads, times.tree, [&](const bsp::Execution& execution) {
-    return bsp::build_tree(mesh, {.execution = execution});
-  });
-  if (!tree) return tree.error();
-
-  auto graph = run_step("portals", settings.threads, times.portals, [&](const bsp::Execution& execution) {
-    return bsp::place_portals(*tree,
-                              {.inside = level.inside, .smallest_gap = settings.smallest_gap, .execution = execution});
-  });
-  if (!graph) return graph.error();
-
-  auto pvs = run_step("PVS", settings.threads, times.pvs, [&](const bsp::Execution& execution) {
-    return bsp::compute_pvs(*graph, {.quality = settings.quality, .execution = execution});
-  });
-  if (!pvs) return pvs.error();
-  return CompiledLevel{std::move(level), std::move(mesh), *tree, std::move(*graph), std::move(*pvs), times};
+  Progress progress("compile");
+  const bsp::Result<bsp::Level<float>> built =
+      bsp::compile(level.scene, {.inside = level.inside,
+                                 .smallest_gap = settings.smallest_gap,
+                                 .method = method,
+                                 .quality = settings.quality,
+                                 .execution = progress.execution(settings.threads)});
+  if (!built) return built.error();
+  CompiledLevel compiled(std::move(level), *built);
+  compiled.times = times;
+  return compiled;
 }
 
 }  // namespace bsptool

@@ -1,43 +1,71 @@
-// A level's tree, portals and PVS. The long steps are instantiated once, in compile.cpp.
+// A level's cells, portals and PVS.
 #pragma once
 
 #include <cstddef>
+#include <memory>
+#include <utility>
 #include <vector>
 
 #include "bsp/portals.hpp"
+#include "bsp/scene.hpp"
 #include "bsp/tree.hpp"
 #include "bsp/visibility.hpp"
 #include "bsptool/input/level.hpp"
 
 namespace bsptool {
 
-/// Wall-clock seconds.
+/// Wall-clock seconds of the steps before `bsp::compile`, which keeps its own.
 struct Times {
   double read = 0;
   double outside = 0;  ///< Removing the far sides of a .map file's walls.
-  double tree = 0;
-  double portals = 0;
-  double pvs = 0;
 };
 
-struct CompiledLevel {
-  Level level;
-  bsp::Mesh<float> mesh;  ///< The level's scene, flattened. The tree's polygons are these.
+/// A level as one tree: what `bsp::load` gives a game that asks its file for a `Tree`, a `CellGraph` and a `Pvs`.
+struct FlatLevel {
+  bsp::Mesh<float>
+      mesh;  ///< The scene, flattened. The tree's polygons are these; in a lattice level's, all are detail.
   bsp::Tree<float> tree;
   bsp::CellGraph<float> graph;
   bsp::Pvs pvs;
-  Times times = {};
-  /// What `bsp::save` gives for the level's `bsp::Lighting`, and `bsp::load` takes. Empty if the level is not lit.
-  std::vector<std::byte> lighting = {};
 };
+
+class CompiledLevel {
+ public:
+  CompiledLevel(Level source, const bsp::Level<float>& result) : level(std::move(source)), built(result) {}
+
+  /// Made by the first call, which no other thread may overlap. That is quick for an exact level, but takes seconds
+  /// for a large lattice level, and throws if it is too large for a tree.
+  [[nodiscard]] const FlatLevel& flat() const;
+
+  /// Those of all instances.
+  [[nodiscard]] std::size_t polygon_count() const;
+
+  Level level;
+  bsp::Level<float> built;  ///< Of `level.scene`, whose meshes it shares.
+  Times times;
+  /// What `bsp::save` gives for the `bsp::Lighting` of `flat().tree`, and `bsp::load` takes. Empty if it is not lit.
+  std::vector<std::byte> lighting;
+
+ private:
+  mutable std::shared_ptr<const FlatLevel> flat_;
+};
+
+/// A filter for queries.
+[[nodiscard]] inline auto structure_of(const bsp::Level<float>& level) {
+  return [&level](bsp::InstanceId instance, bsp::PolygonId polygon) {
+    return level.surface(instance, polygon).role == bsp::Role::structure;
+  };
+}
 
 struct CompileSettings {
   float smallest_gap = 0;
+  bsp::CellMethod method = bsp::CellMethod::automatic;
   bsp::PvsQuality quality = bsp::PvsQuality::full;
   unsigned threads = 0;
 };
 
-/// Shows the progress of each step. A .map file loses the faces that cannot be seen from inside.
+/// Shows its progress. A .map file loses the faces that cannot be seen from inside, and unless it leaks, `automatic`
+/// is `exact` for it.
 [[nodiscard]] bsp::Result<CompiledLevel> compile(Level level, const CompileSettings& settings);
 
 }  // namespace bsptool

@@ -5,7 +5,7 @@
 namespace bsptool {
 
 void Culler::cull(Culling method, const bsp::Camera<float>& camera, Fragments& found) {
-  const bsp::Tree<float>& tree = compiled_.tree;
+  const bsp::Tree<float>& tree = compiled_.flat().tree;
   const auto keep = [&](const bsp::Tree<float>::Fragment& fragment) { found.push_back(fragment.id()); };
   found.clear();
   switch (method) {
@@ -17,18 +17,18 @@ void Culler::cull(Culling method, const bsp::Camera<float>& camera, Fragments& f
     case Culling::frustum:
       return bsp::for_each_visible(tree, camera, keep);
     case Culling::pvs:
-      return bsp::for_each_visible(tree, compiled_.pvs, camera, workspace_, keep);
+      return bsp::for_each_visible(tree, compiled_.flat().pvs, camera, workspace_, keep);
     case Culling::portals:
-      return bsp::for_each_visible(tree, compiled_.graph, camera, workspace_, keep);
+      return bsp::for_each_visible(tree, compiled_.flat().graph, camera, workspace_, keep);
     case Culling::portals_and_pvs:
-      return bsp::for_each_visible(tree, compiled_.graph, compiled_.pvs, camera, workspace_, keep);
+      return bsp::for_each_visible(tree, compiled_.flat().graph, compiled_.flat().pvs, camera, workspace_, keep);
     case Culling::spans:
       return bsp::for_each_unoccluded(tree, camera, workspace_, keep);
   }
 }
 
 void Culler::part_glass(const bsp::Camera<float>& camera, Fragments& found, Fragments& glass) {
-  const bsp::Tree<float>& tree = compiled_.tree;
+  const bsp::Tree<float>& tree = compiled_.flat().tree;
   const auto is_opaque = [&](std::uint32_t id) { return !is_see_through(tree.surface(tree.fragment(id).polygon())); };
   const auto wanted = std::ranges::partition(found, is_opaque);
   glass.clear();

@@ -66,8 +66,8 @@ std::vector<float> storey_limits(const std::vector<Tile>& tiles) {
 class FloorPlanBuilder {
  public:
   explicit FloorPlanBuilder(const CompiledLevel& compiled)
-      : tree_(compiled.tree),
-        graph_(compiled.graph),
+      : tree_(compiled.flat().tree),
+        graph_(compiled.flat().graph),
         bounds_(tree_.bounds()),
         axis_(up_axis_of(compiled.level)),
         up_(bsp::detail::along_axis(axis_)),

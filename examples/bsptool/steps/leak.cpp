@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cmath>
 #include <cstddef>
+#include <ranges>
 #include <span>
 #include <vector>
 
@@ -14,12 +15,61 @@
 namespace bsptool {
 namespace {
 
+/// One of `count` directions that are spread evenly over the sphere.
+Vector spread_direction(int index, int count) {
+  constexpr float golden_angle = 2.399963F;
+  const auto turn = static_cast<float>(index);
+  const float z = (2 * turn + 1) / static_cast<float>(count) - 1;
+  const float across = std::sqrt(1 - z * z);
+  return {across * std::cos(golden_angle * turn), across * std::sin(golden_angle * turn), z};
+}
+
+/// The largest share of the upper half of its view in which one of the first inside points sees no structure.
+double sky_share(const CompiledLevel& compiled, int up) {
+  constexpr int rays = 512;
+  int most = 0;
+  for (const Vector& point : compiled.level.inside | std::views::take(16)) {
+    int escaped = 0;
+    for (int i = 0; i < rays; ++i) {
+      const Vector direction = spread_direction(i, rays);
+      if (direction[up] > 0 && !bsp::raycast(compiled.built, {point, direction}, structure_of(compiled.built)))
+        ++escaped;
+    }
+    most = std::max(most, escaped);
+  }
+  return 2.0 * most / rays;
+}
+
+/// The share of the level's footprint that is bare ground: all structure there is within a layer too thin for a room.
+double unroofed_share(const CompiledLevel& compiled, int up) {
+  const bsp::Level<float>& level = compiled.built;
+  const bsp::Box<float> bounds(internals(level).bounds.min().as<float>(), internals(level).bounds.max().as<float>());
+  const auto floor = bsp::raycast(level, {level.graph().leak().front(), -Vector::Unit(up)}, structure_of(level));
+  const float thin = std::max(level.gap(), floor ? floor->t : 0);
+  int covered = 0;
+  int bare = 0;
+  for (int i = 0; i < 512; ++i) {
+    Vector share = Vector::Constant(-0.01F);
+    share[(up + 1) % 3] = static_cast<float>(std::fmod(0.5 + i * 0.7548776662, 1));
+    share[(up + 2) % 3] = static_cast<float>(std::fmod(0.5 + i * 0.5698402910, 1));
+    Vector start = bounds.min() + bounds.sizes().cwiseProduct(share);
+    start[up] -= thin;
+    const auto lowest = bsp::raycast(level, {start, Vector::Unit(up)}, structure_of(level));
+    if (!lowest) continue;
+    ++covered;
+    if (!bsp::raycast(level, {start, Vector::Unit(up), lowest->t + thin}, structure_of(level))) ++bare;
+  }
+  return covered == 0 ? 1 : static_cast<double>(bare) / covered;
+}
+
 class HoleFinder {
  public:
   explicit HoleFinder(const CompiledLevel& compiled)
-      : tree_(compiled.tree), path_(compiled.graph.leak()), size_(tree_.bounds().sizes().maxCoeff()) {
+      : level_(compiled.built),
+        path_(compiled.built.graph().leak()),
+        size_(static_cast<float>(internals(level_).bounds.sizes().max_component())) {
     for (std::size_t i = 1; i < path_.size(); ++i) arcs_.push_back(arcs_.back() + (path_[i] - path_[i - 1]).norm());
-    least_step_ = std::max(compiled.graph.gap() / 4, arcs_.back() / most_steps);
+    least_step_ = std::max(compiled.built.graph().gap() / 4, arcs_.back() / most_steps);
     // A mesh may face either way. What is inside is what the start of the path sees.
     const double seeing_fronts = outlook_of(path_.front()).share;
     is_inside_front_ = false;
@@ -61,10 +111,6 @@ class HoleFinder {
     Vector point, ahead;
   };
 
-  [[nodiscard]] auto structure() const {
-    return [this](bsp::PolygonId id) { return tree_.surface(id).role == bsp::Role::structure; };
-  }
-
   /// The path goes straight on past its end.
   [[nodiscard]] Place place_at(float arc) const {
     const auto leg =
@@ -75,14 +121,10 @@ class HoleFinder {
 
   [[nodiscard]] Outlook outlook_of(const Vector& point) const {
     constexpr int rays = 256;
-    constexpr float golden_angle = 2.399963F;
     Outlook outlook;
     for (int i = 0; i < rays; ++i) {
-      const auto turn = static_cast<float>(i);
-      const float z = (2 * turn + 1) / rays - 1;
-      const float across = std::sqrt(1 - z * z);
-      const Vector direction(across * std::cos(golden_angle * turn), across * std::sin(golden_angle * turn), z);
-      const auto hit = bsp::raycast(tree_, {point, direction}, structure());
+      const Vector direction = spread_direction(i, rays);
+      const auto hit = bsp::raycast(level_, {point, direction}, structure_of(level_));
       if (hit && hit->front == is_inside_front_) continue;
       outlook.share += 1.0 / rays;
       outlook.way += direction;
@@ -103,9 +145,10 @@ class HoleFinder {
   /// The largest free ball about a point. `away` is set to the direction away from what it touches.
   [[nodiscard]] Hole room_at(const Vector& point, float guess, Vector* away = nullptr) const {
     for (float radius = guess; radius > 0 && radius < 4 * size_; radius *= 2) {
-      if (const auto contact = bsp::overlap(tree_, {point, Vector::Constant(radius)}, structure())) {
+      if (const auto contact = bsp::overlap(level_, {point, Vector::Constant(radius)}, structure_of(level_))) {
         if (away != nullptr) *away = contact->normal;
-        return {point, 2 * (point - contact->point).norm(), contact->polygon};
+        return {point, 2 * (point - contact->point).norm(),
+                internals(level_).instances[contact->instance].first_polygon + contact->polygon};
       }
     }
     return {point, 4 * size_};
@@ -140,7 +183,7 @@ class HoleFinder {
     return narrowest;
   }
 
-  const bsp::Tree<float>& tree_;
+  const bsp::Level<float>& level_;
   std::span<const Vector> path_;
   float size_;
   std::vector<float> arcs_ = {0};  ///< The length of the path up to each of its points.
@@ -150,14 +193,26 @@ class HoleFinder {
 
 }  // namespace
 
-std::optional<Hole> find_hole(const CompiledLevel& compiled) {
-  if (compiled.graph.leak().size() < 2) return std::nullopt;
-  return HoleFinder(compiled).find();
+Leak find_leak(const CompiledLevel& compiled) {
+  const std::span<const Vector> path = compiled.built.graph().leak();
+  if (path.empty()) return {};
+  // A .map file's sky is made of brushes, so any way out of it is a leak.
+  const bool is_map = !compiled.level.entities.empty();
+  const bool is_large =
+      !is_map && compiled.built.method() == bsp::CellMethod::lattice && compiled.polygon_count() > 150'000;
+  if (!is_map) {
+    const int up = up_axis_of(compiled.level);
+    const double sky = sky_share(compiled, up);
+    const double unroofed = unroofed_share(compiled, up);
+    if (sky > 0.6 || unroofed > 0.5 || (sky > 0.02 && (is_large || unroofed > 0.1))) return {.is_open_sky = true};
+  }
+  return {.path = {path.begin(), path.end()},
+          .hole = is_large || path.size() < 2 ? std::nullopt : HoleFinder(compiled).find()};
 }
 
-std::string point_file_of(const bsp::CellGraph<float>& graph) {
+std::string point_file_of(std::span<const Vector> path) {
   std::string text;
-  for (const Vector& point : graph.leak()) {
+  for (const Vector& point : path) {
     for (int axis = 0; axis < 3; ++axis) {
       std::array<char, 64> digits = {};
       text.append(

@@ -45,7 +45,7 @@ std::vector<SurfacePoint> spread_points(const bsp::Mesh<float>& mesh, int count)
 
 /// A sun and a sky, and a point light over each stretch of roofed floor.
 void add_default_lights(const CompiledLevel& compiled, int up_axis, std::vector<bsp::Light<float>>& lights) {
-  const bsp::Tree<float>& tree = compiled.tree;
+  const bsp::Tree<float>& tree = compiled.flat().tree;
   const Vector up = Vector::Unit(up_axis);
   struct Lamp {
     Vector place;
@@ -53,11 +53,11 @@ void add_default_lights(const CompiledLevel& compiled, int up_axis, std::vector<
     std::size_t order;
   };
   std::vector<Lamp> wanted;
-  for (const auto& [polygon, point, normal] : spread_points(compiled.mesh, 20'000)) {
+  for (const auto& [polygon, point, normal] : spread_points(compiled.flat().mesh, 20'000)) {
     if (normal.dot(up) < 0.7F) continue;
     const Vector start = point + up * (8 * tree.thickness());
     const auto roof = bsp::raycast(tree, {start, up}, bsp::mask::light);
-    if (!roof || !roof->front || !compiled.pvs.is_playable(bsp::locate(tree, start))) continue;
+    if (!roof || !roof->front || bsp::locate(compiled.built, start) == bsp::no_id) continue;
     const Vector place = start + up * (0.65F * roof->t);
     const auto is_cramped = [&](const Vector& way) {
       return bsp::raycast(tree, {place, way, 0, roof->t / 8}, bsp::mask::light).has_value();
@@ -119,7 +119,7 @@ bsp::Result<bsp::Lighting<float>> solve_light(const CompiledLevel& compiled, con
   Progress progress("light");
   bsp::RadiosityOptions<float> options = setup.options;
   options.execution = progress.execution(options.execution.threads);
-  return bsp::solve_radiosity(compiled.tree, compiled.pvs, setup.materials, options);
+  return bsp::solve_radiosity(compiled.flat().tree, compiled.flat().pvs, setup.materials, options);
 }
 
 bsp::Result<bsp::Lighting<float>> light_level(const CompiledLevel& compiled, const LightSettings& settings) {
@@ -130,7 +130,7 @@ bsp::Result<bsp::Lighting<float>> light_level(const CompiledLevel& compiled, con
 
 float exposure_of(const CompiledLevel& compiled, const bsp::Lighting<float>& lighting) {
   std::vector<float> levels;
-  for (const SurfacePoint& sample : spread_points(compiled.mesh, 4000)) {
+  for (const SurfacePoint& sample : spread_points(compiled.flat().mesh, 4000)) {
     const float level = lighting.radiosity(sample.polygon, sample.point).mean();
     if (level > 1e-30F) levels.push_back(level);
   }

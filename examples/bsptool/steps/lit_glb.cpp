@@ -165,7 +165,7 @@ class GlbWriter {
 
 std::string lit_glb(const CompiledLevel& compiled, const LightSetup& setup, const bsp::Lighting<float>& lighting,
                     float exposure) {
-  const std::vector<Primitive> primitives = primitives_of(compiled.tree, setup, lighting, exposure);
+  const std::vector<Primitive> primitives = primitives_of(compiled.flat().tree, setup, lighting, exposure);
   GlbWriter writer;
   for (std::size_t i = 0; i < primitives.size(); ++i) {
     if (primitives[i].indices.empty()) continue;

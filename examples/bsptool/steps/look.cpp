@@ -37,7 +37,7 @@ Paint paint_of(const Level& level, const bsp::Surface& surface, const Vector& no
 }  // namespace
 
 bsp::Result<Look> look_of(const CompiledLevel& compiled, float exposure) {
-  const bsp::Tree<float>& tree = compiled.tree;
+  const bsp::Tree<float>& tree = compiled.flat().tree;
   Look look = {.fade = tree.bounds().isEmpty() ? 0 : 4 / tree.bounds().sizes().maxCoeff()};
   if (!compiled.lighting.empty()) {
     bsp::Result<bsp::Lighting<float>> lighting = bsp::load<bsp::Lighting<float>>(compiled.lighting);

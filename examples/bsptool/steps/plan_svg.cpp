@@ -64,7 +64,7 @@ class PlanWriter {
       : compiled_(compiled), plan_(plan), marks_(marks) {
     out_.imbue(std::locale::classic());
     out_ << std::setprecision(7);
-    if (marks.eye) eye_cell_ = bsp::locate(compiled.tree, *marks.eye);
+    if (marks.eye) eye_cell_ = bsp::locate(compiled.built, *marks.eye);
     lay_out();
   }
 
@@ -102,7 +102,7 @@ class PlanWriter {
     for (const Storey& storey : plan_.storeys) {
       for (const Storey::Floor& floor : storey.floors) std::ranges::for_each(floor.corners, extend);
     }
-    for (const Vector& point : compiled_.graph.leak()) extend(plan_.spot_of(point));
+    for (const Vector& point : marks_.leak.path) extend(plan_.spot_of(point));
     if (extent_.isEmpty()) extend(Spot::Zero());
     const double longest = extent_.sizes().maxCoeff() > 0 ? extent_.sizes().maxCoeff() : 1;
     extent_ = {extent_.min() - Pixel::Constant(longest / 50), extent_.max() + Pixel::Constant(longest / 50)};
@@ -169,8 +169,8 @@ class PlanWriter {
       write_circle("eye", at + Pixel(12, 0), 5);
       label("eye");
     }
-    if (!compiled_.graph.leak().empty()) entry("leak", "leak");
-    if (marks_.hole) {
+    if (!marks_.leak.path.empty()) entry("leak", "leak");
+    if (marks_.leak.hole) {
       write_circle("hole", at + Pixel(12, 0), 6);
       label("hole");
     }
@@ -220,7 +220,7 @@ class PlanWriter {
     for (const auto& [cell, shape] : by_cell) order.emplace_back(shape.first, cell);
     std::ranges::sort(order);
     for (const auto& [height, cell] : order) {
-      out_ << "<path class=\"cell" << (marks_.eye && compiled_.pvs.visible(eye_cell_, cell) ? " seen" : "")
+      out_ << "<path class=\"cell" << (marks_.eye && compiled_.built.pvs().visible(eye_cell_, cell) ? " seen" : "")
            << (cell == eye_cell_ ? " own" : "") << " s" << cell % 4 << "\" d=\"" << by_cell[cell].second
            << "\"><title>cell " << cell << "</title></path>\n";
     }
@@ -232,10 +232,11 @@ class PlanWriter {
                    radius);
     };
     std::vector<Spot> leak;
-    for (const Vector& point : compiled_.graph.leak()) leak.push_back(plan_.spot_of(point));
+    for (const Vector& point : marks_.leak.path) leak.push_back(plan_.spot_of(point));
     write_path("leak", path_through(leak));
-    if (!leak.empty()) mark("start", compiled_.graph.leak().front(), 4);
-    if (marks_.hole) mark("hole", marks_.hole->center, std::max(10.0, 0.7 * marks_.hole->width * scale_));
+    if (!leak.empty()) mark("start", marks_.leak.path.front(), 4);
+    if (marks_.leak.hole)
+      mark("hole", marks_.leak.hole->center, std::max(10.0, 0.7 * marks_.leak.hole->width * scale_));
     if (marks_.eye) mark("eye", *marks_.eye, 5);
   }
 

@@ -12,7 +12,7 @@ namespace bsptool {
 struct PlanMarks {
   std::string title = {};          ///< In UTF-8.
   std::optional<Vector> eye = {};  ///< The cells in its PVS are lit.
-  std::optional<Hole> hole = {};
+  Leak leak = {};
 };
 
 [[nodiscard]] std::string plan_svg(const CompiledLevel& compiled, const FloorPlan& plan, const PlanMarks& marks);

@@ -1,10 +1,12 @@
 #include "bsptool/steps/saved_level.hpp"
 
 #include <algorithm>
+#include <memory>
 #include <string>
 #include <string_view>
 #include <utility>
 
+#include "bsp/detail/save/saved_file.hpp"
 #include "bsp/io.hpp"
 #include "bsptool/input/files.hpp"
 #include "bsptool/steps/level_section.hpp"
@@ -23,32 +25,56 @@ bool copy_lighting(const SavedFile& from, std::vector<std::byte>& to) {
 }
 
 /// Commands index each part with the ids of the others.
-bool belong_together(const CompiledLevel& compiled) {
-  const auto& [level, mesh, tree, graph, pvs, times, lighting] = compiled;
+bool belong_together(const bsp::Mesh<float>& mesh, const bsp::Tree<float>& tree, const bsp::CellGraph<float>& graph,
+                     const bsp::Pvs& pvs) {
   if (graph.fingerprint() != tree.fingerprint() || graph.cell_count() != tree.cell_count() ||
-      pvs.fingerprint() != tree.fingerprint() || pvs.cell_count() != tree.cell_count() ||
+      pvs.fingerprint() != tree.fingerprint() || internals(pvs).cluster_of != internals(graph).clusters.cluster_of ||
       mesh.size() != tree.polygon_count()) {
     return false;
   }
   for (bsp::PolygonId id = 0; id < mesh.size(); ++id) {
     if (mesh.surface(id) != tree.surface(id)) return false;
   }
-  for (bsp::CellId cell = 0; cell < tree.cell_count(); ++cell) {
-    if (graph.is_playable(cell) != pvs.is_playable(cell)) return false;
-  }
-  return std::ranges::all_of(graph.portals(), [&](const bsp::Portal<float>& portal) {
-    return portal.polygon == bsp::no_id || portal.polygon < compiled.tree.polygon_count();
-  });
+  return true;
+}
+
+/// A file of release 1 has a tree, a graph, a PVS and a flat mesh. They make an exact level.
+bsp::Result<CompiledLevel> load_flat_level(const SavedFile& file) {
+  auto level = read_flat_level_section(file);
+  if (!level) return level.error();
+  const auto tree = bsp::detail::TreeSections<float>::read(file, bsp::detail::format_of<bsp::Tree<float>>);
+  if (!tree) return tree.error();
+  auto graph = Sections<bsp::CellGraph<float>>::read(file);
+  if (!graph) return graph.error();
+  auto pvs = Sections<bsp::Pvs>::read(file);
+  if (!pvs) return pvs.error();
+  if (!belong_together(level->scene.mesh(0), bsp::Tree<float>(*tree), *graph, *pvs))
+    return bsp::Error{bsp::ErrorCode::invalid_file, "the mesh, tree, cell graph and PVS are not of one level"};
+
+  const auto data = std::make_shared<bsp::detail::LevelData<float>>();
+  data->scene = level->scene;
+  data->tree = *tree;
+  data->graph = std::move(*graph);
+  data->pvs = std::move(*pvs);
+  if (std::optional<bsp::Error> error = bsp::detail::CompileApi<float>::restore(*data)) return std::move(*error);
+  return CompiledLevel(std::move(*level), bsp::Level<float>(data));
+}
+
+bsp::Result<CompiledLevel> load_scene_level(const SavedFile& file) {
+  const auto built = Sections<bsp::Level<float>>::read(file);
+  if (!built) return built.error();
+  auto level = read_level_section(file, built->scene());
+  if (!level) return level.error();
+  return CompiledLevel(std::move(*level), *built);
 }
 
 }  // namespace
 
 std::vector<std::byte> save_level(const CompiledLevel& compiled) {
   std::vector<std::byte> file = bsp::detail::begin_saved_file();
-  Sections<Level>::write(file, compiled.level);
-  Sections<bsp::Tree<float>>::write(file, compiled.tree);
-  Sections<bsp::CellGraph<float>>::write(file, compiled.graph);
-  Sections<bsp::Pvs>::write(file, compiled.pvs);
+  // This goes first, as the library then makes room for all the rest at once.
+  write_level_section(file, compiled.level);
+  Sections<bsp::Level<float>>::write(file, compiled.built);
   if (!compiled.lighting.empty()) copy_lighting(bsp::detail::open_saved_file(compiled.lighting).value(), file);
   bsp::detail::finish_saved_file(file);
   return file;
@@ -57,23 +83,12 @@ std::vector<std::byte> save_level(const CompiledLevel& compiled) {
 bsp::Result<CompiledLevel> load_level(std::span<const std::byte> bytes) {
   const bsp::Result<SavedFile> file = bsp::detail::open_saved_file(bytes);
   if (!file) return file.error();
-  auto level = Sections<Level>::read(*file);
-  if (!level) return level.error();
-  auto tree = Sections<bsp::Tree<float>>::read(*file);
-  if (!tree) return tree.error();
-  auto graph = Sections<bsp::CellGraph<float>>::read(*file);
-  if (!graph) return graph.error();
-  auto pvs = Sections<bsp::Pvs>::read(*file);
-  if (!pvs) return pvs.error();
-
-  bsp::Mesh<float> mesh = flatten(level->scene);
-  CompiledLevel compiled = {std::move(*level), std::move(mesh), *tree, std::move(*graph), std::move(*pvs)};
-  if (!belong_together(compiled)) {
-    return bsp::Error{bsp::ErrorCode::invalid_file, "the mesh, tree, cell graph and PVS are not of one level"};
-  }
+  bsp::Result<CompiledLevel> compiled =
+      find_section(*file, "LEVL") != nullptr ? load_flat_level(*file) : load_scene_level(*file);
+  if (!compiled) return compiled;
   if (std::vector<std::byte> lighting = bsp::detail::begin_saved_file(); copy_lighting(*file, lighting)) {
     bsp::detail::finish_saved_file(lighting);
-    compiled.lighting = std::move(lighting);
+    compiled->lighting = std::move(lighting);
   }
   return compiled;
 }

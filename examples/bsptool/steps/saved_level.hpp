@@ -1,4 +1,4 @@
-// The .bspl file: a compiled level, with its mesh, materials and entities. docs/format.md describes it.
+// The .bspl file: a compiled level, with its materials, textures and entities. docs/format.md describes it.
 #pragma once
 
 #include <cstddef>
@@ -11,7 +11,7 @@
 
 namespace bsptool {
 
-/// Leaves out the times and the warnings, so a level always gives the same bytes.
+/// Leaves out the times and the warnings of reading, so a level always gives the same bytes.
 [[nodiscard]] std::vector<std::byte> save_level(const CompiledLevel& compiled);
 
 /// Refuses a file whose parts do not belong together. The lighting is checked only when `bsp::load` takes it.

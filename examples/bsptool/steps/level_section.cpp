@@ -1,0 +1,144 @@
+#include "bsptool/steps/level_section.hpp"
+
+#include <algorithm>
+#include <cstdint>
+#include <optional>
+#include <utility>
+
+#include "bsp/detail/save/saved_file.hpp"
+
+namespace bsptool {
+namespace {
+
+/// A material as LEVL has it.
+struct UntexturedMaterial : Material {};
+
+}  // namespace
+}  // namespace bsptool
+
+namespace bsp::detail {
+
+template <>
+struct Fields<bsptool::Light> : AsInMemory<48> {};
+template <>
+struct Fields<MapPolygon<float>> : AsInMemory<40> {};
+
+template <>
+struct Fields<bsptool::Material> {
+  static void each(auto& io, auto& material) {
+    auto& [name, diffuse, emission, image, tint, opacity, alpha, alpha_cutoff] = material;
+    io(name, diffuse, emission, image, tint, opacity, alpha, alpha_cutoff);
+  }
+};
+
+template <>
+struct Fields<bsptool::UntexturedMaterial> {
+  static void each(auto& io, auto& material) { io(material.name, material.diffuse, material.emission); }
+};
+
+template <>
+struct Fields<MapEntity> {
+  static void each(FieldWriter& out, const MapEntity& entity) {
+    out(entity.properties, static_cast<std::uint32_t>(entity.line));
+  }
+  static void each(FieldReader& in, MapEntity& entity) {
+    std::uint32_t line = 0;
+    in(entity.properties, line);
+    entity.line = line;
+  }
+};
+
+template <>
+struct Fields<bsptool::Level> {
+  static void each(auto& io, auto& level) {
+    io(level.inside, level.materials, level.lights, level.entities, level.map_polygons, level.up_axis,
+       level.instance_names, level.uvs, level.images);
+  }
+};
+
+}  // namespace bsp::detail
+
+namespace bsptool {
+namespace {
+
+/// Null if the materials, UVs and names fit the scene.
+const char* fault_of_meshes(const Level& level) {
+  const bsp::Scene<float>& scene = level.scene;
+  if (scene.instance_count() == 0 || scene.mesh(0).size() == 0) return "the level has no polygons";
+  if (!level.uvs.empty() && level.uvs.size() != scene.mesh_count()) return "only some meshes have a list of UVs";
+  for (bsp::MeshId id = 0; id < scene.mesh_count(); ++id) {
+    const auto& mesh = internals(scene.mesh(id));
+    const auto has_material = [&](const bsp::Surface& surface) { return surface.tag < level.materials.size(); };
+    if (!std::ranges::all_of(mesh.surfaces, has_material)) return "a polygon's material does not exist";
+    if (!level.uvs.empty() && !level.uvs[id].empty() && level.uvs[id].size() != mesh.corners.values.size())
+      return "only some corners of a mesh have UVs";
+  }
+  for (const Material& material : level.materials) {
+    if (material.image != bsp::no_id && material.image >= level.images.size())
+      return "a material's image does not exist";
+    if (static_cast<unsigned>(material.opacity) > 2) return "a material's opacity does not exist";
+  }
+  if (!level.instance_names.empty() && level.instance_names.size() != scene.instance_count())
+    return "only some instances have a name";
+  return nullptr;
+}
+
+/// Null if the level is one that a reader could have given.
+const char* fault_of(const Level& level) {
+  if (const char* fault = fault_of_meshes(level)) return fault;
+  if (!level.map_polygons.empty() && (level.scene.instance_count() != 1 || level.scene.mesh_count() != 1 ||
+                                      level.map_polygons.size() != level.scene.mesh(0).size())) {
+    return "only some polygons have an entity";
+  }
+  for (const bsp::MapPolygon<float>& polygon : level.map_polygons) {
+    if (polygon.entity >= level.entities.size()) return "a polygon's entity does not exist";
+    if (polygon.dialect < bsp::MapDialect::standard || polygon.dialect > bsp::MapDialect::brush_primitives)
+      return "a polygon's dialect does not exist";
+  }
+  for (const Light& light : level.lights) {
+    if (light.type < Light::Type::point || light.type > Light::Type::sun) return "a light's type does not exist";
+  }
+  if (!std::ranges::all_of(level.inside, [](const Vector& point) { return point.allFinite(); }))
+    return "an inside point is not finite";
+  if (level.up_axis && (*level.up_axis < 0 || *level.up_axis > 2)) return "the up axis does not exist";
+  return nullptr;
+}
+
+bsp::Error section_error(const char* section, const char* fault) {
+  return bsp::detail::in_section(section, {bsp::ErrorCode::invalid_file, fault});
+}
+
+}  // namespace
+
+void write_level_section(std::vector<std::byte>& file, const Level& level) {
+  bsp::detail::write_section(file, "TOOL", sizeof(float), level);
+}
+
+bsp::Result<Level> read_level_section(const bsp::detail::SavedFile& file, const bsp::Scene<float>& scene) {
+  Level level = {.scene = scene};
+  if (std::optional<bsp::Error> error = read_section(file, "TOOL", sizeof(float), level)) return std::move(*error);
+  if (const char* fault = fault_of(level)) return section_error("TOOL", fault);
+  return level;
+}
+
+bsp::Result<Level> read_flat_level_section(const bsp::detail::SavedFile& file) {
+  bsp::detail::Buckets<Vector> corners;
+  std::vector<bsp::Surface> surfaces;
+  std::vector<UntexturedMaterial> materials;
+  Level level;
+  if (std::optional<bsp::Error> error =
+          read_section(file, "LEVL", sizeof(float), corners, surfaces, level.inside, materials, level.lights,
+                       level.entities, level.map_polygons, level.up_axis))
+    return std::move(*error);
+  if (!is_well_formed(corners) || corners.size() != surfaces.size())
+    return section_error("LEVL", "the polygons and their corners do not fit together");
+  bsp::Mesh<float> mesh;
+  for (bsp::PolygonId id = 0; id < surfaces.size(); ++id) mesh.add_polygon(corners[id], surfaces[id]);
+  if (std::optional<bsp::Error> error = validate(mesh)) return bsp::detail::in_section("LEVL", *error);
+  level.scene = scene_of(std::move(mesh));
+  level.materials.assign(materials.begin(), materials.end());
+  if (const char* fault = fault_of(level)) return section_error("LEVL", fault);
+  return level;
+}
+
+}  // namespace bsptool
