@@ -55,7 +55,7 @@ function(bsp_add_tests target folders)
 endfunction()
 
 file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *)
-set(engine_folders collision lighting network rendering)
+set(engine_folders collision lighting network rendering scene)
 list(REMOVE_ITEM folders CMakeLists.txt bsptool consumers fuzz gltf isa mixed_flags support toolchains viewer ${engine_folders})
 bsp_add_tests(test_core "${folders}")
 bsp_add_tests(test_engine "${engine_folders}")

@@ -18,11 +18,6 @@
 
 namespace bsp::detail::inline BSP_ISA::lattice {
 
-/// A line that stays half of this clear of all triangles runs only through voxels whose edges are uncut.
-[[nodiscard]] inline double gap_of(double pitch, double fattening) noexcept {
-  return std::numbers::sqrt3 * pitch * (1 + 2 * fattening);
-}
-
 /// In pitches. It closes the cracks that are a third of a pitch wide.
 inline constexpr double usual_fattening = 1.0 / 6;
 /// More would cut many layers of edges, so a wider gap takes a coarser pitch.
@@ -94,8 +89,6 @@ class LatticeMethod {
     if (wanted > 0) pitch = std::clamp(pitch, wanted / gap_of(1, most_fattening), wanted / gap_of(1, usual_fattening));
     if (!flood(pitch, wanted, 0.2, 0.4, flood_)) return false;
     Leak leak = find_leak();
-    for (const TileComponents& tile : flood_.components) cut_count_ += tile.cut_count / (1 + 2 * flood_.plan.fattening);
-    first_pitch_ = flood_.pitch();
     // The same gap, with a finer pitch and fatter walls, closes wider cracks. That is worth its time if it seals.
     if (leak.slit_width > 0 && flood_.plan.fattening < 2 * usual_fattening) {
       Flood fatter;
@@ -116,10 +109,11 @@ class LatticeMethod {
 
   bool find_pieces_of_tiles() {
     auto [plan, contacts, components, space] = std::move(flood_);
-    // A leaf has about 1,100 points of wall, and fewer in a small scene.
-    const double density = std::pow(first_pitch_ / (plan.frame.unit * units_per_pitch), 2);
-    const SplitPriority priority = {density * cut_count_ / std::max(survey_.triangle_count, 1.0),
-                                    density * std::clamp(cut_count_ / 3000, 100.0, 1100.0)};
+    // The size of the cells goes by that of the rooms, whatever the pitch. A small scene gets smaller ones.
+    const double density = std::pow(std::max(survey_.room_pitch / (plan.frame.unit * units_per_pitch), 1.0), 2);
+    for (const TileComponents& tile : components) wall_area_ += tile.cut_count / (1 + 2 * plan.fattening) / density;
+    const SplitPriority priority = {density * wall_area_ / std::max(survey_.triangle_count, 1.0),
+                                    density * std::clamp(wall_area_ / 3000, 200.0, 1100.0)};
     Array<TilePieces> tiles = BSP_CALL_EXACT_KERNEL(
         find_pieces(occluders_, plan, components, space.is_playable, priority, space.is_open, pool_, 0.5, 0.6));
     if (!pool_.poll()) return false;
@@ -169,7 +163,7 @@ class LatticeMethod {
   /// Takes as many leaves as the PVS can afford. Its time goes with the pairs that it finds, which a small tree
   /// predicts.
   bool choose_cells() {
-    const double allowed = std::max({400'000.0, 1.25 * survey_.triangle_count, cut_count_ / 12});
+    const double allowed = std::max({400'000.0, 1.25 * survey_.triangle_count, wall_area_ / 12});
     const double most = pieces_.split_count;
     for (double splits = std::min(most, std::max(384.0, most / 24));;) {
       const auto split_count = static_cast<std::uint32_t>(splits);
@@ -206,7 +200,7 @@ class LatticeMethod {
       hash = hash_with(hash, std::uint64_t{instance.mesh} << 32 | level_.scene.mesh(instance.mesh).size());
     }
     for (const Point& corner : graph_.clusters.corners.values) add(corner);
-    add({level_.lattice.frame.unit, cut_count_, survey_.triangle_count});
+    add({level_.lattice.frame.unit, wall_area_, survey_.triangle_count});
     return mix_bits(hash);
   }
 
@@ -238,8 +232,7 @@ class LatticeMethod {
   Survey survey_;
   Flood flood_;
   double fattening_ = 0;
-  double first_pitch_ = 0;
-  double cut_count_ = 0;  ///< How many edges of the first lattice walls of no thickness would cut.
+  double wall_area_ = 0;  ///< In squares of the rooms' pitch, or of the lattice's if that is coarser.
   PieceGraph pieces_;
   GraphData<S> graph_;
 };

@@ -1,7 +1,5 @@
 // Finds the edges that fattened triangles cut. A triangle is fattened by a cube, and rasterised along each axis.
 
-/// A surface narrower than this many pitches may be one bar of a grating, so real rays check the edges that it cuts.
-inline constexpr double thin_width = 1.5;
 /// Only so much that rounding opens no crack.
 inline constexpr double least_fattening = 1.0 / 1024;
 
@@ -199,7 +197,8 @@ BSP_NOINLINE inline void rasterize_triangle(const std::array<Point, 3>& corners,
 }
 
 /// Sets how far each of eight triangles is fattened, and returns those that may cut an edge. Most small triangles end
-/// here, as their boxes hold no line.
+/// here, as their boxes hold no line. A surface that is narrower than about the gap is `thin`: it may be one bar of a
+/// grating, so it is not fattened, and real rays check the edges that it cuts.
 BSP_INLINE unsigned fatten(const EightTriangles& eight, const Int3& size, double most, double (&radii)[8],
                            unsigned& thin) noexcept {
   using Eight = Pack<double>;
@@ -211,7 +210,7 @@ BSP_INLINE unsigned fatten(const EightTriangles& eight, const Int3& size, double
   double ratios[8];
   for (int lane = 0; lane < 8; ++lane) ratios[lane] = eight.width_ratios[lane];
   const Eight width = sqrt(dot(area, area) / longest) * Eight::load(ratios);
-  const auto is_wide = width >= thin_width;
+  const auto is_wide = width >= 0.8 * gap_of(1, most);
   const Eight radius = select(is_wide, min(width / 6.0, most), least_fattening);
   radius.store(radii);
   thin = ~bits(is_wide);

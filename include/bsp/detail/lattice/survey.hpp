@@ -22,6 +22,7 @@ struct Survey {
   /// Larger triangles, such as those of a vast ground plane or a sky box, get a lattice only near the others.
   double vast_size = infinity<double>;
   double pitch = 1;
+  double room_pitch = 0;   ///< The one that the size of the rooms asks for; 0 if there are none.
   double least_pitch = 0;  ///< A finer one would take too long.
   double edge_budget = 0;  ///< How many edges that one cuts.
   double triangle_count = 0;
@@ -71,6 +72,7 @@ class Surveyor {
     }
     const auto pitch_for = [&](double edges) { return std::sqrt(1.25 * area / edges); };
     survey.least_pitch = pitch_for(survey.edge_budget);
+    survey.room_pitch = fitting;
     // A small scene can afford to be finer.
     survey.pitch = fitting > 0 ? std::clamp(pitch_for(few_edges), fitting / 2, fitting) : pitch_for(2 * few_edges);
     return survey;

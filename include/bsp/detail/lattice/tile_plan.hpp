@@ -5,12 +5,18 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <numbers>
 #include <optional>
 #include <span>
 
 #include "bsp/detail/lattice/survey.hpp"
 
 namespace bsp::detail::inline BSP_ISA::lattice {
+
+/// A line that stays half of this clear of all triangles runs only through voxels whose edges are uncut.
+[[nodiscard]] inline double gap_of(double pitch, double fattening) noexcept {
+  return std::numbers::sqrt3 * pitch * (1 + 2 * fattening);
+}
 
 /// The structure and doors of one block, measured in the coarsest pitch.
 struct BlockBounds {

@@ -57,6 +57,8 @@ struct VoxelGrid {
     bits[index(point)] |= Word{1} << (point[2] & 63);
   }
 
+  void clear(PointBits& bits, const Int3& point) const noexcept { bits[index(point)] &= ~(Word{1} << (point[2] & 63)); }
+
   /// Sets the bits of a box of points.
   BSP_INLINE void fill(PointBits& bits, const IntBox& points) const noexcept {
     for (int word = points.low[2] >> 6; 64 * word < points.high[2]; ++word) {

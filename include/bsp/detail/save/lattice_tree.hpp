@@ -69,6 +69,15 @@ class LatticeTree {
     Result<CellGraph<S>> graph = PortalApi<S>::place(**cells, {.execution = {.threads = 1}});
     if (!graph) return graph;
     GraphData<S> data = internals(*graph);
+    // The PVS has a row for each cell, so each must be a cluster.
+    ClusterGraph& clusters = data.clusters = {size32(boxes_), std::move(data.clusters.cluster_of)};
+    for (CellId cell = 0; cell < clusters.cluster_of.size(); ++cell)
+      clusters.cluster_of[cell] = graph->is_playable(cell) ? cell : no_id;
+    for (const Portal<S>& portal : data.portals) {
+      clusters.openings.push_back({portal.front, portal.back, to_halfspace(portal.plane)});
+      for (const Point corner : portal.corners) clusters.corners.values.push_back(corner);
+      clusters.corners.close_bucket();
+    }
     data.leak = internals(level_.graph).leak;
     data.gap = level_.graph.gap();
     return CellGraph<S>(std::move(data));
@@ -92,11 +101,9 @@ class LatticeTree {
         for (const std::uint32_t cluster : clusters_of[cell]) emit(cluster, cell);
       }
     });
-    ClusterGraph own = {count, Array<std::uint32_t>(count)};
     VisibleSets visible(count);
     BitSet row(count);
     for (CellId cell = 0; cell < count; ++cell) {
-      own.cluster_of[cell] = portals->is_playable(cell) ? cell : no_id;
       // A cell with no lattice cell near it is outside playable space, from where nothing is hidden.
       for (CellId other = 0; other < count && clusters_of[cell].empty(); ++other) row.insert(other);
       for (const std::uint32_t cluster : clusters_of[cell]) {
@@ -109,7 +116,7 @@ class LatticeTree {
     }
     const Execution execution = {.threads = 1};
     ThreadPool pool(execution);
-    return assemble_pvs(own, fingerprint_, std::move(visible), pool);
+    return assemble_pvs(internals(*portals).clusters, fingerprint_, std::move(visible), pool);
   }
 
  private:

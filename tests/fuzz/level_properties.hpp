@@ -1,0 +1,43 @@
+// What must hold for any level that loads.
+#pragma once
+
+#include <cstddef>
+#include <span>
+
+#include "bsp/io.hpp"
+#include "bsp/network.hpp"
+#include "fuzz/saved_properties.hpp"
+
+namespace fuzz {
+
+[[nodiscard]] inline Answers answers_of(const bsp::Level<float>& level) {
+  Answers answers;
+  const auto points = points_in<8>(bsp::Box<float>(bsp::Vec3<float>(-1, -1, -1), bsp::Vec3<float>(13, 5, 4)));
+  const auto add_instance = [&](bsp::InstanceId id) { answers.add_id(id, level.instance_count()); };
+  bsp::Workspace workspace;
+  bsp::Interest interest(level);
+  for (std::uint32_t i = 0; i < points.size(); ++i) {
+    const bsp::Vec3<float>& next = points[(i + 1) % points.size()];
+    const bsp::Box<float> box = bsp::Box<float>(points[i]).extend(next);
+    bsp::for_each_hit(level, {points[i], next - points[i]},
+                      [&](const bsp::LevelHit<float>& hit) { add_instance(hit.instance); });
+    bsp::for_each_cell(level, box, [&](bsp::CellId cell) { answers.add_id(cell, level.graph().cell_count()); });
+    bsp::for_each_visible_instance(level, bsp::look_at(points[i], next, {0, 0, 1}), workspace, add_instance);
+    answers.add_id(bsp::locate(level, next) + 1, level.graph().cell_count() + 1);
+    answers.add(bsp::may_see(level, points[i], box) ? 1 : 0);
+    answers.add(bsp::slide(level, {points[i], {0.3F, 0.3F, 0.3F}}, next - points[i]).center.sum());
+    interest.set_entity(i, box);
+    interest.set_viewer(i, {.eye = next});
+  }
+  interest.update();
+  answers.add(static_cast<double>(interest.relevant(0).size() + interest.listeners(points[0], 20).size()));
+  return answers;
+}
+
+/// A lattice level's file also gives a tree, a graph and a PVS.
+[[nodiscard]] inline bool is_level_refused_or_sound(std::span<const std::byte> bytes) {
+  const auto level = bsp::load<bsp::Level<float>>(bytes);
+  return (!level || answers_of(*level).are_sound) && is_refused_or_sound<float>(bytes);
+}
+
+}  // namespace fuzz
