@@ -59,7 +59,8 @@ if(sources AND (BSP_BUILD_TOOL OR BSP_BUILD_BENCHMARKS))
   find_package(assimp CONFIG REQUIRED)
   add_library(bsptool_input STATIC ${sources})
   bsp_own_target(bsptool_input UNITY)
-  target_link_libraries(bsptool_input PRIVATE assimp::assimp bsp::gltf)
+  # Debian's Draco, which Assimp links, exports a tinygltf of another version. The real one must come first.
+  target_link_libraries(bsptool_input PRIVATE bsp::gltf assimp::assimp)
 endif()
 
 # Each command is a file that registers itself. steps/ has the work, apart from CLI11.
