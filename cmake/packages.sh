@@ -2,7 +2,7 @@
 
 gltf_packages="libtinygltf-dev libdraco-dev libmeshoptimizer-dev"
 build_packages="g++ cmake ninja-build libeigen3-dev libassimp-dev libcli11-dev nlohmann-json3-dev libstb-dev
-  libgtest-dev libgmock-dev libbenchmark-dev libenet-dev libglm-dev $gltf_packages"
+  libgtest-dev libgmock-dev libbenchmark-dev libenet-dev libglm-dev libwebp-dev $gltf_packages"
 viewer_packages="libsdl2-dev libgl1 libgl1-mesa-dri"
 
 # need PACKAGE...

@@ -4,7 +4,6 @@
 #include <string>
 #include <vector>
 
-#include "bsp/query.hpp"
 #include "bsptool/command.hpp"
 #include "bsptool/level_options.hpp"
 #include "bsptool/steps/rasterizer.hpp"
@@ -24,12 +23,12 @@ struct RenderArguments {
   std::string last_stage = name_of(render_stages.back());
 };
 
-Frame frame_of(const CompiledLevel& compiled, const ViewOptions& view) {
+Frame frame_of(const Scenery& scenery, const ViewOptions& view) {
   const Vector ahead = (*view.at - *view.eye).stableNormalized();
-  int up = up_axis_of(compiled.level);
+  int up = up_axis_of(scenery.compiled().level);
   // Looking straight up or down, the picture is turned like a map.
   if (ahead.cross(Vector::Unit(up)).norm() < 1e-6F) up = (up + 2) % 3;
-  const double near_distance = 8.0 * internals(compiled.flat().tree).tolerances.thickness;
+  const double near_distance = 8.0 * scenery.thickness();
   const bsp::Lens lens = view.lens(static_cast<double>(view.width) / view.height, near_distance);
   const bsp::Camera<float> camera = bsp::look_at(*view.eye, *view.at, Vector::Unit(up), lens);
   if (validate(camera))
@@ -38,20 +37,25 @@ Frame frame_of(const CompiledLevel& compiled, const ViewOptions& view) {
 }
 
 /// Each stage keeps, of what the stage before it kept, what its own method reports.
-Report cull_in_stages(const CompiledLevel& compiled, const std::string& last_stage, Frame& frame) {
-  Culler culler(compiled);
-  Fragments& kept = frame.opaque;
-  culler.cull(Culling::none, frame.camera, kept);
+Report cull_in_stages(const Scenery& scenery, const std::string& last_stage, Frame& frame) {
+  Culler culler(scenery);
+  Parts& kept = frame.opaque;
+  kept = scenery.all();
+  const Scenery::Counts all = scenery.count(kept);
+  Scenery::Counts left = all;
   Report report;
-  report["fragments"] = kept.size();
-  Fragments found;
+  report["fragments"] = all.fragments;
+  Parts found;
   for (std::size_t i = 1; name_of(render_stages.at(i - 1)) != last_stage; ++i) {
     culler.cull(render_stages.at(i), frame.camera, found);
-    std::ranges::sort(found);
-    report["culled_by"][name_of(render_stages.at(i))] =
-        std::erase_if(kept, [&](std::uint32_t id) { return !std::ranges::binary_search(found, id); });
+    kept = intersection_of(kept, found);
+    const std::size_t before = left.fragments;
+    left = scenery.count(kept);
+    report["culled_by"][name_of(render_stages.at(i))] = before - left.fragments;
   }
-  report["drawn"] = kept.size();
+  report["drawn"] = left.fragments;
+  report["instances"] = all.instances;
+  report["instances_drawn"] = left.instances;
   culler.part_glass(frame.camera, kept, frame.glass);
   return report;
 }
@@ -59,16 +63,20 @@ Report cull_in_stages(const CompiledLevel& compiled, const std::string& last_sta
 void run_render(const RenderArguments& arguments, const CommonOptions& common) {
   check(check_writable(arguments.output));
   const std::string& path = arguments.level.path();
-  const CompiledLevel compiled = arguments.level.load(common);
-  const Look look = take(look_of(compiled, arguments.view.exposure), path);
-  Frame frame = frame_of(compiled, arguments.view);
-  if (!compiled.flat().graph.is_playable(bsp::locate(compiled.flat().tree, frame.camera.eye))) {
+  const CompiledLevel compiled = arguments.level.load(common, {.textures = true});
+  const Scenery scenery(compiled);
+  const Look look = take(look_of(scenery, arguments.view.exposure), path);
+  for (const std::string& warning : look.warnings) warn((path + ": ").append(warning));
+  Frame frame = frame_of(scenery, arguments.view);
+  if (!scenery.graph().is_playable(scenery.locate(frame.camera.eye))) {
     warn(path + ": the eye is not in playable space, where the PVS and portals would cull");
   }
-  Report report = cull_in_stages(compiled, arguments.last_stage, frame);
-  const Drawing drawing = draw(compiled.flat().tree, look, frame, common.threads);
+  Report report = cull_in_stages(scenery, arguments.last_stage, frame);
+  const Drawing drawing = draw(scenery, look, frame, common.threads);
   check(write_file(arguments.output, png_of(drawing.picture)));
-  report["seen"] = drawing.fragments_seen;
+  const Scenery::Counts seen = scenery.count(drawing.seen);
+  report["instances_seen"] = seen.instances;
+  report["seen"] = seen.fragments;
   report["triangles"] = drawing.triangles;
   report["lit"] = look.lighting.has_value();
   if (look.lighting) report["exposure"] = look.exposure;

@@ -87,10 +87,12 @@ int run(int argc, char** argv) {
   const std::string name = is_demo ? "generated rooms" : arguments.level.path();
   const bsptool::CompiledLevel compiled = is_demo
                                               ? bsptool::take(make_demo(arguments.patch_size, arguments.common.threads))
-                                              : arguments.level.load(arguments.common);
-  const bsptool::Look look = bsptool::take(bsptool::look_of(compiled, arguments.view.exposure), name);
+                                              : arguments.level.load(arguments.common, {.textures = true});
+  const bsptool::Scenery scenery(compiled);
+  const bsptool::Look look = bsptool::take(bsptool::look_of(scenery, arguments.view.exposure), name);
+  for (const std::string& warning : look.warnings) bsptool::warn((name + ": ").append(warning));
   const Window window("bsp: " + name, arguments.view.width, arguments.view.height);
-  Tour tour(compiled, look, arguments.view, arguments.metre);
+  Tour tour(scenery, look, arguments.view, arguments.metre);
   run_frames(window, tour, arguments.script);
   if (!arguments.screenshot.empty()) {
     bsptool::check(bsptool::write_file(arguments.screenshot, bsptool::png_of(tour.screenshot())));

@@ -7,111 +7,71 @@
 #include <cstddef>
 #include <cstdint>
 #include <stdexcept>
-#include <tuple>
-#include <utility>
+
+#include "viewer/shaders.hpp"
 
 namespace viewer {
 namespace {
 
-/// One for each index of the render mesh, so that its ranges hold here too. Lines and text have only the first two.
 struct Vertex {
   Vector position = Vector::Zero();
-  Vector plain = Vector::Zero();
-  Vector cell = Vector::Zero();
-  Vector reflectance = Vector::Zero();
-  Vector emission = Vector::Zero();
-  Vector texel = Vector::Zero();    ///< Column, row and lightmap.
-  Vector surface = Vector::Zero();  ///< Its opacity, and 1 if it is detail.
   Vector normal = Vector::Zero();
-  Vector least_texel = Vector::Zero();  ///< Of its fragment.
-  Vector greatest_texel = Vector::Zero();
+  Vector surface = Vector::Zero();  ///< Its UV, and 1 if it is detail.
+};
+
+/// What a vertex of a lit level has besides. Each is a column, a row and a lightmap.
+struct LightTexels {
+  Vector own = Vector::Zero();
+  Vector least = Vector::Zero();  ///< Of its fragment.
+  Vector greatest = Vector::Zero();
 };
 
 Vector texel_of(const bsptool::Look& look, std::uint32_t fragment, const Vector& position) {
-  if (!look.lighting || look.lighting->lightmaps().empty()) return Vector::Zero();
   const bsp::LightmapUv uv = look.lighting->uv(fragment, position);
   const bsp::Lightmap& map = look.lighting->lightmaps()[uv.lightmap];
   return {uv.u * static_cast<float>(map.width), uv.v * static_cast<float>(map.height), static_cast<float>(uv.lightmap)};
 }
 
-constexpr const char* vertex_shader = R"(#version 330 core
-layout(location = 0) in vec3 position;
-layout(location = 1) in vec3 attributes[9];
-uniform mat4 view;
-uniform vec3 eye;
-uniform float near_distance;
-flat out vec3 plain, cell, reflectance, emission, least_texel, greatest_texel;
-flat out float opacity;
-out vec3 texel;
-
-void main() {
-  plain = attributes[0];
-  cell = attributes[1];
-  reflectance = attributes[2];
-  emission = attributes[3];
-  texel = attributes[4];
-  opacity = attributes[5].x;
-  least_texel = attributes[7];
-  greatest_texel = attributes[8];
-  gl_Position = view * vec4(position - eye, 1);
-  // Of surfaces in one plane, a front shows rather than a back, and detail rather than structure.
-  gl_Position.z -= 4e-4 * near_distance * (attributes[5].y + (dot(attributes[6], eye - position) > 0 ? 2 : 0));
-})";
-
-// The styles are those of the enum, and `display` is bsptool's `display_colour`.
-constexpr const char* fragment_shader = R"(#version 330 core
-uniform int style;
-uniform float fade, back_share;
-uniform sampler2DArray lightmaps;
-flat in vec3 plain, cell, reflectance, emission, least_texel, greatest_texel;
-flat in float opacity;
-in vec3 texel;
-out vec4 colour;
-
-vec3 display(vec3 exposed) {
-  vec3 linear = exposed / (1 + exposed);
-  return mix(12.92 * linear, 1.055 * pow(linear, vec3(1 / 2.4)) - 0.055, step(0.0031308, linear));
+GLuint make_array(const Gl& gl) {
+  GLuint array = 0;
+  gl.gen_vertex_arrays(1, &array);
+  gl.bind_vertex_array(array);
+  return array;
 }
 
-void main() {
-  vec3 exposed = style == 2 ? cell : plain;
-  exposed *= (gl_FrontFacing ? 1 : back_share) / (1 + fade / gl_FragCoord.w);
-  if (style == 1 && gl_FrontFacing) {
-    // With multisampling, a pixel's middle can lie outside the fragment, on another's texels.
-    vec2 uv = clamp(texel, least_texel, greatest_texel).xy / textureSize(lightmaps, 0).xy;
-    exposed = emission + reflectance * textureLod(lightmaps, vec3(uv, least_texel.z), 0).rgb;
-  }
-  if (style == 3) exposed = vec3(0.035, 0.042, 0.055) * dot(plain, vec3(0.5));
-  colour = style == 4 ? vec4(plain, 1) : vec4(display(exposed), opacity);
-})";
-
-/// Makes and binds an array whose vertices are `count` vectors each, and returns it and its buffer.
-std::pair<GLuint, GLuint> make_array(const Gl& gl, GLuint count) {
-  std::pair<GLuint, GLuint> made;
-  gl.gen_vertex_arrays(1, &made.first);
-  gl.bind_vertex_array(made.first);
-  gl.gen_buffers(1, &made.second);
-  gl.bind_buffer(GL_ARRAY_BUFFER, made.second);
-  for (GLuint i = 0; i < count; ++i) {
+/// Adds a buffer to the bound array. Each of its elements is vectors, for the attributes from `first` on.
+template <class Element>
+GLuint add_buffer(const Gl& gl, GLuint first, const std::vector<Element>& elements) {
+  GLuint buffer = 0;
+  gl.gen_buffers(1, &buffer);
+  gl.bind_buffer(GL_ARRAY_BUFFER, buffer);
+  gl.buffer_data(GL_ARRAY_BUFFER, static_cast<GLsizeiptr>(elements.size() * sizeof(Element)), elements.data(),
+                 GL_STATIC_DRAW);
+  for (GLuint i = 0; i * sizeof(Vector) < sizeof(Element); ++i) {
     // NOLINTNEXTLINE(performance-no-int-to-ptr): OpenGL takes an offset as a pointer.
     const auto* offset = reinterpret_cast<const void*>(i * sizeof(Vector));
-    gl.enable_attribute(i);
-    gl.attribute_pointer(i, 3, GL_FLOAT, GL_FALSE, static_cast<GLsizei>(count * sizeof(Vector)), offset);
+    gl.enable_attribute(first + i);
+    gl.attribute_pointer(first + i, 3, GL_FLOAT, GL_FALSE, sizeof(Element), offset);
   }
-  return made;
+  return buffer;
 }
 
 }  // namespace
 
-Painter::Painter(const bsp::Tree<float>& tree, const bsp::RenderMesh<float>& mesh, const bsptool::Look& look) {
+Painter::Painter(const bsptool::Scenery& scenery, const bsptool::Look& look) : scenery_(scenery), look_(look) {
   compile_shaders();
   gl_.uniform_float(uniform("fade"), look.fade);
   gl_.uniform_float(uniform("back_share"), bsptool::Look::back_share);
-  send_lightmaps(look);
+  send_lightmaps();
   check("take the lightmaps");
-  send_vertices(tree, mesh, look);
+  send_textures();
+  check("take the textures");
+  level_array_ = make_array(gl_);
+  send_vertices();
+  if (look.lighting && !look.lighting->lightmaps().empty()) send_light_texels();
   check("take the level's triangles");
-  std::tie(mark_array_, mark_buffer_) = make_array(gl_, sizeof(Mark) / sizeof(Vector));
+  mark_array_ = make_array(gl_);
+  mark_buffer_ = add_buffer<Mark>(gl_, 0, {});
   gl_.clear_color(bsptool::Look::background[0], bsptool::Look::background[1], bsptool::Look::background[2], 1);
   gl_.blend_func(GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA);
 }
@@ -141,8 +101,8 @@ void Painter::compile_shaders() {
   gl_.use_program(program_);
 }
 
-void Painter::send_lightmaps(const bsptool::Look& look) {
-  const auto maps = look.lighting ? look.lighting->lightmaps() : std::span<const bsp::Lightmap>();
+void Painter::send_lightmaps() {
+  const auto maps = look_.lighting ? look_.lighting->lightmaps() : std::span<const bsp::Lightmap>();
   GLsizei width = 1;
   GLsizei height = 1;
   for (const bsp::Lightmap& map : maps) {
@@ -164,70 +124,134 @@ void Painter::send_lightmaps(const bsptool::Look& look) {
   }
 }
 
-void Painter::send_vertices(const bsp::Tree<float>& tree, const bsp::RenderMesh<float>& mesh,
-                            const bsptool::Look& look) {
-  std::vector<Vertex> vertices(mesh.indices().size());
-  for (std::uint32_t id = 0; id < tree.fragment_count(); ++id) {
-    const bsptool::Paint& paint = look.paints[id];
-    const bool is_detail = tree.surface(tree.fragment(id).polygon()).role == bsp::Role::detail;
-    const bsp::DrawRange range = mesh.range_of_fragment(id);
-    bsp::Box<float> texels;
+void Painter::send_textures() {
+  // The lightmaps stay in unit 0, and all other textures pass through unit 1.
+  gl_.active_texture(GL_TEXTURE1);
+  gl_.uniform_int(uniform("image"), 1);
+  const bsptool::Texture::Mip white = {1, 1, {{255, 255, 255, 255}}};
+  textures_[nullptr] = send_texture({&white, 1});
+  for (const auto& [tag, paint] : look_.paints) {
+    if (!textures_.contains(paint.texture.get())) textures_[paint.texture.get()] = send_texture(paint.texture->mips);
+  }
+}
+
+GLuint Painter::send_texture(std::span<const bsptool::Texture::Mip> mips) const {
+  GLint longest_side = 1;
+  gl_.get_integer(GL_MAX_TEXTURE_SIZE, &longest_side);
+  GLuint texture = 0;
+  gl_.gen_textures(1, &texture);
+  gl_.bind_texture(GL_TEXTURE_2D, texture);
+  gl_.tex_parameter(GL_TEXTURE_2D, GL_TEXTURE_MIN_FILTER, GL_LINEAR_MIPMAP_LINEAR);
+  GLint level = 0;
+  for (const bsptool::Texture::Mip& mip : mips) {
+    if (std::max(mip.width, mip.height) > longest_side) continue;
+    gl_.tex_image_2d(GL_TEXTURE_2D, level++, GL_SRGB8_ALPHA8, mip.width, mip.height, 0, GL_RGBA, GL_UNSIGNED_BYTE,
+                     mip.texels.data());
+  }
+  return texture;
+}
+
+void Painter::send_vertices() {
+  std::size_t count = 0;
+  for (const bsptool::Model& model : scenery_.models()) count += model.positions.size();
+  std::vector<Vertex> vertices(count);
+  std::size_t start = 0;
+  for (const bsptool::Model& model : scenery_.models()) {
+    model_starts_.push_back(static_cast<GLint>(start));
+    for (const bsptool::Fragment& fragment : model.fragments) {
+      for (std::uint32_t i = fragment.range.first; i < fragment.range.first + fragment.range.count; ++i) {
+        const bsptool::Uv uv = model.uvs.empty() ? bsptool::Uv(0, 0) : model.uvs[i];
+        vertices[start + i] = {model.positions[i], fragment.normal, {uv.x(), uv.y(), fragment.is_detail ? 1.0F : 0.0F}};
+      }
+    }
+    start += model.positions.size();
+  }
+  add_buffer(gl_, 0, vertices);
+}
+
+void Painter::send_light_texels() {
+  const bsptool::Model& model = scenery_.model_of(0);
+  std::vector<LightTexels> texels(model.positions.size());
+  for (std::uint32_t id = 0; id < model.fragments.size(); ++id) {
+    const bsp::DrawRange& range = model.fragments[id].range;
+    bsp::Box<float> bounds;
     for (std::uint32_t i = range.first; i < range.first + range.count; ++i) {
-      const Vector& position = mesh.positions()[mesh.indices()[i]];
-      vertices[i] = {.position = position,
-                     .plain = paint.plain,
-                     .reflectance = paint.reflectance,
-                     .emission = paint.emission,
-                     .texel = texel_of(look, id, position),
-                     .surface = {paint.opacity, is_detail ? 1.0F : 0.0F, 0},
-                     .normal = tree.fragment(id).plane().normal()};
-      texels.extend(vertices[i].texel);
+      texels[i].own = texel_of(look_, id, model.positions[i]);
+      bounds.extend(texels[i].own);
     }
-    for (Vertex& vertex : std::span(vertices).subspan(range.first, range.count)) {
-      vertex.least_texel = texels.min();
-      vertex.greatest_texel = texels.max();
+    for (LightTexels& vertex : std::span(texels).subspan(range.first, range.count)) {
+      vertex.least = bounds.min();
+      vertex.greatest = bounds.max();
     }
   }
-  for (bsp::CellId cell = 0; cell < tree.cell_count(); ++cell) {
-    const Vector colour = bsptool::colour_of_number(cell).array().square() * 4;
-    for (const bsp::DrawRange& range : mesh.ranges_of_cell(cell)) {
-      for (Vertex& vertex : std::span(vertices).subspan(range.first, range.count))
-        vertex.cell = colour * vertex.plain.mean();
-    }
-  }
-  level_array_ = make_array(gl_, sizeof(Vertex) / sizeof(Vector)).first;
-  gl_.buffer_data(GL_ARRAY_BUFFER, static_cast<GLsizeiptr>(vertices.size() * sizeof(Vertex)), vertices.data(),
-                  GL_STATIC_DRAW);
+  add_buffer(gl_, 3, texels);
 }
 
 void Painter::begin(SDL_Point size, const Vector& eye, const bsp::Mat4<float>& view, float near_distance) {
   size_ = size;
+  eye_ = eye;
   gl_.viewport(0, 0, size.x, size.y);
   gl_.clear(GL_COLOR_BUFFER_BIT | GL_DEPTH_BUFFER_BIT);
   gl_.enable(GL_DEPTH_TEST);
   gl_.uniform_matrix(uniform("view"), 1, GL_FALSE, view.data());
-  gl_.uniform_vector(uniform("eye"), 1, eye.data());
   gl_.uniform_float(uniform("near_distance"), near_distance);
 }
 
-void Painter::draw_ranges(std::span<const bsp::DrawRange> ranges, Style style, bool shows_backs) {
-  firsts_.clear();
-  counts_.clear();
-  for (const bsp::DrawRange& range : ranges) {
-    firsts_.push_back(static_cast<GLint>(range.first));
-    counts_.push_back(static_cast<GLsizei>(range.count));
-  }
+void Painter::use_placement(const bsptool::Placement& placement) const {
+  bsp::Transform<double> from_eye = placement.transform;
+  from_eye.translation() -= eye_.cast<double>();
+  bsp::Mat4<float> placing = bsp::Mat4<float>::Identity();
+  placing.topRows<3>() = from_eye.matrix().cast<float>();
+  gl_.uniform_matrix(uniform("placing"), 1, GL_FALSE, placing.data());
+  gl_.uniform_matrix_3(uniform("normal_matrix"), 1, GL_FALSE, placement.normal_matrix.data());
+  gl_.front_face(placement.is_mirrored ? GL_CW : GL_CCW);
+}
+
+void Painter::use_paint(const bsptool::Paint& paint) const {
+  const Vector shading = paint.is_shaded ? look_.shading : Vector(0, 0, 0);
+  gl_.uniform_four(uniform("shading"), shading.x(), shading.y(), shading.z(),
+                   paint.is_shaded ? bsptool::Look::mean_shade : 1);
+  gl_.uniform_vector(uniform("plain"), 1, paint.plain.data());
+  gl_.uniform_vector(uniform("reflectance"), 1, paint.reflectance.data());
+  gl_.uniform_vector(uniform("emission"), 1, paint.emission.data());
+  gl_.uniform_float(uniform("alpha"), paint.alpha);
+  gl_.uniform_float(uniform("alpha_cutoff"), paint.alpha_cutoff);
+  gl_.uniform_float(uniform("glass_alpha"), paint.glass_alpha);
+  gl_.bind_texture(GL_TEXTURE_2D, textures_.at(paint.texture.get()));
+}
+
+void Painter::draw_batches(std::span<const Batch> batches, Style style, bool shows_backs) {
   (shows_backs ? gl_.disable : gl_.enable)(GL_CULL_FACE);
   gl_.uniform_int(uniform("style"), static_cast<GLint>(style));
   gl_.bind_vertex_array(level_array_);
-  gl_.multi_draw_arrays(GL_TRIANGLES, firsts_.data(), counts_.data(), static_cast<GLsizei>(ranges.size()));
+  const Batch* last = nullptr;
+  for (auto next = batches.begin(); next != batches.end();) {
+    const Batch& batch = *next;
+    const bsptool::Placement& placement = scenery_.placements()[batch.placement];
+    if (last == nullptr || last->placement != batch.placement) use_placement(placement);
+    if (last == nullptr || last->range.tag != batch.range.tag) use_paint(look_.paints.at(batch.range.tag));
+    if (style == Style::cells) {
+      const Vector colour = bsptool::colour_of_number(batch.cell).array().square() * 4;
+      gl_.uniform_vector(uniform("cell"), 1, colour.data());
+    }
+    firsts_.clear();
+    counts_.clear();
+    for (; next != batches.end() && next->placement == batch.placement && next->range.tag == batch.range.tag &&
+           next->cell == batch.cell;
+         ++next) {
+      firsts_.push_back(model_starts_[placement.model] + static_cast<GLint>(next->range.first));
+      counts_.push_back(static_cast<GLsizei>(next->range.count));
+    }
+    gl_.multi_draw_arrays(GL_TRIANGLES, firsts_.data(), counts_.data(), static_cast<GLsizei>(firsts_.size()));
+    last = &batch;
+  }
   if (style == Style::culled) gl_.clear(GL_DEPTH_BUFFER_BIT);
 }
 
-void Painter::draw_glass(std::span<const bsp::DrawRange> ranges, Style style, bool shows_backs) {
+void Painter::draw_glass(std::span<const Batch> batches, Style style, bool shows_backs) {
   gl_.enable(GL_BLEND);
   gl_.depth_mask(GL_FALSE);
-  draw_ranges(ranges, style, shows_backs);
+  draw_batches(batches, style, shows_backs);
   gl_.depth_mask(GL_TRUE);
   gl_.disable(GL_BLEND);
 }
@@ -236,6 +260,7 @@ void Painter::draw_marks(GLenum shape, std::span<const Mark> marks) {
   gl_.disable(GL_DEPTH_TEST);
   gl_.disable(GL_CULL_FACE);
   gl_.uniform_int(uniform("style"), static_cast<GLint>(Style::flat));
+  use_placement({});
   gl_.bind_vertex_array(mark_array_);
   gl_.bind_buffer(GL_ARRAY_BUFFER, mark_buffer_);
   gl_.buffer_data(GL_ARRAY_BUFFER, static_cast<GLsizeiptr>(marks.size_bytes()), marks.data(), GL_STREAM_DRAW);
@@ -263,7 +288,7 @@ void Painter::draw_text(std::string text) {
   to_screen.diagonal() << 2 * zoom / static_cast<float>(size_.x), -2 * zoom / static_cast<float>(size_.y), 0, 1;
   to_screen.col(3) << -1, 1, 0, 1;
   gl_.uniform_matrix(uniform("view"), 1, GL_FALSE, to_screen.data());
-  gl_.uniform_vector(uniform("eye"), 1, Vector::Zero().eval().data());
+  eye_ = Vector::Zero();
   draw_marks(GL_TRIANGLES, marks);
 }
 

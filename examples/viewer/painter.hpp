@@ -1,6 +1,8 @@
 // All that the viewer draws with OpenGL.
 #pragma once
 
+#include <cstdint>
+#include <map>
 #include <span>
 #include <string>
 #include <vector>
@@ -28,18 +30,25 @@ struct Mark {
   Vector colour = Vector::Zero();
 };
 
+/// Vertices of a placed model.
+struct Batch {
+  std::uint32_t placement = 0;
+  bsp::DrawRange range = {};
+  bsp::CellId cell = bsp::no_id;  ///< Gives the colour for `Style::cells`.
+};
+
 class Painter {
  public:
-  /// Sends the level to the GPU of the current window.
-  Painter(const bsp::Tree<float>& tree, const bsp::RenderMesh<float>& mesh, const bsptool::Look& look);
+  /// Sends each model and texture to the GPU of the current window, once. Both arguments must outlive it.
+  Painter(const bsptool::Scenery& scenery, const bsptool::Look& look);
 
   /// Starts a picture. `view` is the matrix of the same camera moved to the origin, which keeps its precision.
   void begin(SDL_Point size, const Vector& eye, const bsp::Mat4<float>& view, float near_distance);
 
-  /// One draw call.
-  void draw_ranges(std::span<const bsp::DrawRange> ranges, Style style, bool shows_backs);
+  /// One draw call for each run of batches with the same placement, tag and cell.
+  void draw_batches(std::span<const Batch> batches, Style style, bool shows_backs);
   /// Blends them in order.
-  void draw_glass(std::span<const bsp::DrawRange> ranges, Style style, bool shows_backs);
+  void draw_glass(std::span<const Batch> batches, Style style, bool shows_backs);
   /// Each pair of vertices is a line.
   void draw_lines(std::span<const Mark> marks);
   /// In the top left corner. It ends the picture.
@@ -49,18 +58,28 @@ class Painter {
 
  private:
   void compile_shaders();
-  void send_lightmaps(const bsptool::Look& look);
-  void send_vertices(const bsp::Tree<float>& tree, const bsp::RenderMesh<float>& mesh, const bsptool::Look& look);
+  void send_lightmaps();
+  void send_textures();
+  [[nodiscard]] GLuint send_texture(std::span<const bsptool::Texture::Mip> mips) const;
+  void send_vertices();
+  void send_light_texels();
+  void use_placement(const bsptool::Placement& placement) const;
+  void use_paint(const bsptool::Paint& paint) const;
   void draw_marks(GLenum shape, std::span<const Mark> marks);
   void check(const char* step) const;
   [[nodiscard]] GLint uniform(const char* name) const { return gl_.get_uniform_location(program_, name); }
 
+  const bsptool::Scenery& scenery_;
+  const bsptool::Look& look_;
   Gl gl_;
   GLuint program_ = 0;
   GLuint level_array_ = 0;
   GLuint mark_array_ = 0;
   GLuint mark_buffer_ = 0;
+  std::vector<GLint> model_starts_;                     ///< Each model's first vertex.
+  std::map<const bsptool::Texture*, GLuint> textures_;  ///< That of null is white.
   SDL_Point size_ = {};
+  Vector eye_ = Vector::Zero();
   std::vector<GLint> firsts_;
   std::vector<GLsizei> counts_;
 };

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "bsp/collision.hpp"
-#include "bsp/query.hpp"
+#include "bsp/scene.hpp"
 
 namespace viewer {
 namespace {
@@ -21,21 +21,21 @@ struct Floor {
 };
 
 /// The fragments that one could stand on in playable space.
-std::vector<Floor> floors_of(const bsptool::CompiledLevel& compiled, const Vector& up) {
-  const bsp::Tree<float>& tree = compiled.flat().tree;
+std::vector<Floor> floors_of(const bsptool::Scenery& scenery, const Vector& up) {
   std::vector<Floor> floors;
-  for (std::uint32_t id = 0; id < tree.fragment_count(); ++id) {
-    if (tree.fragment(id).plane().normal().dot(up) < 0.7F) continue;
-    const auto corners = tree.fragment(id).corners();
-    Floor floor = {up * (32 * tree.thickness()), 0, 0};
-    for (std::size_t i = 0; i < corners.size(); ++i) {
-      floor.middle += corners[i] / static_cast<float>(corners.size());
-      if (i >= 2) floor.area += (corners[i - 1] - corners[0]).cross(corners[i] - corners[0]).norm() / 2;
+  const auto add = [&](std::uint32_t index, std::uint32_t /*id*/, const bsptool::Fragment& fragment) {
+    const bsptool::Placement& placement = scenery.placements()[index];
+    if (fragment.range.count == 0 || placement.normal(fragment.normal).dot(up) < 0.7F) return;
+    Floor floor = {scenery.middle_of(index, fragment) + up * scenery.clearance(), 0, 0};
+    if (!scenery.graph().is_playable(scenery.locate(floor.middle))) return;
+    const auto corner = [&](std::uint32_t i) { return placement.point(scenery.model_of(index).positions[i]); };
+    for (std::uint32_t i = fragment.range.first; i < fragment.range.first + fragment.range.count; i += 3) {
+      floor.area += static_cast<float>((corner(i + 1) - corner(i)).cross(corner(i + 2) - corner(i)).norm() / 2);
     }
-    if (!compiled.flat().graph.is_playable(bsp::locate(tree, floor.middle))) continue;
-    if (const auto roof = bsp::raycast(tree, {floor.middle, up})) floor.headroom = roof->t;
+    if (const auto roof = bsp::raycast(scenery.compiled().built, {floor.middle, up})) floor.headroom = roof->t;
     floors.push_back(floor);
-  }
+  };
+  scenery.for_each_fragment(scenery.all(), add);
   return floors;
 }
 
@@ -55,18 +55,20 @@ float guess_metre(std::vector<Floor> floors) {
 
 }  // namespace
 
-Pilot::Pilot(const bsptool::CompiledLevel& compiled, float metre)
-    : compiled_(compiled), up_axis_(bsptool::up_axis_of(compiled.level)) {
-  const std::vector<Floor> floors = floors_of(compiled, up());
+Pilot::Pilot(const bsptool::Scenery& scenery, float metre)
+    : level_(scenery.compiled().built),
+      bounds_(scenery.bounds()),
+      up_axis_(bsptool::up_axis_of(scenery.compiled().level)) {
+  const bsptool::CompiledLevel& compiled = scenery.compiled();
+  const std::vector<Floor> floors = floors_of(scenery, up());
   metre_ = metre > 0 ? metre : compiled.level.entities.empty() ? guess_metre(floors) : 32;
-  const bsp::Box<float>& bounds = compiled.flat().tree.bounds();
   if (!compiled.level.inside.empty()) {
     place(compiled.level.inside.front(), {});
   } else if (!floors.empty()) {
     const Floor& floor = *std::ranges::max_element(floors, {}, &Floor::area);
     place(floor.middle + up() * std::min(1.6F * metre_, floor.headroom > 0 ? floor.headroom / 2 : 2 * metre_), {});
-  } else if (!bounds.isEmpty()) {
-    place(bounds.center() + Vector::Constant(bounds.sizes().maxCoeff()), bounds.center());
+  } else if (!bounds_.isEmpty()) {
+    place(bounds_.center() + Vector::Constant(bounds_.sizes().maxCoeff()), bounds_.center());
   }
 }
 
@@ -83,7 +85,7 @@ void Pilot::place(const Vector& eye, const std::optional<Vector>& target) {
   float furthest = 0;
   for (int step = 0; step < 64; ++step) {
     turn_ = static_cast<float>(step) * std::numbers::pi_v<float> / 32;
-    const auto hit = bsp::raycast(compiled_.flat().tree, {eye, heading()});
+    const auto hit = bsp::raycast(level_, {eye, heading()});
     if (!hit || hit->t <= furthest) continue;
     furthest = hit->t;
     best = turn_;
@@ -107,7 +109,7 @@ void Pilot::toggle_walking() {
   if (body_) return body_.reset();
   // An eye near the floor would put the feet through it.
   Vector center = eye_ - eye_offset();
-  if (const auto floor = bsp::raycast(compiled_.flat().tree, {eye_, -up(), 0, 1.62F * metre_}, bsp::mask::bodies)) {
+  if (const auto floor = bsp::raycast(level_, {eye_, -up(), 0, 1.62F * metre_}, bsp::mask::bodies)) {
     center = floor->point + up() * (0.92F * metre_);
   }
   body_ = {.center = center};
@@ -130,10 +132,9 @@ void Pilot::step(const Controls& controls, float seconds) {
 void Pilot::walk(const Vector& velocity, bool jumps, float seconds) {
   // Quake's stairs are steeper than the default allows.
   const bsp::Character<float> person = {.up = up(), .step_height = 0.6F, .snap_distance = 0.6F};
-  body_ = bsp::step_character(compiled_.flat().tree, person.scaled(metre_), *body_, {.walk = velocity, .jump = jumps},
-                              seconds);
+  body_ = bsp::step_character(level_, person.scaled(metre_), *body_, {.walk = velocity, .jump = jumps}, seconds);
   eye_ = body_->center + eye_offset();
-  const bool has_fallen_off = eye_.dot(up()) < compiled_.flat().tree.bounds().min().dot(up()) - 20 * metre_;
+  const bool has_fallen_off = eye_.dot(up()) < bounds_.min().dot(up()) - 20 * metre_;
   if (has_fallen_off) place(set_out_from_, {});
 }
 

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "bsp/collision.hpp"
-#include "bsptool/steps/compile.hpp"
+#include "bsptool/steps/scenery.hpp"
 
 namespace viewer {
 
@@ -21,7 +21,7 @@ class Pilot {
  public:
   /// It starts flying at an inside point, or else over the largest floor, and looks the way that is most open.
   /// `metre` is that length in the level's units; 0 guesses it from the height of the rooms.
-  Pilot(const bsptool::CompiledLevel& compiled, float metre);
+  Pilot(const bsptool::Scenery& scenery, float metre);
 
   /// It flies from then on.
   void place(const Vector& eye, const std::optional<Vector>& target);
@@ -43,7 +43,8 @@ class Pilot {
   [[nodiscard]] Vector eye_offset() const { return up() * (0.7F * metre_); }
   void walk(const Vector& velocity, bool jumps, float seconds);
 
-  const bsptool::CompiledLevel& compiled_;
+  const bsp::Level<float>& level_;
+  bsp::Box<float> bounds_;
   int up_axis_;
   float metre_ = 1;
   Vector eye_ = Vector::Zero();

@@ -2,28 +2,40 @@
 
 #include <algorithm>
 #include <array>
-#include <chrono>
 #include <cmath>
 #include <cstdint>
 #include <sstream>
-
-#include "bsp/query.hpp"
+#include <tuple>
 
 namespace viewer {
 
-Tour::Tour(const bsptool::CompiledLevel& compiled, const bsptool::Look& look, const bsptool::ViewOptions& view,
-           float metre)
-    : compiled_(compiled),
+namespace {
+
+void append_batch(std::vector<Batch>& batches, const Batch& batch) {
+  if (batch.range.count == 0) return;
+  if (!batches.empty()) {
+    Batch& last = batches.back();
+    if (last.placement == batch.placement && last.cell == batch.cell && last.range.tag == batch.range.tag &&
+        last.range.first + last.range.count == batch.range.first) {
+      last.range.count += batch.range.count;
+      return;
+    }
+  }
+  batches.push_back(batch);
+}
+
+}  // namespace
+
+Tour::Tour(const bsptool::Scenery& scenery, const bsptool::Look& look, const bsptool::ViewOptions& view, float metre)
+    : scenery_(scenery),
       view_(view),
-      mesh_(bsp::make_render_mesh(compiled.flat().tree)),
-      painter_(compiled.flat().tree, mesh_, look),
-      pilot_(compiled, metre),
-      culler_(compiled),
-      list_(mesh_),
+      painter_(scenery, look),
+      pilot_(scenery, metre),
+      culler_(scenery),
+      all_counts_(scenery.count(scenery.all())),
       has_light_(look.lighting.has_value()) {
   if (view.eye) pilot_.place(*view.eye, view.at);
-  culler_.cull(bsptool::Culling::none, camera_of(own_pose(), pilot_.eye()), opaque_);
-  drawn_fragments_ = opaque_.size();
+  all_batches_ = batches_of(scenery.all(), false);
   cull({view.width, view.height});
 }
 
@@ -48,8 +60,11 @@ void Tour::toggle_outside() {
   }
   if (!frozen_) frozen_ = own_pose();
   bsp::Box<float> seen(pilot_.eye());
-  for (const std::uint32_t id : opaque_) {
-    for (const Vector& corner : compiled_.flat().tree.fragment(id).corners()) seen.extend(corner);
+  for (const Batch& batch : opaque_batches_) {
+    const std::span<const Vector> positions = scenery_.model_of(batch.placement).positions;
+    for (const Vector& corner : positions.subspan(batch.range.first, batch.range.count)) {
+      seen.extend(scenery_.placements()[batch.placement].point(corner).cast<float>());
+    }
   }
   const float distance = std::max(seen.diagonal().norm(), 10 * pilot_.metre());
   pilot_.place(seen.center() + (pilot_.up() - 0.4F * pilot_.heading()) * distance, seen.center());
@@ -57,7 +72,7 @@ void Tour::toggle_outside() {
 
 float Tour::near_distance(const Vector& eye) const {
   // From afar, a near plane that is further out avoids z-fighting.
-  const bsp::Box<float>& bounds = compiled_.flat().tree.bounds();
+  const bsp::Box<float>& bounds = scenery_.bounds();
   return std::max(0.05F * pilot_.metre(), bounds.isEmpty() ? 0 : bounds.exteriorDistance(eye) / 200);
 }
 
@@ -69,37 +84,45 @@ bsp::Camera<float> Tour::camera_of(const Pose& pose, const Vector& eye) const {
   return {eye, exact.view_projection.cast<float>()};
 }
 
+std::vector<Batch> Tour::batches_of(const bsptool::Parts& parts, bool is_ordered) const {
+  std::vector<Batch> batches;
+  const auto add = [&](std::uint32_t placement, std::uint32_t /*id*/, const bsptool::Fragment& fragment) {
+    Batch batch = {placement, fragment.range};
+    if (shows_cells_) {
+      const Vector normal = scenery_.placements()[placement].normal(fragment.normal);
+      batch.cell = scenery_.locate(scenery_.middle_of(placement, fragment) + normal * scenery_.clearance());
+    }
+    append_batch(batches, batch);
+  };
+  scenery_.for_each_fragment(parts, add);
+  if (is_ordered) return batches;
+  std::ranges::sort(batches, {}, [](const Batch& batch) { return std::tuple(batch.placement, batch.range.first); });
+  std::vector<Batch> joined;
+  for (const Batch& batch : batches) append_batch(joined, batch);
+  return joined;
+}
+
 void Tour::cull(SDL_Point size) {
   size_ = size;
   const Pose pose = frozen_.value_or(own_pose());
   const bsp::Camera<float> camera = camera_of(pose, pose.eye);
-  const auto start = std::chrono::steady_clock::now();
-  culler_.cull(method_, camera, opaque_);
-  cull_seconds_ = std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-  reported_ = opaque_.size();
+  cull_seconds_ = culler_.cull(method_, camera, opaque_);
+  counts_ = scenery_.count(opaque_);
   culler_.part_glass(camera_of(own_pose(), pilot_.eye()), opaque_, glass_);
-
-  const auto fill_list = [&](const bsptool::Fragments& fragments) -> bsp::DrawList<float>& {
-    list_.clear();
-    for (const std::uint32_t id : fragments) list_(compiled_.flat().tree.fragment(id));
-    return list_;
-  };
-  const auto opaque = fill_list(opaque_).by_tag();
-  opaque_ranges_.assign(opaque.begin(), opaque.end());
-  const auto glass = fill_list(glass_).in_order();
-  glass_ranges_.assign(glass.begin(), glass.end());
+  opaque_batches_ = batches_of(opaque_, false);
+  glass_batches_ = batches_of(glass_, true);
 
   cells_.clear();
-  bsp::for_each_visible_cell(compiled_.flat().graph, bsp::locate(compiled_.flat().tree, pose.eye), camera,
-                             cell_workspace_, [&](bsp::CellId cell) { cells_.push_back(cell); });
+  bsp::for_each_visible_cell(scenery_.graph(), scenery_.locate(pose.eye), camera, cell_workspace_,
+                             [&](bsp::CellId cell) { cells_.push_back(cell); });
   std::ranges::sort(cells_);
 }
 
 void Tour::outline_portals(std::vector<Mark>& marks) const {
   const Vector colour(0.2F, 0.9F, 1);
   for (const bsp::CellId cell : cells_) {
-    for (const bsp::PortalId id : compiled_.flat().graph.portals_of(cell)) {
-      const bsp::Portal<float>& portal = compiled_.flat().graph.portals()[id];
+    for (const bsp::PortalId id : scenery_.graph().portals_of(cell)) {
+      const bsp::Portal<float>& portal = scenery_.graph().portals()[id];
       if (portal.front != cell || !std::ranges::binary_search(cells_, portal.back)) continue;
       for (std::size_t i = 0; i < portal.corners.size(); ++i) {
         marks.push_back({portal.corners[i], colour});
@@ -128,9 +151,9 @@ void Tour::draw() {
   painter_.begin(size_, eye, camera_of(own_pose(), Vector::Zero()).view_projection, near_distance(eye));
   const Style style = shows_cells_ ? Style::cells : has_light_ && shows_light_ ? Style::lit : Style::plain;
   // While culling is frozen, backs are left out, so that one can see in from outside.
-  if (frozen_) painter_.draw_ranges(mesh_.ranges(), Style::culled, false);
-  painter_.draw_ranges(opaque_ranges_, style, !frozen_);
-  painter_.draw_glass(glass_ranges_, style, !frozen_);
+  if (frozen_) painter_.draw_batches(all_batches_, Style::culled, false);
+  painter_.draw_batches(opaque_batches_, style, !frozen_);
+  painter_.draw_glass(glass_batches_, style, !frozen_);
   std::vector<Mark> marks;
   if (shows_portals_) outline_portals(marks);
   if (frozen_ && frozen_->eye != eye) outline_frustum(*frozen_, marks);
@@ -140,18 +163,20 @@ void Tour::draw() {
 
 bsptool::Report Tour::report() const {
   std::size_t indices = 0;
-  for (const auto* ranges : {&opaque_ranges_, &glass_ranges_}) {
-    for (const bsp::DrawRange& range : *ranges) indices += range.count;
+  for (const auto* batches : {&opaque_batches_, &glass_batches_}) {
+    for (const Batch& batch : *batches) indices += batch.range.count;
   }
   bsptool::Report report;
   report["method"] = bsptool::name_of(method_);
   report["frozen"] = frozen_.has_value();
   report["gait"] = pilot_.gait();
   report["eye"] = {{"x", pilot_.eye().x()}, {"y", pilot_.eye().y()}, {"z", pilot_.eye().z()}};
-  report["fragments"] = drawn_fragments_;
-  report["drawn"] = reported_;
+  report["fragments"] = all_counts_.fragments;
+  report["drawn"] = counts_.fragments;
+  report["instances"] = all_counts_.instances;
+  report["instances_drawn"] = counts_.instances;
   report["triangles"] = indices / 3;
-  report["ranges"] = opaque_ranges_.size() + glass_ranges_.size();
+  report["ranges"] = opaque_batches_.size() + glass_batches_.size();
   report["cells"] = cells_.size();
   return report;
 }
@@ -161,7 +186,8 @@ std::string Tour::caption() const {
   if (shows_counts_) {
     const bsptool::Report counts = report();
     text << bsptool::name_of(method_) << (frozen_ ? ", frozen: " : ": ") << counts["drawn"] << " of "
-         << drawn_fragments_ << " fragments in " << std::lround(cull_seconds_ * 1e6) << " us\n"
+         << all_counts_.fragments << " fragments in " << std::lround(cull_seconds_ * 1e6) << " us\n"
+         << counts_.instances << " of " << all_counts_.instances << " instances\n"
          << counts["triangles"] << " triangles, " << counts["ranges"] << " ranges, " << cells_.size()
          << " cells seen through portals\n";
   }

@@ -15,9 +15,8 @@ namespace viewer {
 
 class Tour {
  public:
-  /// It draws in the current window. The level and the options must outlive it.
-  Tour(const bsptool::CompiledLevel& compiled, const bsptool::Look& look, const bsptool::ViewOptions& view,
-       float metre);
+  /// It draws in the current window. The arguments must outlive it.
+  Tour(const bsptool::Scenery& scenery, const bsptool::Look& look, const bsptool::ViewOptions& view, float metre);
 
   void press(SDL_Scancode key);
   void move(const Controls& controls, float seconds) { pilot_.step(controls, seconds); }
@@ -40,19 +39,21 @@ class Tour {
   /// The camera of a pose, with its eye moved to `eye`.
   [[nodiscard]] bsp::Camera<float> camera_of(const Pose& pose, const Vector& eye) const;
   [[nodiscard]] Pose own_pose() const { return {pilot_.eye(), pilot_.ahead()}; }
+  /// Joins fragments whose vertices follow each other. They keep their order if `is_ordered`.
+  [[nodiscard]] std::vector<Batch> batches_of(const bsptool::Parts& parts, bool is_ordered) const;
   void toggle_outside();
   void outline_portals(std::vector<Mark>& marks) const;
   void outline_frustum(const Pose& pose, std::vector<Mark>& marks) const;
   [[nodiscard]] std::string caption() const;
 
-  const bsptool::CompiledLevel& compiled_;
+  const bsptool::Scenery& scenery_;
   const bsptool::ViewOptions& view_;
-  bsp::RenderMesh<float> mesh_;
   Painter painter_;
   Pilot pilot_;
   bsptool::Culler culler_;
   bsp::Workspace cell_workspace_;
-  bsp::DrawList<float> list_;
+  std::vector<Batch> all_batches_;
+  bsptool::Scenery::Counts all_counts_;
 
   bsptool::Culling method_ = bsptool::Culling::portals;
   std::optional<Pose> frozen_;  ///< Culling stays here while the user moves on.
@@ -65,11 +66,10 @@ class Tour {
 
   // The last frame.
   SDL_Point size_ = {1, 1};
-  bsptool::Fragments opaque_, glass_;
+  bsptool::Parts opaque_, glass_;
   std::vector<bsp::CellId> cells_;  ///< Those seen through portals, sorted.
-  std::vector<bsp::DrawRange> opaque_ranges_, glass_ranges_;
-  std::size_t drawn_fragments_ = 0;  ///< In the whole level.
-  std::size_t reported_ = 0;
+  std::vector<Batch> opaque_batches_, glass_batches_;
+  bsptool::Scenery::Counts counts_;
   double cull_seconds_ = 0;
 };
 

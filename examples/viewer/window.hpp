@@ -34,12 +34,16 @@ struct Gl {
   decltype(&glDisable) disable = GlFunction("glDisable");
   decltype(&glDrawArrays) draw_arrays = GlFunction("glDrawArrays");
   decltype(&glEnable) enable = GlFunction("glEnable");
+  decltype(&glFrontFace) front_face = GlFunction("glFrontFace");
   decltype(&glGenTextures) gen_textures = GlFunction("glGenTextures");
   decltype(&glGetError) get_error = GlFunction("glGetError");
+  decltype(&glGetIntegerv) get_integer = GlFunction("glGetIntegerv");
   decltype(&glPixelStorei) pixel_store = GlFunction("glPixelStorei");
   decltype(&glReadPixels) read_pixels = GlFunction("glReadPixels");
+  decltype(&glTexImage2D) tex_image_2d = GlFunction("glTexImage2D");
   decltype(&glTexParameteri) tex_parameter = GlFunction("glTexParameteri");
   decltype(&glViewport) viewport = GlFunction("glViewport");
+  PFNGLACTIVETEXTUREPROC active_texture = GlFunction("glActiveTexture");
   PFNGLATTACHSHADERPROC attach_shader = GlFunction("glAttachShader");
   PFNGLBINDBUFFERPROC bind_buffer = GlFunction("glBindBuffer");
   PFNGLBINDVERTEXARRAYPROC bind_vertex_array = GlFunction("glBindVertexArray");
@@ -61,6 +65,8 @@ struct Gl {
   PFNGLUNIFORM1FPROC uniform_float = GlFunction("glUniform1f");
   PFNGLUNIFORM1IPROC uniform_int = GlFunction("glUniform1i");
   PFNGLUNIFORM3FVPROC uniform_vector = GlFunction("glUniform3fv");
+  PFNGLUNIFORM4FPROC uniform_four = GlFunction("glUniform4f");
+  PFNGLUNIFORMMATRIX3FVPROC uniform_matrix_3 = GlFunction("glUniformMatrix3fv");
   PFNGLUNIFORMMATRIX4FVPROC uniform_matrix = GlFunction("glUniformMatrix4fv");
   PFNGLUSEPROGRAMPROC use_program = GlFunction("glUseProgram");
   PFNGLVERTEXATTRIBPOINTERPROC attribute_pointer = GlFunction("glVertexAttribPointer");

@@ -104,4 +104,85 @@ class WithRooms : public WithFiles {
   }
 };
 
+/// Makes gallery.gltf, all of whose meshes are the unit square, with y up. A grey room reaches from -5 to 5 in x and y,
+/// and from -1 to 5 in z. Behind it is a sealed room with a green panel. At z = 0, where a metre is 20 pixels of
+/// `gallery_view`, hang squares of 2 metres:
+///
+///     the image    mirrored    tinted blue and red    masked
+///     blended      repeated 500 times
+///
+/// The image's quarters are red and green, over blue and a transparent white. It also lies on a slanted strip, whose
+/// middle is that of the picture.
+class WithGallery : public WithRooms {
+ protected:
+  WithGallery() {
+    write_gallery(
+        "iVBORw0KGgoAAAANSUhEUgAAAAIAAAACCAYAAABytg0kAAAAFUlEQVR4XmP4zwBE/xn+szCCaQZGAD8ABgGWWFgBAAAAAElFTkSuQmCC");
+  }
+
+  void write_gallery(const std::string& image_in_base64) {
+    std::vector<float> vertices;
+    for (const int corner : {0, 1, 3, 0, 3, 2}) {
+      const auto x = static_cast<float>(corner & 1);
+      const auto y = static_cast<float>(corner >> 1);
+      vertices.insert(vertices.end(), {x, y, 0, x, 1 - y});
+    }
+    write("square.bin", {reinterpret_cast<const char*>(vertices.data()), vertices.size() * sizeof(float)});
+    std::string meshes;
+    for (const char material : std::string("0123456")) {
+      meshes += R"(,{"primitives": [{"attributes": {"POSITION": 0, "TEXCOORD_0": 1}, "material": )";
+      meshes.append(1, material).append("}]}");
+    }
+    std::ostringstream nodes;
+    std::string roots = "0";
+    int count = 1;
+    const auto place = [&](int mesh, const Eigen::Vector3d& from, const Eigen::Vector3d& x, const Eigen::Vector3d& y) {
+      const Eigen::IOFormat list(Eigen::StreamPrecision, Eigen::DontAlignCols, ",", ",");
+      const Eigen::Vector3d z = x.cross(y).normalized() * (mesh == 1 && x.x() < 0 ? -1 : 1);
+      nodes << R"(,{"mesh": )" << mesh << R"(, "matrix": [)" << x.format(list) << ",0," << y.format(list) << ",0,"
+            << z.format(list) << ",0," << from.format(list) << ",1]}";
+      roots.append(",").append(std::to_string(count++));
+    };
+    for (const double z : {-1.0, -9.0}) {
+      place(0, {-5, -5, z}, {10, 0, 0}, {0, 10, 0});
+      place(0, {-5, -5, z}, {0, 10, 0}, {0, 0, 6});
+      place(0, {-5, -5, z}, {0, 0, 6}, {10, 0, 0});
+      place(0, {5, 5, z + 6}, {0, -10, 0}, {-10, 0, 0});
+      place(0, {5, 5, z + 6}, {0, 0, -6}, {0, -10, 0});
+      place(0, {5, 5, z + 6}, {-10, 0, 0}, {0, 0, -6});
+    }
+    place(6, {0, 0, -6}, {1, 0, 0}, {0, 1, 0});
+    place(1, {-4, 2, 0}, {2, 0, 0}, {0, 2, 0});
+    place(1, {0, 2, 0}, {-2, 0, 0}, {0, 2, 0});
+    place(2, {0, 2, 0}, {2, 0, 0}, {0, 2, 0});
+    place(3, {2, 2, 0}, {2, 0, 0}, {0, 2, 0});
+    place(4, {-4, -4, 0}, {2, 0, 0}, {0, 2, 0});
+    place(5, {-2, -4, 0}, {2, 0, 0}, {0, 2, 0});
+    place(1, {-1, -0.75, -0.5}, {2, 0, 3}, {0, 1, 0});
+    write("gallery.gltf", R"({"asset": {"version": "2.0"},
+      "buffers": [{"uri": "square.bin", "byteLength": 120}],
+      "bufferViews": [{"buffer": 0, "byteLength": 120, "byteStride": 20}],
+      "accessors": [{"bufferView": 0, "componentType": 5126, "count": 6, "type": "VEC3"},
+                    {"bufferView": 0, "byteOffset": 12, "componentType": 5126, "count": 6, "type": "VEC2"}],
+      "textures": [{"source": 0}],
+      "materials": [
+        {"pbrMetallicRoughness": {"baseColorFactor": [0.3, 0.3, 0.3, 1]}},
+        {"pbrMetallicRoughness": {"baseColorTexture": {"index": 0}}},
+        {"pbrMetallicRoughness": {"baseColorTexture": {"index": 0}, "baseColorFactor": [1, 0, 1, 1]}},
+        {"pbrMetallicRoughness": {"baseColorTexture": {"index": 0}}, "alphaMode": "MASK"},
+        {"pbrMetallicRoughness": {"baseColorTexture": {"index": 0}, "baseColorFactor": [1, 1, 1, 0.25]},
+         "alphaMode": "BLEND"},
+        {"pbrMetallicRoughness": {"baseColorTexture": {"index": 0,
+          "extensions": {"KHR_texture_transform": {"scale": [500, 500]}}}}},
+        {"pbrMetallicRoughness": {"baseColorFactor": [0, 1, 0, 1]}}],
+      "images": [{"uri": "data:application/octet-stream;base64,)" +
+                              image_in_base64 + R"("}], "meshes": [)" + meshes.substr(1) +
+                              R"(], "scenes": [{"nodes": [)" + roots +
+                              R"(]}], "nodes": [{"name": "spawn", "translation": [0, 0, 4]})" + nodes.str() + "]}");
+  }
+
+  /// The method of `--cells` follows.
+  const std::string gallery_view = "gallery.gltf --eye 0,0,4 --at 0,0,0 --size 160x160 --cells ";
+};
+
 }  // namespace tool_test

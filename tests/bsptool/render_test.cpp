@@ -89,5 +89,63 @@ TEST_F(Render, RefusesWhatIsNoView) {
   EXPECT_EQ(contents_of("a.png"), "");
 }
 
+using RenderScene = WithGallery;
+
+bool is_mostly(std::size_t channel, const Image::Colour& colour) {
+  return colour[channel] > std::max(colour[(channel + 1) % 3], colour[(channel + 2) % 3]);
+}
+
+TEST_F(RenderScene, ShowsTexturesByEitherMethod) {
+  for (const char* method : {"exact", "lattice"}) {
+    SCOPED_TRACE(method);
+    render(gallery_view + method);
+    const Image image = rendered();
+    const Image::Colour wall = image.at(140, 140);
+    EXPECT_TRUE(is_mostly(0, image.at(10, 10)) && is_mostly(1, image.at(30, 10)) && is_mostly(2, image.at(10, 30)));
+    EXPECT_GT(image.at(30, 30)[0], wall[0] + 30) << "an opaque material ignores alpha";
+    EXPECT_NEAR(image.at(69, 10)[0], image.at(10, 10)[0], 1) << "a mirrored instance shows its front";
+    EXPECT_EQ(image.at(90, 10), (Image::Colour{image.at(10, 10)[0], 0, image.at(10, 10)[2]})) << "the tint";
+    EXPECT_EQ(image.at(130, 10), image.at(10, 10));
+    EXPECT_EQ(image.at(150, 30), wall) << "the mask's hole";
+    EXPECT_NEAR(image.at(10, 130)[0], 0.75 * wall[0] + 0.25 * image.at(10, 10)[0], 2) << "blending";
+    for (int x = 42; x < 78; ++x) EXPECT_EQ(image.at(x, 141), image.at(60, 130)) << "mip-mapping";
+    // Without perspective, red would reach to column 98.
+    EXPECT_TRUE(is_mostly(0, image.at(77, 80)) && is_mostly(1, image.at(83, 80)));
+  }
+}
+
+TEST_F(RenderScene, CullsInstancesOfALatticeLevelAndKeepsThePicture) {
+  const nlohmann::json all = render(gallery_view + "lattice --cull none");
+  EXPECT_EQ(all.at("fragments"), 40);
+  EXPECT_EQ(all.at("instances"), 20);
+  EXPECT_EQ(all.at("instances_drawn"), 20);
+  EXPECT_EQ(all.at("instances_seen"), 8);
+  const std::string picture = contents_of("rendered.png");
+  const nlohmann::json culled = render(gallery_view + "lattice");
+  EXPECT_TRUE(contents_of("rendered.png") == picture);
+  EXPECT_GE(culled.at("culled_by").at("pvs"), 2);
+  EXPECT_LE(culled.at("instances_drawn"), 13);
+  int left = 40;
+  for (const int count : culled.at("culled_by")) left -= count;
+  EXPECT_EQ(culled.at("drawn"), left);
+}
+
+TEST_F(RenderScene, ShowsTheTintOfADamagedImageAndWarnsOnce) {
+  write_gallery("iVBORw0KGgoAAAAN");
+  const Outcome outcome = run("render " + gallery_view + "exact -o rendered.png");
+  ASSERT_EQ(outcome.status, 0) << outcome.errors;
+  EXPECT_THAT(outcome.errors, testing::HasSubstr("image 0"));
+  EXPECT_EQ(outcome.errors.find("image 0"), outcome.errors.rfind("image 0"));
+  const auto [red, green, blue] = rendered().at(90, 10);
+  EXPECT_TRUE(red > 100 && green == 0 && blue == red);
+}
+
+TEST_F(RenderScene, DecodesWebpOrSaysThatItCannot) {
+  write_gallery("UklGRioAAABXRUJQVlA4TB4AAAAvAUAAEB8gEEjaH3qN+RcQFPk/2vwH8KVgFyL6HwE=");
+  const Outcome outcome = run("render " + gallery_view + "exact -o rendered.png");
+  ASSERT_EQ(outcome.status, 0) << outcome.errors;
+  EXPECT_EQ(is_mostly(1, rendered().at(30, 10)), outcome.errors.find("without libwebp") == std::string::npos);
+}
+
 }  // namespace
 }  // namespace tool_test

@@ -4,7 +4,7 @@
 namespace tool_test {
 namespace {
 
-class Viewer : public WithRooms {
+class Viewer : public WithGallery {
  protected:
   /// Presses the keys, with no text on the screen at first, and returns the report. The picture is shot.png.
   nlohmann::json play(const std::string& arguments, const std::string& keys) {
@@ -32,6 +32,30 @@ TEST_F(Viewer, DrawsWhatRenderDrawsByEveryMethod) {
   }
   EXPECT_TRUE(std::ranges::is_sorted(drawn, std::greater())) << testing::PrintToString(drawn);
   EXPECT_LT(drawn[3], drawn[2]);
+}
+
+TEST_F(Viewer, ShowsTheTexturesThatRenderShows) {
+  for (const char* method : {"exact", "lattice"}) {
+    SCOPED_TRACE(method);
+    render(gallery_view + method);
+    play(gallery_view + method, "");
+    // The two also take their texels at other places.
+    EXPECT_LT(shot().share_unlike(rendered(), 12), 0.03);
+  }
+}
+
+TEST_F(Viewer, CullsAndWalksInALatticeLevel) {
+  const std::string level = gallery_view + "lattice";
+  const nlohmann::json culled = play(level, "");
+  EXPECT_EQ(culled.at("instances"), 20);
+  EXPECT_LE(culled.at("instances_drawn"), 13);
+  const Image plain = shot();
+  EXPECT_EQ(play(level, "0").at("instances_drawn"), 20);
+  EXPECT_EQ(shot().share_unlike(plain, 0), 0);
+  const nlohmann::json walked = play(level + " --metre 1", "g wait:70 s:30");
+  EXPECT_EQ(walked.at("gait"), "standing");
+  EXPECT_NEAR(walked.at("eye").at("y").get<double>(), -3.4, 0.02);
+  EXPECT_NEAR(walked.at("eye").at("z").get<double>(), 4.6, 0.02);
 }
 
 TEST_F(Viewer, ShowsTheLightingThatRenderShows) {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "bsp/rendering.hpp"
-#include "bsptool/steps/compile.hpp"
+#include "bsptool/steps/scenery.hpp"
 
 namespace bsptool {
 
@@ -18,28 +18,28 @@ enum class Culling { none, frustum, pvs, portals, portals_and_pvs, spans };
   return names.at(static_cast<std::size_t>(method));
 }
 
-/// Fragments' ids.
-using Fragments = std::vector<std::uint32_t>;
-
-/// Glass, water and the like, which are blended over what is behind them.
-[[nodiscard]] inline bool is_see_through(const bsp::Surface& surface) {
-  return surface.ordered && (surface.mask & bsp::mask::sight) == 0;
-}
-
 class Culler {
  public:
-  /// The level must outlive it.
-  explicit Culler(const CompiledLevel& compiled) : compiled_(compiled) {}
+  /// The scenery must outlive it.
+  explicit Culler(const Scenery& scenery) : scenery_(scenery) {}
 
-  /// Replaces `found` with the drawn fragments that the method reports.
-  void cull(Culling method, const bsp::Camera<float>& camera, Fragments& found);
+  /// Replaces `found` with what the method reports, in ascending order. Returns the seconds that the library took.
+  double cull(Culling method, const bsp::Camera<float>& camera, Parts& found);
 
-  /// Moves the see-through fragments of `found` to `glass`, in order from back to front as the camera sees them.
-  void part_glass(const bsp::Camera<float>& camera, Fragments& found, Fragments& glass);
+  /// Moves the see-through fragments of `found` to `glass`, from back to front as the camera sees them. A tree's order
+  /// is exact; other fragments go by their middles.
+  void part_glass(const bsp::Camera<float>& camera, Parts& found, Parts& glass);
 
  private:
-  const CompiledLevel& compiled_;
+  void cull_tree(Culling method, const bsp::Camera<float>& camera);
+  void cull_level(Culling method, const bsp::Camera<float>& camera, Parts& found);
+
+  const Scenery& scenery_;
   bsp::Workspace workspace_;
+  std::vector<std::uint32_t> tree_fragments_;  ///< What `cull_tree` found, in the library's order.
 };
+
+/// The fragments that are in both. Each must be in ascending order.
+[[nodiscard]] Parts intersection_of(const Parts& first, const Parts& second);
 
 }  // namespace bsptool

@@ -1,5 +1,6 @@
 #include "bsptool/steps/look.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <numbers>
@@ -7,7 +8,6 @@
 
 #include "bsp/detail/text/text.hpp"
 #include "bsp/io.hpp"
-#include "bsptool/steps/culler.hpp"
 #include "bsptool/steps/light.hpp"
 
 namespace bsptool {
@@ -18,41 +18,75 @@ bool is_sky(const Level& level, std::uint32_t tag) {
          bsp::detail::lower_case(level.materials[tag].name).starts_with("sky");
 }
 
-Paint paint_of(const Level& level, const bsp::Surface& surface, const Vector& normal, int up, const Look& look) {
-  const Vector sky(0.5F, 0.9F, 2);
-  if (is_sky(level, surface.tag)) return {.plain = sky, .emission = sky};
-  // Each way that a wall can face has its own shade.
-  const float shade = 0.8F + 0.42F * normal[up] + 0.3F * normal[(up + 1) % 3] + 0.16F * normal[(up + 2) % 3];
-  const auto given = surface.tag < level.materials.size() ? level.materials[surface.tag].diffuse : std::nullopt;
-  Paint paint = {.plain = 1.5F * shade * given.value_or(colour_of_number(surface.tag)),
-                 .opacity = is_see_through(surface) ? 0.45F : 1};
-  if (look.lighting && surface.tag < internals(*look.lighting).materials.size()) {
-    const auto& material = internals(*look.lighting).materials[surface.tag];
-    paint.reflectance = material.reflectance.as<float>() * look.exposure;
-    paint.emission = material.emission.as<float>() * look.exposure;
+/// By image. Null for one that cannot be decoded.
+using Textures = std::map<std::uint32_t, std::shared_ptr<const Texture>>;
+
+std::shared_ptr<const Texture> texture_of(const Level& level, const Material& material, Textures& textures,
+                                          Look& look) {
+  const auto [entry, is_new] = textures.try_emplace(material.image);
+  // The reader has warned of an image with no bytes.
+  if (!is_new || level.images[material.image].empty()) return entry->second;
+  if (bsp::Result<Texture> texture = decode_texture(level.images[material.image])) {
+    entry->second = std::make_shared<const Texture>(*std::move(texture));
+  } else {
+    look.warnings.push_back("image " + std::to_string(material.image) + ", of material " +
+                            bsp::detail::excerpt_of(material.name) +
+                            ", is shown as a plain colour: " + texture.error().message);
   }
+  return entry->second;
+}
+
+Paint paint_of(const Level& level, std::uint32_t tag, Textures& textures, Look& look) {
+  // For what is glass by its name or by transmission, and has no alpha of its own.
+  constexpr float usual_glass_alpha = 0.45F;
+  const Vector sky(0.5F, 0.9F, 2);
+  if (is_sky(level, tag)) return {.plain = sky, .emission = sky, .is_shaded = false};
+  const Material material = tag < level.materials.size() ? level.materials[tag] : Material();
+  Paint paint = {.plain = material.diffuse.value_or(colour_of_number(tag)), .glass_alpha = usual_glass_alpha};
+  if (look.lighting) {
+    if (tag < internals(*look.lighting).materials.size()) {
+      const auto& lit = internals(*look.lighting).materials[tag];
+      paint.reflectance = lit.reflectance.as<float>() * look.exposure;
+      paint.emission = lit.emission.as<float>() * look.exposure;
+    }
+    return paint;
+  }
+  if (material.image < level.images.size()) {
+    paint.plain = material.tint;
+    paint.texture = texture_of(level, material, textures, look);
+  }
+  paint.alpha = std::clamp(material.alpha, 0.0F, 1.0F);
+  if (material.opacity == bsp::Opacity::masked) paint.alpha_cutoff = material.alpha_cutoff;
+  const bool has_alpha = paint.alpha < 1 || (paint.texture && paint.texture->has_alpha);
+  if (material.opacity == bsp::Opacity::blended && has_alpha) paint.glass_alpha = paint.alpha;
   return paint;
 }
 
 }  // namespace
 
-bsp::Result<Look> look_of(const CompiledLevel& compiled, float exposure) {
-  const bsp::Tree<float>& tree = compiled.flat().tree;
-  Look look = {.fade = tree.bounds().isEmpty() ? 0 : 4 / tree.bounds().sizes().maxCoeff()};
+bsp::Result<Look> look_of(const Scenery& scenery, float exposure) {
+  const CompiledLevel& compiled = scenery.compiled();
+  Look look = {.fade = scenery.bounds().isEmpty() ? 0 : 4 / scenery.bounds().sizes().maxCoeff()};
   if (!compiled.lighting.empty()) {
     bsp::Result<bsp::Lighting<float>> lighting = bsp::load<bsp::Lighting<float>>(compiled.lighting);
     if (!lighting) return lighting.error();
-    if (lighting->fingerprint() != tree.fingerprint()) {
+    if (lighting->fingerprint() != scenery.tree()->fingerprint()) {
       return bsp::Error{bsp::ErrorCode::invalid_argument, "the lighting is that of another level"};
     }
     look.lighting = *std::move(lighting);
     look.exposure = exposure > 0 ? exposure : exposure_of(compiled, *look.lighting);
   }
   const int up = up_axis_of(compiled.level);
-  for (std::uint32_t id = 0; id < tree.fragment_count(); ++id) {
-    const bsp::Tree<float>::Fragment fragment = tree.fragment(id);
-    look.paints.push_back(
-        paint_of(compiled.level, tree.surface(fragment.polygon()), fragment.plane().normal(), up, look));
+  look.shading[up] = 0.63F;
+  look.shading[(up + 1) % 3] = 0.45F;
+  look.shading[(up + 2) % 3] = 0.24F;
+  Textures textures;
+  for (const Model& model : scenery.models()) {
+    for (const Fragment& fragment : model.fragments) {
+      const std::uint32_t tag = fragment.range.tag;
+      if (fragment.is_drawn && !look.paints.contains(tag))
+        look.paints[tag] = paint_of(compiled.level, tag, textures, look);
+    }
   }
   return look;
 }

@@ -26,12 +26,21 @@ constexpr int band_height = 8;
 std::size_t index_of(int x, int y, int width) { return static_cast<std::size_t>(std::ptrdiff_t{y} * width + x); }
 
 struct Triangle {
-  std::uint32_t fragment;
-  bool is_front;
-  std::array<Vector, 3> corners;
-  std::array<Point, 3> edges;  ///< Opposite each corner, and positive inside.
-  Point closeness;             ///< One over the depth.
-  double top, bottom;
+  std::uint32_t placement = 0;
+  std::uint32_t fragment = 0;
+  std::uint32_t first_vertex = 0;
+  bool is_front = false;
+  bool is_glass = false;
+  const Paint* paint = nullptr;
+  Vector plain = Vector::Zero();    ///< The paint's, shaded.
+  std::array<Point, 3> edges = {};  ///< Opposite each corner, and positive inside.
+  Point closeness = Point::Zero();  ///< One over the depth.
+
+  /// The corners' perspective-correct weights at a sample.
+  [[nodiscard]] Point weights(const Point& way) const {
+    const Point sizes(edges[0].dot(way), edges[1].dot(way), edges[2].dot(way));
+    return sizes / sizes.sum();
+  }
 };
 
 /// The same bits but for the sign, whichever way round the ends come, so neighbours leave no crack and share no sample.
@@ -40,57 +49,89 @@ Point edge_between(const Point& from, const Point& to) {
   return (is_swapped ? to : from).cross(is_swapped ? from : to) * (is_swapped ? -1 : 1);
 }
 
+/// The triangles of a frame that reach the picture, the opaque ones first.
 class Triangles {
  public:
-  Triangles(const bsp::Tree<float>& tree, const Frame& frame) : tree_(tree), mesh_(bsp::make_render_mesh(tree)) {
-    const Eigen::Matrix4d matrix = frame.camera.view_projection.cast<double>();
-    const double across = frame.width * fineness / 2.0;
-    const double down = frame.height * fineness / 2.0;
-    for (const Vector& position : mesh_.positions()) {
-      const Eigen::Vector4d clip = matrix * position.cast<double>().homogeneous();
-      places_.emplace_back(clip.x() * across + clip.w() * (across - 0.5), clip.w() * (down - 0.5) - clip.y() * down,
-                           clip.w());
+  Triangles(const Scenery& scenery, const Look& look, const Frame& frame)
+      : of_band(static_cast<std::size_t>((frame.height + band_height - 1) / band_height)),
+        scenery_(scenery),
+        look_(look),
+        matrix_(frame.camera.view_projection.cast<double>()),
+        size_(frame.width * fineness, frame.height * fineness) {
+    for (const Parts* parts : {&frame.opaque, &frame.glass}) {
+      scenery.for_each_fragment(*parts, [&](std::uint32_t placement, std::uint32_t id, const Fragment& fragment) {
+        for (std::uint32_t i = 0; i < fragment.range.count; i += 3) {
+          add({.placement = placement, .fragment = id, .first_vertex = fragment.range.first + i}, fragment);
+        }
+      });
     }
   }
 
-  /// In the order of the fragments.
-  [[nodiscard]] std::vector<Triangle> of(const Fragments& fragments) const {
-    std::vector<Triangle> triangles;
-    for (const std::uint32_t fragment : fragments) {
-      const bsp::DrawRange range = mesh_.range_of_fragment(fragment);
-      for (std::uint32_t i = 0; i < range.count; i += 3) add(fragment, &mesh_.indices()[range.first + i], triangles);
-    }
-    return triangles;
-  }
+  std::vector<Triangle> list;
+  std::vector<std::vector<std::uint32_t>> of_band;  ///< Ascending indices into `list`.
+  std::size_t submitted = 0;                        ///< With those outside the picture, but none that is seen edge on.
 
  private:
-  void add(std::uint32_t fragment, const std::uint32_t* vertices, std::vector<Triangle>& triangles) const {
-    const std::array<Point, 3> at = {places_[vertices[0]], places_[vertices[1]], places_[vertices[2]]};
-    const double volume = at[0].dot((at[1] - at[0]).cross(at[2] - at[0]));
-    if (volume == 0) return;
-    Triangle& triangle = triangles.emplace_back(Triangle{fragment, volume < 0, {}, {}, Point::Zero(), 1e9, -1e9});
-    for (std::size_t i = 0; i < 3; ++i) {
-      triangle.corners[i] = mesh_.positions()[vertices[i]];
-      triangle.edges[i] = edge_between(at[(i + 1) % 3], at[(i + 2) % 3]) * (volume < 0 ? -1 : 1);
-      triangle.closeness += triangle.edges[i] / std::abs(volume);
-      triangle.top = std::min(triangle.top, at[i].z() > 0 ? at[i].y() / at[i].z() - 1 : -1e9);
-      triangle.bottom = std::max(triangle.bottom, at[i].z() > 0 ? at[i].y() / at[i].z() + 1 : 1e9);
-    }
-    // Of surfaces in one plane, a front shows rather than a back, and detail rather than structure.
-    const bool is_detail = tree_.surface(tree_.fragment(fragment).polygon()).role == bsp::Role::detail;
-    triangle.closeness *= 1 + (triangle.is_front ? 2e-4 : 0) + (is_detail ? 1e-4 : 0);
+  [[nodiscard]] Point project(const Point& point) const {
+    const Eigen::Vector4d clip = matrix_ * point.homogeneous();
+    const Eigen::Array2d half = size_ / 2;
+    return {clip.x() * half.x() + clip.w() * (half.x() - 0.5), clip.w() * (half.y() - 0.5) - clip.y() * half.y(),
+            clip.w()};
   }
 
-  const bsp::Tree<float>& tree_;
-  bsp::RenderMesh<float> mesh_;
-  std::vector<Point> places_;  ///< By vertex.
+  [[nodiscard]] bool is_outside(const std::array<Point, 3>& corners) const {
+    const auto is_beyond = [&](const Point& side) {
+      return std::ranges::all_of(corners, [&](const Point& corner) { return side.dot(corner) < 0; });
+    };
+    return is_beyond({0, 0, 1}) || is_beyond({1, 0, 1}) || is_beyond({0, 1, 1}) || is_beyond({-1, 0, size_.x()}) ||
+           is_beyond({0, -1, size_.y()});
+  }
+
+  void add(Triangle triangle, const Fragment& fragment) {
+    const Placement& placement = scenery_.placements()[triangle.placement];
+    const Vector* corners = &scenery_.model_of(triangle.placement).positions[triangle.first_vertex];
+    std::array<Point, 3> at;
+    for (std::size_t i = 0; i < 3; ++i) at[i] = project(placement.point(corners[i]));
+    const double volume = at[0].dot((at[1] - at[0]).cross(at[2] - at[0]));
+    if (volume == 0) return;
+    ++submitted;
+    if (is_outside(at)) return;
+
+    triangle.is_front = (volume < 0) != placement.is_mirrored;
+    triangle.is_glass = fragment.is_glass;
+    triangle.paint = &look_.paints.at(fragment.range.tag);
+    const float shade = Look::mean_shade + look_.shading.dot(placement.normal(fragment.normal));
+    triangle.plain = triangle.paint->plain * (triangle.paint->is_shaded ? shade : 1);
+    double top = size_.y() - 1;
+    double bottom = 0;
+    for (std::size_t i = 0; i < 3; ++i) {
+      triangle.edges[i] = edge_between(at[(i + 1) % 3], at[(i + 2) % 3]) * (volume < 0 ? -1 : 1);
+      triangle.closeness += triangle.edges[i] / std::abs(volume);
+      top = std::min(top, at[i].z() > 0 ? at[i].y() / at[i].z() - 1 : 0);
+      bottom = std::max(bottom, at[i].z() > 0 ? at[i].y() / at[i].z() + 1 : size_.y());
+    }
+    // Of surfaces in one plane, a front shows rather than a back, and detail rather than structure.
+    triangle.closeness *= 1 + (triangle.is_front ? 2e-4 : 0) + (fragment.is_detail ? 1e-4 : 0);
+    const auto band_of = [&](double y) {
+      return static_cast<std::size_t>(std::clamp(y, 0.0, size_.y() - 1) / (band_height * fineness));
+    };
+    for (std::size_t band = band_of(top); band <= band_of(bottom); ++band) {
+      of_band[band].push_back(static_cast<std::uint32_t>(list.size()));
+    }
+    list.push_back(triangle);
+  }
+
+  const Scenery& scenery_;
+  const Look& look_;
+  Eigen::Matrix4d matrix_;
+  Eigen::Array2d size_;  ///< In samples.
 };
 
 /// A few rows of a picture.
 class Band {
  public:
-  Band(const bsp::Tree<float>& tree, const Look& look, const Frame& frame, int first_row)
-      : tree_(tree),
+  Band(const Scenery& scenery, const Look& look, const Frame& frame, int first_row)
+      : scenery_(scenery),
         look_(look),
         frame_(frame),
         width_(frame.width * fineness),
@@ -98,24 +139,36 @@ class Band {
         bottom_(std::min(first_row + band_height, frame.height) * fineness),
         samples_(index_of(0, bottom_ - top_, width_)) {}
 
-  void draw(std::span<const Triangle> opaque, std::span<const Triangle> glass, std::vector<bool>& seen) {
-    for (const Triangle& triangle : opaque) {
-      scan(triangle, [&](Sample& sample, const Point& /*way*/, double closeness) {
+  /// Marks in `seen` the triangles that show.
+  void draw(std::span<const Triangle> triangles, std::span<const std::uint32_t> own, std::vector<bool>& seen) {
+    const auto glass = std::ranges::partition_point(own, [&](std::uint32_t i) { return !triangles[i].is_glass; });
+    for (const std::uint32_t index : std::span(own.begin(), glass)) {
+      const Triangle& triangle = triangles[index];
+      const Paint& paint = *triangle.paint;
+      scan(triangle, [&](Sample& sample, const Point& way, double closeness) {
+        if (paint.alpha_cutoff > 0 && paint.alpha * texel_of(triangle, way)[3] < paint.alpha_cutoff) return;
         sample.closeness = closeness;
-        sample.triangle = &triangle;
+        sample.triangle = index;
       });
     }
-    const auto paint = [&](Sample& sample, const Point& way, const Triangle& triangle) {
-      sample.colour += (shade(triangle, way) - sample.colour) * look_.paints[triangle.fragment].opacity;
-      seen[triangle.fragment] = true;
-    };
     for (int y = top_; y < bottom_; ++y) {
       for (int x = 0; x < width_; ++x) {
-        if (Sample& sample = at(x, y); sample.triangle != nullptr) paint(sample, Point(x, y, 1), *sample.triangle);
+        Sample& sample = at(x, y);
+        if (sample.triangle == bsp::no_id) continue;
+        const Point way(x, y, 1);
+        sample.colour = shade(triangles[sample.triangle], way, texel_of(triangles[sample.triangle], way));
+        seen[sample.triangle] = true;
       }
     }
-    for (const Triangle& triangle : glass) {
-      scan(triangle, [&](Sample& sample, const Point& way, double /*closeness*/) { paint(sample, way, triangle); });
+    for (const std::uint32_t index : std::span(glass, own.end())) {
+      const Triangle& triangle = triangles[index];
+      const Paint& paint = *triangle.paint;
+      scan(triangle, [&](Sample& sample, const Point& way, double /*closeness*/) {
+        const Rgba texel = texel_of(triangle, way);
+        if (paint.alpha * texel[3] < paint.alpha_cutoff) return;
+        sample.colour += (shade(triangle, way, texel) - sample.colour) * (paint.glass_alpha * texel[3]);
+        seen[index] = true;
+      });
     }
   }
 
@@ -135,7 +188,7 @@ class Band {
  private:
   struct Sample {
     double closeness = 0;
-    const Triangle* triangle = nullptr;
+    std::uint32_t triangle = bsp::no_id;
     Vector colour = Vector(Look::background) * 255;
   };
 
@@ -144,7 +197,6 @@ class Band {
   /// Calls `visit(sample, way, closeness)` wherever the triangle is nearer than what a sample holds.
   template <std::invocable<Sample&, const Point&, double> Visit>
   void scan(const Triangle& triangle, const Visit& visit) {
-    if (triangle.bottom < top_ || triangle.top >= bottom_) return;
     for (int y = top_; y < bottom_; ++y) {
       double begin = 0;
       double end = width_;
@@ -163,26 +215,43 @@ class Band {
     }
   }
 
+  /// White if the triangle has no texture.
+  [[nodiscard]] Rgba texel_of(const Triangle& triangle, const Point& way) const {
+    if (!triangle.paint->texture) return Rgba::Ones();
+    const std::vector<Uv>& uvs = scenery_.model_of(triangle.placement).uvs;
+    Eigen::Matrix<double, 2, 3> corners = Eigen::Matrix<double, 2, 3>::Zero();
+    for (std::uint32_t i = 0; i < 3 && !uvs.empty(); ++i)
+      corners.col(i) = uvs[triangle.first_vertex + i].cast<double>();
+    const Point weights = triangle.weights(way);
+    const auto step = [&](const Point& to) -> Uv {
+      return (corners * (triangle.weights(way + to) - weights)).cast<float>();
+    };
+    return sample_texture(*triangle.paint->texture, (corners * weights).cast<float>(), step({1, 0, 0}),
+                          step({0, 1, 0}));
+  }
+
   /// As displayed, from 0 to 255.
-  [[nodiscard]] Vector shade(const Triangle& triangle, const Point& way) const {
-    const Paint& paint = look_.paints[triangle.fragment];
+  [[nodiscard]] Vector shade(const Triangle& triangle, const Point& way, const Rgba& texel) const {
+    const Paint& paint = *triangle.paint;
     Vector colour;
     if (look_.lighting && triangle.is_front) {
-      Point weights(triangle.edges[0].dot(way), triangle.edges[1].dot(way), triangle.edges[2].dot(way));
-      weights /= weights.sum();
+      // A lit level is a tree's, whose model is in the world's coordinates.
+      const Vector* corners = &scenery_.model_of(0).positions[triangle.first_vertex];
+      const Point weights = triangle.weights(way);
       Point point = Point::Zero();
-      for (std::size_t i = 0; i < 3; ++i) point += triangle.corners[i].cast<double>() * weights.data()[i];
-      const bsp::PolygonId polygon = tree_.fragment(triangle.fragment).polygon();
+      for (int i = 0; i < 3; ++i) point += corners[i].cast<double>() * weights[i];
+      const bsp::PolygonId polygon = scenery_.tree()->fragment(triangle.fragment).polygon();
       colour =
           paint.emission + paint.reflectance.cwiseProduct(look_.lighting->irradiance(polygon, point.cast<float>()));
     } else {
       const auto depth = static_cast<float>(1 / triangle.closeness.dot(way));
-      colour = paint.plain * ((triangle.is_front ? 1 : Look::back_share) / (1 + look_.fade * depth));
+      colour = triangle.plain.cwiseProduct(texel.head<3>().matrix()) *
+               ((triangle.is_front ? 1 : Look::back_share) / (1 + look_.fade * depth));
     }
     return Eigen::Matrix<std::uint8_t, 3, 1>(display_colour(colour).data()).cast<float>();
   }
 
-  const bsp::Tree<float>& tree_;
+  const Scenery& scenery_;
   const Look& look_;
   const Frame& frame_;
   int width_, top_, bottom_;  ///< In samples.
@@ -191,24 +260,24 @@ class Band {
 
 }  // namespace
 
-Drawing draw(const bsp::Tree<float>& tree, const Look& look, const Frame& frame, unsigned threads) {
-  const Triangles triangles(tree, frame);
-  const std::vector<Triangle> opaque = triangles.of(frame.opaque);
-  const std::vector<Triangle> glass = triangles.of(frame.glass);
-  Drawing drawing = {{frame.width, frame.height}, opaque.size() + glass.size()};
+Drawing draw(const Scenery& scenery, const Look& look, const Frame& frame, unsigned threads) {
+  const Triangles triangles(scenery, look, frame);
+  Drawing drawing = {{frame.width, frame.height}, triangles.submitted};
   drawing.picture.pixels.resize(static_cast<std::size_t>(frame.width) * static_cast<std::size_t>(frame.height));
 
   const bsp::Execution execution = {.threads = threads};
   bsp::detail::ThreadPool pool(execution);
-  std::vector<std::vector<bool>> seen(pool.size(), std::vector<bool>(tree.fragment_count()));
-  pool.for_each(static_cast<std::size_t>((frame.height + band_height - 1) / band_height),
-                [&](std::size_t index, unsigned worker) {
-                  Band band(tree, look, frame, static_cast<int>(index) * band_height);
-                  band.draw(opaque, glass, seen[worker]);
-                  band.copy_to(drawing.picture);
-                });
-  for (std::size_t id = 0; id < tree.fragment_count(); ++id) {
-    if (std::ranges::any_of(seen, [&](const std::vector<bool>& own) { return own[id]; })) ++drawing.fragments_seen;
+  std::vector<std::vector<bool>> seen(pool.size(), std::vector<bool>(triangles.list.size()));
+  pool.for_each(triangles.of_band.size(), [&](std::size_t index, unsigned worker) {
+    Band band(scenery, look, frame, static_cast<int>(index) * band_height);
+    band.draw(triangles.list, triangles.of_band[index], seen[worker]);
+    band.copy_to(drawing.picture);
+  });
+  for (std::size_t i = 0; i < triangles.list.size(); ++i) {
+    if (std::ranges::none_of(seen, [&](const std::vector<bool>& own) { return own[i]; })) continue;
+    // A fragment's triangles follow each other.
+    const bsp::InstancePart fragment = {triangles.list[i].placement, triangles.list[i].fragment, 1};
+    if (drawing.seen.empty() || drawing.seen.back() != fragment) drawing.seen.push_back(fragment);
   }
   return drawing;
 }

@@ -14,17 +14,17 @@ struct Frame {
   double near_distance = 0;
   int width = 0;
   int height = 0;
-  Fragments opaque = {};
-  Fragments glass = {};  ///< From back to front.
+  Parts opaque = {};
+  Parts glass = {};  ///< From back to front.
 };
 
 struct Drawing {
   Picture picture = {};
   std::size_t triangles = 0;
-  std::size_t fragments_seen = 0;  ///< Those that colour some part of a pixel.
+  Parts seen = {};  ///< The fragments that colour some part of a pixel.
 };
 
 /// Takes four samples in each pixel. The result does not depend on the number of threads.
-[[nodiscard]] Drawing draw(const bsp::Tree<float>& tree, const Look& look, const Frame& frame, unsigned threads);
+[[nodiscard]] Drawing draw(const Scenery& scenery, const Look& look, const Frame& frame, unsigned threads);
 
 }  // namespace bsptool
