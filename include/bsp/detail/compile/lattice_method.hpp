@@ -163,7 +163,7 @@ class LatticeMethod {
   /// Takes as many leaves as the PVS can afford. Its time goes with the pairs that it finds, which a small tree
   /// predicts.
   bool choose_cells() {
-    const double allowed = std::max({400'000.0, 1.25 * survey_.triangle_count, wall_area_ / 12});
+    const double allowed = std::max({400'000.0, 1.55 * survey_.triangle_count, wall_area_ / 12});
     const double most = pieces_.split_count;
     for (double splits = std::min(most, std::max(384.0, most / 24));;) {
       const auto split_count = static_cast<std::uint32_t>(splits);

@@ -112,7 +112,7 @@ class KdSplitter {
       count_open_edges(box, axis, open);
       const double volume = std::accumulate(open + box.low[axis] + 1, open + box.high[axis], 1e-9);
       const double toll = 0.03 * volume / (box.size(axis) - 1) + 4;
-      const double weight = axis == 2 && is_under_sky ? 0.2 : 1;
+      const double weight = axis == 2 && is_under_sky ? 0.1 : 1;
       double below = 0;
       for (int layer = box.low[axis] + 1; layer < box.high[axis]; below += open[layer++]) {
         const double share = (below + open[layer] / 2.0) / volume;
