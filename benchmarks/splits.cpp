@@ -1,4 +1,5 @@
-// Compares split policies: as counters, as a table, and as a chart.
+// Compares split policies: as counters, as a table, and as a chart. Then it compares the tree with the lattice, which
+// needs no policy.
 //
 //     benchmark_splits [--benchmark_filter=REGEX] [--svg=FILE] [LEVEL]...
 //
@@ -10,6 +11,7 @@
 
 #include "bsp/visibility.hpp"
 #include "bsptool/input/files.hpp"
+#include "cell_methods.hpp"
 #include "policies/halving.hpp"
 #include "policies/thorough_area.hpp"
 #include "queries.hpp"
@@ -99,6 +101,12 @@ class Contest {
 
   [[nodiscard]] const std::vector<bench::Row>& rows() const { return rows_; }
 
+  [[nodiscard]] std::vector<bench::Scene> scenes() const {
+    std::vector<bench::Scene> all;
+    for (const Course& course : courses_) all.push_back(bench::scene_of(course.level));
+    return all;
+  }
+
  private:
   void record(benchmark::State& state, bench::Row row, const bsp::Result<bench::Scores>& scores) {
     if (!scores) return state.SkipWithError(scores.error().message.c_str());
@@ -147,6 +155,9 @@ int main(int argc, char** argv) {
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();
   std::printf("\n%s", bench::table_of(contest.rows()).c_str());
+  std::vector<bench::Scene> scenes = contest.scenes();
+  if (!has_files) scenes.push_back(bench::furnished_scene(4));
+  bench::print_cell_methods(scenes);
   if (chart.empty()) return 0;
   const std::optional<bsp::Error> error = bsptool::write_file(chart, bench::chart_of(contest.rows()));
   if (error) std::fprintf(stderr, "%s\n", error->message.c_str());

@@ -48,6 +48,15 @@ if(BSP_BUILD_EXAMPLES OR BSP_BUILD_TOOL)
     target_include_directories(generate_level SYSTEM PRIVATE ${STB_INCLUDE_DIR})
     target_link_libraries(generate_level PRIVATE ${TINYGLTF_LIBRARY})
     add_test(NAME Example.generate_level COMMAND generate_level --furnished 2 -o furnished.glb)
+    set_tests_properties(Example.generate_level PROPERTIES FIXTURES_SETUP furnished)
+
+    # The README's program for scenes.
+    add_executable(culled_walk gltf/culled_walk.cpp)
+    bsp_own_target(culled_walk TESTED)
+    target_link_libraries(culled_walk PRIVATE bsp::gltf)
+    add_test(NAME Example.culled_walk COMMAND culled_walk furnished.glb)
+    set_tests_properties(Example.culled_walk PROPERTIES FIXTURES_REQUIRED furnished
+      PASS_REGULAR_EXPRESSION "draw [1-9][0-9]* of")
   else()
     message(STATUS "tinygltf or stb was not found, so generate_level writes no GLB files")
   endif()
