@@ -99,7 +99,7 @@ void time_culling(const bench::Scene& scene) {
   const FrameCost ours = cost_of(cameras, instances);
   const FrameCost plain = cost_of(cameras, [&](const auto& camera) { return count_in_frustum(camera, boxes); });
   const FrameCost parts = cost_of(cameras, polygons);
-  bench::speedups.record("instances", scene.name, ours.seconds, plain.seconds);
+  if (boxes.size() > 1) bench::speedups.record("instances", scene.name, ours.seconds, plain.seconds);
   std::printf("%-24s %9zu %9.0f %7.1f %7.1f %9.1f %7.1f %9.1f %12.2f\n", scene.name.c_str(), boxes.size(),
               first_frame * 1e6, ours.seconds * 1e6, ours.kept, plain.seconds * 1e6, plain.kept, parts.seconds * 1e6,
               100 * parts.kept / static_cast<double>(scene.placed_polygons()));

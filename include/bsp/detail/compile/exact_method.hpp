@@ -34,7 +34,7 @@ void for_each_placed_polygon(const LevelData<S>& level, FunctionRef<void(Corners
   }
 }
 
-/// A tree is quick, and tighter than a lattice, where the polygons that shape it lie in few planes.
+/// A tree is quicker than a lattice where the polygons that shape it lie in few planes.
 template <Scalar S>
 [[nodiscard]] bool suits_a_tree(const LevelData<S>& level) {
   constexpr std::size_t most_polygons = 150'000;
