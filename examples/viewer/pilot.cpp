@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
+#include <functional>
 #include <numbers>
 #include <vector>
 
@@ -53,6 +54,19 @@ float guess_metre(std::vector<Floor> floors) {
   return 1;
 }
 
+/// A lattice level with no inside point is playable all round, so its largest floor may be its roof. If much of the
+/// floor is indoors, only that is kept.
+void keep_indoors(std::vector<Floor>& floors, float metre) {
+  const auto is_indoors = [&](const Floor& floor) { return floor.headroom > 1.9F * metre; };
+  double indoors = 0;
+  double outdoors = 0;
+  for (const Floor& floor : floors) {
+    if (is_indoors(floor)) indoors += floor.area;
+    if (floor.headroom == 0) outdoors += floor.area;
+  }
+  if (indoors > outdoors / 2) std::erase_if(floors, std::not_fn(is_indoors));
+}
+
 }  // namespace
 
 Pilot::Pilot(const bsptool::Scenery& scenery, float metre)
@@ -60,8 +74,9 @@ Pilot::Pilot(const bsptool::Scenery& scenery, float metre)
       bounds_(scenery.bounds()),
       up_axis_(bsptool::up_axis_of(scenery.compiled().level)) {
   const bsptool::CompiledLevel& compiled = scenery.compiled();
-  const std::vector<Floor> floors = floors_of(scenery, up());
+  std::vector<Floor> floors = floors_of(scenery, up());
   metre_ = metre > 0 ? metre : compiled.level.entities.empty() ? guess_metre(floors) : 32;
+  if (scenery.tree() == nullptr) keep_indoors(floors, metre_);
   if (!compiled.level.inside.empty()) {
     place(compiled.level.inside.front(), {});
   } else if (!floors.empty()) {

@@ -68,7 +68,7 @@ check_foreign_macros() {
 
 # The glTF reader's templates, with both decoders and after other people's macros.
 check_gltf_header() {
-  clang++-19 "${strict[@]}" "${after_macros[@]}" -DBSP_GLTF_DRACO -DBSP_GLTF_MESHOPT -fsyntax-only "$here/gltf.cpp"
+  clang++-19 "${strict[@]}" $separate "${after_macros[@]}" -DBSP_GLTF_{DRACO,MESHOPT} -fsyntax-only "$here/gltf.cpp"
 }
 
 # The glTF reader with no decoder, in the file in which a user compiles tinygltf.

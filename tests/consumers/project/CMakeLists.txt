@@ -19,4 +19,4 @@ add_executable(compiled_game EXCLUDE_FROM_ALL ../../../examples/quick_start.cpp)
 target_link_libraries(compiled_game PRIVATE bsp::compiled)
 
 add_executable(gltf_reader EXCLUDE_FROM_ALL ../../toolchains/gltf.cpp)
-target_link_libraries(gltf_reader PRIVATE bsp::gltf)
+target_link_libraries(gltf_reader PRIVATE bsp::compiled bsp::gltf)
