@@ -29,6 +29,28 @@ TEST(Solver, GivesTheSameBytesOnAnyThreads) {
   EXPECT_EQ(bsp::save(stage.solve(cornell_materials(), options)), bytes);
 }
 
+TEST(Solver, TexelsAreAsFineWithAVastGroundAsWithout) {
+  const auto light_of = [](double ground, bool is_sealed) {
+    Scene scene;
+    support::add_room(scene, {0, 0, 0}, {4, 4, 3});
+    if (ground > 0) support::add_rectangle(scene, {-ground, -ground, -0.25}, {ground, ground, -0.25}, 1);
+    const auto tree = bsp::build_tree(Placement().mesh<float>(scene)).value();
+    bsp::PortalOptions<float> portals;
+    if (is_sealed) portals.inside = {{2, 2, 1}};
+    const auto pvs = bsp::compute_pvs(bsp::place_portals(tree, portals).value()).value();
+    return bsp::solve_radiosity(tree, pvs, std::vector{grey(0)}, {.lights = {{.position = {2, 2, 2}}}, .rays = 1})
+        .value();
+  };
+  const auto plain = light_of(0, true);
+  for (const auto& [ground, is_sealed] : {std::pair(50.0, true), {2000.0, true}, {2000.0, false}}) {
+    SCOPED_TRACE(testing::Message() << ground << (is_sealed ? ", sealed" : ", playable"));
+    const auto lighting = light_of(ground, is_sealed);
+    EXPECT_LT(lighting.patch_size(), 1.4 * plain.patch_size());
+    EXPECT_LT(lighting.lightmaps().at(0).texels.size(), 2 * plain.lightmaps().at(0).texels.size());
+    EXPECT_NEAR(lighting.irradiance(0, {0, 2, 2}).x(), 0.25, 0.01);
+  }
+}
+
 TEST(Solver, CanBeLookedAtAndGoOn) {
   const auto stage = stage_of(sealed_room());
   const std::vector materials = {grey(0.5, 1)};

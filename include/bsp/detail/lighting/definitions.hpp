@@ -23,10 +23,11 @@ template <Scalar S>
     return Error{ErrorCode::mismatch, "solve_radiosity was given a PVS that was not made from its tree"};
   }
   if (std::optional<Error> error = check_input(tree, materials, options)) return *std::move(error);
-  const Result<TexelGrid> grid = choose_grid(tree, options.patch_size);
+  const LitRegion region(tree, pvs, materials, options);
+  const Result<TexelGrid> grid = choose_grid(tree, region, options.patch_size);
   if (!grid) return grid.error();
   const TreeOccluders<S> occluders(tree, *grid);
-  return Solution::start(make_scene<S>(tree, pvs, materials, options.lights, *grid, occluders, pool),
+  return Solution::start(make_scene<S>(tree, pvs, materials, options.lights, region, *grid, occluders, pool),
                          {options.rays, options.probe_spacing / grid->spacing, options.max_bytes}, pool, until);
 }
 

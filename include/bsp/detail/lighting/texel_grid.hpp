@@ -12,7 +12,7 @@
 
 namespace bsp::detail::inline BSP_ISA::bake {
 
-using GridPoint = Vector3<float>;  ///< In the grid's coordinates, which are positive all over the scene.
+using GridPoint = Vector3<float>;  ///< In the grid's coordinates, which are positive all over the lit region.
 using Rgb = Vector3<float>;
 
 /// Along the two axes after the one that a fragment is projected along.

@@ -14,6 +14,7 @@
 #include "bsp/detail/core/thread_pool.hpp"
 #include "bsp/detail/lighting/bake_scene.hpp"
 #include "bsp/detail/lighting/check_input.hpp"
+#include "bsp/detail/lighting/lit_region.hpp"
 #include "bsp/detail/query/api.hpp"
 #include "bsp/detail/query/crossing.hpp"
 #include "bsp/detail/tree/exact_part.hpp"
@@ -100,21 +101,22 @@ class TreeOccluders final : public Occluders {
   TexelGrid grid_;
 };
 
-/// The tree's thickness, or more if floats cannot tell that apart across the scene.
-[[nodiscard]] inline double thickness_for_light(const Tolerances& tolerances) noexcept {
-  return std::max(tolerances.thickness, tolerances.size * 0x1p-19);
+/// The tree's thickness, or more if floats cannot tell that apart across the region.
+[[nodiscard]] inline double thickness_for_light(const Tolerances& tolerances, const LitRegion& region) noexcept {
+  return std::max(tolerances.thickness, region.size() * 0x1p-19);
 }
 
 template <Scalar S>
-[[nodiscard]] Result<TexelGrid> choose_grid(const TreeData<S>& tree, double spacing) {
+[[nodiscard]] Result<TexelGrid> choose_grid(const TreeData<S>& tree, const LitRegion& region, double spacing) {
   if (Aabb(tree.scene).is_empty()) return TexelGrid{};
-  const double least = 8 * thickness_for_light(tree.tolerances);
+  const double least = 8 * thickness_for_light(tree.tolerances, region);
   if (spacing == 0) {
     double area = 0;
     Winding corners;
     for (std::uint32_t part = 0; part < tree.parts.size(); ++part) {
       copy_corners(tree.part_corners(part), corners);
-      if (takes_light(tree.parts[part].mask)) area += area_of(corners);
+      region.trim(corners);
+      if (!corners.empty() && takes_light(tree.parts[part].mask)) area += area_of(corners);
     }
     const double count = std::clamp(24 * static_cast<double>(tree.polygon_count()), 6e3, 25e4);
     spacing = std::max(std::sqrt(area / count), 4 * least);
@@ -122,8 +124,8 @@ template <Scalar S>
     return Error{ErrorCode::too_large, "patch_size is too small: the least for this tree is " + std::to_string(least) +
                                            ", which is eight times its thickness"};
   }
-  spacing = std::min(spacing, std::max(2 * tree.tolerances.size, least));
-  return TexelGrid{by_axis([&](int axis) { return (std::floor(tree.scene.min()[axis] / spacing) - 1) * spacing; }),
+  spacing = std::min(spacing, std::max(2 * region.size(), least));
+  return TexelGrid{by_axis([&](int axis) { return (std::floor(region.box().min()[axis] / spacing) - 1) * spacing; }),
                    spacing};
 }
 
@@ -144,15 +146,15 @@ template <Scalar S>
 /// It has no charts yet. `occluders` and `pvs` must outlive it.
 template <Scalar S>
 [[nodiscard]] BakeScene make_scene(const TreeData<S>& data, const Pvs& pvs, std::span<const Material<S>> materials,
-                                   std::span<const Light<S>> lights, const TexelGrid& grid, const Occluders& occluders,
-                                   ThreadPool& pool) {
-  const auto thickness = static_cast<float>(thickness_for_light(data.tolerances) / grid.spacing);
+                                   std::span<const Light<S>> lights, const LitRegion& region, const TexelGrid& grid,
+                                   const Occluders& occluders, ThreadPool& pool) {
+  const auto thickness = static_cast<float>(thickness_for_light(data.tolerances, region) / grid.spacing);
   BakeScene scene = {.baked = {.fingerprint = data.fingerprint, .grid = grid},
                      .occluders = &occluders,
                      .pvs = &internals(pvs),
                      .tolerance = 2 * thickness,
                      .lift = std::clamp(1.0F / 64, 5 * thickness, 16 * thickness)};
-  if (!Aabb(data.scene).is_empty()) scene.size = grid.local(data.scene.max()).template cast<float>();
+  if (!Aabb(data.scene).is_empty()) scene.size = grid.local(region.box().max()).template cast<float>();
   for (const auto& material : materials) {
     scene.baked.materials.push_back(
         {Vector3(material.reflectance).template cast<float>(), Vector3(material.emission).template cast<float>()});
@@ -164,12 +166,15 @@ template <Scalar S>
     if (surface.role == Role::structure && (surface.mask & mask::light) == 0) scene.pvs_holds = false;
   }
   scene.corners.values.reserve(data.first_corners.back());
+  Winding corners;
   for (std::uint32_t id = 0; id < data.fragment_count() && pool.poll_at(id); ++id) {
     const Part part = exact_part(data, data.fragment_parts[id]);
     scene.fragments.push_back({part.plane.normal.cast<float>(), part.polygon, data.surface(part.polygon).tag,
                                (part.mask & mask::light) != 0});
     if (takes_light(part.mask) && !scene.is_sky[part.polygon]) {
-      for (const Point corner : data.fragment_corners(id)) scene.corners.values.push_back(grid.local(corner));
+      copy_corners(data.fragment_corners(id), corners);
+      region.trim(corners);
+      for (const Point& corner : corners) scene.corners.values.push_back(grid.local(corner));
     }
     scene.corners.close_bucket();
   }
