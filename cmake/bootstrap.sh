@@ -5,7 +5,7 @@ set -eu
 usage() {
   cat <<'END'
 usage: cmake/bootstrap.sh COMMAND
-  demo             builds bsptool, and compiles a generated level with it
+  demo             builds bsptool, and compiles a generated, furnished building with it
   test             builds and runs the tests
   viewer [LEVEL]   builds the viewer, and opens a level or generated rooms in it; its own options may follow
 END
@@ -26,8 +26,8 @@ build() (
 case "${1-}" in
   demo)
     build bsptool generate_level
-    "$bin/generate_level" >"$root/build/demo.obj"
-    "$bin/bsptool" compile "$root/build/demo.obj"
+    "$bin/generate_level" --furnished 36 -o "$root/build/demo.glb"
+    "$bin/bsptool" compile "$root/build/demo.glb" -o "$root/build/demo.bspl"
     ;;
   test)
     build tested

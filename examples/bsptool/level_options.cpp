@@ -1,6 +1,7 @@
 #include "bsptool/level_options.hpp"
 
 #include <cmath>
+#include <future>
 #include <iomanip>
 #include <limits>
 #include <sstream>
@@ -108,7 +109,7 @@ CompiledLevel LevelOptions::load_saved() const {
 
 CompiledLevel LevelOptions::compile_source(const CommonOptions& common, const ReadOptions& options) const {
   const Progress reading("read");
-  Level level = take(read_level(path_, rules_, options));
+  Level level = take(read_level(path_, rules_, {.textures = options.textures, .threads = common.threads}));
   if (inside_) level.inside = take(read_points(*inside_));
   const double read_seconds = reading.seconds();
   for (const std::string& warning : level.warnings) warn(path_ + ": " + warning);
@@ -119,7 +120,11 @@ CompiledLevel LevelOptions::compile_source(const CommonOptions& common, const Re
                                                                     : bsp::CellMethod::automatic,
                                     .quality = is_fast_ ? bsp::PvsQuality::fast : bsp::PvsQuality::full,
                                     .threads = common.threads};
+  // Guessing the up axis reads every polygon, so it goes on beside the compile.
+  std::future<int> up_axis = std::async(common.threads == 1 || up_ ? std::launch::deferred : std::launch::async,
+                                        up_axis_of, Level{.scene = level.scene, .up_axis = level.up_axis});
   CompiledLevel compiled = take(compile(std::move(level), settings), path_);
+  if (!up_) compiled.level.up_axis = up_axis.get();
   compiled.times.read = read_seconds;
   return compiled;
 }

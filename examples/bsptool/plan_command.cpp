@@ -1,4 +1,4 @@
-#include <cstddef>
+#include <algorithm>
 #include <filesystem>
 #include <memory>
 #include <optional>
@@ -40,15 +40,8 @@ void run_plan(const PlanArguments& arguments, const CommonOptions& common) {
     const bsp::CellId cell = bsp::locate(compiled.built, *arguments.from);
     if (!compiled.built.pvs().is_playable(cell))
       warn(path + ": --from is not in playable space, so it sees every cell");
-    std::size_t playable = 0;
-    std::size_t visible = 0;
-    for (bsp::CellId other = 0; other < compiled.built.pvs().cell_count(); ++other) {
-      if (!compiled.built.pvs().is_playable(other)) continue;
-      ++playable;
-      if (compiled.built.pvs().visible(cell, other)) ++visible;
-    }
-    report["playable_cells"] = playable;
-    report["visible_cells"] = visible;
+    report["playable_cells"] = internals(compiled.built.pvs()).cells.values.size();
+    report["visible_cells"] = std::ranges::count(cells_seen_from(compiled.built, *arguments.from), true);
   }
   const PlanMarks marks = {as_utf8(std::filesystem::path(path).filename().string()), arguments.from, leak};
   check(write_file(arguments.output, plan_svg(compiled, plan, marks)));

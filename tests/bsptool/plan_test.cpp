@@ -79,6 +79,14 @@ TEST_F(Plan, ShowsWallsAndFloorsWithTheDoorwayOpenWhicheverAxisIsUp) {
   }
 }
 
+TEST_F(Plan, ALatticeLevelHasTheSameWallsAndFloors) {
+  write_level(support::rooms_in_a_row(), {{2, 2, 1}});
+  const std::vector<std::string> drawn = storeys("a.obj --up z --cells lattice");
+  ASSERT_EQ(drawn.size(), 1U);
+  const double scale = measure_of(drawn[0], "wall") / (2 * 15 + 2 * 0.2);
+  EXPECT_NEAR(measure_of(drawn[0], "cell") / (scale * scale), 32.2, 1.5);
+}
+
 TEST_F(Plan, PartsOnlyFloorsThatHideEachOtherAndLightsThePvs) {
   support::Scene scene;
   support::add_room(scene, {0, 0, 0}, {10, 8, 3});

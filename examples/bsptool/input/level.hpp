@@ -65,6 +65,7 @@ struct Level {
 
 struct ReadOptions {
   bool textures = false;  ///< Also reads `Level::uvs` and `Level::images`.
+  unsigned threads = 1;   ///< With any other number, a large OBJ file is read on two threads.
 };
 
 /// Reads an OBJ, glTF, GLB, PLY, STL, FBX or Quake .map file.

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cstdint>
+#include <future>
 #include <span>
 #include <utility>
 #include <vector>
@@ -17,7 +18,7 @@ class ObjReader {
   ObjReader(SourceFile& file, Level& level) : file_(file), level_(level) {}
 
   std::optional<bsp::Error> read() {
-    while (lines_.next()) take_statement(lines_.word());
+    read_statements();
     if (highest_index_ > std::ssize(faces_.vertices)) {
       lines_.fail(highest_line_, "index " + std::to_string(highest_index_) + " is out of range for " +
                                      std::to_string(faces_.vertices.size()) + " vertices");
@@ -41,6 +42,11 @@ class ObjReader {
     std::size_t first_face;
     std::uint32_t material;
   };
+  struct VertexPass {
+    std::vector<Vector> vertices;
+    std::optional<bsp::Error> error;
+    std::size_t last_line;
+  };
   struct Group {
     std::string object;
     std::string name;
@@ -49,10 +55,34 @@ class ObjReader {
     std::size_t loose_count = 0;
   };
 
+  static void take_vertex(Lines& lines, std::vector<Vector>& vertices) {
+    Vector& vertex = vertices.emplace_back();
+    for (int axis = 0; axis < 3; ++axis) vertex[axis] = lines.coordinate();
+  }
+
+  /// In a large file, a second thread reads the vertices. The first fault in the file is reported either way.
+  void read_statements() {
+    if (file_.options.threads != 1 && file_.bytes.size() > 1'000'000) {
+      vertex_task_ = std::async(std::launch::async, [this] {
+        Lines lines(file_.bytes);
+        std::vector<Vector> vertices;
+        while (lines.next()) {
+          if (lines.word() == "v") take_vertex(lines, vertices);
+        }
+        return VertexPass{std::move(vertices), lines.error, lines.number()};
+      });
+    }
+    while (lines_.next()) take_statement(lines_.word());
+    if (!vertex_task_.valid()) return;
+    auto [vertices, error, line] = vertex_task_.get();
+    faces_.vertices = std::move(vertices);
+    if (error && (!lines_.error || line < lines_.number())) lines_.error = error;
+  }
+
   void take_statement(std::string_view keyword) {
     if (keyword == "v") {
-      Vector& vertex = faces_.vertices.emplace_back();
-      for (int axis = 0; axis < 3; ++axis) vertex[axis] = lines_.coordinate();
+      ++vertex_count_;
+      if (!vertex_task_.valid()) take_vertex(lines_, faces_.vertices);
     } else if (keyword == "f") {
       take_corners(3);
       faces_.close_face();
@@ -90,7 +120,7 @@ class ObjReader {
     for (; !lines_.at_end() && !lines_.error; ++count) {
       std::string_view after_slash;
       const std::int64_t written = lines_.index(after_slash);
-      const std::int64_t index = written < 0 ? std::ssize(faces_.vertices) + 1 + written : written;
+      const std::int64_t index = written < 0 ? vertex_count_ + 1 + written : written;
       if (index < 1) lines_.fail("index " + std::to_string(written) + " is out of range");
       if (index > highest_index_) {
         highest_index_ = index;
@@ -173,6 +203,8 @@ class ObjReader {
   std::vector<std::uint32_t> uv_indices_;  ///< By corner, up to the last that has one.
   std::vector<Run> runs_ = {{0, 0}};
   std::vector<Group> groups_ = {{"", "", 0}};
+  std::future<VertexPass> vertex_task_;
+  std::int64_t vertex_count_ = 0;  ///< So far.
   std::int64_t highest_index_ = 0;
   std::size_t highest_line_ = 0;
   bool has_skipped_ = false;

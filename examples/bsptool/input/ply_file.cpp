@@ -3,6 +3,7 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
+#include <cstring>
 #include <utility>
 #include <vector>
 
@@ -125,11 +126,28 @@ class PlyReader {
       faces_.starts.reserve(likely + 1);
       faces_.indices.reserve(3 * likely);
     }
+    const Property& first = element.properties.front();
+    const bool is_plain_face = !is_text_ && !is_swapped_ && element.properties.size() == 1 && first.use == Use::face &&
+                               first.count_type == Type::uint8 &&
+                               (first.type == Type::int32 || first.type == Type::uint32);
     for (item_ = 0; item_ < element.count && !lines_.error; ++item_) {
+      if (is_plain_face && take_plain_triangle()) continue;
       if (is_text_ && !lines_.next()) return fail_at_end();
       if (is_vertex) faces_.vertices.emplace_back();
       for (const Property& property : element.properties) read_property(property);
     }
+  }
+
+  /// The quick way with the commonest record: a byte of 3, and three 32-bit indices. It leaves any other unread.
+  bool take_plain_triangle() {
+    std::array<std::uint32_t, 3> indices = {};
+    if (body_.size() <= sizeof indices || body_.front() != 3) return false;
+    std::memcpy(indices.data(), body_.data() + 1, sizeof indices);
+    if (std::ranges::max(indices) >= faces_.vertices.size()) return false;
+    for (const std::uint32_t index : indices) faces_.indices.push_back(index);
+    faces_.close_face();
+    body_.remove_prefix(1 + sizeof indices);
+    return true;
   }
 
   void read_property(const Property& property) {

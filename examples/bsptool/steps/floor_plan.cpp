@@ -8,6 +8,7 @@
 
 #include "bsp/detail/tree/polygon_pusher.hpp"
 #include "bsp/query.hpp"
+#include "bsptool/steps/sampled_plan.hpp"
 
 namespace bsptool {
 namespace floor_plan {
@@ -33,36 +34,6 @@ struct Tile {
   std::optional<double> floor_below;
 };
 
-/// The heights that part floors from those that they would hide. Each is where it parts the most area that is left.
-std::vector<float> storey_limits(const std::vector<Tile>& tiles) {
-  constexpr std::size_t most_storeys = 6;
-  constexpr double negligible_share = 0.02;
-  double total = 0;
-  for (const Tile& tile : tiles) total += tile.area;
-  std::vector<float> limits;
-  while (limits.size() + 1 < most_storeys) {
-    std::vector<std::pair<double, double>> changes;
-    for (const Tile& tile : tiles) {
-      const auto parts = [&](float limit) { return limit > *tile.floor_below && limit < tile.space.floor; };
-      if (!tile.floor_below || std::ranges::any_of(limits, parts)) continue;
-      changes.insert(changes.end(), {{*tile.floor_below, tile.area}, {tile.space.floor, -tile.area}});
-    }
-    std::ranges::sort(changes);
-    std::optional<float> best;
-    double most = negligible_share * total;
-    double parted = 0;
-    for (std::size_t i = 1; i < changes.size(); ++i) {
-      parted += changes[i - 1].second;
-      const auto middle = static_cast<float>((changes[i - 1].first + changes[i].first) / 2);
-      if (parted > most && changes[i].first > changes[i - 1].first) best = middle, most = parted;
-    }
-    if (!best) break;
-    limits.push_back(*best);
-  }
-  std::ranges::sort(limits);
-  return limits;
-}
-
 class FloorPlanBuilder {
  public:
   explicit FloorPlanBuilder(const CompiledLevel& compiled)
@@ -71,11 +42,8 @@ class FloorPlanBuilder {
         bounds_(tree_.bounds()),
         axis_(up_axis_of(compiled.level)),
         up_(bsp::detail::along_axis(axis_)),
-        clearance_(double{graph_.gap()} + 2 * tree_.thickness()) {
-    plan_.up = Vector::Unit(axis_);
-    plan_.right = Vector::Unit(axis_ == 0 ? 1 : 0);
-    plan_.ahead = plan_.up.cross(plan_.right);
-  }
+        clearance_(double{graph_.gap()} + 2 * tree_.thickness()),
+        plan_(axis_) {}
 
   [[nodiscard]] FloorPlan build() && {
     for_each_polygon([&](Corners corners, const Point& normal, const bsp::Surface& surface) {
@@ -84,7 +52,10 @@ class FloorPlanBuilder {
     if (tiles_.empty() && !bounds_.is_empty()) add_ground();
     cut_height_ = usual_headroom() / 3;
     plan_.cut_height = static_cast<float>(cut_height_);
-    plan_.limits = storey_limits(tiles_);
+    std::vector<FloorSample> samples;
+    samples.reserve(tiles_.size());
+    for (const Tile& tile : tiles_) samples.push_back({tile.area, tile.space.floor, tile.floor_below});
+    plan_.limits = storey_limits(samples);
     plan_.storeys.resize(plan_.limits.size() + 1);
     for (const Tile& tile : tiles_) add_floors(tile);
 
@@ -283,6 +254,38 @@ bool covers(const Storey::Floor& floor, const Spot& spot) {
 }  // namespace
 }  // namespace floor_plan
 
+std::vector<float> storey_limits(std::span<const FloorSample> samples) {
+  constexpr std::size_t most_storeys = 6;
+  constexpr double negligible_share = 0.02;
+  double total = 0;
+  for (const FloorSample& sample : samples) total += sample.area;
+  std::vector<float> limits;
+  while (limits.size() + 1 < most_storeys) {
+    std::vector<std::pair<double, double>> changes;
+    for (const FloorSample& sample : samples) {
+      const auto parts = [&](float limit) { return limit > *sample.floor_below && limit < sample.floor; };
+      if (!sample.floor_below || std::ranges::any_of(limits, parts)) continue;
+      changes.insert(changes.end(), {{*sample.floor_below, sample.area}, {sample.floor, -sample.area}});
+    }
+    std::ranges::sort(changes);
+    std::optional<float> best;
+    double most = negligible_share * total;
+    double parted = 0;
+    for (std::size_t i = 1; i < changes.size(); ++i) {
+      parted += changes[i - 1].second;
+      const auto middle = static_cast<float>((changes[i - 1].first + changes[i].first) / 2);
+      if (parted > most && changes[i].first > changes[i - 1].first) best = middle, most = parted;
+    }
+    if (!best) break;
+    limits.push_back(*best);
+  }
+  std::ranges::sort(limits);
+  return limits;
+}
+
+FloorPlan::FloorPlan(int up_axis)
+    : right(Vector::Unit(up_axis == 0 ? 1 : 0)), ahead(Vector::Unit(up_axis).cross(right)), up(Vector::Unit(up_axis)) {}
+
 std::size_t FloorPlan::storey_at(float floor_height) const {
   return static_cast<std::size_t>(std::ranges::upper_bound(limits, floor_height) - limits.begin());
 }
@@ -297,6 +300,9 @@ std::size_t FloorPlan::storey_under(const Vector& point) const {
   return storey_at(point.dot(up));
 }
 
-FloorPlan make_floor_plan(const CompiledLevel& compiled) { return floor_plan::FloorPlanBuilder(compiled).build(); }
+FloorPlan make_floor_plan(const CompiledLevel& compiled) {
+  if (compiled.built.method() == bsp::CellMethod::lattice) return sample_floor_plan(compiled);
+  return floor_plan::FloorPlanBuilder(compiled).build();
+}
 
 }  // namespace bsptool

@@ -3,6 +3,8 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
+#include <span>
 #include <vector>
 
 #include "bsptool/steps/compile.hpp"
@@ -31,9 +33,9 @@ struct Storey {
 };
 
 struct FloorPlan {
-  Vector right = Vector::UnitX();
-  Vector ahead = Vector::UnitY();
-  Vector up = Vector::UnitZ();
+  explicit FloorPlan(int up_axis);
+
+  Vector right, ahead, up;
   float cut_height = 0;              ///< Above a floor that has the usual headroom.
   std::vector<float> limits = {};    ///< The heights between one storey's floors and the next's.
   std::vector<Storey> storeys = {};  ///< From the lowest; there is at least one.
@@ -43,6 +45,16 @@ struct FloorPlan {
   /// The highest with a floor under the point, or else the one of the point's own height.
   [[nodiscard]] std::size_t storey_under(const Vector& point) const;
 };
+
+/// A piece of floor, and the one that it would hide.
+struct FloorSample {
+  double area = 0;
+  double floor = 0;
+  std::optional<double> floor_below = {};
+};
+
+/// The heights that part floors from those that they would hide. Each is where it parts the most area that is left.
+[[nodiscard]] std::vector<float> storey_limits(std::span<const FloorSample> samples);
 
 [[nodiscard]] FloorPlan make_floor_plan(const CompiledLevel& compiled);
 

@@ -24,42 +24,57 @@ Vector spread_direction(int index, int count) {
   return {across * std::cos(golden_angle * turn), across * std::sin(golden_angle * turn), z};
 }
 
-/// The largest share of the upper half of its view in which one of the first inside points sees no structure.
-double sky_share(const CompiledLevel& compiled, int up) {
-  constexpr int rays = 512;
-  int most = 0;
-  for (const Vector& point : compiled.level.inside | std::views::take(16)) {
-    int escaped = 0;
-    for (int i = 0; i < rays; ++i) {
-      const Vector direction = spread_direction(i, rays);
-      if (direction[up] > 0 && !bsp::raycast(compiled.built, {point, direction}, structure_of(compiled.built)))
-        ++escaped;
-    }
-    most = std::max(most, escaped);
+/// The share of the space in sight of an inside point that has no structure above it.
+double unroofed_share_near(const bsp::Level<float>& level, const Vector& point, int up) {
+  constexpr int rays = 256;
+  int unroofed = 0;
+  for (int i = 0; i < rays; ++i) {
+    const Vector direction = spread_direction(i, rays);
+    const auto hit = bsp::raycast(level, {point, direction}, structure_of(level));
+    if (hit ? !bsp::raycast(level, {point + direction * (0.8F * hit->t), Vector::Unit(up)}, structure_of(level))
+            : direction[up] > 0.5F)
+      ++unroofed;
   }
-  return 2.0 * most / rays;
+  return static_cast<double>(unroofed) / rays;
 }
 
-/// The share of the level's footprint that is bare ground: all structure there is within a layer too thin for a room.
-double unroofed_share(const CompiledLevel& compiled, int up) {
-  const bsp::Level<float>& level = compiled.built;
-  const bsp::Box<float> bounds(internals(level).bounds.min().as<float>(), internals(level).bounds.max().as<float>());
-  const auto floor = bsp::raycast(level, {level.graph().leak().front(), -Vector::Unit(up)}, structure_of(level));
+/// Shares of a level's footprint whose top is about level.
+struct Footprint {
+  double bare = 0;  ///< All structure there is within a layer too thin for a room.
+  double low = 0;   ///< It is bare, or its top faces up and is below an inside point, as in a courtyard.
+};
+
+Footprint footprint_of(const bsp::Level<float>& level, const Vector& inside, int up) {
+  const Vector least = internals(level).bounds.min().as<float>();
+  const Vector sizes = internals(level).bounds.sizes().as<float>();
+  const Vector down = -Vector::Unit(up);
+  const auto floor = bsp::raycast(level, {inside, down}, structure_of(level));
   const float thin = std::max(level.gap(), floor ? floor->t : 0);
+  Footprint counts;
   int covered = 0;
-  int bare = 0;
   for (int i = 0; i < 512; ++i) {
-    Vector share = Vector::Constant(-0.01F);
+    Vector share = Vector::Constant(1.01F);
     share[(up + 1) % 3] = static_cast<float>(std::fmod(0.5 + i * 0.7548776662, 1));
     share[(up + 2) % 3] = static_cast<float>(std::fmod(0.5 + i * 0.5698402910, 1));
-    Vector start = bounds.min() + bounds.sizes().cwiseProduct(share);
-    start[up] -= thin;
-    const auto lowest = bsp::raycast(level, {start, Vector::Unit(up)}, structure_of(level));
-    if (!lowest) continue;
+    const Vector start = least + sizes.cwiseProduct(share) - down * thin;
+    const auto top = bsp::raycast(level, {start, down}, structure_of(level));
+    if (!top) continue;
     ++covered;
-    if (!bsp::raycast(level, {start, Vector::Unit(up), lowest->t + thin}, structure_of(level))) ++bare;
+    if (std::abs(top->normal[up]) < 0.9F) continue;
+    const bool is_bare = !bsp::raycast(level, {start, down, top->t + thin}, structure_of(level));
+    if (is_bare) ++counts.bare;
+    if (is_bare || (top->front && top->point[up] < inside[up])) ++counts.low;
   }
-  return covered == 0 ? 1 : static_cast<double>(bare) / covered;
+  return covered == 0 ? Footprint{1, 1} : Footprint{counts.bare / covered, counts.low / covered};
+}
+
+/// Whether a level that is not sealed is outdoors, and not just short of a ceiling somewhere.
+bool is_open_to_sky(const CompiledLevel& compiled, bool is_large) {
+  const int up = up_axis_of(compiled.level);
+  const Footprint footprint = footprint_of(compiled.built, compiled.built.graph().leak().front(), up);
+  const auto is_near_sky = [&](const Vector& point) { return unroofed_share_near(compiled.built, point, up) > 0.005; };
+  return footprint.bare > 0.5 || ((is_large || footprint.low > 0.1) &&
+                                  std::ranges::any_of(compiled.level.inside | std::views::take(16), is_near_sky));
 }
 
 class HoleFinder {
@@ -200,12 +215,7 @@ Leak find_leak(const CompiledLevel& compiled) {
   const bool is_map = !compiled.level.entities.empty();
   const bool is_large =
       !is_map && compiled.built.method() == bsp::CellMethod::lattice && compiled.polygon_count() > 150'000;
-  if (!is_map) {
-    const int up = up_axis_of(compiled.level);
-    const double sky = sky_share(compiled, up);
-    const double unroofed = unroofed_share(compiled, up);
-    if (sky > 0.6 || unroofed > 0.5 || (sky > 0.02 && (is_large || unroofed > 0.1))) return {.is_open_sky = true};
-  }
+  if (!is_map && is_open_to_sky(compiled, is_large)) return {.is_open_sky = true};
   return {.path = {path.begin(), path.end()},
           .hole = is_large || path.size() < 2 ? std::nullopt : HoleFinder(compiled).find()};
 }

@@ -17,13 +17,28 @@ struct SurfacePoint {
   Vector point, normal;
 };
 
-/// About `count` points, spread by area over the drawn polygons.
-std::vector<SurfacePoint> spread_points(const bsp::Mesh<float>& mesh, int count) {
+/// The longest side of a box around playable space.
+double playable_size(const bsp::Level<float>& level) {
+  const auto& data = internals(level);
+  if (!data.tree) return data.lattice.box.bounds().sizes().max_component() * data.lattice.frame.unit;
+  bsp::Box<float> box;
+  for (bsp::CellId cell = 0; cell < data.graph.cell_count(); ++cell) {
+    if (data.graph.is_playable(cell)) box.extend(data.tree->node_bounds[data.tree->cell_nodes[cell]]);
+  }
+  return box.isEmpty() ? 0 : box.sizes().maxCoeff();
+}
+
+/// About `count` points, spread by area over the drawn polygons, but for a vast ground plane or sky box.
+std::vector<SurfacePoint> spread_points(const CompiledLevel& compiled, int count) {
+  const bsp::Mesh<float>& mesh = compiled.flat().mesh;
+  const double longest = 4 * playable_size(compiled.built);
   const auto for_each_triangle = [&](const auto& visit) {
     for (bsp::PolygonId id = 0; id < mesh.size(); ++id) {
       const auto corners = mesh.corners(id);
       for (std::size_t i = 2; i < corners.size() && (mesh.surface(id).mask & bsp::mask::drawn) != 0; ++i) {
-        visit(id, corners[0], Vector(corners[i - 1] - corners[0]), Vector(corners[i] - corners[0]));
+        const Vector u = corners[i - 1] - corners[0];
+        const Vector v = corners[i] - corners[0];
+        if (std::max(u.norm(), v.norm()) <= longest) visit(id, corners[0], u, v);
       }
     }
   };
@@ -53,7 +68,7 @@ void add_default_lights(const CompiledLevel& compiled, int up_axis, std::vector<
     std::size_t order;
   };
   std::vector<Lamp> wanted;
-  for (const auto& [polygon, point, normal] : spread_points(compiled.flat().mesh, 20'000)) {
+  for (const auto& [polygon, point, normal] : spread_points(compiled, 20'000)) {
     if (normal.dot(up) < 0.7F) continue;
     const Vector start = point + up * (8 * tree.thickness());
     const auto roof = bsp::raycast(tree, {start, up}, bsp::mask::light);
@@ -130,7 +145,7 @@ bsp::Result<bsp::Lighting<float>> light_level(const CompiledLevel& compiled, con
 
 float exposure_of(const CompiledLevel& compiled, const bsp::Lighting<float>& lighting) {
   std::vector<float> levels;
-  for (const SurfacePoint& sample : spread_points(compiled.flat().mesh, 4000)) {
+  for (const SurfacePoint& sample : spread_points(compiled, 4000)) {
     const float level = lighting.radiosity(sample.polygon, sample.point).mean();
     if (level > 1e-30F) levels.push_back(level);
   }

@@ -14,7 +14,7 @@
 #include <utility>
 #include <vector>
 
-#include "bsp/query.hpp"
+#include "bsp/detail/level/cell_search.hpp"
 
 namespace bsptool {
 namespace {
@@ -61,10 +61,13 @@ double round_step(double least) {
 class PlanWriter {
  public:
   PlanWriter(const CompiledLevel& compiled, const FloorPlan& plan, const PlanMarks& marks)
-      : compiled_(compiled), plan_(plan), marks_(marks) {
+      : plan_(plan), marks_(marks) {
     out_.imbue(std::locale::classic());
     out_ << std::setprecision(7);
-    if (marks.eye) eye_cell_ = bsp::locate(compiled.built, *marks.eye);
+    if (marks.eye) {
+      eye_cell_ = bsp::locate(compiled.built, *marks.eye);
+      is_seen_ = cells_seen_from(compiled.built, *marks.eye);
+    }
     lay_out();
   }
 
@@ -220,9 +223,8 @@ class PlanWriter {
     for (const auto& [cell, shape] : by_cell) order.emplace_back(shape.first, cell);
     std::ranges::sort(order);
     for (const auto& [height, cell] : order) {
-      out_ << "<path class=\"cell" << (marks_.eye && compiled_.built.pvs().visible(eye_cell_, cell) ? " seen" : "")
-           << (cell == eye_cell_ ? " own" : "") << " s" << cell % 4 << "\" d=\"" << by_cell[cell].second
-           << "\"><title>cell " << cell << "</title></path>\n";
+      out_ << "<path class=\"cell" << (marks_.eye && is_seen_[cell] ? " seen" : "") << (cell == eye_cell_ ? " own" : "")
+           << " s" << cell % 4 << "\" d=\"" << by_cell[cell].second << "\"><title>cell " << cell << "</title></path>\n";
     }
   }
 
@@ -265,10 +267,10 @@ class PlanWriter {
     write_marks(index);
   }
 
-  const CompiledLevel& compiled_;
   const FloorPlan& plan_;
   const PlanMarks& marks_;
   bsp::CellId eye_cell_ = bsp::no_id;
+  std::vector<bool> is_seen_;
   Eigen::AlignedBox2d extent_;   ///< What a panel shows.
   double scale_ = 1;             ///< Pixels for a unit.
   Pixel panel_ = Pixel::Zero();  ///< Its size.
@@ -277,6 +279,16 @@ class PlanWriter {
 };
 
 }  // namespace
+
+std::vector<bool> cells_seen_from(const bsp::Level<float>& level, const Vector& eye) {
+  const bsp::detail::EyeCells own(internals(level), bsp::detail::to_double(eye));
+  std::vector<bool> is_seen(level.pvs().cell_count());
+  for (bsp::CellId cell = 0; cell < is_seen.size(); ++cell) {
+    const auto sees = [&](bsp::CellId from) { return level.pvs().visible(from, cell); };
+    is_seen[cell] = level.pvs().is_playable(cell) && (own.empty() || std::ranges::any_of(own, sees));
+  }
+  return is_seen;
+}
 
 std::string plan_svg(const CompiledLevel& compiled, const FloorPlan& plan, const PlanMarks& marks) {
   return PlanWriter(compiled, plan, marks).write();

@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "bsptool/steps/floor_plan.hpp"
 #include "bsptool/steps/leak.hpp"
@@ -14,6 +15,9 @@ struct PlanMarks {
   std::optional<Vector> eye = {};  ///< The cells in its PVS are lit.
   Leak leak = {};
 };
+
+/// By cell: whether it is playable, and in the PVS of a point. From outside playable space, all are.
+[[nodiscard]] std::vector<bool> cells_seen_from(const bsp::Level<float>& level, const Vector& eye);
 
 [[nodiscard]] std::string plan_svg(const CompiledLevel& compiled, const FloorPlan& plan, const PlanMarks& marks);
 
