@@ -110,6 +110,11 @@ TEST_F(Viewer, StartsInsideALevelThatNamesNoPlace) {
   EXPECT_LT(report.at("drawn"), report.at("fragments"));
 }
 
+TEST_F(Viewer, StartsUnderALatticeLevelsRoofThoughThatIsLarger) {
+  write("shed.obj", "v 0 0 0\nv 8 0 0\nv 0 8 0\nf 1 2 3\nv 0 0 3\nv 9 0 3\nv 0 9 3\nf 4 5 6\n");
+  EXPECT_LT(play("shed.obj --up z --cells lattice --metre 1 --size 32x32", "").at("eye").at("z").get<double>(), 3);
+}
+
 TEST_F(Viewer, WithNoLevelShowsLitRooms) {
   play("--patch-size 1 --size 64x48", "");
   const Image lit = shot();
