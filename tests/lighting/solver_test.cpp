@@ -46,7 +46,7 @@ TEST(Solver, TexelsAreAsFineWithAVastGroundAsWithout) {
     SCOPED_TRACE(testing::Message() << ground << (is_sealed ? ", sealed" : ", playable"));
     const auto lighting = light_of(ground, is_sealed);
     EXPECT_LT(lighting.patch_size(), 1.4 * plain.patch_size());
-    EXPECT_LT(lighting.lightmaps().at(0).texels.size(), 2 * plain.lightmaps().at(0).texels.size());
+    EXPECT_LT(lighting.lightmaps()[0].texels.size(), 2 * plain.lightmaps()[0].texels.size());
     EXPECT_NEAR(lighting.irradiance(0, {0, 2, 2}).x(), 0.25, 0.01);
   }
 }
