@@ -234,6 +234,7 @@ class PlanWriter {
                    radius);
     };
     std::vector<Spot> leak;
+    leak.reserve(marks_.leak.path.size());
     for (const Vector& point : marks_.leak.path) leak.push_back(plan_.spot_of(point));
     write_path("leak", path_through(leak));
     if (!leak.empty()) mark("start", marks_.leak.path.front(), 4);
