@@ -90,7 +90,7 @@ TEST(Lattice, TheGapDoesNotGrowWithTheWorld) {
 /// Two rooms whose only connection is a window at x = 4, from y = 1 to 3 and z = 0.5 to 2.5. `fill` adds what is in it.
 /// Returns whether the second is playable, which takes an uncut edge through the window.
 bool is_open_through(const std::function<void(support::Scene&)>& fill, const support::Placement& placement,
-                     Point eye = {2, 2, 1.5}) {
+                     const Point& eye = {2, 2, 1.5}) {
   support::Scene mesh;
   support::add_room(mesh, {0, 0, 0}, {8, 4, 3});
   support::add_pierced_rectangle(mesh, {4, 0, 0}, {4, 4, 3}, {4, 1, 0.5}, {4, 3, 2.5});

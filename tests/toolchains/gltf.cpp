@@ -10,4 +10,5 @@ int main(int argc, char** argv) {
   for (const std::string& warning : gltf.warnings) std::puts(warning.c_str());
   for (const std::string& warning : level.warnings()) std::puts(warning.c_str());
   std::printf("%zu instances of %zu meshes\n", level.instance_count(), gltf.scene.mesh_count());
+  return 0;
 }

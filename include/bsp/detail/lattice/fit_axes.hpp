@@ -43,7 +43,8 @@ namespace bsp::detail::inline BSP_ISA::lattice {
   double votes[bin_count] = {};
   for (const Point& normal : normals) {
     if (std::abs(normal.dot(axis)) > 0.3) continue;
-    const auto bin = static_cast<int>(std::atan2(normal.dot(v), normal.dot(u)) / bin_angle + 4 * bin_count + 0.5);
+    const auto bin =
+        static_cast<int>(std::lround(std::atan2(normal.dot(v), normal.dot(u)) / bin_angle)) + 4 * bin_count;
     for (int offset = -6; offset <= 6; ++offset) votes[(bin + offset) % bin_count] += 7 - std::abs(offset);
   }
   const double angle = static_cast<double>(std::max_element(votes, votes + bin_count) - votes) * bin_angle;

@@ -250,8 +250,8 @@ class TilePlanner {
       const Aabb<float> whole = block.box.grown(0.125F);
       const Aabb<float> part = whole.intersection(region);
       if (part.is_empty()) continue;
-      const auto first = static_cast<std::size_t>(part.min()[axis] - region.min()[axis] + 0.5F);
-      const auto last = static_cast<std::size_t>(part.max()[axis] - region.min()[axis] + 0.5F);
+      const auto first = static_cast<std::size_t>(std::lround(part.min()[axis] - region.min()[axis]));
+      const auto last = static_cast<std::size_t>(std::lround(part.max()[axis] - region.min()[axis]));
       const double density =
           block.area[axis] * (part.volume() / whole.volume()) / static_cast<double>(last - first + 1);
       changes[first] += density;
