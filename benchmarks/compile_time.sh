@@ -32,6 +32,6 @@ bool hits(const bsp::Tree<float>& tree, const bsp::Ray<float>& ray) { return ray
 END
 eigen=$(seconds_of 5 "$work/eigen.cpp")
 printf '| File | Seconds | Over the %.1f s of Eigen |\n|---|---|---|\n' "$eigen"
-row "The README's program, with separate compilation" 5 examples/quick_start.cpp -DBSP_SEPARATE_COMPILATION
-row "The README's program, header-only" 1 examples/quick_start.cpp
+row "The README's program for a tree, with separate compilation" 5 examples/quick_start.cpp -DBSP_SEPARATE_COMPILATION
+row "The same, header-only" 1 examples/quick_start.cpp
 row 'One `raycast` from `query_only.hpp`, header-only' 2 "$work/query.cpp"
