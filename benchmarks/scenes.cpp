@@ -81,8 +81,8 @@ FrameCost cost_of(std::span<const bsp::Camera<float>> cameras, const Cull& cull)
 void time_culling(const bench::Scene& scene) {
   const bsp::Level<float> level = bench::or_exit(scene.compile());
   const std::vector<bsp::Camera<float>> cameras = make_cameras(scene);
-  std::vector<bsp::Box<float>> boxes;
-  for (bsp::InstanceId id = 0; id < level.instance_count(); ++id) boxes.push_back(level.bounds(id));
+  std::vector<bsp::Box<float>> boxes(level.instance_count());
+  for (bsp::InstanceId id = 0; id < level.instance_count(); ++id) boxes[id] = level.bounds(id);
 
   bsp::Workspace workspace;
   const auto instances = [&](const bsp::Camera<float>& camera) {

@@ -103,6 +103,7 @@ class Contest {
 
   [[nodiscard]] std::vector<bench::Scene> scenes() const {
     std::vector<bench::Scene> all;
+    all.reserve(courses_.size());
     for (const Course& course : courses_) all.push_back(bench::scene_of(course.level));
     return all;
   }

@@ -16,6 +16,7 @@
 #if !defined(BSP_SEPARATE_COMPILATION)
 #include "bsp/detail/collision/definitions.hpp"
 #include "bsp/detail/level/definitions.hpp"
+#include "bsp/detail/pvs/validator.hpp"
 #endif
 
 #include "bsp/detail/core/pop_settings.inl"
