@@ -16,19 +16,10 @@ T load_part(std::span<const std::byte> bytes) {
   return std::move(part).value();
 }
 
-/// An exact level's graph, with each door's polygon numbered as in the tree.
-bsp::CellGraph<float> graph_of_tree(const bsp::Level<float>& built) {
-  auto graph = internals(built.graph());
-  for (bsp::Portal<float>& portal : graph.portals) {
-    if (portal.instance == bsp::no_id) continue;
-    portal.polygon += internals(built).instances[std::exchange(portal.instance, bsp::no_id)].first_polygon;
-  }
-  return bsp::CellGraph<float>(std::move(graph));
-}
-
 FlatLevel make_flat_level(const bsp::Level<float>& built) {
   if (built.method() == bsp::CellMethod::exact)
-    return {flatten(built.scene()), bsp::Tree<float>(internals(built).tree), graph_of_tree(built), built.pvs()};
+    return {flatten(built.scene()), bsp::Tree<float>(internals(built).tree), internals(built).graph_of_tree(),
+            built.pvs()};
   // Going through a file ensures that baked lighting fits the tree that a game loads.
   const std::vector<std::byte> bytes = bsp::save(built);
   return {flatten(built.scene()), load_part<bsp::Tree<float>>(bytes), load_part<bsp::CellGraph<float>>(bytes),
@@ -40,11 +31,6 @@ FlatLevel make_flat_level(const bsp::Level<float>& built) {
 const FlatLevel& CompiledLevel::flat() const {
   if (!flat_) flat_ = std::make_shared<const FlatLevel>(make_flat_level(built));
   return *flat_;
-}
-
-std::size_t CompiledLevel::polygon_count() const {
-  const auto& instances = internals(built).instances;
-  return instances.empty() ? 0 : instances.back().first_polygon + built.scene().mesh(instances.back().mesh).size();
 }
 
 bsp::Result<CompiledLevel> compile(Level level, const CompileSettings& settings) {

@@ -38,7 +38,7 @@ class CompiledLevel {
   [[nodiscard]] const FlatLevel& flat() const;
 
   /// Those of all instances.
-  [[nodiscard]] std::size_t polygon_count() const;
+  [[nodiscard]] std::size_t polygon_count() const { return internals(built).polygon_count(); }
 
   Level level;
   bsp::Level<float> built;  ///< Of `level.scene`, whose meshes it shares.
@@ -51,11 +51,7 @@ class CompiledLevel {
 };
 
 /// A filter for queries.
-[[nodiscard]] inline auto structure_of(const bsp::Level<float>& level) {
-  return [&level](bsp::InstanceId instance, bsp::PolygonId polygon) {
-    return level.surface(instance, polygon).role == bsp::Role::structure;
-  };
-}
+[[nodiscard]] inline auto structure_of(const bsp::Level<float>& level) { return internals(level).structure(); }
 
 struct CompileSettings {
   float smallest_gap = 0;

@@ -101,11 +101,6 @@ void Scenery::add_tree() {
   tree_ = &compiled_.flat().tree;
   bounds_ = tree_->bounds();
   thickness_ = tree_->thickness();
-  // The tree numbers the polygons of all instances in one run.
-  std::vector<std::size_t> starts = {0};
-  for (bsp::InstanceId instance = 0; instance < level.scene.instance_count(); ++instance) {
-    starts.push_back(starts.back() + level.scene.mesh(level.scene.mesh_of(instance)).size());
-  }
   const bsp::RenderMesh<float> mesh = bsp::make_render_mesh(*tree_);
   placements_.emplace_back();
   Model& model = models_.emplace_back();
@@ -116,9 +111,9 @@ void Scenery::add_tree() {
     fragment.range.first = mesh.range_of_fragment(id).first;
     fragment.range.count = mesh.range_of_fragment(id).count;
     model.fragments.push_back(fragment);
-    const auto instance = static_cast<bsp::InstanceId>(std::ranges::upper_bound(starts, polygon) - starts.begin() - 1);
+    const auto [instance, source] = internals(compiled_.built).placed(polygon);
     fragment_instances_.push_back(instance);
-    map_fragment(level, instance, static_cast<bsp::PolygonId>(polygon - starts[instance]), fragment.range, model);
+    map_fragment(level, instance, source, fragment.range, model);
   }
 }
 

@@ -80,8 +80,7 @@ std::optional<Error> CompileApi<S>::restore(LevelData<S>& level) {
   ThreadPool pool(execution);
   if (std::optional<Error> error = place_instances(level, pool)) return error;
   if (level.tree) {
-    std::size_t count = 0;
-    for (const PlacedMesh<S>& instance : level.instances) count += level.scene.mesh(instance.mesh).size();
+    const std::size_t count = level.polygon_count();
     const auto is_known = [&](const Portal<S>& portal) { return portal.polygon == no_id || portal.polygon < count; };
     if (count != level.tree->polygon_count() || !std::ranges::all_of(level.graph.portals(), is_known))
       return Error{ErrorCode::invalid_file, "its tree or its graph is of another scene"};

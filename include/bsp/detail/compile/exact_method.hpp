@@ -21,12 +21,12 @@ namespace bsp::detail::inline BSP_ISA {
 template <Scalar S>
 void for_each_placed_polygon(const LevelData<S>& level, FunctionRef<void(Corners, const Surface&)> fn) {
   Winding corners;
-  for (const PlacedMesh<S>& instance : level.instances) {
+  for (InstanceId id = 0; id < level.instances.size(); ++id) {
+    const PlacedMesh<S>& instance = level.instances[id];
     const Mesh<S>& mesh = level.scene.mesh(instance.mesh);
     const bool is_mirrored = instance.to_world.determinant() < 0;
     for (PolygonId polygon = 0; polygon < mesh.size(); ++polygon) {
-      copy_corners(mesh.corners(polygon), corners);
-      for (Point& corner : corners) corner = instance.world(corner);
+      level.get_corners(id, polygon, corners);
       // The first corner stays first, so that a non-planar polygon is split along the same diagonal.
       if (is_mirrored && !corners.empty()) std::reverse(corners.begin() + 1, corners.end());
       fn(corners, mesh.surface(polygon));
@@ -38,9 +38,7 @@ void for_each_placed_polygon(const LevelData<S>& level, FunctionRef<void(Corners
 template <Scalar S>
 [[nodiscard]] bool suits_a_tree(const LevelData<S>& level) {
   constexpr std::size_t most_polygons = 150'000;
-  std::size_t count = 0;
-  for (const PlacedMesh<S>& instance : level.instances) count += level.scene.mesh(instance.mesh).size();
-  if (count > most_polygons) return false;
+  if (level.polygon_count() > most_polygons) return false;
   const double step = level.bounds.is_empty() ? 1 : level.bounds.sizes().max_component() * 0x1p-14 + 1e-300;
   Array<std::uint64_t> planes;
   for_each_placed_polygon(level, [&](Corners corners, const Surface& surface) {

@@ -48,17 +48,10 @@ class PartOccluder {
   /// The least area of an occluder, over the square of its distance.
   static constexpr double least_solid_angle = 1.0 / 512;
 
-  void load(InstanceId id, PolygonId polygon) {
-    const PlacedMesh<S>& instance = level_.instances[id];
-    state_.polygon.clear();
-    for (const Vec3<S>& corner : level_.scene.mesh(instance.mesh).corners(polygon))
-      state_.polygon.push_back(instance.world(corner));
-  }
-
   void cover_up_to(double depth) {
     Array<CullingState::Occluder>& queue = state_.occluders;
     while (!queue.empty() && queue.front().depth < depth) {
-      load(queue.front().instance, queue.front().polygon);
+      level_.get_corners(queue.front().instance, queue.front().polygon, state_.polygon);
       std::pop_heap(queue.begin(), queue.end(), std::greater());
       queue.pop_back();
       if (clip(state_.polygon, state_.view.clip_plane, 0, state_.spare)) rasterizer_.cover();
@@ -81,7 +74,7 @@ class PartOccluder {
       const std::size_t corner_count = mesh.corners(polygon).size();
       if (surface.role != Role::structure || (surface.mask & mask::sight) == 0 || corner_count < 3 || corner_count > 16)
         continue;
-      load(part.instance, polygon);
+      level_.get_corners(part.instance, polygon, state_.polygon);
       const Point area = area_vector(state_.polygon);
       const double distance = state_.view.w(mean_of(state_.polygon));
       const Extent depth = extent_of(state_.polygon, state_.view.near_plane);

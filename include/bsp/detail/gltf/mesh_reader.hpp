@@ -136,8 +136,7 @@ class MeshReader {
           return document_.fail(numbered("face", t) + " has a vertex index that is out of range: " +
                                 std::to_string(triangle[k]) + " of " + std::to_string(primitive.positions().count));
         }
-        const Point point = vertices[triangle[k]];
-        corners[k] = {static_cast<S>(point[0]), static_cast<S>(point[1]), static_cast<S>(point[2])};
+        corners[k] = vertices[triangle[k]].as<S>();
         if (!is_finite(corners[k])) {
           return document_.fail(numbered("face", t) + ": " + numbered("vertex", triangle[k]) + " is NaN or infinite");
         }

@@ -82,10 +82,6 @@ class SceneReader {
     }
   }
 
-  [[nodiscard]] static Vec3<S> narrow(const Point& point) {
-    return {static_cast<S>(point[0]), static_cast<S>(point[1]), static_cast<S>(point[2])};
-  }
-
   void add_light(std::size_t index, const NodeTransform& world) {
     if (!document_.exists("light", index, model_.lights.size())) return;
     const tinygltf::Light& source = model_.lights[index];
@@ -95,9 +91,9 @@ class SceneReader {
     const Light<S> light = {.type = source.type == "spot"          ? LightType::spot
                                     : source.type == "directional" ? LightType::sun
                                                                    : LightType::point,
-                            .position = narrow(world.origin),
-                            .direction = narrow(length > 0 ? world.axes[2] * (-1 / length) : Point{0, 0, -1}),
-                            .intensity = narrow(color * source.intensity),
+                            .position = world.origin.as<S>(),
+                            .direction = (length > 0 ? world.axes[2] * (-1 / length) : Point{0, 0, -1}).as<S>(),
+                            .intensity = (color * source.intensity).as<S>(),
                             .inner_angle = static_cast<S>(source.spot.innerConeAngle),
                             .outer_angle = static_cast<S>(source.spot.outerConeAngle)};
     if (!world.is_finite_as<S>() || !is_finite(light.intensity)) document_.fail("its light is NaN or infinite");
@@ -127,7 +123,7 @@ class SceneReader {
       low = min(low, transform * point);
       high = max(high, transform * point);
     }
-    out_.inside.push_back(narrow((low + high) * 0.5));
+    out_.inside.push_back(((low + high) * 0.5).as<S>());
     if (!is_finite(out_.inside.back())) document_.fail("a spawn point is NaN or infinite");
   }
 

@@ -8,6 +8,7 @@
 #include <span>
 #include <utility>
 
+#include "bsp/detail/lattice/shortest_ways.hpp"
 #include "bsp/detail/lattice/thin_edges.hpp"
 #include "bsp/detail/lattice/tile_results.hpp"
 #include "bsp/detail/simd/simd.hpp"

@@ -8,6 +8,7 @@
 
 #include "bsp/detail/lattice/kernels.hpp"
 #include "bsp/detail/lattice/playable_space.hpp"
+#include "bsp/detail/lattice/shortest_ways.hpp"
 
 namespace bsp::detail::inline BSP_ISA::lattice {
 
@@ -26,7 +27,9 @@ class LeakFinder {
   /// @pre The space is open, and there are inside points.
   [[nodiscard]] Leak find(std::span<const Point> inside, ThreadPool& pool) {
     if (find_open_sky(inside)) return leak_;
-    const Array<std::uint32_t> onwards = links_towards_outside();
+    const Array<std::uint32_t> onwards =
+        links_towards(space_.outside(), space_.outside() + 1, space_.links.size(),
+                      [&](std::uint32_t link) { return space_.links[link].components; });
     const auto leads_out = [&](const Seed& seed) {
       return seed.component == space_.outside() || onwards[seed.component] != no_id;
     };
@@ -73,26 +76,6 @@ class LeakFinder {
     }
     leak_.path.clear();
     return false;
-  }
-
-  /// Per component, the link on its shortest way out.
-  [[nodiscard]] Array<std::uint32_t> links_towards_outside() const {
-    const auto links_of = Buckets<std::uint32_t>::collect(space_.outside() + 1, [&](const auto& emit) {
-      for (std::uint32_t i = 0; i < space_.links.size(); ++i) {
-        for (const std::uint32_t component : space_.links[i].components) emit(component, i);
-      }
-    });
-    Array<std::uint32_t> onwards(links_of.size(), no_id);
-    Array<std::uint32_t> queue = {space_.outside()};
-    for (std::size_t i = 0; i < queue.size(); ++i) {
-      for (const std::uint32_t link : links_of[queue[i]]) {
-        const std::uint32_t other = space_.links[link].components[0] ^ space_.links[link].components[1] ^ queue[i];
-        if (other == space_.outside() || onwards[other] != no_id) continue;
-        onwards[other] = link;
-        queue.push_back(other);
-      }
-    }
-    return onwards;
   }
 
   /// A tile's point that is nearest to a unit cube on its border.

@@ -106,19 +106,14 @@ class LevelOccluders final : public Occluders {
   }
 
   [[nodiscard]] double cast(const Point& from, const Point& along, double start, double end) const override {
-    const auto hides = [&](InstanceId id, PolygonId polygon) {
-      return level_.surface(id, polygon).role == Role::structure;
-    };
     const Ray<S> ray = {from.as<S>(), along.as<S>(), static_cast<S>(start), static_cast<S>(end)};
-    const auto hit = LevelApi<S>::raycast(level_, ray, QueryFilter(hides, ~Mask{0}));
+    const auto hit = LevelApi<S>::raycast(level_, ray, QueryFilter(level_.structure(), ~Mask{0}));
     return hit ? hit->t : infinity<double>;
   }
 
   void get_corners(const PlacedPolygon& polygon, Winding& out) const override {
-    const PlacedMesh<S>& instance = level_.instances[polygon.instance];
-    copy_corners(level_.scene.mesh(instance.mesh).corners(polygon.polygon), out);
-    for (Point& corner : out) corner = instance.world(corner);
-    if (instance.to_world.determinant() < 0) std::reverse(out.begin(), out.end());
+    level_.get_corners(polygon.instance, polygon.polygon, out);
+    if (level_.instances[polygon.instance].to_world.determinant() < 0) std::reverse(out.begin(), out.end());
   }
 
  private:

@@ -58,21 +58,11 @@ class TileTracer {
     if (!grid_.test(free_, from) || !grid_.test(free_, to) ||
         flood_.label_at(grid_, from) != flood_.label_at(grid_, to))
       return false;
-    const auto links_of = Buckets<std::uint32_t>::collect(flood_.runs().size(), [&](const auto& emit) {
-      for (std::uint32_t i = 0; i < links.size(); ++i) emit(links[i].back, i), emit(links[i].front, i);
-    });
     const std::uint32_t first = flood_.run_at(grid_.index(from), from[2] & 63);
     const std::uint32_t last = flood_.run_at(grid_.index(to), to[2] & 63);
-    Array<std::uint32_t> onwards(flood_.runs().size(), no_id);
-    Array<std::uint32_t> queue = {last};
-    for (std::size_t i = 0; i < queue.size() && queue[i] != first; ++i) {
-      for (const std::uint32_t link : links_of[queue[i]]) {
-        const std::uint32_t other = links[link].back ^ links[link].front ^ queue[i];
-        if (other == last || onwards[other] != no_id) continue;
-        onwards[other] = link;
-        queue.push_back(other);
-      }
-    }
+    const Array<std::uint32_t> onwards =
+        links_towards(last, flood_.runs().size(), links.size(),
+                      [&](std::uint32_t link) { return std::array{links[link].back, links[link].front}; });
     path.assign(1, from);
     const auto walk_to = [&](const Int3& goal) {
       for (std::size_t axis = 0; axis < 3; ++axis) {

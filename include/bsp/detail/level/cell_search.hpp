@@ -152,9 +152,6 @@ template <Scalar S>
 [[nodiscard]] CellId nearest_cell_in_sight(const LevelData<S>& level, const Point& eye) {
   const LatticeCells& lattice = level.lattice;
   const Point place = lattice.frame.to_lattice(eye);
-  const auto hides = [&](InstanceId id, PolygonId polygon) {
-    return level.surface(id, polygon).role == Role::structure;
-  };
   CellId found = no_id;
   const auto try_tile = [&](const TileCells& tile, const IntBox& voxels) {
     if (tile.pitch == 0 && tile.box.bounds().contains(place) && !tile.cells.empty()) found = tile.cells[0];
@@ -166,7 +163,8 @@ template <Scalar S>
             const Point center =
                 tile.box.bounds().min() + (Point(point[0], point[1], point[2]) + Point::all(0.5)) * tile.pitch;
             const Ray<S> ray = {eye.as<S>(), (lattice.frame.to_world(center) - eye).template as<S>(), 0, 1};
-            if (!LevelApi<S>::raycast(level, ray, QueryFilter(hides, ~Mask{0}))) found = tile.cells[span.piece];
+            if (!LevelApi<S>::raycast(level, ray, QueryFilter(level.structure(), ~Mask{0})))
+              found = tile.cells[span.piece];
             return false;
           });
     }

@@ -2,9 +2,11 @@
 #pragma once
 
 #include <algorithm>
+#include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <string>
+#include <utility>
 
 #include "bsp/detail/level/lattice_cells.hpp"
 #include "bsp/detail/level/mesh_triangles.hpp"
@@ -71,6 +73,32 @@ struct LevelData {
 
   [[nodiscard]] const Surface& surface(InstanceId id, PolygonId polygon) const noexcept {
     return scene.mesh(instances[id].mesh).surface(polygon);
+  }
+
+  /// A filter for queries. It refers to this object.
+  [[nodiscard]] auto structure() const noexcept {
+    return [this](InstanceId id, PolygonId polygon) { return surface(id, polygon).role == Role::structure; };
+  }
+
+  /// Those of all instances.
+  [[nodiscard]] std::size_t polygon_count() const noexcept {
+    return instances.empty() ? 0 : instances.back().first_polygon + scene.mesh(instances.back().mesh).size();
+  }
+
+  /// Replaces `out` with a polygon's corners in the world, in the mesh's order even if it is mirrored.
+  void get_corners(InstanceId id, PolygonId polygon, Array<Point>& out) const {
+    const PlacedMesh<S>& instance = instances[id];
+    out.clear();
+    for (const Vec3<S>& corner : scene.mesh(instance.mesh).corners(polygon)) out.push_back(instance.world(corner));
+  }
+
+  /// The graph with each door's polygon numbered as in the tree.
+  [[nodiscard]] CellGraph<S> graph_of_tree() const {
+    GraphData<S> data = internals(graph);
+    for (Portal<S>& portal : data.portals) {
+      if (portal.instance != no_id) portal.polygon += instances[std::exchange(portal.instance, no_id)].first_polygon;
+    }
+    return CellGraph<S>(std::move(data));
   }
 
   /// Which polygon has a number in the run of all, as in the tree.

@@ -160,10 +160,7 @@ class SoundPropagation {
       if (distance_outside(door, cut_edge(from, plane(from), to, plane(to))) <= graph_->gap()) return false;
     }
     if (tree_ == nullptr) {
-      const auto hides = [&](InstanceId instance, PolygonId id) {
-        return level_->surface(instance, id).role == Role::structure;
-      };
-      return LevelApi<S>::line_of_sight(*level_, from.as<S>(), to.as<S>(), QueryFilter(hides, ~Mask{0}));
+      return LevelApi<S>::line_of_sight(*level_, from.as<S>(), to.as<S>(), QueryFilter(level_->structure(), ~Mask{0}));
     }
     const auto is_structure = [&](PolygonId id) { return tree_->surface(id).role == Role::structure; };
     return QueryApi<S>::line_of_sight(*tree_, no_id, from.as<S>(), to.as<S>(), QueryFilter(is_structure, ~Mask{0}));

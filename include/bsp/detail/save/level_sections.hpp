@@ -119,17 +119,7 @@ void LevelSections<S>::write(std::vector<std::byte>& file, const LevelData<S>& l
   write_section(file, "SCEN", sizeof(S), level.scene, level.warnings);
   if (!level.tree) return write_lattice(file, level);
   TreeSections<S>::write(file, *level.tree, format_of<Tree<S>>);
-  if (door_instances(internals(level.graph)).empty()) {
-    Sections<CellGraph<S>>::write(file, level.graph);
-  } else {
-    // The graph in the file belongs to the tree, which numbers all polygons in one run.
-    GraphData<S> graph = internals(level.graph);
-    for (Portal<S>& portal : graph.portals) {
-      if (portal.instance != no_id)
-        portal.polygon += level.instances[std::exchange(portal.instance, no_id)].first_polygon;
-    }
-    Sections<CellGraph<S>>::write(file, CellGraph<S>(std::move(graph)));
-  }
+  Sections<CellGraph<S>>::write(file, level.graph_of_tree());
   Sections<Pvs>::write(file, level.pvs);
 }
 
