@@ -1,6 +1,7 @@
 #include <functional>
 #include <iterator>
 
+#include "bsp/detail/save/saved_file.hpp"
 #include "bsp/io.hpp"
 #include "bsptool/steps/saved_level.hpp"
 #include "bsptool/with_files.hpp"
@@ -28,6 +29,22 @@ class SavedLevel : public WithFiles {
     change(compiled.level);
     EXPECT_FALSE(bsptool::write_saved_level(path_of("changed.bspl"), compiled));
     return run("compile changed.bspl").errors;
+  }
+
+  /// What bsptool says of a.bspl with a right checksum, but one section taken from another file.
+  std::string errors_with_section(std::string_view name, const std::string& other_path) {
+    const std::string own = contents_of("a.bspl");
+    const std::string other = contents_of(other_path);
+    const auto own_file = bsp::detail::open_saved_file(std::as_bytes(std::span(own))).value();
+    const auto other_file = bsp::detail::open_saved_file(std::as_bytes(std::span(other))).value();
+    std::vector<std::byte> mixed = bsp::detail::begin_saved_file();
+    for (const bsp::detail::SavedSection& section : own_file.sections) {
+      if (section.name != name) copy_section(mixed, section);
+    }
+    copy_section(mixed, *find_section(other_file, name));
+    bsp::detail::finish_saved_file(mixed);
+    write("mixed.bspl", std::string(bsp::detail::text_of(mixed)));
+    return run("compile mixed.bspl").errors;
   }
 };
 
@@ -71,6 +88,15 @@ TEST_F(SavedLevel, DamageAndPartsThatDoNotFitAreRefused) {
   EXPECT_THAT(errors_with([](Level& level) { level.map_polygons.emplace_back(); }), HasSubstr("only some polygons"));
   EXPECT_THAT(errors_with([](Level& level) { level.uvs = {{{0, 0}}}; }), HasSubstr("only some corners"));
   EXPECT_THAT(errors_with([](Level& level) { level.materials[0].image = 0; }), HasSubstr("image does not exist"));
+}
+
+TEST_F(SavedLevel, SectionsOfDifferentLevelsAreRefused) {
+  EXPECT_EQ(run("compile '" BSP_TESTS_DIR "/saving/files/bend.obj' --cells exact -o b.bspl").status, 0);
+  EXPECT_EQ(errors_with_section("PVIS", "a.bspl"), "");
+  EXPECT_THAT(errors_with_section("PVIS", "b.bspl"), HasSubstr("not of one level"));
+  EXPECT_THAT(errors_with_section("CELL", "b.bspl"), HasSubstr("not of one level"));
+  EXPECT_THAT(errors_with_section("LEVL", BSP_TESTS_DIR "/saving/files/version1.bspl"),
+              HasSubstr("the mesh, tree, cell graph and PVS are not of one level"));
 }
 
 TEST_F(SavedLevel, AFailedWriteLeavesTheOldFileWholeAndNothingElse) {
