@@ -35,3 +35,6 @@ need() {
 
 cores=$(getconf _NPROCESSORS_ONLN)
 if command -v nproc >/dev/null; then cores=$(nproc); fi
+
+# With transparent huge pages for glibc's heap, the compilers take about a tenth less time.
+export GLIBC_TUNABLES="${GLIBC_TUNABLES:-glibc.malloc.hugetlb=1}"
