@@ -1,13 +1,15 @@
-// Times sweeps, slides, characters and crowds of bodies, beside Bullet if it was found.
+// Times sweeps, slides and characters of each shape, closest points and crowds, beside Bullet if it was found.
 //
 //     benchmark_collision [--benchmark_filter=REGEX] [--metre=UNITS] [LEVEL]...
 //     benchmark_collision --soak=STEPS [--metre=UNITS] [LEVEL]...
 //
-// Levels have z up, and a metre is 32 of their units unless that is given. With none, a generated level is used.
+// A .glb or .gltf file is in metres with y up, and is compiled into a `Level`. Any other gives a tree; it has z up, and
+// a metre is 32 of its units unless that is given. With no file, a generated level is used.
 // `--soak` times nothing: it checks that many random steps in each level against brute force, and fails on any fault.
 #include <benchmark/benchmark.h>
 
 #include <algorithm>
+#include <chrono>
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
@@ -16,6 +18,8 @@
 #include <filesystem>
 #include <functional>
 #include <memory>
+#include <numeric>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -33,6 +37,7 @@
 namespace {
 
 using Vector = bsp::Vec3<float>;
+using bsp::CharacterShape;
 using oracle::Point;
 constexpr float tick = 1.0F / 60;
 
@@ -41,11 +46,26 @@ struct Subject {
   bsp::Mesh<float> mesh;
   std::vector<Vector> points;  ///< In open space.
   float metre = 1;
+  int up_axis = 2;
+  std::optional<bsp::Scene<float>> scene = {};  ///< If it is to be a `Level`.
+  std::optional<bsp::Level<float>> level = {};
+  std::optional<bsp::Tree<float>> tree = {};
+
+  [[nodiscard]] bsp::World<float> world() const { return level ? bsp::World(*level) : bsp::World(*tree); }
+  [[nodiscard]] bsp::Character<float> person(CharacterShape shape) const {
+    return bsp::Character<float>{.up = Vector::Unit(up_axis), .shape = shape}.scaled(metre);
+  }
+  [[nodiscard]] bool has_room(const Vector& point) const {
+    return !overlap(world(), person(CharacterShape::box).scaled(1.1F).box(point));
+  }
 };
 
 Subject generated_subject() {
   const auto level = levels::generate<float>({.rooms = 64, .props = 300, .prop_triangles = 20000});
-  return {"generated", level.mesh, level.open_points(1000)};
+  return {.name = "generated",
+          .mesh = level.mesh,
+          .points = level.open_points(1000),
+          .tree = bsp::build_tree(level.mesh).value()};
 }
 
 /// A level's points are those of the .samples file beside it, or else its inside points.
@@ -55,46 +75,73 @@ bsp::Result<Subject> read_subject(const std::filesystem::path& path, float metre
   const auto samples = bsptool::file_beside(path, ".samples");
   const auto points = samples ? bsptool::read_points(*samples) : bsp::Result<std::vector<Vector>>(level->inside);
   if (!points) return points.error();
-  const bsp::Mesh<float> mesh = bsptool::flatten(level->scene);
-  const auto tree = bsp::build_tree(mesh);
-  if (!tree) return bsp::Error{tree.error().code, path.string() + ": " + tree.error().message};
-  const auto has_room = [&](const Vector& point) {
-    return tree->bounds().contains(point) &&
-           !overlap(*tree, bsp::Character<float>().scaled(1.1F * metre).ellipsoid(point));
+  Subject subject = {path.filename().string(), bsptool::flatten(level->scene), *points, metre};
+  const auto failure = [&](const bsp::Error& error) {
+    return bsp::Error{error.code, path.string() + ": " + error.message};
   };
-  if (std::ranges::none_of(*points, has_room)) {
-    return bsp::Error{bsp::ErrorCode::invalid_argument, path.string() + ": no point in it has room for a person"};
+  if (path.extension() == ".glb" || path.extension() == ".gltf") {
+    // Collision uses no cells, so coarse ones will do.
+    const auto compiled = bsp::compile(level->scene, {.inside = level->inside,
+                                                      .smallest_gap = 2,
+                                                      .method = bsp::CellMethod::lattice,
+                                                      .quality = bsp::PvsQuality::fast});
+    if (!compiled) return failure(compiled.error());
+    subject.metre = 1;
+    subject.up_axis = 1;
+    subject.scene = level->scene;
+    subject.level = *compiled;
+  } else {
+    const auto tree = bsp::build_tree(subject.mesh);
+    if (!tree) return failure(tree.error());
+    subject.tree = *tree;
   }
-  return Subject{path.filename().string(), mesh, *points, metre};
+  if (std::ranges::none_of(*points, [&](const Vector& point) { return subject.has_room(point); }))
+    return failure({bsp::ErrorCode::invalid_argument, "no point in it has room for a person"});
+  return subject;
+}
+
+/// `mesh` has the triangles of the world, which is `metres_away` from where the subject is.
+template <bsp::Scalar S, bsp::Scalar MeshScalar>
+bool soak_in(const Subject& subject, const bsp::World<S>& world, const bsp::Mesh<MeshScalar>& mesh, std::size_t steps,
+             double metres_away) {
+  std::vector<Point> starts(subject.points.size());
+  std::ranges::transform(subject.points, starts.begin(), [&](const Vector& at) -> Point {
+    return at.cast<double>() + Point::Constant(metres_away * subject.metre);
+  });
+  oracle::Level expected(mesh);
+  bool passed = true;
+  for (const CharacterShape shape : support::every_shape) {
+    const std::size_t share = (steps + 2) / 3;
+    soak::Soak<S> run(expected, world, mesh.bounds().template cast<double>(), starts, shape, subject.metre,
+                      subject.up_axis, steps + sizeof(S) + static_cast<std::uint64_t>(metres_away));
+    run.sweep_at_random(share / 50);
+    run.slide_at_random(share / 2);
+    run.walk_at_random(share - share / 2);
+    const soak::Tally& tally = run.tally();
+    std::printf("%-20s %-9s %-6s %4.0f m away: %zu sweeps (%zu hit), %zu overlaps, %zu wrong; ", subject.name.c_str(),
+                support::name_of(shape), sizeof(S) == 4 ? "float" : "double", metres_away, tally.sweeps,
+                tally.sweep_hits, tally.overlaps, tally.wrong);
+    std::printf("%zu steps (%zu in contact), %zu passed through, %zu sunk, %zu stuck\n", tally.steps,
+                tally.steps_in_contact, tally.passed_through, tally.sunk, tally.stuck);
+    std::fflush(stdout);
+    passed &= tally.faults() == 0;
+  }
+  return passed;
 }
 
 template <bsp::Scalar S>
-bool soak_one(const Subject& subject, std::size_t steps, double metres_away) {
-  const Point shift = Point::Constant(metres_away * subject.metre);
-  const bsp::Mesh<S> mesh = oracle::as_triangles<S>(subject.mesh, shift);
+bool soak_in_tree(const Subject& subject, std::size_t steps, double metres_away) {
+  const bsp::Mesh<S> mesh = oracle::as_triangles<S>(subject.mesh, Point::Constant(metres_away * subject.metre));
   const bsp::Tree<S> tree = bsp::build_tree(mesh).value();
-  std::vector<Point> starts(subject.points.size());
-  std::ranges::transform(subject.points, starts.begin(),
-                         [&](const Vector& at) -> Point { return at.cast<double>() + shift; });
-  soak::Soak<S> run(mesh, tree, starts, subject.metre, sizeof(S) + static_cast<std::uint64_t>(metres_away));
-  run.sweep_at_random(steps / 50);
-  run.slide_at_random(steps / 2);
-  run.walk_at_random(steps - steps / 2);
-  const soak::Tally& tally = run.tally();
-  std::printf("%-20s %-6s %4.0f m away: %zu sweeps (%zu hit), %zu overlaps, %zu wrong; ", subject.name.c_str(),
-              sizeof(S) == 4 ? "float" : "double", metres_away, tally.sweeps, tally.sweep_hits, tally.overlaps,
-              tally.wrong);
-  std::printf("%zu steps (%zu in contact), %zu passed through, %zu sunk, %zu stuck\n", tally.steps,
-              tally.steps_in_contact, tally.passed_through, tally.sunk, tally.stuck);
-  std::fflush(stdout);
-  return tally.faults() == 0;
+  return soak_in(subject, bsp::World(tree), mesh, steps, metres_away);
 }
 
 bool soak_all(const Subject& subject, std::size_t steps) {
+  if (subject.scene) return soak_in(subject, subject.world(), oracle::as_triangles(*subject.scene), steps, 0);
   bool passed = true;
   for (const double metres_away : {0, 2000}) {
-    passed &= soak_one<float>(subject, steps / 4, metres_away);
-    passed &= soak_one<double>(subject, steps / 4, metres_away);
+    passed &= soak_in_tree<float>(subject, steps / 4, metres_away);
+    passed &= soak_in_tree<double>(subject, steps / 4, metres_away);
   }
   return passed;
 }
@@ -107,9 +154,11 @@ struct Times {
   double peer = 0;  ///< 0 if there is no peer.
 };
 
-/// Takes turns with the peer, so that both meet the same load. Times are of the processor, for each of `items`.
-Times compare(benchmark::State& state, std::size_t items, const Work& ours, const Work& peer = {}) {
+/// Takes turns with each of the peer's modes, so that all meet the same load, and counts its quickest. Times are of the
+/// processor, for each of `items`.
+Times compare(benchmark::State& state, std::size_t items, const Work& ours, const std::vector<Work>& modes = {}) {
   Times times;
+  std::vector<double> by_mode(modes.size());
   const auto run = [&](const Work& work, double& seconds, const char* counter) {
     const std::clock_t start = std::clock();
     state.counters[counter] = work() / static_cast<double>(items);
@@ -117,77 +166,123 @@ Times compare(benchmark::State& state, std::size_t items, const Work& ours, cons
   };
   for ([[maybe_unused]] const auto iteration : state) {
     run(ours, times.ours, "share");
-    if (peer) run(peer, times.peer, "bullet_share");
+    for (std::size_t mode = 0; mode < modes.size(); ++mode) run(modes[mode], by_mode[mode], "bullet_share");
   }
   const double scale = 1e9 / static_cast<double>(items) / static_cast<double>(state.iterations());
   state.counters["ns"] = times.ours * scale;
-  if (peer) state.counters["bullet_ns"] = times.peer * scale;
+  if (modes.empty()) return times;
+  times.peer = std::ranges::min(by_mode);
+  state.counters["bullet_ns"] = times.peer * scale;
   return times;
 }
 
+#ifdef BSP_HAVE_BULLET
+/// `work(level)` on Bullet's BVH with and without quantization. The last subject's are kept, being slow to build.
+std::vector<Work> in_bullet(const Subject& subject, const std::function<double(peers::BulletLevel&)>& work) {
+  static const Subject* built = nullptr;
+  static std::optional<peers::BulletLevel> levels[2];
+  std::vector<Work> modes;
+  for (std::optional<peers::BulletLevel>& level : levels) {
+    if (built != &subject) level.emplace(subject.mesh, subject.metre, subject.up_axis, &level == levels);
+    modes.emplace_back([&level, work] { return work(*level); });
+  }
+  built = &subject;
+  return modes;
+}
+#endif
+
 struct Sweeps {
-  std::vector<bsp::Ellipsoid<float>> balls;
+  std::vector<bsp::Ellipsoid<float>> bodies;
   std::vector<Vector> motions;
+
+  template <std::predicate<const bsp::Ellipsoid<float>&, const Vector&> Test>
+  [[nodiscard]] double count(const Test& test) const {
+    double passed = 0;
+    for (std::size_t i = 0; i < bodies.size(); ++i) passed += test(bodies[i], motions[i]) ? 1 : 0;
+    return passed;
+  }
 };
 
-/// Balls of half a metre's radius, within a radius of a wall, that move up to two radii in any direction.
-Sweeps short_sweeps(const Subject& subject, const bsp::Tree<float>& tree) {
+/// Balls a metre wide, or capsules and boxes of 0.6 by 1.2 metres that are turned any way. Each is within half a metre
+/// of a wall, and moves up to a metre in any direction.
+Sweeps short_sweeps(const Subject& subject, CharacterShape shape) {
   support::Random random(1);
-  const float radius = subject.metre / 2;
   const auto up_to = [&](float most) { return most * static_cast<float>(random.uniform()); };
+  const auto direction = [&]() -> Vector { return support::random_direction(random).cast<float>(); };
   Sweeps sweeps;
-  for (std::size_t i = 0; sweeps.balls.size() < 10000 && i < 1000000; ++i) {
-    const auto hit =
-        raycast(tree, {subject.points[i % subject.points.size()], support::random_direction(random).cast<float>()});
+  for (std::size_t i = 0; sweeps.bodies.size() < 10000 && i < 1000000; ++i) {
+    const auto hit = raycast(subject.world(), {subject.points[i % subject.points.size()], direction()});
     if (!hit) continue;
-    const bsp::Ellipsoid<float> ball = {hit->point + hit->normal * (1.01F * radius + up_to(radius)),
-                                        Vector::Constant(radius)};
-    if (overlap(tree, ball)) continue;
-    const float length = up_to(2 * radius);
-    sweeps.balls.push_back(ball);
-    sweeps.motions.emplace_back(support::random_direction(random).cast<float>() * length);
+    bsp::Ellipsoid<float> body = {.radii = Vector::Constant(subject.metre / 2)};
+    float extent = body.radii.x();
+    if (shape != CharacterShape::ellipsoid) {
+      body.radii = Vector(0.3F, 0.3F, 0.6F) * subject.metre;
+      const float angle = up_to(6.283F);
+      body.orientation = Eigen::AngleAxisf(angle, direction());
+      const Vector way = (body.orientation.conjugate() * hit->normal).cwiseAbs();
+      extent = shape == CharacterShape::box ? body.radii.dot(way) : body.radii.x() * (1 + way.z());
+    }
+    body.center = hit->point + hit->normal * (1.01F * extent + up_to(subject.metre / 2));
+    if (support::overlap_as(shape, subject.world(), body)) continue;
+    const float length = up_to(subject.metre);
+    sweeps.bodies.push_back(body);
+    sweeps.motions.emplace_back(direction() * length);
   }
   return sweeps;
 }
 
 /// `share` is of the sweeps that hit.
-Times time_sweeps(benchmark::State& state, const Subject& subject, const bsp::Tree<float>& tree) {
-  const Sweeps sweeps = short_sweeps(subject, tree);
-  const auto count_hits = [&](const auto& hits) {
-    double count = 0;
-    for (std::size_t i = 0; i < sweeps.balls.size(); ++i) count += hits(sweeps.balls[i], sweeps.motions[i]) ? 1 : 0;
-    return count;
-  };
-  Work peer;
+Times time_sweeps(benchmark::State& state, const Subject& subject, CharacterShape shape) {
+  const Sweeps sweeps = short_sweeps(subject, shape);
+  std::vector<Work> peer;
 #ifdef BSP_HAVE_BULLET
-  peers::BulletLevel bullet(subject.mesh, subject.metre);
-  peer = [&] { return count_hits([&](const auto& ball, const Vector& motion) { return bullet.sweep(ball, motion); }); };
+  peer = in_bullet(subject, [&](peers::BulletLevel& level) {
+    const auto theirs = peers::bullet_shape(shape, sweeps.bodies.at(0).radii / subject.metre);
+    return sweeps.count([&](const auto& body, const Vector& motion) { return level.sweep(*theirs, body, motion); });
+  });
 #endif
-  const auto hits = [&](const auto& ball, const Vector& motion) { return sweep(tree, ball, motion).has_value(); };
-  return compare(state, sweeps.balls.size(), [&] { return count_hits(hits); }, peer);
+  const bsp::World<float> world = subject.world();
+  const auto hits = [&](const auto& body, const Vector& motion) {
+    return support::sweep_as(shape, world, body, motion).has_value();
+  };
+  return compare(state, sweeps.bodies.size(), [&] { return sweeps.count(hits); }, peer);
 }
 
-Times time_slides(benchmark::State& state, const Subject& subject, const bsp::Tree<float>& tree) {
-  const Sweeps sweeps = short_sweeps(subject, tree);
-  return compare(state, sweeps.balls.size(), [&] {
-    double count = 0;
-    for (std::size_t i = 0; i < sweeps.balls.size(); ++i) {
-      count += slide(tree, sweeps.balls[i], sweeps.motions[i]).contacts().empty() ? 0 : 1;
-    }
-    return count;
+Times time_slides(benchmark::State& state, const Subject& subject, CharacterShape shape) {
+  const Sweeps sweeps = short_sweeps(subject, shape);
+  const bsp::World<float> world = subject.world();
+  const auto hits = [&](const auto& body, const Vector& motion) {
+    return !support::slide_as(shape, world, body, motion).contacts().empty();
+  };
+  return compare(state, sweeps.bodies.size(), [&] { return sweeps.count(hits); });
+}
+
+/// From the subject's points, with no limit. `share` is the mean distance.
+Times time_closest_points(benchmark::State& state, const Subject& subject, CharacterShape /*shape*/) {
+  const bsp::World<float> world = subject.world();
+  return compare(state, subject.points.size(), [&] {
+    double sum = 0;
+    for (const Vector& point : subject.points) sum += closest_point(world, point).value().distance;
+    return sum;
   });
 }
 
 /// People who start on the floor, run at 6 m/s and turn every second. `share` is of the steps that end on the ground.
-Times time_characters(benchmark::State& state, const Subject& subject, const bsp::Tree<float>& tree) {
+/// `tail` is the cost of the slowest step in a thousand over that of the mean, and `worst` that of the slowest of all.
+Times time_characters(benchmark::State& state, const Subject& subject, CharacterShape shape) {
   constexpr std::size_t steps = 180;
-  const auto person = bsp::Character<float>().scaled(subject.metre);
+  const bsp::World<float> world = subject.world();
+  const bsp::Character<float> person = subject.person(shape);
   std::vector<Vector> starts;
   for (const Vector& point : subject.points) {
-    if (starts.size() == 50 || overlap(tree, person.scaled(1.1F).ellipsoid(point))) continue;
+    if (starts.size() == 100 || !subject.has_room(point)) continue;
     bsp::CharacterState<float> falling = {.center = point};
-    for (int step = 0; step < 600; ++step) falling = step_character(tree, person, falling, {}, tick);
+    for (int step = 0; step < 600; ++step) falling = step_character(world, person, falling, {}, tick);
     if (falling.footing == bsp::Footing::grounded) starts.emplace_back(falling.center + person.up * person.radius / 4);
+  }
+  if (starts.empty()) {
+    state.SkipWithError("no point is above a floor");
+    return {};
   }
   const auto count_grounded = [&](const auto& place, const auto& step) {
     support::Random random(2);
@@ -196,33 +291,50 @@ Times time_characters(benchmark::State& state, const Subject& subject, const bsp
       place(start);
       for (std::size_t second = 0; second < steps / 60; ++second) {
         const auto angle = static_cast<float>(6.283 * random.uniform());
-        const Vector walk = Vector(std::cos(angle), std::sin(angle), 0) * 6 * subject.metre;
+        Vector walk = Vector::Zero();
+        walk[(subject.up_axis + 1) % 3] = std::cos(angle) * 6 * subject.metre;
+        walk[(subject.up_axis + 2) % 3] = std::sin(angle) * 6 * subject.metre;
         for (int i = 0; i < 60; ++i) count += step(walk) ? 1 : 0;
       }
     }
     return count;
   };
-  Work peer;
+  std::vector<Work> peer;
 #ifdef BSP_HAVE_BULLET
-  peers::BulletLevel bullet(subject.mesh, subject.metre);
-  peers::BulletCharacter theirs(bullet, person);
-  peer = [&] {
+  peer = in_bullet(subject, [&](peers::BulletLevel& level) {
+    peers::BulletCharacter theirs(level, person);
     return count_grounded([&](const Vector& at) { theirs.place(at); },
                           [&](const Vector& walk) { return theirs.step(walk, tick); });
-  };
+  });
 #endif
   bsp::CharacterState<float> ours;
+  const auto place = [&](const Vector& at) { ours = {.center = at}; };
   const auto step = [&](const Vector& walk) {
-    ours = step_character(tree, person, ours, {.walk = walk}, tick);
+    ours = step_character(world, person, ours, {.walk = walk}, tick);
     return ours.footing == bsp::Footing::grounded;
   };
-  return compare(
-      state, starts.size() * steps,
-      [&] { return count_grounded([&](const Vector& at) { ours = {.center = at}; }, step); }, peer);
+  // Each step's time is its least in three runs, which leaves out interruptions.
+  std::vector<double> costs(starts.size() * steps, HUGE_VAL);
+  for (int run = 0; run < 3; ++run) {
+    double* cost = costs.data();
+    count_grounded(place, [&](const Vector& walk) {
+      const auto start = std::chrono::steady_clock::now();
+      const bool is_grounded = step(walk);
+      *cost = std::min(*cost, std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+      ++cost;
+      return is_grounded;
+    });
+  }
+  std::ranges::sort(costs);
+  const double mean = std::accumulate(costs.begin(), costs.end(), 0.0) / static_cast<double>(costs.size());
+  state.counters["tail"] = costs[costs.size() - 1 - costs.size() / 1000] / mean;
+  state.counters["worst"] = costs.back() / mean;
+  return compare(state, costs.size(), [&] { return count_grounded(place, step); }, peer);
 }
 
 /// A walled yard with a body on every two square metres, each pushed its own way. `share` is of those on the ground.
-void time_bodies(benchmark::State& state) {
+/// Characters are of all three shapes.
+void time_crowd(benchmark::State& state, bool as_characters) {
   const auto count = static_cast<std::size_t>(state.range(0));
   const auto row = static_cast<std::size_t>(std::ceil(std::sqrt(count)));
   const float pitch = std::sqrt(2.0F);
@@ -245,6 +357,24 @@ void time_bodies(benchmark::State& state) {
                 .max_speed = 5};
   }
   bsp::BodyWorkspace workspace;
+  if (as_characters) {
+    std::vector<bsp::Character<float>> people(count);
+    std::vector<bsp::CharacterState<float>> states(count);
+    std::vector<bsp::CharacterInput<float>> inputs(count);
+    for (std::size_t i = 0; i < count; ++i) {
+      people[i].shape = support::every_shape[i % 3];
+      states[i].center = start[i].shape.center;
+      inputs[i].walk = start[i].force / 3;
+    }
+    for (int step = 0; step < 45; ++step) step_characters(tree, people, states, inputs, tick, workspace);
+    compare(state, count, [&] {
+      std::vector<bsp::CharacterState<float>> next = states;
+      step_characters(tree, people, next, inputs, tick, workspace);
+      return static_cast<double>(
+          std::ranges::count(next, bsp::Footing::grounded, &bsp::CharacterState<float>::footing));
+    });
+    return;
+  }
   for (int step = 0; step < 45; ++step) step_bodies(tree, start, tick, workspace);
   compare(state, count * 5, [&] {
     std::vector<bsp::Body<float>> bodies = start;
@@ -255,19 +385,22 @@ void time_bodies(benchmark::State& state) {
 }
 
 void add_benchmarks(const Subject& subject) {
-  const auto tree = std::make_shared<bsp::Tree<float>>(bsp::build_tree(subject.mesh).value());
-  const auto add = [&](const char* work, auto time) {
-    benchmark::RegisterBenchmark((subject.name + "/" + work).c_str(), [&subject, tree, work,
-                                                                       time](benchmark::State& state) {
-      const Times times = time(state, subject, *tree);
+  const auto add = [&](const std::string& work, auto time, CharacterShape shape) {
+    benchmark::RegisterBenchmark((subject.name + "/" + work).c_str(), [&subject, work, time,
+                                                                       shape](benchmark::State& state) {
+      const Times times = time(state, subject, shape);
       if (times.peer > 0) {
         state.counters["times_as_fast"] = bench::speedups.record(work, subject.name, times.ours, times.peer);
       }
     })->Unit(benchmark::kMillisecond);
   };
-  add("sweep", time_sweeps);
-  add("slide", time_slides);
-  add("character", time_characters);
+  for (const CharacterShape shape : support::every_shape) {
+    const std::string name = support::name_of(shape);
+    add("sweep/" + name, time_sweeps, shape);
+    add("slide/" + name, time_slides, shape);
+    add("character/" + name, time_characters, shape);
+  }
+  add("closest_point", time_closest_points, {});
 }
 
 }  // namespace
@@ -309,7 +442,13 @@ int main(int argc, char** argv) {
     return std::ranges::count_if(subjects, fails) == 0 ? 0 : 1;
   }
   for (const Subject& subject : subjects) add_benchmarks(subject);
-  benchmark::RegisterBenchmark("bodies", time_bodies)->Arg(100)->Arg(1000)->Arg(10000)->Unit(benchmark::kMillisecond);
+  for (const bool as_characters : {false, true}) {
+    benchmark::RegisterBenchmark(as_characters ? "crowd" : "bodies", time_crowd, as_characters)
+        ->Arg(100)
+        ->Arg(1000)
+        ->Arg(10000)
+        ->Unit(benchmark::kMillisecond);
+  }
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();
   bench::speedups.print("Bullet");

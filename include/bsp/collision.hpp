@@ -1,5 +1,5 @@
 /// @file
-/// Ellipsoids that sweep and slide, bodies, characters and movers.
+/// Ellipsoids, capsules and boxes that sweep and slide; closest points, bodies, characters and movers.
 #pragma once
 
 #include "bsp/detail/core/push_settings.inl"
@@ -7,6 +7,7 @@
 #include "bsp/collision/bodies.hpp"
 #include "bsp/collision/character.hpp"
 #include "bsp/collision/character_state.hpp"
+#include "bsp/collision/closest_point.hpp"
 #include "bsp/collision/contact.hpp"
 #include "bsp/collision/slide.hpp"
 #include "bsp/collision/sweep.hpp"

@@ -58,7 +58,7 @@ TEST(Mover, LetsACharacterJumpFromALift) {
       for (int i = 1; i <= 60; ++i) {
         const double height = speed * tick * i;
         stage.move_to({0, 0, height}, 0);
-        state = stage.step(jumper, state, Point::Zero(), i == 10);
+        state = stage.step(jumper, state, {Point::Zero(), i == 10});
         airborne += state.footing == bsp::Footing::grounded ? 0 : 1;
         peak = std::max(peak, state.center.z() - height - 0.9 - body_skin);
       }
@@ -69,6 +69,21 @@ TEST(Mover, LetsACharacterJumpFromALift) {
     };
     on_every_stage({}, test, platform());
   }
+}
+
+TEST(Mover, LetsACharacterJumpForwardsOnATrain) {
+  const auto test = [](Stage& stage) {
+    stage.move_to(Point::Zero(), 0);
+    State state = stage.walked({.center = {-2, 0, 0.9 + body_skin}}, Point::Zero(), 1);
+    for (int i = 1; i <= 90; ++i) {
+      stage.move_to({10 * tick * i, 0, 0}, 0);
+      state = stage.step({}, state, {{2, 0, 0}, i == 10});
+      ASSERT_NEAR(state.center.x(), 12 * tick * i - 2, 1e-4 + 20 * stage.tolerance) << i;
+      ASSERT_NEAR(state.velocity.x(), 12, 1e-3 + 100 * stage.tolerance) << i;
+      ASSERT_TRUE((state.footing == bsp::Footing::airborne) == (i >= 10 && i < 65) || i == 64 || i == 65) << i;
+    }
+  };
+  on_every_stage({}, test, platform());
 }
 
 TEST(Mover, CarriesACharacterRoundAndAlong) {

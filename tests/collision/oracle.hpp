@@ -1,5 +1,5 @@
-// Plain answers about ellipsoids, from the distance between a segment and each triangle in turn. It shares no code with
-// the library, and solves no quadratic: times come from bisection.
+// Plain answers about bodies, from the distance between a whole path and each triangle in turn. It shares no code with
+// the library, and solves no equation: times come from bisection.
 #pragma once
 
 #include <algorithm>
@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "bsp/geometry.hpp"
+#include "bsp/scene/scene.hpp"
 
 namespace oracle {
 
@@ -66,6 +67,36 @@ inline double segment_to_triangle(const Xyz& from, const Xyz& to, const Triangle
   return least;
 }
 
+/// From the parallelogram that the segment between `-half` and `half` covers on its way to `end`.
+inline double swept_segment_to_triangle(const Xyz& half, const Xyz& end, const Triangle& triangle) {
+  const Xyz corners[] = {half * -1, half, end + half, end - half};
+  double least = segment_to_triangle(corners[0], corners[1], triangle);
+  for (std::size_t i = 0; i < 3 && end.dot(end) > 0; ++i) {
+    const Xyz &from = triangle[i], &to = triangle[(i + 1) % 3];
+    least = std::min({least, segment_to_triangle(corners[i + 1], corners[(i + 2) % 4], triangle),
+                      segment_to_triangle(from, to, {corners[0], corners[1], corners[2]}),
+                      segment_to_triangle(from, to, {corners[0], corners[2], corners[3]})});
+  }
+  return least;
+}
+
+/// From the segment between the origin and `end`, in the maximum norm. By duality that is the widest gap along any
+/// direction of length 1 in the sum norm, and the widest is at right angles to two of the edges involved.
+inline double cube_distance(const Xyz& end, const Triangle& triangle) {
+  const auto& [a, b, c] = triangle;
+  const Xyz edges[] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}, b - a, c - b, a - c, end};
+  double widest = 0;
+  for (const Xyz& first : edges) {
+    for (const Xyz* second = edges; second != &first; ++second) {
+      const Xyz way = first.cross(*second);
+      const auto [low, high] = std::minmax({way.dot(a), way.dot(b), way.dot(c)});
+      const double gap = std::max(low - std::max(0.0, way.dot(end)), std::min(0.0, way.dot(end)) - high);
+      if (gap > 0) widest = std::max(widest, gap / (std::abs(way.x) + std::abs(way.y) + std::abs(way.z)));
+    }
+  }
+  return widest;
+}
+
 /// Every polygon as a fan of triangles, so that a bent one means the same to the library and to the oracle.
 template <bsp::Scalar S, bsp::Scalar From>
 bsp::Mesh<S> as_triangles(const bsp::Mesh<From>& mesh, const Point& shift = Point::Zero()) {
@@ -81,7 +112,30 @@ bsp::Mesh<S> as_triangles(const bsp::Mesh<From>& mesh, const Point& shift = Poin
   return triangles;
 }
 
-/// Distances are from the centre, in the space where the body is a unit sphere: 1 is a touch. Any over 1.1 reads 1.1.
+/// Every instance's triangles, placed in double.
+template <bsp::Scalar S>
+bsp::Mesh<double> as_triangles(const bsp::Scene<S>& scene) {
+  bsp::Mesh<double> triangles;
+  for (bsp::InstanceId id = 0; id < scene.instance_count(); ++id) {
+    const bsp::Mesh<S>& mesh = scene.mesh(scene.mesh_of(id));
+    const S* const numbers = scene.transform(id).data();
+    const auto column = [&](int i) { return Xyz{numbers[i], numbers[i + 1], numbers[i + 2]}; };
+    for (bsp::PolygonId polygon = 0; polygon < mesh.size(); ++polygon) {
+      const auto corners = mesh.corners(polygon);
+      const auto at = [&](std::size_t i) {
+        const Xyz sum =
+            column(0) * corners[i].x() + column(3) * corners[i].y() + column(6) * corners[i].z() + column(9);
+        return Point(sum.x, sum.y, sum.z);
+      };
+      for (std::size_t i = 2; i < corners.size(); ++i)
+        triangles.add_polygon({at(0), at(i - 1), at(i)}, mesh.surface(polygon));
+    }
+  }
+  return triangles;
+}
+
+/// A distance is the factor by which the body's radii or half extents must grow for it to touch: 1 is a touch. Any over
+/// 1.1 reads 1.1.
 class Level {
  public:
   static constexpr double distant = 1.1;
@@ -91,20 +145,80 @@ class Level {
   explicit Level(const bsp::Mesh<S>& mesh) {
     for (bsp::PolygonId polygon = 0; polygon < mesh.size(); ++polygon) {
       if ((mesh.surface(polygon).mask & bsp::mask::bodies) == 0) continue;
+      if (all_.size() % run_length == 0) runs_.emplace_back();
       Face& face = all_.emplace_back();
       for (std::size_t i = 0; i < 3; ++i) {
         const Point corner = mesh.corners(polygon)[i].template cast<double>();
         face.corners[i] = plain(corner);
         face.bounds.extend(face.corners[i], 0);
+        runs_.back().extend(face.corners[i], 0);
       }
     }
   }
 
+  /// Each returns the body's centre.
   template <bsp::Scalar S>
-  void set_body(const bsp::Ellipsoid<S>& body) {
+  Point set_body(const bsp::Ellipsoid<S>& body) {
     const Eigen::Matrix3d axes = Eigen::Quaterniond(body.orientation.template cast<double>()).normalized().matrix();
-    for (int i = 0; i < 3; ++i) rows_[static_cast<std::size_t>(i)] = plain(axes.col(i) / double{body.radii[i]});
-    radius_ = body.radii.maxCoeff();
+    for (int i = 0; i < 3; ++i) {
+      rows_[static_cast<std::size_t>(i)] = plain(axes.col(i) / double{body.radii[i]});
+      axes_[static_cast<std::size_t>(i)] = plain(axes.col(i) * double{body.radii[i]});
+    }
+    half_ = {};
+    is_box_ = false;
+    return body.center.template cast<double>();
+  }
+  template <bsp::Scalar S>
+  Point set_body(const bsp::Capsule<S>& body) {
+    set_body(bsp::Ellipsoid<S>{body.from, {body.radius, body.radius, body.radius}});
+    const Point from = body.from.template cast<double>(), to = body.to.template cast<double>();
+    half_ = to_unit(plain(to) - plain(from)) * 0.5;
+    return (from + to) / 2;
+  }
+  template <bsp::Scalar S>
+  Point set_body(const bsp::OrientedBox<S>& body) {
+    Point center = set_body(bsp::Ellipsoid<S>{body.center, body.half_extents, body.orientation});
+    is_box_ = true;
+    return center;
+  }
+
+  /// How far the body extends along a unit vector.
+  [[nodiscard]] double extent(const Xyz& way) const {
+    return unit_extent({axes_[0].dot(way), axes_[1].dot(way), axes_[2].dot(way)});
+  }
+
+  /// The distance of a point from the body at `center`.
+  [[nodiscard]] double distance_of(const Point& point, const Point& center) const {
+    const Xyz offset = to_unit(plain(point) - plain(center));
+    return gap_to({}, {offset, offset, offset});
+  }
+
+  /// Whether some triangle has `point` on it and is behind the plane there, to within `error` in world units and
+  /// `angle` in radians.
+  bool is_tangent(const Point& point, const Xyz& normal, double error, double angle) {
+    near_path(point, Point::Zero());
+    const Xyz at = plain(point);
+    return std::ranges::any_of(in_region_, [&](const Face* face) {
+      const auto is_behind = [&](const Xyz& corner) {
+        return normal.dot(corner - at) <= error + angle * (corner - at).norm();
+      };
+      return std::ranges::all_of(face->corners, is_behind) && segment_to_triangle(at, at, face->corners) <= error;
+    });
+  }
+
+  /// Whether a point that moves so touches a triangle.
+  bool crosses(const Point& from, const Point& motion) {
+    const Xyz end = to_unit(plain(motion));
+    return std::ranges::any_of(near_path(from, motion, 1e-6),
+                               [&](const Triangle& triangle) { return segment_to_triangle({}, end, triangle) == 0; });
+  }
+
+  /// In world units, with no limit.
+  [[nodiscard]] double nearest(const Point& point) const {
+    double least = Bounds::none;
+    for (const Face& face : all_)
+      least = std::min(least, segment_to_triangle(plain(point), plain(point), face.corners));
+    return least;
   }
 
   [[nodiscard]] Xyz to_unit(const Xyz& vector) const {
@@ -115,8 +229,7 @@ class Level {
   double distance(const Point& from, const Point& motion = Point::Zero()) {
     const Xyz end = to_unit(plain(motion));
     double least = distant;
-    for (const Triangle& triangle : near_path(from, motion))
-      least = std::min(least, segment_to_triangle({}, end, triangle));
+    for (const Triangle& triangle : near_path(from, motion)) least = std::min(least, gap_to(end, triangle));
     return least;
   }
 
@@ -127,10 +240,10 @@ class Level {
     for (const Triangle& triangle : near_path(from, motion)) {
       double clear = 0;
       double blocked = first.value_or(1);
-      if (segment_to_triangle({}, end * blocked, triangle) > reach) continue;
+      if (gap_to(end * blocked, triangle) > reach) continue;
       for (int round = 0; round < 50; ++round) {
         const double middle = (clear + blocked) / 2;
-        (segment_to_triangle({}, end * middle, triangle) > reach ? clear : blocked) = middle;
+        (gap_to(end * middle, triangle) > reach ? clear : blocked) = middle;
       }
       first = blocked;
     }
@@ -141,7 +254,7 @@ class Level {
   bool is_free(double reach, const Point& from, const Point& motion) {
     const Xyz end = to_unit(plain(motion));
     return std::ranges::all_of(near_path(from, motion), [&](const Triangle& triangle) {
-      return segment_to_triangle({}, end, triangle) >= std::min(reach, segment_to_triangle({}, {}, triangle));
+      return gap_to(end, triangle) >= std::min(reach, gap_to({}, triangle));
     });
   }
 
@@ -165,21 +278,38 @@ class Level {
     Bounds bounds;
   };
 
+  [[nodiscard]] double unit_extent(const Xyz& way) const {
+    return is_box_ ? std::abs(way.x) + std::abs(way.y) + std::abs(way.z) : way.norm() + std::abs(way.dot(half_));
+  }
+
+  /// The least distance on the way from the origin to `end`, in unit space.
+  [[nodiscard]] double gap_to(const Xyz& end, const Triangle& triangle) const {
+    if (is_box_) return cube_distance(end, triangle);
+    return half_.dot(half_) > 0 ? swept_segment_to_triangle(half_, end, triangle)
+                                : segment_to_triangle({}, end, triangle);
+  }
+
   /// In unit space about `from`. The triangles around the last path are kept, so that a long walk is affordable.
-  const std::vector<Triangle>& near_path(const Point& from, const Point& motion) {
+  const std::vector<Triangle>& near_path(const Point& from, const Point& motion, double reach = distant) {
     const Xyz start = plain(from);
+    const Xyz size = {extent({1, 0, 0}), extent({0, 1, 0}), extent({0, 0, 1})};
     const auto around = [&](double radii) {
       Bounds bounds;
-      bounds.extend(start, radii * radius_);
-      bounds.extend(start + plain(motion), radii * radius_);
+      for (const Xyz& at : {start, start + plain(motion)}) {
+        bounds.extend(at - size * radii, 0);
+        bounds.extend(at + size * radii, 0);
+      }
       return bounds;
     };
-    const Bounds path = around(distant);
+    const Bounds path = around(reach);
     if (!region_.holds(path)) {
-      region_ = around(8);
+      region_ = around(2.5);
       in_region_.clear();
-      for (const Face& face : all_) {
-        if (face.bounds.touches(region_)) in_region_.push_back(&face);
+      for (std::size_t run = 0; run < runs_.size(); ++run) {
+        if (!runs_[run].touches(region_)) continue;
+        for (std::size_t i = run * run_length; i < std::min((run + 1) * run_length, all_.size()); ++i) {
+          if (all_[i].bounds.touches(region_)) in_region_.push_back(&all_[i]);
+        }
       }
     }
     near_.clear();
@@ -188,19 +318,29 @@ class Level {
       if (!face->bounds.touches(path)) continue;
       const auto& [a, b, c] = face->corners;
       const Triangle triangle = {to_unit(a - start), to_unit(b - start), to_unit(c - start)};
-      const Xyz normal = (triangle[1] - triangle[0]).cross(triangle[2] - triangle[0]);
-      const auto [low, high] = std::minmax({normal.dot(triangle[0]), normal.dot(triangle[0] - end)});
-      if (std::max(low, -high) <= distant * normal.norm()) near_.push_back(triangle);
+      const auto is_apart = [&](const Xyz& way) {
+        const auto [low, high] = std::minmax({way.dot(triangle[0]), way.dot(triangle[1]), way.dot(triangle[2])});
+        return std::max(low - std::max(0.0, way.dot(end)), std::min(0.0, way.dot(end)) - high) >
+               reach * unit_extent(way);
+      };
+      const double share = std::clamp(triangle[0].dot(end) / (end.dot(end) + 1e-300), 0.0, 1.0);
+      if (!is_apart((triangle[1] - triangle[0]).cross(triangle[2] - triangle[0])) &&
+          !is_apart(triangle[0] - end * share))
+        near_.push_back(triangle);
     }
     return near_;
   }
 
+  static constexpr std::size_t run_length = 128;
+
   std::vector<Face> all_;
+  std::vector<Bounds> runs_;  ///< Each holds `run_length` faces in a row.
   Bounds region_;
   std::vector<const Face*> in_region_;
   std::vector<Triangle> near_;
-  std::array<Xyz, 3> rows_;
-  double radius_ = 0;
+  std::array<Xyz, 3> rows_, axes_;
+  Xyz half_;  ///< Of a capsule's segment, in unit space.
+  bool is_box_ = false;
 };
 
 }  // namespace oracle

@@ -15,7 +15,8 @@ TEST(Slide, ComesToRestInAnAcuteCorner) {
       scene.add_polygon({Point(0, 0, 0), end, Point(end + Point(0, 0, 3)), Point(0, 0, 3)});
     }
     on_every_stage(scene, [&](Stage& stage) {
-      const double rest_x = (0.5 + ball_skin) / std::sin(angle);
+      const double rest_x =
+          (stage.extent(ball_at({0, 0, 0}), {std::sin(angle), std::cos(angle), 0}) + ball_skin) / std::sin(angle);
       const Point rest = stage.slid(ball_at({angle > 0.1 ? 5.0 : 15.0, 0.3, 1}), {-0.1, 0, 0}, 500);
       EXPECT_NEAR(rest.x(), rest_x, stage.tolerance / std::sin(angle));
       EXPECT_NEAR(rest.y(), 0, stage.tolerance);
@@ -46,13 +47,25 @@ TEST(Slide, FeelsNoSeamsInAFlatFloor) {
   });
 }
 
+TEST(Slide, GlidesOverALipThatIsLowerThanItsSkin) {
+  on_every_stage(profile({{-10, 0}, {0, 0}, {0, 0.001}, {10, 0.001}}), [](Stage& stage) {
+    Point at(-1, 0, 0.9 + body_skin);
+    for (int i = 0; i < 30; ++i) {
+      at = stage.slid(body_at(at), {0.07, 0, -0.01});
+      ASSERT_LT(at.z(), 0.915) << i;
+    }
+    EXPECT_NEAR(at.x(), 1.1, 0.01);
+  });
+}
+
 TEST(Slide, RunsAlongACreaseOfSteepSlopes) {
   const double top = 3 * std::tan(60 * degree);
   on_every_stage(profile({{-3, top}, {0, 0}, {3, top}}), [](Stage& stage) {
+    const double rest = 2 * (stage.extent(ball_at({0, 0, 0}), {std::sqrt(0.75), 0, 0.5}) + ball_skin);
     const Point settled = stage.slid(ball_at({0.2, 0, 3}), {0, 0, -0.1}, 40);
-    EXPECT_TRUE(is_near(settled, {0, 0, 1 + 2 * ball_skin}, 2 * stage.tolerance));
+    EXPECT_TRUE(is_near(settled, {0, 0, rest}, 2 * stage.tolerance));
     const Point moved = stage.slid(ball_at(settled), {0, 0.05, -0.02}, 100);
-    EXPECT_TRUE(is_near(moved, {0, 5, 1 + 2 * ball_skin}, 5 * stage.tolerance));
+    EXPECT_TRUE(is_near(moved, {0, 5, rest}, 5 * stage.tolerance));
     const Slid lifted = stage.slide(ball_at(moved), {0, 0, 1}, 0);
     EXPECT_TRUE(lifted.contacts.empty());
     EXPECT_TRUE(is_near(lifted.center, moved + Point(0, 0, 1), stage.tolerance));
@@ -71,10 +84,10 @@ TEST(Slide, KeepsItsSkinAlongTheNormalInAGrazingMove) {
   });
 }
 
-TEST(Slide, KeepsTheSameSkinWhereAnEllipsoidMeetsASlope) {
+TEST(Slide, KeepsTheSameSkinWhereABodyMeetsASlope) {
   on_every_stage(profile({{-5, -5}, {5, 5}}), [](Stage& stage) {
     const Point normal = Point(-1, 0, 1).normalized();
-    const double radius = std::sqrt((0.4 * 0.4 + 0.9 * 0.9) / 2);
+    const double radius = stage.extent(body_at({0, 0, 0}), normal);
     EXPECT_NEAR(stage.slide(body_at({0, 0, 3}), {0, 0, -3}, 0.02).center.dot(normal), radius + 0.02, stage.tolerance);
   });
 }

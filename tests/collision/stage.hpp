@@ -1,5 +1,5 @@
-// A scene in one placement and one scalar, that is asked and answers in the scene's own coordinates. So each test is
-// written and compiled once, and runs in all of them.
+// A scene in one placement and one scalar, with one shape of body, that is asked and answers in the scene's own
+// coordinates. So each test is written and compiled once, and runs in all of them.
 #pragma once
 
 #include <gtest/gtest.h>
@@ -7,18 +7,21 @@
 #include <functional>
 #include <numbers>
 #include <optional>
+#include <string>
 #include <vector>
 
-#include "bsp/collision.hpp"
+#include "collision/any_body.hpp"
 #include "support/scenes.hpp"
 
 namespace stage {
 
+using bsp::CharacterShape;
 using support::Point;
 using support::Scene;
 using Ellipsoid = bsp::Ellipsoid<double>;
 using Contact = bsp::Contact<double>;
 using State = bsp::CharacterState<double>;
+using Input = bsp::CharacterInput<double>;
 using Character = bsp::Character<double>;
 
 inline constexpr double tick = 1.0 / 60;
@@ -67,21 +70,31 @@ class Stage {
   [[nodiscard]] virtual std::optional<Contact> sweep(const Ellipsoid& body, const Point& motion) const = 0;
   [[nodiscard]] virtual std::optional<Contact> overlap(const Ellipsoid& body) const = 0;
   [[nodiscard]] virtual Slid slide(const Ellipsoid& body, const Point& motion, double skin) const = 0;
-  [[nodiscard]] virtual State step(const Character& character, const State& state, const Point& walk,
-                                   bool jump) const = 0;
+  [[nodiscard]] virtual State step(const Character& character, const State& state, const Input& input,
+                                   double seconds = tick) const = 0;
   /// Moves the one mover, turned about z. The first call only places it.
   virtual void move_to(const Point& position, double angle) = 0;
+  virtual void remove_mover() = 0;
 
   [[nodiscard]] Point slid(Ellipsoid body, const Point& motion, int times = 1) const {
     for (int i = 0; i < times; ++i) body.center = slide(body, motion, 0).center;
     return body.center;
   }
   [[nodiscard]] State walked(State state, const Point& walk, int ticks, const Character& character = {}) const {
-    for (int i = 0; i < ticks; ++i) state = step(character, state, walk, false);
+    for (int i = 0; i < ticks; ++i) state = step(character, state, {walk});
     return state;
   }
 
-  double tolerance = 0;  ///< A few roundings of a coordinate.
+  /// How far the body that is like an upright ellipsoid extends along a unit vector.
+  [[nodiscard]] double extent(const Ellipsoid& like, const Point& way) const {
+    const Point& radii = like.radii;
+    if (shape == CharacterShape::capsule) return radii.x() + (radii.z() - radii.x()) * std::abs(way.z());
+    return is_box() ? radii.dot(way.cwiseAbs()) : radii.cwiseProduct(way).norm();
+  }
+  [[nodiscard]] bool is_box() const { return shape == CharacterShape::box; }
+
+  CharacterShape shape = CharacterShape::ellipsoid;  ///< What takes the place of each ellipsoid.
+  double tolerance = 0;                              ///< A few roundings of a coordinate.
 };
 
 template <bsp::Scalar S>
@@ -95,23 +108,24 @@ class StageIn final : public Stage {
   }
 
   [[nodiscard]] std::optional<Contact> sweep(const Ellipsoid& body, const Point& motion) const override {
-    const auto contact = bsp::sweep(world(), placed(body), placement_.vector<S>(motion));
+    const auto contact = support::sweep_as(shape, world(), placed(body), placement_.vector<S>(motion));
     return contact ? std::optional(original(*contact)) : std::nullopt;
   }
 
   [[nodiscard]] std::optional<Contact> overlap(const Ellipsoid& body) const override {
-    const auto contact = bsp::overlap(world(), placed(body));
+    const auto contact = support::overlap_as(shape, world(), placed(body));
     return contact ? std::optional(original(*contact)) : std::nullopt;
   }
 
   [[nodiscard]] Slid slide(const Ellipsoid& body, const Point& motion, double skin) const override {
-    const auto result = bsp::slide(world(), placed(body), placement_.vector<S>(motion), {.skin = length(skin)});
+    const auto result = support::slide_as(shape, world(), placed(body), placement_.vector<S>(motion), length(skin));
     Slid slid = {placement_.original(result.center), {}};
     for (const bsp::Contact<S>& contact : result.contacts()) slid.contacts.push_back(original(contact));
     return slid;
   }
 
-  [[nodiscard]] State step(const Character& given, const State& state, const Point& walk, bool jump) const override {
+  [[nodiscard]] State step(const Character& given, const State& state, const Input& input,
+                           double seconds) const override {
     const bsp::Character<S> character = {.up = placement_.vector<S>(given.up),
                                          .radius = length(given.radius),
                                          .height = length(given.height),
@@ -119,15 +133,24 @@ class StageIn final : public Stage {
                                          .snap_distance = length(given.snap_distance),
                                          .gravity = length(given.gravity),
                                          .jump_speed = length(given.jump_speed),
-                                         .air_acceleration = length(given.air_acceleration)};
+                                         .air_acceleration = length(given.air_acceleration),
+                                         .shape = shape,
+                                         .crouch_height = length(given.crouch_height)};
     const bsp::CharacterState<S> before = {placement_.point<S>(state.center),
                                            placement_.vector<S>(state.velocity),
                                            state.footing,
                                            placement_.point<S>(state.ground_point),
                                            placement_.vector<S>(state.ground_normal / placement_.scale),
                                            state.ground_polygon,
-                                           state.ground_mover};
-    const auto after = bsp::step_character(world(), character, before, {placement_.vector<S>(walk), jump}, S(tick));
+                                           state.ground_mover,
+                                           false,
+                                           false,
+                                           bsp::no_id,
+                                           state.crouched,
+                                           placement_.vector<S>(state.ground_velocity)};
+    const auto after =
+        bsp::step_character(world(), character, before, {placement_.vector<S>(input.walk), input.jump, input.crouch},
+                            static_cast<S>(seconds));
     return {placement_.original(after.center),
             turned_back(after.velocity) / placement_.scale,
             after.footing,
@@ -136,8 +159,13 @@ class StageIn final : public Stage {
             after.ground_polygon,
             after.ground_mover,
             after.hit_ceiling,
-            after.crushed};
+            after.crushed,
+            bsp::no_id,
+            after.crouched,
+            turned_back(after.ground_velocity) / placement_.scale};
   }
+
+  void remove_mover() override { movers_.clear(); }
 
   void move_to(const Point& position, double angle) override {
     const Eigen::Quaterniond turn(placement_.turn * Eigen::AngleAxisd(angle, Point::UnitZ()).matrix());
@@ -171,13 +199,22 @@ class StageIn final : public Stage {
 };
 
 inline void on_every_stage(const Scene& scene, const std::function<void(Stage&)>& test, const Scene& mover = {}) {
-  for (const support::Placement& placement : support::placements()) {
+  for (support::Placement placement : support::placements()) {
     SCOPED_TRACE(placement.name);
+    // A character's box takes its sides from `up`, so the scene is turned about that to face them.
+    const Point up = placement.turn.col(2);
+    placement.turn = Character{.up = up}.box(up).orientation.matrix();
+    if (placement.turn.col(2).dot(up) < 0) placement.turn.rightCols<2>() *= -1;
     StageIn<double> in_double(scene, mover, placement);
-    test(in_double);
-    SCOPED_TRACE("in float");
     StageIn<float> in_float(scene, mover, placement);
-    test(in_float);
+    for (Stage* stage : std::initializer_list<Stage*>{&in_double, &in_float}) {
+      for (const CharacterShape shape : support::every_shape) {
+        SCOPED_TRACE(std::string(support::name_of(shape)) + (stage == &in_float ? " in float" : " in double"));
+        stage->shape = shape;
+        stage->remove_mover();
+        test(*stage);
+      }
+    }
   }
 }
 

@@ -2,9 +2,7 @@
 
 #include <limits>
 
-#include "collision/soak.hpp"
 #include "collision/stage.hpp"
-#include "levels/generate.hpp"
 #include "support/allocations.hpp"
 
 namespace stage {
@@ -31,10 +29,50 @@ TEST(Sweep, MeetsEdgesAndCorners) {
     for (const auto& [x, side] : {std::pair(0.0, -1.0), std::pair(5.0, 1.0)}) {
       const auto contact = stage.sweep(ball_at({x + 0.3 * side, 0, 5}), {0, 0, -10});
       ASSERT_TRUE(contact);
-      EXPECT_NEAR(contact->fraction, 0.46, stage.tolerance);
-      EXPECT_TRUE(is_near(contact->normal, {0.6 * side, 0, 0.8}, 2 * stage.tolerance));
-      EXPECT_TRUE(is_near(contact->point, {x, 0, 0}, stage.tolerance));
+      EXPECT_NEAR(contact->fraction, stage.is_box() ? 0.45 : 0.46, stage.tolerance);
+      EXPECT_TRUE(
+          is_near(contact->normal, stage.is_box() ? Point(0, 0, 1) : Point(0.6 * side, 0, 0.8), 2 * stage.tolerance));
+      EXPECT_TRUE(is_near(contact->point, {x, 0, 0}, stage.is_box() ? 0.6 : stage.tolerance));
       EXPECT_FALSE(stage.sweep(ball_at({x + 0.51 * side, 0, 5}), {0, 0, -10}));
+    }
+  });
+}
+
+TEST(Sweep, MeetsAnEdgeWithAnEdgeOrASide) {
+  Scene blade;
+  blade.add_polygon({Point(0, -5, 0), Point(0, 5, 0), Point(0, 0, -5)});
+  const auto tree = bsp::build_tree(blade).value();
+  const Eigen::Quaterniond rolled(Eigen::AngleAxisd(45 * degree, Point::UnitX()));
+  const bsp::OrientedBox<double> boxes[] = {{{0.3, 1, 4}, {2, 1, 1}, rolled}, {{0.3, 1, 1}, {2, 1, 1}, rolled}};
+  const std::vector<bsp::Capsule<double>> capsules = {{{-1, 1, 4}, {3, 1, 4}, 0.5}, {{0, 1, 4}, {0, 1, 4}, 2}};
+  const Point motions[] = {{0, 0, -10}, {0, 0, -10}};
+  std::optional<Contact> contacts[2];
+  const auto expect_first_after = [&](double distance) {
+    EXPECT_NEAR(contacts[0].value().fraction, distance / 10, 1e-12);
+    EXPECT_TRUE(is_near(contacts[0].value().point, {0, 1, 0}, 1e-9));
+    EXPECT_TRUE(is_near(contacts[0].value().normal, {0, 0, 1}, 1e-9));
+  };
+  bsp::sweep_many(tree, boxes, motions, contacts);
+  expect_first_after(4 - std::sqrt(2));
+  EXPECT_NEAR(contacts[1].value().depth, std::sqrt(2) - 1, 1e-12);
+  bsp::sweep_many(tree, capsules, motions, contacts);
+  expect_first_after(3.5);
+  EXPECT_NEAR(contacts[1].value().fraction, 0.2, 1e-12);
+
+  // A segment that pierces the face leaves by the shortest way: over the edge, or back.
+  EXPECT_NEAR(bsp::overlap(tree, bsp::Capsule<double>{{-2, 0, -0.3}, {2, 0, -0.3}, 0.1}).value().depth, 0.4, 1e-12);
+  EXPECT_NEAR(bsp::overlap(tree, bsp::Capsule<double>{{-0.2, 0, -2}, {2, 0, -2}, 0.1}).value().depth, 0.3, 1e-12);
+  EXPECT_NEAR(bsp::overlap(tree, bsp::OrientedBox<double>{{0.1, 0, -2}, {0.4, 0.2, 0.2}}).value().depth, 0.3, 1e-12);
+}
+
+TEST(Sweep, GivesTheFloorsNormalWhereABodyLandsOnASeam) {
+  Scene tiles;
+  add_tiles(tiles);
+  on_every_stage(tiles, [](Stage& stage) {
+    for (const Point& motion : {Point(4, 0, -2), Point(-4, 4, -2), Point(0, -4, -2)}) {
+      const Contact contact = stage.sweep(ball_at({9.5, 9.5, 1.5}), motion).value();
+      EXPECT_NEAR(contact.fraction, 0.5, stage.tolerance);
+      EXPECT_TRUE(is_near(contact.normal, {0, 0, 1}, stage.tolerance));
     }
   });
 }
@@ -70,7 +108,7 @@ TEST(Sweep, MeetsAWallOrARampWhileItGlidesOnAFloor) {
     const auto ramp = stage.sweep(ball_at({0, 0, 0.5}), {10, 0, 0});
     ASSERT_TRUE(wall && ramp);
     EXPECT_NEAR(wall->fraction, 0.45, stage.tolerance);
-    EXPECT_NEAR(ramp->fraction, (3 - 0.5 / 3) / 10, stage.tolerance);
+    EXPECT_NEAR(ramp->fraction, (3 - (stage.is_box() ? 0.5 : 0.5 / 3)) / 10, stage.tolerance);
   });
 }
 
@@ -86,7 +124,9 @@ TEST(Sweep, IsStoppedByPillarsThatAreDetail) {
     EXPECT_NEAR(stage.slid(body_at({99, 96.5, 1}), {90, 0, 0}).x(), 101.6 - body_skin, 20 * stage.tolerance);
     EXPECT_FALSE(stage.sweep(body_at({2, 97.41, 1}), {190, 0, 0}));
     // Too many triangles are near for a short sweep's lists.
-    EXPECT_NEAR(stage.sweep({{100, 100, 50}, {70, 70, 20}}, {0, 0, -100}).value().fraction, 0.1, stage.tolerance);
+    const double width = stage.shape == CharacterShape::capsule ? 20 : 70;
+    EXPECT_NEAR(stage.sweep({{96.5, 96.5, 50}, {width, width, 20}}, {0, 0, -100}).value().fraction, 0.1,
+                stage.tolerance);
   });
 }
 
@@ -137,6 +177,9 @@ TEST(Sweep, EndsOnNonsense) {
   const Ellipsoid good = ball_at({1, 2, 0.4});
   const auto expect_no_move = [&](const Ellipsoid& body, const Point& motion) {
     EXPECT_FALSE(bsp::sweep(tree, body, motion));
+    const bsp::OrientedBox<double> box = {body.center, body.radii, body.orientation};
+    EXPECT_FALSE(bsp::sweep(tree, box, motion));
+    EXPECT_EQ(bsp::slide(tree, box, motion).center.z(), 0.4);
     EXPECT_FALSE(bsp::sweep(body, motion, ball_at({1, 2, 0})));
     EXPECT_EQ(bsp::slide(tree, body, motion).center.z(), 0.4);
   };
@@ -144,7 +187,17 @@ TEST(Sweep, EndsOnNonsense) {
     expect_no_move({good.center, {0.5, bad, 0.5}}, {0, 0, -1});
     EXPECT_FALSE(bsp::overlap(tree, {good.center, {0.5, bad, 0.5}}));
     const State start = {.center = {0, 0, 5}};
-    EXPECT_TRUE(bsp::step_character(tree, {.radius = bad}, start, {}, tick) == start);
+    const bsp::Capsule<double> capsule = {good.center, {2, 2, 0.4}, bad};
+    EXPECT_FALSE(bsp::overlap(tree, capsule) || bsp::sweep(tree, capsule, {0, 0, -1}));
+    EXPECT_EQ(bsp::slide(tree, capsule, {0, 0, -1}).center.z(), 0.4);
+    EXPECT_EQ(bsp::overlap(tree, bsp::Capsule<double>{good.center, {bad, 2, 0.4}, 0.5}).has_value(), bad < 1);
+    EXPECT_FALSE(bsp::overlap(tree, bsp::OrientedBox<double>{good.center, {0.5, bad, 0.5}}));
+    for (const CharacterShape shape : support::every_shape) {
+      EXPECT_TRUE(bsp::step_character(tree, {.radius = bad, .shape = shape}, start, {}, tick) == start);
+      EXPECT_TRUE(bsp::step_character(tree, {.height = bad, .shape = shape}, start, {}, tick) == start);
+      const Character croucher = {.shape = shape, .crouch_height = bad};
+      EXPECT_EQ(bsp::step_character(tree, croucher, start, {.crouch = true}, tick) == start, !(bad > 1));
+    }
   }
   for (const double bad : {0.0, nan, infinity}) {
     expect_no_move(good, {0, 0, -bad});
@@ -171,45 +224,22 @@ TEST(Sweep, AllocatesNothing) {
   bsp::BodyWorkspace workspace;
   bsp::step_bodies(world, bodies, tick, workspace);
   State state = {.center = {2, 2, 1}};
+  const Character people[] = {{.shape = CharacterShape::capsule}, {.shape = CharacterShape::box}};
+  State states[] = {{.center = {2, 1, 1}}, {.center = {2, 3, 1}}};
+  const Input inputs[] = {{.walk = {0, 2, 0}, .crouch = true}, {}};
+  bsp::step_characters(world, people, states, inputs, tick, workspace);
   const auto work = [&] {
+    EXPECT_TRUE(bsp::closest_point(world, {2, 2, 1}));
     EXPECT_TRUE(bsp::sweep(world, ball_at({2, 2, 1}), {0, 9, 0}));
     EXPECT_TRUE(bsp::overlap(world, ball_at({2, 2, 0})));
     EXPECT_EQ(bsp::slide(world, ball_at({2, 2, 1}), {-9, -9, -9}).contacts().size(), 3U);
     for (int i = 0; i < 60; ++i) {
       state = bsp::step_character(world, {}, state, {.walk = {1, 5, 0}}, tick);
       bsp::step_bodies(world, bodies, tick, workspace);
+      bsp::step_characters(world, people, states, inputs, tick, workspace);
     }
   };
   EXPECT_EQ(support::allocations_in(work), 0U);
-}
-
-template <bsp::Scalar S>
-void expect_no_faults(double away) {
-  SCOPED_TRACE(testing::Message() << sizeof(S) << " bytes, " << away << " away");
-  const auto level = levels::generate<double>({.rooms = 4, .seed = 5, .props = 30, .prop_triangles = 600});
-  std::vector<Point> starts = level.open_points(200);
-  for (Point& start : starts) start += Point::Constant(away);
-  const bsp::Mesh<S> mesh = oracle::as_triangles<S>(level.mesh, Point::Constant(away));
-  const auto tree = bsp::build_tree(mesh).value();
-  soak::Soak<S> run(mesh, tree, starts, 1, 7);
-  run.sweep_at_random(600);
-  run.slide_at_random(3000);
-  run.walk_at_random(3000);
-  const soak::Tally& tally = run.tally();
-  EXPECT_GT(tally.sweep_hits, 100U);
-  EXPECT_GT(tally.overlaps, 100U);
-  EXPECT_GT(tally.steps_in_contact, 1500U);
-  EXPECT_EQ(tally.wrong, 0U);
-  EXPECT_EQ(tally.passed_through, 0U);
-  EXPECT_EQ(tally.sunk, 0U);
-  EXPECT_EQ(tally.stuck, 0U);
-}
-
-TEST(Sweep, AgreesWithBruteForceAndSoDoRandomSteps) {
-  for (const double away : {0, 2000}) {
-    expect_no_faults<float>(away);
-    expect_no_faults<double>(away);
-  }
 }
 
 }  // namespace

@@ -25,14 +25,14 @@ struct BodyOptions {
   S skin = 0;  ///< As in `SlideOptions`. 0 means 1% of the smallest radius of any body.
 };
 
-/// The memory that `step_bodies` reuses. It has no effect on results; keep one for each thread.
+/// The memory that `step_bodies` and `step_characters` reuse. It has no effect on results; keep one for each thread.
 class BodyWorkspace {
  public:
   /// @private
-  friend detail::Pimpl<detail::LinearBvh>& internals(BodyWorkspace& workspace) noexcept { return workspace.bvh_; }
+  friend detail::Pimpl<detail::BodySet>& internals(BodyWorkspace& workspace) noexcept { return workspace.set_; }
 
  private:
-  detail::Pimpl<detail::LinearBvh> bvh_;
+  detail::Pimpl<detail::BodySet> set_;
 };
 
 /// Advances every body by `seconds`, sliding along the level and along each other; movers push them. A body with a

@@ -11,8 +11,8 @@ namespace bsp {
 /// For `slide`.
 template <Scalar S = float>
 struct SlideOptions {
-  /// The gap that the body keeps, measured along each normal. 0 means 1% of the smallest radius. A thinner skin fits
-  /// through tighter gaps, but it is never under five ULPs of the body's coordinates.
+  /// The gap that the body keeps, measured along each normal. 0 means 1% of the smallest radius or half extent.
+  /// A thinner skin fits through tighter gaps, but it is never under five ULPs of the body's coordinates.
   S skin = 0;
 };
 
@@ -20,7 +20,7 @@ struct SlideOptions {
 template <Scalar S = float>
 class SlideResult {
  public:
-  Vec3<S> center = {0, 0, 0};
+  Vec3<S> center = {0, 0, 0};  ///< For a capsule, halfway between its ends.
 
   /// The contacts, in the order of impact.
   [[nodiscard]] std::span<const Contact<S>> contacts() const noexcept { return {contacts_.data(), count_}; }
@@ -43,7 +43,17 @@ template <TreeOrWorld T, FilterFor<T> F = const Mask&>
                                                              const Vec3<typename T::Scalar>& motion,
                                                              const SlideOptions<typename T::Scalar>& options = {},
                                                              F&& filter = mask::bodies) {
-  return detail::CollisionApi<typename T::Scalar>::slide(World<typename T::Scalar>(where), body, motion, options.skin,
+  return detail::CollisionApi<typename T::Scalar>::slide(World<typename T::Scalar>(where), &body, motion, options.skin,
+                                                         detail::WorldFilter(filter, mask::bodies));
+}
+
+/// The same for a capsule or a box, which does not turn. Half extents count as radii.
+template <TreeOrWorld T, CapsuleOrBox<typename T::Scalar> B, FilterFor<T> F = const Mask&>
+[[nodiscard]] BSP_THIN SlideResult<typename T::Scalar> slide(const T& where, const B& body,
+                                                             const Vec3<typename T::Scalar>& motion,
+                                                             const SlideOptions<typename T::Scalar>& options = {},
+                                                             F&& filter = mask::bodies) {
+  return detail::CollisionApi<typename T::Scalar>::slide(World<typename T::Scalar>(where), &body, motion, options.skin,
                                                          detail::WorldFilter(filter, mask::bodies));
 }
 

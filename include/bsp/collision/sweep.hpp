@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <ranges>
 #include <span>
 
 #include "bsp/collision/world.hpp"
@@ -15,7 +16,16 @@ template <TreeOrWorld T, FilterFor<T> F = const Mask&>
                                                                         const Ellipsoid<typename T::Scalar>& body,
                                                                         const Vec3<typename T::Scalar>& motion,
                                                                         F&& filter = mask::bodies) {
-  return detail::CollisionApi<typename T::Scalar>::sweep(World<typename T::Scalar>(where), body, motion,
+  return detail::CollisionApi<typename T::Scalar>::sweep(World<typename T::Scalar>(where), &body, motion,
+                                                         detail::WorldFilter(filter, mask::bodies));
+}
+
+/// The same for a capsule or a box, which does not turn on its way. Half extents count as radii.
+template <TreeOrWorld T, CapsuleOrBox<typename T::Scalar> B, FilterFor<T> F = const Mask&>
+[[nodiscard]] BSP_THIN std::optional<Contact<typename T::Scalar>> sweep(const T& where, const B& body,
+                                                                        const Vec3<typename T::Scalar>& motion,
+                                                                        F&& filter = mask::bodies) {
+  return detail::CollisionApi<typename T::Scalar>::sweep(World<typename T::Scalar>(where), &body, motion,
                                                          detail::WorldFilter(filter, mask::bodies));
 }
 
@@ -25,7 +35,17 @@ template <TreeOrWorld T, FilterFor<T> F = const Mask&>
 BSP_THIN void sweep_many(const T& where, std::span<const Ellipsoid<typename T::Scalar>> bodies,
                          std::span<const Vec3<typename T::Scalar>> motions,
                          std::span<std::optional<Contact<typename T::Scalar>>> contacts, F&& filter = mask::bodies) {
-  detail::CollisionApi<typename T::Scalar>::sweep_many(World<typename T::Scalar>(where), bodies, motions, contacts,
+  detail::CollisionApi<typename T::Scalar>::sweep_many(World<typename T::Scalar>(where), bodies.data(), bodies.size(),
+                                                       motions, contacts, detail::WorldFilter(filter, mask::bodies));
+}
+
+/// The same for a span, vector or array of capsules or of boxes.
+template <TreeOrWorld T, std::ranges::contiguous_range Bodies, FilterFor<T> F = const Mask&>
+  requires CapsuleOrBox<std::ranges::range_value_t<Bodies>, typename T::Scalar>
+BSP_THIN void sweep_many(const T& where, const Bodies& bodies, std::span<const Vec3<typename T::Scalar>> motions,
+                         std::span<std::optional<Contact<typename T::Scalar>>> contacts, F&& filter = mask::bodies) {
+  detail::CollisionApi<typename T::Scalar>::sweep_many(World<typename T::Scalar>(where), std::ranges::data(bodies),
+                                                       std::ranges::size(bodies), motions, contacts,
                                                        detail::WorldFilter(filter, mask::bodies));
 }
 
@@ -36,7 +56,15 @@ template <TreeOrWorld T, FilterFor<T> F = const Mask&>
 [[nodiscard]] BSP_THIN std::optional<Contact<typename T::Scalar>> overlap(const T& where,
                                                                           const Ellipsoid<typename T::Scalar>& body,
                                                                           F&& filter = mask::bodies) {
-  return detail::CollisionApi<typename T::Scalar>::overlap(World<typename T::Scalar>(where), body,
+  return detail::CollisionApi<typename T::Scalar>::overlap(World<typename T::Scalar>(where), &body,
+                                                           detail::WorldFilter(filter, mask::bodies));
+}
+
+/// The same for a capsule or a box. No shorter move than `depth` separates them.
+template <TreeOrWorld T, CapsuleOrBox<typename T::Scalar> B, FilterFor<T> F = const Mask&>
+[[nodiscard]] BSP_THIN std::optional<Contact<typename T::Scalar>> overlap(const T& where, const B& body,
+                                                                          F&& filter = mask::bodies) {
+  return detail::CollisionApi<typename T::Scalar>::overlap(World<typename T::Scalar>(where), &body,
                                                            detail::WorldFilter(filter, mask::bodies));
 }
 

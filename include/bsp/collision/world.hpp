@@ -105,6 +105,10 @@ concept TreeOrWorld = AnyTree<T> || AnyLevel<T> || std::same_as<T, World<typenam
 template <class F, class T>
 concept FilterFor = (Filter<F> && !AnyLevel<T>) || (LevelFilter<F> && !AnyTree<T>);
 
+/// A shape that queries take in place of an `Ellipsoid`. Its type must be named, as a braced list is an ellipsoid.
+template <class B, class S>
+concept CapsuleOrBox = std::derived_from<B, Capsule<S>> || std::derived_from<B, OrientedBox<S>>;
+
 /// Where a ray meets a `World`.
 template <Scalar S = float>
 struct WorldHit : Hit<S> {

@@ -51,4 +51,20 @@ struct Ellipsoid {
   Eigen::Quaternion<S, Eigen::DontAlign> orientation = {1, 0, 0, 0};
 };
 
+/// The points within `radius` of a segment. Its ends may coincide.
+template <Scalar S = float>
+struct Capsule {
+  Vec3<S> from = {0, 0, 0};
+  Vec3<S> to = {0, 0, 0};
+  S radius = 0;
+};
+
+/// The orientation rotates the half extents' axes into world space.
+template <Scalar S = float>
+struct OrientedBox {
+  Vec3<S> center = {0, 0, 0};
+  Vec3<S> half_extents = {0, 0, 0};
+  Eigen::Quaternion<S, Eigen::DontAlign> orientation = {1, 0, 0, 0};
+};
+
 }  // namespace bsp

@@ -3,14 +3,12 @@
 #pragma once
 
 #include <algorithm>
-#include <cstddef>
 #include <cstdint>
 #include <span>
 
 #include "bsp/collision/bodies.hpp"
-#include "bsp/detail/bvh/linear_bvh.hpp"
-#include "bsp/detail/bvh/queries.hpp"
 #include "bsp/detail/collision/collide_and_slide.hpp"
+#include "bsp/detail/collision/crowd_scene.hpp"
 
 namespace bsp::detail::inline BSP_ISA::collision {
 
@@ -31,59 +29,36 @@ template <Scalar S>
   return velocity;
 }
 
-/// Moves bodies one at a time. The others are static obstacles to the one that is moving.
 template <Scalar S>
-class BodyStep final : public CollisionScene {
+class BodyStep {
  public:
-  BodyStep(const CollisionScene& world, std::span<Body<S>> bodies, LinearBvh& bvh) noexcept
-      : CollisionScene(world), world_(world), bodies_(bodies), bvh_(bvh) {}
+  BodyStep(const CollisionScene& world, std::span<Body<S>> bodies, BodySet& set) noexcept
+      : world_(world), bodies_(bodies), set_(set) {}
 
   void run(const Point& gravity, double skin, double seconds) {
     if (!(seconds > 0 && seconds <= max_length) || !is_within(gravity, max_length)) return;
     double smallest = max_length;
-    bvh_.clear();
-    for (std::uint32_t number = 0; number < bodies_.size(); ++number) {
-      const Shape shape(bodies_[number].shape);
-      const Point center = to_double(bodies_[number].shape.center);
-      if (!shape.is_valid || !is_within(center, max_length)) continue;
-      smallest = std::min(smallest, shape.smallest);
-      bvh_.add(number, Bounds::around(center, extent_around(shape.from_unit)));
+    set_.bodies.clear();
+    for (const Body<S>& body : bodies_) {
+      set_.bodies.push_back(placed(body.shape));
+      if (set_.bodies.back().is_valid()) smallest = std::min(smallest, set_.bodies.back().shape.smallest);
     }
-    bvh_.build();
-    // All use the same skin; otherwise bodies with a thin skin would push the others away.
-    for (std::size_t position = 0; position < bvh_.entries().size(); ++position) {
-      move(position, gravity, skin > 0 ? skin : 0.01 * smallest, seconds);
-    }
-  }
-
-  void find(const Search& search, const Visitor& visit) const override {
-    world_.find(search, visit);
-    if (search.scope.alone) return;
-    const Point extent = extent_around(search.shape.from_unit) * search.reach;
-    const Bounds path = Bounds::around(search.origin + search.from, extent, search.motion * search.limit);
-    for_each_leaf_touching(bvh_.bvh(), path.rounded_out<float>(), [&](std::uint32_t position) {
-      const std::uint32_t number = bvh_.entries()[position].id;
-      if (number == moving_) return true;
-      const Ellipsoid<S>& other = bodies_[number].shape;
-      visit(ellipsoid_obstacle(search.shape, Shape(other), to_double(other.center) - search.origin, number));
-      return true;
+    CrowdScene crowd(world_, set_);
+    crowd.move_each([&](std::uint32_t number, PlacedShape& body) {
+      // All use the same skin; otherwise bodies with a thin skin would push the others away.
+      move(crowd, bodies_[number], body.shape, gravity, skin > 0 ? skin : 0.01 * smallest, seconds);
+      body.center = to_double(bodies_[number].shape.center);
     });
   }
 
-  [[nodiscard]] Point mover_displacement(std::uint32_t mover, const Point& point) const override {
-    return world_.mover_displacement(mover, point);
-  }
-
  private:
-  void move(std::size_t position, const Point& gravity, double skin, double seconds) {
-    moving_ = bvh_.entries()[position].id;
-    Body<S>& body = bodies_[moving_];
+  void move(const CrowdScene& crowd, Body<S>& body, const Shape& shape, const Point& gravity, double skin,
+            double seconds) {
     const Point velocity = accelerated(body, gravity, seconds);
     if (!(body.mass > 0) || !is_within(velocity, max_length)) return;
-    const Shape shape(body.shape);
-    const Point origin = moved_by_movers(*this, shape, to_double(body.shape.center), skin, no_id);
+    const Point origin = moved_by_movers(crowd, shape, to_double(body.shape.center), skin, no_id);
     const Point motion = velocity * seconds;
-    ShapeCaster caster(*this, shape, origin, max_abs(motion), skin);
+    ShapeCaster caster(crowd, shape, origin, max_abs(motion), skin);
     CastHits hits;
     const Point offset = slide_by(caster, motion * useful_fraction(motion), hits);
 
@@ -100,18 +75,16 @@ class BodyStep final : public CollisionScene {
     body.shape.center = (origin + offset).as<S>();
     body.velocity = clip_velocity(planes, velocity).as<S>();
     body.ground_normal = ground.as<S>();
-    bvh_.extend(position, Bounds::around(to_double(body.shape.center), extent_around(shape.from_unit)));
   }
 
   [[nodiscard]] Point velocity_of(const ObstacleId& owner, const Point& at, double seconds) const {
     if (owner.body != no_id) return to_double(bodies_[owner.body].velocity);
-    return owner.mover != no_id ? Point(mover_displacement(owner.mover, at) / seconds) : Point();
+    return owner.mover != no_id ? Point(world_.mover_displacement(owner.mover, at) / seconds) : Point();
   }
 
   const CollisionScene& world_;
   std::span<Body<S>> bodies_;
-  LinearBvh& bvh_;
-  std::uint32_t moving_ = no_id;
+  BodySet& set_;
 };
 
 }  // namespace bsp::detail::inline BSP_ISA::collision

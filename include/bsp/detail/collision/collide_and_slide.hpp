@@ -33,7 +33,7 @@ struct SlopeLimit {
   for (Point target = goal; !hits.is_full();) {
     const std::optional<CastHit> hit = caster.cast(at, target - at);
     if (!hit) return target;
-    at += (target - at) * hit->impact.fraction;
+    at = hit->at;
     done += (1 - done) * hit->impact.fraction;
     hits.push_back(*hit).impact.fraction = done;
     planes.push_back(hit->plane);

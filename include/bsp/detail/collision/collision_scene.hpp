@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cstdint>
 
-#include "bsp/detail/collision/obstacle.hpp"
+#include "bsp/detail/collision/separation.hpp"
 #include "bsp/detail/core/callbacks.hpp"
 
 namespace bsp::detail::inline BSP_ISA::collision {
@@ -21,9 +21,11 @@ struct Search {
   const Shape& shape;
   Point origin;  ///< Where in the world the body started.
   Point from, motion;
-  double reach;         ///< In unit space.
-  const double& limit;  ///< The fraction of the motion to search. A visitor may lower it.
+  const double& reach;  ///< From the shape's core, in unit space.
+  const double& limit;  ///< The fraction of the motion to search. A visitor may lower it; below 0 ends the search.
   Scope scope = {};
+  /// For a sphere at rest whose `reach` the visitor lowers.
+  bool nearest_first = false;
 };
 
 /// The bound on the rounding error between a body's centre and a polygon, relative to their coordinates.
@@ -37,7 +39,7 @@ using Visitor = FunctionRef<void(const Obstacle&)>;
 
 class CollisionScene {
  public:
-  /// Visits at least the obstacles within reach of the path.
+  /// Visits at least the obstacles within reach of the path. One may come more than once.
   virtual void find(const Search& search, const Visitor& visit) const = 0;
   /// The displacement in this tick of a point that is attached to a mover.
   [[nodiscard]] virtual Point mover_displacement(std::uint32_t mover, const Point& point) const = 0;

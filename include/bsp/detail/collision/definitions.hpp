@@ -9,7 +9,8 @@
 #include <span>
 
 #include "bsp/detail/collision/body_step.hpp"
-#include "bsp/detail/collision/character_step.hpp"
+#include "bsp/detail/collision/characters.hpp"
+#include "bsp/detail/collision/closest_point.hpp"
 #include "bsp/detail/collision/slide.hpp"
 #include "bsp/detail/collision/world_scene.hpp"
 #include "bsp/detail/level/api.hpp"
@@ -61,31 +62,31 @@ bool CollisionApi<S>::line_of_sight(const World<S>& world, const Vec3<S>& from, 
 }
 
 template <Scalar S>
-std::optional<Contact<S>> CollisionApi<S>::sweep(const World<S>& world, const Ellipsoid<S>& body, const Vec3<S>& motion,
+std::optional<Contact<S>> CollisionApi<S>::sweep(const World<S>& world, const AnyShape<S>& body, const Vec3<S>& motion,
                                                  const WorldFilter& filters) {
   return collision::first_contact(world, filters, body, motion);
 }
 
 template <Scalar S>
-void CollisionApi<S>::sweep_many(const World<S>& world, std::span<const Ellipsoid<S>> bodies,
+void CollisionApi<S>::sweep_many(const World<S>& world, const AnyShape<S>& bodies, std::size_t count,
                                  std::span<const Vec3<S>> motions, std::span<std::optional<Contact<S>>> contacts,
                                  const WorldFilter& filters) {
-  assert(motions.size() >= bodies.size() && contacts.size() >= bodies.size());
-  const std::size_t count = std::min({bodies.size(), motions.size(), contacts.size()});
-  for (std::size_t i = 0; i < count; ++i) contacts[i] = collision::first_contact(world, filters, bodies[i], motions[i]);
+  assert(motions.size() >= count && contacts.size() >= count);
+  count = std::min({count, motions.size(), contacts.size()});
+  for (std::size_t i = 0; i < count; ++i)
+    contacts[i] = collision::first_contact(world, filters, bodies + i, motions[i]);
 }
 
 template <Scalar S>
 std::optional<Contact<S>> CollisionApi<S>::sweep_pair(const Ellipsoid<S>& body, const Vec3<S>& motion,
                                                       const Ellipsoid<S>& other, const Vec3<S>& other_motion) {
   using namespace collision;
-  const Shape shape(body);
-  const Shape other_shape(other);
-  const Point origin = to_double(body.center);
+  const PlacedShape first = placed(body), second = placed(other);
+  const Shape& shape = first.shape;
+  const Point& origin = first.center;
   const Point relative = to_double(motion) - to_double(other_motion);
-  if (!can_move(shape, origin, relative) || !can_move(other_shape, to_double(other.center), relative))
-    return std::nullopt;
-  const Obstacle obstacle = ellipsoid_obstacle(shape, other_shape, to_double(other.center) - origin, 0);
+  if (!first.can_move(relative) || !second.is_valid()) return std::nullopt;
+  const Obstacle obstacle = body_obstacle(shape, second.shape, second.center - origin, 0);
   // The measured gap understates the true one by at most the ratio of the radii.
   const double precision = 1e-6 * shape.smallest * shape.smallest / shape.largest;
   const double share = useful_fraction(relative);
@@ -98,15 +99,21 @@ std::optional<Contact<S>> CollisionApi<S>::sweep_pair(const Ellipsoid<S>& body, 
 }
 
 template <Scalar S>
-std::optional<Contact<S>> CollisionApi<S>::overlap(const World<S>& world, const Ellipsoid<S>& body,
+std::optional<Contact<S>> CollisionApi<S>::overlap(const World<S>& world, const AnyShape<S>& body,
                                                    const WorldFilter& filters) {
-  return collision::deepest_contact(collision::WorldScene<S>(world, filters), body);
+  return collision::deepest_contact<S>(collision::WorldScene<S>(world, filters), collision::placed(body));
 }
 
 template <Scalar S>
-SlideResult<S> CollisionApi<S>::slide(const World<S>& world, const Ellipsoid<S>& body, const Vec3<S>& motion, S skin,
+std::optional<ClosestPoint<S>> CollisionApi<S>::closest_point(const World<S>& world, const Vec3<S>& point,
+                                                              S max_distance, const WorldFilter& filters) {
+  return collision::closest_in<S>(collision::WorldScene<S>(world, filters), point, max_distance);
+}
+
+template <Scalar S>
+SlideResult<S> CollisionApi<S>::slide(const World<S>& world, const AnyShape<S>& body, const Vec3<S>& motion, S skin,
                                       const WorldFilter& filters) {
-  return collision::slide_in(collision::WorldScene<S>(world, filters), body, motion, skin);
+  return collision::slide_in<S>(collision::WorldScene<S>(world, filters), collision::placed(body), motion, skin);
 }
 
 template <Scalar S>
@@ -117,10 +124,20 @@ CharacterState<S> CollisionApi<S>::step_character(const World<S>& world, const C
 }
 
 template <Scalar S>
-void CollisionApi<S>::step_bodies(const World<S>& world, std::span<Body<S>> bodies, S seconds, Pimpl<LinearBvh>& bvh,
+void CollisionApi<S>::step_characters(const World<S>& world, std::span<const Character<S>> characters,
+                                      std::span<CharacterState<S>> states, std::span<const CharacterInput<S>> inputs,
+                                      S seconds, Pimpl<BodySet>& set, const WorldFilter& filters) {
+  assert(characters.size() >= states.size() && inputs.size() >= states.size());
+  const std::size_t count = std::min({characters.size(), states.size(), inputs.size()});
+  collision::step_crowd(collision::WorldScene<S>(world, filters), characters, states.first(count), inputs, seconds,
+                        set.get_or_create());
+}
+
+template <Scalar S>
+void CollisionApi<S>::step_bodies(const World<S>& world, std::span<Body<S>> bodies, S seconds, Pimpl<BodySet>& set,
                                   const BodyOptions<S>& options, const WorldFilter& filters) {
   const collision::WorldScene<S> scene(world, filters);
-  collision::BodyStep<S>(scene, bodies, bvh.get_or_create()).run(options.gravity, options.skin, seconds);
+  collision::BodyStep<S>(scene, bodies, set.get_or_create()).run(options.gravity, options.skin, seconds);
 }
 
 }  // namespace bsp::detail::inline BSP_ISA

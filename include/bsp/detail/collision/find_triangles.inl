@@ -4,36 +4,39 @@
 template <Scalar S, TriangleSource<S> Data>
 void find_triangles(const Data& data, const QueryFilter& filter, const ObstacleId& owner, const Search& search,
                     const Visitor& visit) {
+  if (search.nearest_first) return find_nearest<S>(data, filter, owner, search, visit);
   const Shape& shape = search.shape;
   const Point start = search.origin + search.from;
+  const double radius = shape.radius_within(search.reach);
   // Past this share of the motion, the body has left the tree behind.
-  const double to_far_side = max_abs(start) + data.region.largest_coordinate() + 2 * shape.largest * search.reach;
+  const double to_far_side = max_abs(start) + data.region.largest_coordinate() + 2 * radius;
   const double length = max_abs(search.motion);
   const double share = length > to_far_side ? to_far_side / length : 1;
-  const double path_error = 6 * double{ulp<S>} * (max_abs(start) + length * share + shape.largest * search.reach);
+  const double path_error = 6 * double{ulp<S>} * (max_abs(start) + length * share + radius);
   const double reach = search.reach + path_error * shape.stretch;
-  const Point extent = extent_around(shape.from_unit) * reach;
+  const Point extent = shape.extent_within(reach);
   if (!is_within(start, 8 * max_length) || !is_finite(extent)) return;
 
+  const SweptVolume<S> volume = volume_of<S>(shape, reach, extent, start, search.motion * share);
+  const auto limit = [&] { return search.limit < share ? static_cast<S>(search.limit / share) : S(1); };
   const auto visit_lanes = [&](const TriangleBlock<S>& block, unsigned lanes) {
-    visit_triangles(data, block, lanes, filter, owner, shape, search.origin, visit);
+    visit_triangles(data, block, volume.triangles_near(block, lanes, limit()), filter, owner, shape, search.origin,
+                    visit);
+    return search.limit >= 0;
   };
-  const SweptVolume<S> volume({shape.to_unit.x.cast<S>(), shape.to_unit.y.cast<S>(), shape.to_unit.z.cast<S>()},
-                              static_cast<S>(shape.stretch), static_cast<S>(reach), extent.cast<S>(), start.cast<S>(),
-                              (search.motion * share).cast<S>());
   if (data.tables.bvh && length * share <= short_path * shape.largest) {
     CandidateList found;
     if (Candidates* const end = volume.gather(data.bvh, found)) {
-      for (const Candidates& some : std::span(found, end)) visit_lanes(data.bvh.blocks[some.block], some.lanes);
+      for (const Candidates& some : std::span(found, end)) {
+        if (!visit_lanes(data.bvh.blocks[some.block], some.lanes)) break;
+      }
       return;
     }
   }
 
-  const auto limit = [&] { return search.limit < share ? static_cast<S>(search.limit / share) : S(1); };
   const auto visit_block = [&](const TriangleBlock<S>& block) {
-    if (const unsigned lanes = volume.boxes_near(block))
-      visit_lanes(block, lanes & volume.triangles_near(block, limit()));
-    return true;
+    const unsigned lanes = volume.boxes_near(block);
+    return lanes == 0 || visit_lanes(block, lanes);
   };
   if constexpr (std::same_as<Data, TreeData<S>>) {
     if (!data.tables.bvh) {
@@ -44,18 +47,19 @@ void find_triangles(const Data& data, const QueryFilter& filter, const ObstacleI
   const BoxAgainstBoxes<S> path(extent, start, search.motion * share);
   const auto passing = [&](const BvhNode<S>& node) { return path(node, limit()); };
   for (const Bvh<S>* bvh : {&data.bvh.structure, &data.bvh.detail}) {
-    for_each_leaf(*bvh, passing, [&](std::uint32_t leaf) { return visit_block(data.bvh.blocks[leaf]); });
+    if (!for_each_leaf(*bvh, passing, [&](std::uint32_t leaf) { return visit_block(data.bvh.blocks[leaf]); })) return;
   }
 }
 
 /// Calls `visit(instance)` for the instances of a level that may be within reach of the path.
 template <Scalar S>
 void find_instances(const LevelData<S>& level, const Search& search, FunctionRef<void(InstanceId)> visit) {
+  if (search.nearest_first) return for_each_leaf_around(level.instance_bvh, search.origin, search.reach, 1, visit);
   const Point start = search.origin + search.from;
-  const double to_far_side = max_abs(start) + level.magnitude + 2 * search.shape.largest * search.reach;
+  const double to_far_side = max_abs(start) + level.magnitude + 2 * search.shape.radius_within(search.reach);
   const double length = max_abs(search.motion);
   const double share = length > to_far_side ? to_far_side / length : 1;
-  const Point reach = extent_around(search.shape.from_unit) * search.reach;
+  const Point reach = search.shape.extent_within(search.reach);
   const Point extent = reach + Point::all(8 * double{ulp<S>} * (max_abs(start) + length * share + max_abs(reach)));
   if (!is_within(start, 8 * max_length) || !is_finite(extent)) return;
   const BoxAgainstBoxes<S> path(extent, start, search.motion * share);
@@ -64,12 +68,12 @@ void find_instances(const LevelData<S>& level, const Search& search, FunctionRef
   };
   for_each_leaf(level.instance_bvh, passing, [&](InstanceId instance) {
     visit(instance);
-    return true;
+    return search.limit >= 0;
   });
 }
 
-/// Gathers the candidates of a short sweep. Returns their end, or null if it is not short or is out of range.
-/// Most such sweeps meet nothing, so this prepares no more than it must.
+/// Gathers the candidates of an ellipsoid's short sweep. Returns their end, or null if they are many or it is not
+/// short. Most such sweeps meet nothing, so this prepares no more than it must.
 template <Scalar S>
 [[nodiscard]] Candidates* gather_short(const TriangleBvh<S>& index, const Ellipsoid<S>& body, const Vec3<S>& motion,
                                        CandidateList& found) noexcept {
@@ -91,7 +95,17 @@ template <Scalar S>
     to_unit[0] = shape.to_unit.x.cast<S>();
     to_unit[1] = shape.to_unit.y.cast<S>();
     to_unit[2] = shape.to_unit.z.cast<S>();
-    extent = (extent_around(shape.from_unit) * reach).template cast<S>();
+    extent = shape.extent_within(reach).template cast<S>();
   }
-  return SweptVolume<S>(to_unit, stretch, reach, extent, body.center, motion).gather(index, found);
+  const SweptVolume<S> volume(to_unit, {}, stretch, reach, extent, body.center, motion);
+  Candidates* const end = volume.gather(index, found);
+  // In dense geometry it pays to cull later, by the part of the path that is left.
+  if (end == nullptr || end > found + 16) return nullptr;
+  Candidates* kept = found;
+  for (const Candidates some : std::span(found, end)) {
+    const unsigned lanes = volume.triangles_near(index.blocks[some.block], some.lanes, S(1));
+    *kept = {some.block, lanes};
+    kept += lanes != 0 ? 1 : 0;
+  }
+  return kept;
 }

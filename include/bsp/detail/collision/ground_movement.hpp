@@ -41,17 +41,17 @@ class GroundMovement {
     std::optional<Ground> best;
     Ground steep;
     CollisionPlanes walls;
-    const double margin = 1.25 * caster_.skin() + 2 * caster_.slack();
-    caster_.for_each_near(at, margin, [&](const Separation& separation, const Obstacle& obstacle) {
+    caster_.for_each_near(at, ground_margin(), [&](const Separation& separation, const Obstacle& obstacle) {
       const double rise = separation.normal.dot(up_);
-      if (best && rise <= best->normal.dot(up_)) return;
+      if (best && rise <= best->normal.dot(up_)) return true;
       const Ground ground = {caster_.shape().from_unit * separation.nearest, separation.normal, separation.owner};
       if (rise >= settings_.slopes.cosine || (rise > 0.05 && is_ledge(at, ground.point, obstacle))) {
         best = ground;
-      } else if (!walls.is_full()) {
+      } else if (!walls.is_full() && std::ranges::find(walls, ground.normal, &Halfspace::normal) == walls.end()) {
         walls.push_back({separation.normal, 0});
         if (rise > steep.normal.dot(up_)) steep = ground;
       }
+      return rise < 1 - 1e-12;  // Nothing is better than level ground.
     });
     if (best || walls.size() < 2) return best;
     // The length of the walls' support for a unit weight is the cosine of the crease's slope.
@@ -79,7 +79,44 @@ class GroundMovement {
     return landed.ground ? landed : GroundState{low};
   }
 
+  /// The vertical speed that a jump gains from the ground that rises ahead, so that the jump clears it. On a ramp that
+  /// is all of the climb. On stairs it is what leaves half of `jump_speed`, so a single step or bump gives nothing.
+  [[nodiscard]] double jump_boost(const Point& from, Ground ground, const Point& velocity, double jump_speed) {
+    const double speed = velocity.norm();
+    if (!(speed > 0)) return 0;
+    const double seconds = 4 * settings_.radius / speed;
+    const double on_ramp = ramp_climb(from, velocity);
+    const bool is_low = on_ramp <= 1e-3 * jump_speed;
+    if (is_low && !caster_.cast(from, (velocity + up_ * (jump_speed / 2)) * seconds)) return 0;
+    Point at = from;
+    for (int count = 0; count < 8; ++count) {
+      const GroundState next = walk(at, ground, velocity * (seconds / 8));
+      const bool is_blocked = (next.at - at).norm() < settings_.radius / 16;
+      at = next.at;
+      if (!next.ground || is_blocked) break;
+      ground = *next.ground;
+    }
+    const double height = up_.dot(at - from);
+    const double on_stairs = height > highest_step() ? height / seconds - jump_speed / 2 : 0;
+    return std::max({0.0, std::min(on_ramp, height / seconds), on_stairs});
+  }
+
  private:
+  /// The vertical speed of moving along the walkable face that the body is on.
+  [[nodiscard]] double ramp_climb(const Point& at, const Point& velocity) {
+    double climb = 0;
+    caster_.for_each_near(at, ground_margin(), [&](const Separation& separation, const Obstacle& obstacle) {
+      if (!obstacle.is_triangle() || separation.normal.dot(up_) < settings_.slopes.cosine) return true;
+      const Point face = face_normal(caster_.shape(), obstacle);
+      if (std::abs(face.dot(up_)) >= settings_.slopes.cosine)
+        climb = std::max(climb, -face.dot(velocity) / face.dot(up_));
+      return true;
+    });
+    return climb;
+  }
+
+  [[nodiscard]] double ground_margin() const noexcept { return 1.25 * caster_.skin() + 2 * caster_.slack(); }
+
   [[nodiscard]] bool is_ledge(const Point& at, const Point& point, const Obstacle& obstacle) const noexcept {
     return obstacle.is_triangle() && up_.dot(point - at) + settings_.half_height <= highest_step() &&
            std::abs(face_normal(caster_.shape(), obstacle).dot(up_)) >= settings_.slopes.cosine;
@@ -89,13 +126,15 @@ class GroundMovement {
 
   [[nodiscard]] Point go_straight(const Point& from, const Point& motion) {
     const std::optional<CastHit> hit = caster_.cast(from, motion);
-    return from + motion * (hit ? hit->impact.fraction : 1);
+    return hit ? hit->at : from + motion;
   }
 
   [[nodiscard]] GroundState snap_to_floor(const Point& from, double depth) {
-    const std::optional<CastHit> hit = caster_.cast(from, up_ * -depth);
+    // The floor is mostly right there, and a short cast meets fewer triangles.
+    std::optional<CastHit> hit = caster_.cast(from, up_ * -std::min(depth, 2 * caster_.skin()));
+    if (!hit) hit = caster_.cast(from, up_ * -depth);
     if (!hit) return {from - up_ * depth};
-    const Point at = from - up_ * (depth * hit->impact.fraction);
+    const Point at = hit->at;
     const GroundState standing = {at, ground_at(at)};
     if (standing.ground || hit->plane.normal.dot(up_) > 0.25) return standing;
     // A wall that leans a little must not keep it off the floor.

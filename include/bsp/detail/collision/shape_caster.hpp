@@ -15,6 +15,7 @@ namespace bsp::detail::inline BSP_ISA::collision {
 struct CastHit {
   Impact impact;
   Halfspace plane;  ///< The body's centre must stay in front of it.
+  Point at = {};    ///< Where it stops.
 };
 
 /// A cast stops at the skin distance, but only if it would go more than `slack()` into the skin. So the internal edges
@@ -44,24 +45,26 @@ class ShapeCaster {
     if (margin > 2 * shape_.smallest) return;
     cache_region_ = {shape_.to_unit * from, shape_.to_unit * motion, shape_.reach(margin + 4 * skin_)};
     cache_.clear();
+    double limit = 1;
     const auto keep = [&](const Obstacle& obstacle) {
       if (cache_.is_full()) {
-        cache_region_.reach = 0;
+        limit = stop;
       } else {
         cache_.push_back(cached(obstacle));
       }
     };
-    const double whole = 1;
-    scene_.find({shape_, origin_, from, motion, cache_region_.reach, whole, scope_}, keep);
+    scene_.find({shape_, origin_, from, motion, cache_region_.reach, limit, scope_}, keep);
+    if (limit == stop) cache_region_ = {};
   }
 
-  /// Calls `visit(separation, obstacle)` for each obstacle whose gap is under `margin`.
-  template <std::invocable<const Separation&, const Obstacle&> Visit>
+  /// Calls `visit(separation, obstacle)` for each obstacle whose gap is under `margin`, until it returns false.
+  template <std::predicate<const Separation&, const Obstacle&> Visit>
   void for_each_near(const Point& at, double margin, const Visit& visit) {
-    for_each_along(at, Point(), margin, 1, [&](CachedObstacle& nearby) {
+    double limit = 1;
+    for_each_along(at, Point(), margin, limit, [&](CachedObstacle& nearby) {
       const Separation separation = separate(shape_, nearby.obstacle, at);
       nearby.latest = separation.gap_from(at);
-      if (separation.gap < margin) visit(separation, nearby.obstacle);
+      if (separation.gap < margin && !visit(separation, nearby.obstacle)) limit = stop;
     });
   }
 
@@ -73,48 +76,98 @@ class ShapeCaster {
       // A body that is already too near may stay so, but go no nearer.
       const double start = impact.separation.gap;
       const double kept = start < skin_ - slack_ ? start : skin_;
-      const double least = std::min(skin_ - slack_, start - 4 * precision_);
-      const bool hits = advance(shape_, nearby.obstacle, from, motion, least, precision_, limit, impact);
-      nearby.latest = impact.separation.gap_from(from + motion * impact.fraction);
+      const bool hits = advance(shape_, nearby.obstacle, from, motion, least_gap(start), precision_, limit, impact);
+      const Point at = from + motion * impact.fraction;
+      nearby.latest = impact.separation.gap_from(at);
       if (!hits) return;
-      const Halfspace plane = nearby.latest.moved(kept);
+      Halfspace plane = nearby.latest.moved(kept);
       const double rate = -plane.normal.dot(motion);
       // A face wins a tie with its neighbour's edge, whose normal is tilted.
       const double latest = impact.fraction + (impact.separation.is_on_face ? 0 : 4 * precision_ / rate);
       if (hit && latest >= limit) return;
-      limit = std::min(latest, limit);
-      impact.fraction = std::clamp(plane(from) / rate, 0.0, impact.fraction);
-      hit = {impact, plane};
+      const Point rest = from + motion - at;
+      if (const std::optional<Separation> flat = glancing_side(nearby.obstacle, impact.separation, at, rest)) {
+        if (flat->gap + flat->normal.dot(rest) >= least_gap(flat->gap)) return;
+        impact.separation = *flat;
+        plane = flat->gap_from(at).moved(skin_);
+      } else {
+        impact.fraction = std::clamp(plane(from) / rate, 0.0, impact.fraction);
+      }
+      hit = {impact, plane, from + motion * impact.fraction};
+      // Nothing can stop it sooner than a face that it rests on, or an obstacle that it overlaps.
+      const bool is_at_once = start < 0 || (impact.separation.is_on_face && start <= skin_ + precision_);
+      limit = is_at_once && impact.fraction * rate <= precision_ ? stop : std::min(latest, limit);
     });
     return hit;
   }
 
-  /// The least gap to any obstacle, or the skin if that is less.
-  [[nodiscard]] double clearance(const Point& at) {
+  struct Clearance {
+    double gap = 0;  ///< The least to any obstacle, or the skin if that is less.
+    /// Whether it overlaps so many obstacles that the rest were not measured.
+    bool is_buried = false;
+  };
+
+  [[nodiscard]] Clearance clearance(const Point& at) {
     double least = skin_;
-    for_each_near(at, skin_ - slack_ / 2,
-                  [&](const Separation& separation, const Obstacle&) { least = std::min(least, separation.gap); });
-    return least;
+    int overlaps = 0;
+    for_each_near(at, skin_ - slack_ / 2, [&](const Separation& separation, const Obstacle& /*obstacle*/) {
+      least = std::min(least, separation.gap);
+      overlaps += separation.gap < -2 * slack_ ? 1 : 0;
+      return overlaps < max_overlaps;
+    });
+    return {least, overlaps >= max_overlaps};
   }
 
   /// The shortest push that restores the skin, or as much of it as there is room for. It crosses no obstacle.
   [[nodiscard]] Point depenetrate(const Point& at) {
-    const double least = clearance(at);
+    const double least = clearance(at).gap;
     return least < skin_ ? push_out(at, least) : Point();
   }
 
  private:
+  /// A `limit` that ends a search.
+  static constexpr double stop = -1;
+  /// A search for overlaps ends after this many, which bounds the cost of starting inside dense geometry.
+  static constexpr int max_overlaps = 32;
+
+  /// The gap at which a cast stops, given the one that it starts with.
+  [[nodiscard]] double least_gap(double start) const noexcept {
+    return std::min(skin_ - slack_, start - 4 * precision_);
+  }
+
+  /// The skin around a box's edge is so tightly curved that the least lip in a floor would throw the box up. Where a
+  /// face of the box or of the triangle clears the other by half the skin, and stops less of the motion that is left,
+  /// that face's plane is used.
+  [[nodiscard]] std::optional<Separation> glancing_side(const Obstacle& obstacle, const Separation& met,
+                                                        const Point& at, const Point& rest) const noexcept {
+    if (!shape_.is_box() || met.is_on_face || !obstacle.is_triangle()) return std::nullopt;
+    std::optional<Separation> best;
+    double final_gap = met.gap + met.normal.dot(rest) + precision_;
+    const Point center = shape_.to_unit * at;
+    for (const Point& axis : {obstacle.normal_or_center, Point{1, 0, 0}, Point{0, 1, 0}, Point{0, 0, 1}}) {
+      const Point direction = axis.dot(center - met.nearest) < 0 ? -axis : axis;
+      const Point& top =
+          *std::ranges::max_element(obstacle.points, {}, [&](const Point& corner) { return direction.dot(corner); });
+      Separation side = separation_of(shape_, {top, direction, true}, center, obstacle.owner);
+      if (side.gap < std::max(skin_ / 2, slack_) || side.gap + side.normal.dot(rest) <= final_gap) continue;
+      final_gap = side.gap + side.normal.dot(rest);
+      side.nearest = met.nearest;
+      best = side;
+    }
+    return best;
+  }
+
   /// An obstacle, and two lower bounds on its gap as a function of the body's position.
   struct CachedObstacle {
     Obstacle obstacle;
     Halfspace face, latest;
   };
 
-  /// A capsule in unit space.
+  /// A capsule in unit space, around which the shape's core adds to both the region and the body.
   struct CacheRegion {
     Point from = {};
     Point axis = {};
-    double reach = 0;
+    double reach = -1;
 
     [[nodiscard]] bool holds(const Point& center, double radius) const noexcept {
       const Point offset = center - from;
@@ -130,7 +183,10 @@ class ShapeCaster {
     const double side = obstacle.normal_or_center.dot(obstacle.points[0]);
     const Point normal = shape_.to_unit.transposed_times(obstacle.normal_or_center);
     const double radius = 1 / normal.norm();
-    return {obstacle, {normal * std::copysign(radius, -side), (std::abs(side) - 1) * radius}, unknown};
+    return {
+        obstacle,
+        {normal * std::copysign(radius, -side), (std::abs(side) - shape_.support(obstacle.normal_or_center)) * radius},
+        unknown};
   }
 
   /// Visits at least the obstacles whose gap falls under `margin` on the way.
@@ -140,7 +196,7 @@ class ShapeCaster {
       const auto clears = [&](const Halfspace& gap) {
         return gap(from) + std::min(0.0, gap.normal.dot(motion) * limit) >= margin;
       };
-      if (!clears(nearby.face) && !clears(nearby.latest)) visit(nearby);
+      if (limit >= 0 && !clears(nearby.face) && !clears(nearby.latest)) visit(nearby);
     };
     const double reach = shape_.reach(std::max(margin, 0.0));
     if (cache_region_.holds(shape_.to_unit * from, reach) &&
@@ -188,24 +244,51 @@ class ShapeCaster {
     return best;
   }
 
+  /// The separating plane at `at` that a push violates most, of the first `max_overlaps`. Lowers `least` to its gap.
+  [[nodiscard]] std::optional<Halfspace> worst_plane(const Point& at, const Push& push, double& least) {
+    std::optional<Halfspace> worst;
+    double largest_shortfall = 0;
+    double limit = 1;
+    int count = 0;
+    const double deepest = std::max(std::min(least, 0.0) - slack_, -shape_.smallest);
+    for_each_along(at, push.offset, std::max(push.level, 0.0), limit, [&](CachedObstacle& nearby) {
+      const Halfspace gap = separate(shape_, nearby.obstacle, at).gap_from(Point());
+      const double required = required_gap(gap.offset, push.level);
+      const double shortfall = required - gap(push.offset);
+      if (push.level < 0 && gap.offset < 0 && ++count >= 4 * max_overlaps) {
+        // There is no room, and too much to check that a push would do no harm.
+        worst = gap;
+        limit = stop;
+      }
+      if (shortfall <= slack_ / 8) return;
+      if (max_abs(push.offset) > 0) {
+        // A push out of a floor also clears the edges of its other triangles, whose planes here point sideways.
+        const Halfspace after = separate(shape_, nearby.obstacle, at + push.offset).gap_from(push.offset);
+        if (required - after(push.offset) <= slack_ / 8 && after.offset >= deepest) return;
+      }
+      if (shortfall > largest_shortfall) {
+        largest_shortfall = shortfall;
+        worst = gap;
+      }
+      if (gap.offset < 0 && ++count >= max_overlaps) limit = stop;
+    });
+    if (worst) least = std::min(least, worst->offset);
+    return worst;
+  }
+
   /// Adds the separating plane that the current push violates most, until it violates none.
   [[nodiscard]] BSP_NOINLINE Point push_out(const Point& at, double least) {
     CollisionPlanes gaps;
-    for (Push push = {Point(), skin_}; !gaps.is_full(); push = best_push(gaps, least)) {
-      std::optional<Halfspace> worst;
-      double largest_shortfall = slack_ / 8;
-      for_each_along(at, push.offset, std::max(push.level, 0.0), 1, [&](CachedObstacle& nearby) {
-        const Halfspace gap = separate(shape_, nearby.obstacle, at).gap_from(Point());
-        const double shortfall = required_gap(gap.offset, push.level) - gap(push.offset);
-        if (shortfall <= largest_shortfall) return;
-        largest_shortfall = shortfall;
-        worst = gap;
-      });
+    // Each round without room for the skin is a bisection, and gains little.
+    int tight_rounds = 0;
+    for (Push push = {Point(), skin_}; !gaps.is_full() && tight_rounds < 6; push = best_push(gaps, least)) {
+      const std::optional<Halfspace> worst = worst_plane(at, push, least);
       if (!worst) {
         skin_ = std::max(push.level, 0.0);
         return push.offset;
       }
       gaps.push_back(*worst);
+      tight_rounds += push.level < skin_ ? 1 : 0;
     }
     skin_ = std::max(least, 0.0);
     return Point();

@@ -2,18 +2,17 @@
 
 #include "bsp/collision/slide.hpp"
 #include "bsp/detail/collision/collide_and_slide.hpp"
-#include "bsp/detail/collision/sweeper.hpp"
 
 namespace bsp::detail::inline BSP_ISA::collision {
 
 template <Scalar S>
-[[nodiscard]] SlideResult<S> slide_in(const CollisionScene& scene, const Ellipsoid<S>& body, const Point& motion,
+[[nodiscard]] SlideResult<S> slide_in(const CollisionScene& scene, const PlacedShape& body, const Point& motion,
                                       double skin) {
   SlideResult<S> result;
-  result.center = body.center;
-  const Shape shape(body);
-  const Point origin = to_double(body.center);
-  if (!can_move(shape, origin, motion)) return result;
+  const Shape& shape = body.shape;
+  const Point& origin = body.center;
+  result.center = origin.as<S>();
+  if (!body.can_move(motion)) return result;
   ShapeCaster caster(scene, shape, origin, max_abs(motion), skin);
   CastHits hits;
   result.center = (origin + slide_by(caster, motion * useful_fraction(motion), hits)).as<S>();

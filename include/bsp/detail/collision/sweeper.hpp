@@ -10,6 +10,33 @@
 
 namespace bsp::detail::inline BSP_ISA::collision {
 
+/// When a unit sphere that leaves the origin first touches a triangle's edges or corners; infinity if never.
+/// The discriminants come from cross products, which keep their precision at any distance.
+/// @pre It does not touch the triangle at the start.
+[[nodiscard]] inline double time_to_edges(const Obstacle& triangle, const Point& motion) noexcept {
+  double first = infinity<double>;
+  for (int index = 0; index < 3; ++index) {
+    const Point& corner = triangle.points[index];
+    const Point edge = triangle.points[index == 2 ? 0 : index + 1] - corner;
+    const Point across = edge.cross(motion);
+    const double passing = corner.dot(across);
+    const double to_line = across.squared_norm() - passing * passing;
+    if (to_line < 0) continue;  // It misses the edge's line, and so the corner on it.
+    const double length = edge.squared_norm();
+    const Point offset = edge.cross(corner);
+    if (const double closing = offset.dot(across); closing > 0) {
+      const double time = (offset.squared_norm() - length) / (closing + std::sqrt(to_line * length));
+      const double along = edge.dot(motion * time - corner);
+      if (time >= 0 && along >= 0 && along <= length) first = std::min(first, time);
+    }
+    const double to_corner = motion.squared_norm() - corner.cross(motion).squared_norm();
+    if (const double closing = corner.dot(motion); closing > 0 && to_corner >= 0) {
+      first = std::min(first, (corner.squared_norm() - 1) / (closing + std::sqrt(to_corner)));
+    }
+  }
+  return std::max(first, 0.0);
+}
+
 /// Finds the first triangle that a body touches.
 class Sweeper {
  public:
@@ -18,7 +45,8 @@ class Sweeper {
         motion_(motion),
         unit_motion_(shape.to_unit * motion),
         rounding_error_(rounding_error),
-        reach_(shape.reach(rounding_error)) {}
+        reach_(shape.reach(rounding_error)),
+        tie_(shape.is_box() ? rounding_error / motion.norm() : 0) {}
 
   /// `find(*this)` passes it the triangles.
   template <std::invocable<Sweeper&> Find>
@@ -31,7 +59,7 @@ class Sweeper {
       find(*this);
     }
     if (!found_) return std::nullopt;
-    return Impact{limit_, separate(shape_, first_, motion_ * limit_)};
+    return Impact{limit_, separate(shape_, first_, motion_ * first_time_)};
   }
 
   [[nodiscard]] Search search(const Point& origin) const noexcept {
@@ -40,40 +68,66 @@ class Sweeper {
 
   void operator()(const Obstacle& triangle) noexcept {
     const double time = time_to(triangle);
-    if (!(time <= limit_) || is_internal_edge(triangle)) return;
-    // Of two triangles that the body overlaps, the deeper has the more accurate normal.
-    const auto distance = [&](const Obstacle& other) { return separate(shape_, other, Point()).distance; };
-    if (found_ && limit_ == 0 && distance(triangle) >= distance(first_)) return;
+    if (!(time <= latest()) || is_internal_edge(triangle)) return;
+    if (!found_ || replaces_first(triangle, time)) {
+      first_ = triangle;
+      first_time_ = time;
+    }
     found_ = true;
-    limit_ = time;
-    first_ = triangle;
+    limit_ = std::min(limit_, time);
   }
 
  private:
+  [[nodiscard]] double latest() const noexcept { return std::min(limit_ + tie_, 1.0); }
+
+  [[nodiscard]] bool replaces_first(const Obstacle& triangle, double time) const noexcept {
+    // Of two triangles that the body overlaps, the deeper has the more accurate normal.
+    const auto distance = [&](const Obstacle& other) { return separate(shape_, other, Point()).distance; };
+    if (first_time_ == 0 && time == 0) return distance(triangle) < distance(first_);
+    if (time >= first_time_ - tie_ && tie_ > 0) {
+      // A box that lands beside a seam meets the next triangle's edge as it meets the face.
+      const bool is_on_face = separate(shape_, triangle, motion_ * time).is_on_face;
+      if (is_on_face != separate(shape_, first_, motion_ * first_time_).is_on_face) return is_on_face;
+    }
+    return time < first_time_;
+  }
+
   [[nodiscard]] double time_to(const Obstacle& triangle) noexcept {
     const double side = triangle.normal_or_center.dot(triangle.points[0]);
-    const double height = std::abs(side);
-    if (height <= reach_) {
-      if (const Separation start = separate(shape_, triangle, Point()); start.gap <= rounding_error_) {
-        return time_from_touch(triangle, start);
-      }
+    const double height = std::abs(side) - shape_.support(triangle.normal_or_center);
+    Impact impact;
+    const bool may_touch = height <= reach_ - shape_.rounding;
+    if (may_touch) {
+      impact.separation = separate(shape_, triangle, Point());
+      if (impact.separation.gap <= rounding_error_) return time_from_touch(triangle, impact.separation);
     }
-    if (height > 1) {
+    double time = 0;
+    if (height > 0) {
       const double rate = std::copysign(1.0, side) * triangle.normal_or_center.dot(unit_motion_);
-      const double time = (height - 1) / rate;
-      if (!(rate > 0 && time <= limit_)) return infinity<double>;
-      if (edges_facing(triangle, unit_motion_ * time) == 0) return time;
+      time = height / rate;
+      if (!(rate > 0 && time <= latest())) return infinity<double>;
     }
-    return time_to_edges(triangle, unit_motion_);
+    if (shape_.is_ellipsoid()) {
+      return height > 0 && edges_facing(triangle, unit_motion_ * time) == 0 ? time
+                                                                            : time_to_edges(triangle, unit_motion_);
+    }
+    // The gap is convex in time, so advancing is Newton's method, and converges to the rounding error.
+    if (!may_touch) impact = {time, separate(shape_, triangle, motion_ * time)};
+    const bool hits = advance(shape_, triangle, Point(), motion_, 0, 0x1p-46 * shape_.largest, latest(), impact);
+    return hits ? impact.fraction : infinity<double>;
   }
 
   /// A body that starts in contact is stopped only if it moves deeper by more than rounding can explain.
   [[nodiscard]] double time_from_touch(const Obstacle& triangle, const Separation& start) noexcept {
     const double rate = -start.normal.dot(motion_);
     if (rate > std::min(rounding_error_, 0.01 * motion_.norm())) return std::max(start.gap, 0.0) / rate;
-    if (!floors_.is_full() && std::abs(face_normal(shape_, triangle).dot(start.normal)) > 1 - 1e-6) {
+    // A box's own face is as good a floor as the triangle's.
+    const bool is_flat = (shape_.is_box() && start.gap >= -rounding_error_) ||
+                         std::abs(face_normal(shape_, triangle).dot(start.normal)) > 1 - 1e-6;
+    if (is_flat && !floors_.is_full()) {
       const Point normal = shape_.from_unit.transposed_times(start.normal);
-      floors_.push_back({normal, normal.dot(start.nearest) + rounding_error_});
+      const Floor floor = {normal, normal.dot(start.nearest) + rounding_error_};
+      if (std::find(floors_.begin(), floors_.end(), floor) == floors_.end()) floors_.push_back(floor);
     }
     return infinity<double>;
   }
@@ -90,51 +144,49 @@ class Sweeper {
   struct Floor {
     Point normal;
     double top;
+
+    friend bool operator==(const Floor&, const Floor&) = default;
   };
 
   const Shape& shape_;
   Point motion_, unit_motion_;
   double rounding_error_, reach_;
-  double limit_ = 1;
+  double tie_;  ///< Times that differ by less are the same but for rounding.
+  double limit_ = 1, first_time_ = 1;
   bool found_ = false;
   Obstacle first_ = {};
   FixedList<Floor, 12> floors_;
 };
 
-[[nodiscard]] BSP_INLINE bool can_move(const Shape& shape, const Point& origin, const Point& motion) noexcept {
-  return shape.is_valid && is_within(origin, max_length) && is_finite(motion) && max_abs(motion) > 0;
-}
-
-/// `find(sweeper, shape, origin)` passes the sweeper the triangles near the path.
-template <Scalar S, std::invocable<Sweeper&, const Shape&, const Point&> Find>
-[[nodiscard]] std::optional<Contact<S>> first_among(const Ellipsoid<S>& body, const Point& motion, const Find& find) {
-  const Shape shape(body);
-  const Point origin = to_double(body.center);
-  if (!can_move(shape, origin, motion)) return std::nullopt;
+/// `find(sweeper)` passes the sweeper the triangles near the path.
+template <Scalar S, std::invocable<Sweeper&> Find>
+[[nodiscard]] std::optional<Contact<S>> first_among(const PlacedShape& body, const Point& motion, const Find& find) {
+  if (!body.can_move(motion)) return std::nullopt;
+  const Shape& shape = body.shape;
+  const Point& origin = body.center;
   const double share = useful_fraction(motion);
   const double rounding_error =
       relative_error<S> * (max_abs(origin) + shape.largest + std::min(max_abs(motion), 8 * shape.largest));
-  std::optional<Impact> impact =
-      Sweeper(shape, motion * share, rounding_error).run([&](Sweeper& sweeper) { find(sweeper, shape, origin); });
+  std::optional<Impact> impact = Sweeper(shape, motion * share, rounding_error).run(find);
   if (!impact) return std::nullopt;
   impact->fraction *= share;
   return contact_of<S>(shape, origin, *impact);
 }
 
 template <Scalar S>
-[[nodiscard]] std::optional<Contact<S>> deepest_contact(const CollisionScene& scene, const Ellipsoid<S>& body) {
-  const Shape shape(body);
-  const Point origin = to_double(body.center);
-  if (!shape.is_valid || !is_within(origin, max_length)) return std::nullopt;
+[[nodiscard]] std::optional<Contact<S>> deepest_contact(const CollisionScene& scene, const PlacedShape& body) {
+  if (!body.is_valid()) return std::nullopt;
+  const Shape& shape = body.shape;
+  const Point& origin = body.center;
   // A contact that is exact but for the rounding of unit space is no overlap.
-  const double touching = 1 - 0x1p-44;
+  const double touching = 1 - 0x1p-44 * (1 + max_abs(shape.core));
   Separation deepest = {.distance = touching};
   const auto keep_deepest = [&](const Obstacle& obstacle) {
     const Separation separation = separate(shape, obstacle, Point());
     if (separation.distance < deepest.distance) deepest = separation;
   };
   const double whole = 1;
-  scene.find({shape, origin, Point(), Point(), 1, whole}, keep_deepest);
+  scene.find({shape, origin, Point(), Point(), shape.rounding, whole}, keep_deepest);
   if (deepest.distance == touching) return std::nullopt;
   return contact_of<S>(shape, origin, {0, deepest});
 }

@@ -1,16 +1,17 @@
-// Culls eight boxes or triangles at a time against a moving ellipsoid. Every test allows for its own rounding, and a
+// Culls eight boxes or triangles at a time against a moving body. Every test allows for its own rounding, and a
 // NaN or an overflow culls nothing.
 
 template <Scalar S>
 class SweptVolume {
  public:
-  /// The ellipsoid has the radius `reach` in the space of `to_unit`, and `extent` along the world's axes. Both must
-  /// allow for a few ULPs of the path's coordinates. `stretch` is the inverse of the smallest radius.
-  BSP_INLINE SweptVolume(const Vector3<S> (&to_unit)[3], S stretch, S reach, const Vector3<S>& extent,
-                         const Vector3<S>& start, const Vector3<S>& motion) noexcept
+  /// The body reaches `reach` from the box `core` in the space of `to_unit`, and `extent` along the world's axes. Both
+  /// must allow for a few ULPs of the path's coordinates. `stretch` is the largest scale factor of `to_unit`.
+  BSP_INLINE SweptVolume(const Vector3<S> (&to_unit)[3], const Vector3<S>& core, S stretch, S reach,
+                         const Vector3<S>& extent, const Vector3<S>& start, const Vector3<S>& motion) noexcept
       : start_(start),
         motion_(motion),
         rows_{to_unit[0], to_unit[1], to_unit[2]},
+        core_(core),
         error_rate_(32 * ulp<S> * stretch),
         radius_(reach) {
     const auto span = [&](int axis, Eight& low, Eight& high) {
@@ -37,8 +38,9 @@ class SweptVolume {
                     {max(max(a.x, b.x), c.x), max(max(a.y, b.y), c.y), max(max(a.z, b.z), c.z)});
   }
 
-  /// A separating axis test between each triangle and the path up to `limit`, with the face's and the edges' normals.
-  [[nodiscard]] BSP_INLINE unsigned triangles_near(const TriangleBlock<S>& block, S limit) const noexcept {
+  /// Those of `lanes` that a separating axis test keeps near the path up to `limit`. The axes are nearly all that an
+  /// exact test needs, since one costs less for eight triangles than their distance does for one.
+  [[nodiscard]] unsigned triangles_near(const TriangleBlock<S>& block, unsigned lanes, S limit) const noexcept {
     // The path runs from -half to half.
     const Pack3<S> step = Pack3<S>::all(motion_) * (limit / 2);
     const Pack3<S> middle = Pack3<S>::all(start_) + step;
@@ -48,16 +50,52 @@ class SweptVolume {
     const Pack3<S> b = to_unit(Pack3<S>::load(block.corners[1]) - middle, distance);
     const Pack3<S> c = to_unit(Pack3<S>::load(block.corners[2]) - middle, distance);
     const Eight radius = mul_add(distance, error_rate_, radius_);
-    const Pack3<S> normal = cross(b - a, c - b);
     const Pack3<S> corners[3] = {a, b, c};
-    return 0xFF ^
-           bits(separates(normal, corners, half, radius) | separates(cross(normal, b - a), corners, half, radius) |
-                separates(cross(normal, c - b), corners, half, radius) |
-                separates(cross(normal, a - c), corners, half, radius));
+    const Pack3<S> core = Pack3<S>::all(core_);
+    // Any axis will do, however it was rounded, since all three corners are measured along it.
+    const auto keep = [&](const Pack3<S>& axis) BSP_INLINE_LAMBDA {
+      const Eight to_a = dot(axis, a), to_b = dot(axis, b), to_c = dot(axis, c);
+      // The offset keeps a square that underflows from shrinking the radius.
+      const Eight length = sqrt(dot_add(axis, axis, 4 * std::numeric_limits<S>::min()));
+      const Eight flat = dot_add(core, {abs(axis.x), abs(axis.y), abs(axis.z)}, abs(dot(axis, half)));
+      const Eight needed = mul_add(radius, length, flat);
+      lanes &= ~bits((min(min(to_a, to_b), to_c) > needed) | (max(max(to_a, to_b), to_c) < -needed));
+    };
+    keep(cross(b - a, c - b));
+    if (lanes == 0) return 0;
+
+    const Eight zero = S(0), one = S(1);
+    const Pack3<S> along_path = half * (one / dot_add(half, half, std::numeric_limits<S>::min()));
+    const auto offset_from_body = [&](const Pack3<S>& point) BSP_INLINE_LAMBDA {
+      const Pack3<S> rest = point - half * min(max(dot(point, along_path), -one), one);
+      return rest - Pack3<S>{min(max(rest.x, -core.x), core.x), min(max(rest.y, -core.y), core.y),
+                             min(max(rest.z, -core.z), core.z)};
+    };
+    for (int index = 0; index < 3 && lanes != 0; ++index) {
+      const Pack3<S>& from = corners[index];
+      const Pack3<S> edge = corners[index == 2 ? 0 : index + 1] - from;
+      if (core_.x() == 0) {
+        // Projecting by turns onto the edge and the body comes near to their nearest points.
+        const Pack3<S> along_edge = edge * (one / dot(edge, edge));
+        const Eight first = min(max(-dot(from, along_edge), zero), one);
+        const Eight second = first - dot(offset_from_body(from + edge * first), along_edge);
+        keep(offset_from_body(from + edge * min(max(second, zero), one)));
+      } else {
+        const Pack3<S> face = Pack3<S>::all(along_axis<S>(index));
+        keep(face);
+        if (lanes == 0) return 0;
+        keep(cross(face, half));
+        keep({zero, -edge.z, edge.y});
+        keep({edge.z, zero, -edge.x});
+      }
+      if (core_.z() != 0) keep({-edge.y, edge.x, zero});
+      keep(cross(edge, half));
+    }
+    return lanes;
   }
 
-  /// Finds the triangles near the whole path, in passes that branch only to end, and that leave the processor free to
-  /// fetch many nodes at once. Returns the end of the list, or null if there are too many.
+  /// Finds the triangles whose boxes are near the whole path, in passes that branch only to end, and that leave the
+  /// processor free to fetch many nodes at once. Returns the end of the list, or null if there are too many.
   [[nodiscard]] BSP_INLINE Candidates* gather(const TriangleBvh<S>& index, CandidateList& found) const noexcept {
     std::uint32_t queue[max_near + 8];
     std::uint32_t leaves[max_near + 8];
@@ -79,13 +117,7 @@ class SweptVolume {
       *end = {leaf ^ leaf_bit, lanes};
       end += lanes != 0 ? 1 : 0;
     }
-    Candidates* kept = found;
-    for (const Candidates some : std::span(found, end)) {
-      const unsigned lanes = some.lanes & triangles_near(blocks[some.block], S(1));
-      *kept = {some.block, lanes};
-      kept += lanes != 0 ? 1 : 0;
-    }
-    return kept;
+    return end;
   }
 
  private:
@@ -103,21 +135,24 @@ class SweptVolume {
             dot(Pack3<S>::all(rows_[2]), offset)};
   }
 
-  /// Any axis will do, however it was rounded, since all three corners are measured along it.
-  [[nodiscard]] static BSP_INLINE typename Eight::Flags separates(const Pack3<S>& axis, const Pack3<S> (&corners)[3],
-                                                                  const Pack3<S>& half, Eight radius) noexcept {
-    const Eight a = dot(axis, corners[0]), b = dot(axis, corners[1]), c = dot(axis, corners[2]);
-    // The offset keeps a square that underflows from shrinking the radius.
-    const Eight length = sqrt(dot_add(axis, axis, 4 * std::numeric_limits<S>::min()));
-    const Eight needed = mul_add(radius, length, abs(dot(axis, half)));
-    return (min(min(a, b), c) > needed) | (max(max(a, b), c) < -needed);
-  }
-
   Pack3<S> low_, high_;
-  Vector3<S> start_, motion_, rows_[3];
+  Vector3<S> start_, motion_, rows_[3], core_;
   S error_rate_;  ///< How far rounding moves a point in unit space, for each unit of its offset in the world.
   S radius_;
 };
+
+/// The volume of a shape that is within `reach` of its core.
+template <Scalar S>
+[[nodiscard]] BSP_INLINE SweptVolume<S> volume_of(const Shape& shape, double reach, const Point& extent,
+                                                  const Point& start, const Point& motion) noexcept {
+  return {{shape.to_unit.x.cast<S>(), shape.to_unit.y.cast<S>(), shape.to_unit.z.cast<S>()},
+          shape.core.cast<S>(),
+          static_cast<S>(shape.stretch),
+          static_cast<S>(reach),
+          extent.cast<S>(),
+          start.cast<S>(),
+          motion.cast<S>()};
+}
 
 /// Passes the boxes that a moving box meets. Slower than `boxes_near`, and much tighter for a long motion.
 template <Scalar S>

@@ -71,7 +71,7 @@ class WorldScene final : public CollisionScene {
     } else if (!search.scope.alone) {
       BSP_CALL_EXACT_KERNEL(find_triangles<S>(tree_data(world_), filters_.level, {}, search, visit));
     }
-    for (std::uint32_t index = 0; index < mover_count; ++index) {
+    for (std::uint32_t index = 0; index < mover_count && search.limit >= 0; ++index) {
       if (search.scope.has_mover(index)) find_in_mover(index, search, visit);
     }
   }
@@ -109,7 +109,9 @@ class WorldScene final : public CollisionScene {
                             instance.to_local * search.from,
                             instance.to_local * search.motion,
                             search.reach,
-                            search.limit};
+                            search.limit,
+                            {},
+                            search.nearest_first};
       BSP_CALL_EXACT_KERNEL(
           find_triangles<S>(level.mesh_of(id), filters_.level.in(id), {.instance = id}, local, visit));
     };
@@ -120,7 +122,7 @@ class WorldScene final : public CollisionScene {
     const Mover<S>& mover = world_.movers()[index];
     const Frame frame(mover.pose);
     const Point origin = frame.to_local(search.origin);
-    const double range = search.from.norm() + search.motion.norm() + search.shape.largest * search.reach;
+    const double range = search.from.norm() + search.motion.norm() + search.shape.radius_within(search.reach);
     const Aabb<S>& region = tree_data(mover).region;
     const Point nearest = min(max(origin, to_double(region.min())), to_double(region.max()));
     if (!((nearest - origin).squared_norm() <= range * range)) return;
@@ -128,9 +130,14 @@ class WorldScene final : public CollisionScene {
     Shape shape = search.shape;
     shape.to_unit = search.shape.to_unit * frame.rotation;
     shape.from_unit = frame.rotation.transposed() * search.shape.from_unit;
-    const Search local = {
-        shape,        origin,      frame.rotate_to_local(search.from), frame.rotate_to_local(search.motion),
-        search.reach, search.limit};
+    const Search local = {shape,
+                          origin,
+                          frame.rotate_to_local(search.from),
+                          frame.rotate_to_local(search.motion),
+                          search.reach,
+                          search.limit,
+                          {},
+                          search.nearest_first};
     BSP_CALL_EXACT_KERNEL(find_triangles<S>(tree_data(mover), filters_.movers, {.mover = index}, local, visit));
   }
 
@@ -140,17 +147,20 @@ class WorldScene final : public CollisionScene {
 
 template <Scalar S>
 [[nodiscard]] std::optional<Contact<S>> first_contact(const World<S>& world, const WorldFilter& filters,
-                                                      const Ellipsoid<S>& body, const Vec3<S>& motion) {
+                                                      const AnyShape<S>& any, const Vec3<S>& motion) {
   CandidateList found;
-  Candidates* const end = world.movers().empty() && level_data(world) == nullptr && tree_data(world).tables.bvh
-                              ? BSP_CALL_EXACT_KERNEL(gather_short(tree_data(world).bvh, body, motion, found))
+  const bool is_bare_tree = world.movers().empty() && level_data(world) == nullptr && tree_data(world).tables.bvh;
+  Candidates* const end = is_bare_tree && any.ellipsoid != nullptr
+                              ? BSP_CALL_EXACT_KERNEL(gather_short(tree_data(world).bvh, *any.ellipsoid, motion, found))
                               : nullptr;
   if (end == found) return std::nullopt;
-  return first_among(body, to_double(motion), [&](Sweeper& sweeper, const Shape& shape, const Point& origin) {
-    if (end == nullptr) return WorldScene<S>(world, filters).find(sweeper.search(origin), sweeper);
+  const PlacedShape body = placed(any);
+  return first_among<S>(body, to_double(motion), [&](Sweeper& sweeper) {
+    if (end == nullptr) return WorldScene<S>(world, filters).find(sweeper.search(body.center), sweeper);
     const TreeData<S>& tree = tree_data(world);
     for (const Candidates& some : std::span(found, end))
-      visit_triangles(tree, tree.bvh.blocks[some.block], some.lanes, filters.level, {}, shape, origin, sweeper);
+      visit_triangles(tree, tree.bvh.blocks[some.block], some.lanes, filters.level, {}, body.shape, body.center,
+                      sweeper);
   });
 }
 
