@@ -112,7 +112,7 @@ bool soak_in(const Subject& subject, const bsp::World<S>& world, const bsp::Mesh
   bool passed = true;
   for (const CharacterShape shape : support::every_shape) {
     const std::size_t share = (steps + 2) / 3;
-    soak::Soak<S> run(expected, world, mesh.bounds().template cast<double>(), starts, shape, subject.metre,
+    soak::Soak<S> run(expected, world, starts, shape, subject.metre,
                       subject.up_axis, steps + sizeof(S) + static_cast<std::uint64_t>(metres_away));
     run.sweep_at_random(share / 50);
     run.slide_at_random(share / 2);

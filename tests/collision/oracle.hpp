@@ -150,11 +150,14 @@ class Level {
       for (std::size_t i = 0; i < 3; ++i) {
         const Point corner = mesh.corners(polygon)[i].template cast<double>();
         face.corners[i] = plain(corner);
-        face.bounds.extend(face.corners[i], 0);
-        runs_.back().extend(face.corners[i], 0);
+        face.bounds.extend(face.corners[i]);
+        runs_.back().extend(face.corners[i]);
+        whole_.extend(face.corners[i]);
       }
     }
   }
+
+  [[nodiscard]] bool surrounds(const Point& point) const { return whole_.holds({plain(point), plain(point)}); }
 
   /// Each returns the body's centre.
   template <bsp::Scalar S>
@@ -264,9 +267,9 @@ class Level {
     Xyz low = {none, none, none};
     Xyz high = {-none, -none, -none};
 
-    void extend(const Xyz& at, double by) {
-      low = {std::min(low.x, at.x - by), std::min(low.y, at.y - by), std::min(low.z, at.z - by)};
-      high = {std::max(high.x, at.x + by), std::max(high.y, at.y + by), std::max(high.z, at.z + by)};
+    void extend(const Xyz& at) {
+      low = {std::min(low.x, at.x), std::min(low.y, at.y), std::min(low.z, at.z)};
+      high = {std::max(high.x, at.x), std::max(high.y, at.y), std::max(high.z, at.z)};
     }
     static bool is_below(const Xyz& a, const Xyz& b) { return a.x <= b.x && a.y <= b.y && a.z <= b.z; }
     [[nodiscard]] bool touches(const Bounds& b) const { return is_below(low, b.high) && is_below(b.low, high); }
@@ -296,8 +299,8 @@ class Level {
     const auto around = [&](double radii) {
       Bounds bounds;
       for (const Xyz& at : {start, start + plain(motion)}) {
-        bounds.extend(at - size * radii, 0);
-        bounds.extend(at + size * radii, 0);
+        bounds.extend(at - size * radii);
+        bounds.extend(at + size * radii);
       }
       return bounds;
     };
@@ -335,7 +338,7 @@ class Level {
 
   std::vector<Face> all_;
   std::vector<Bounds> runs_;  ///< Each holds `run_length` faces in a row.
-  Bounds region_;
+  Bounds whole_, region_;
   std::vector<const Face*> in_region_;
   std::vector<Triangle> near_;
   std::array<Xyz, 3> rows_, axes_;

@@ -14,11 +14,10 @@ namespace stage {
 namespace {
 
 template <bsp::Scalar S>
-void expect_no_faults(oracle::Level level, const bsp::World<S>& world, const bsp::Box<double>& bounds,
-                      const std::vector<Point>& starts) {
+void expect_no_faults(oracle::Level level, const bsp::World<S>& world, const std::vector<Point>& starts) {
   for (const CharacterShape shape : support::every_shape) {
     SCOPED_TRACE(testing::Message() << support::name_of(shape) << ", " << sizeof(S) << " bytes, at " << starts[0].x());
-    soak::Soak<S> run(level, world, bounds, starts, shape);
+    soak::Soak<S> run(level, world, starts, shape);
     run.sweep_at_random(300);
     run.slide_at_random(1000);
     run.walk_at_random(1500);
@@ -40,7 +39,7 @@ void expect_no_faults_in_a_tree(double away) {
   for (Point& start : starts) start += Point::Constant(away);
   const bsp::Mesh<S> mesh = oracle::as_triangles<S>(level.mesh, Point::Constant(away));
   const auto tree = bsp::build_tree(mesh).value();
-  expect_no_faults(oracle::Level(mesh), bsp::World(tree), tree.bounds().template cast<double>(), starts);
+  expect_no_faults(oracle::Level(mesh), bsp::World(tree), starts);
 }
 
 TEST(Sweep, AgreesWithBruteForceAndSoDoRandomSteps) {
@@ -86,7 +85,7 @@ TEST(Sweep, AgreesWithBruteForceAmongInstances) {
   support::Random random(5);
   std::vector<Point> starts(100);
   for (Point& start : starts) start = support::random_point(random, prop_hall);
-  expect_no_faults(oracle::Level(oracle::as_triangles(hall_of_props())), bsp::World(level), prop_hall, starts);
+  expect_no_faults(oracle::Level(oracle::as_triangles(hall_of_props())), bsp::World(level), starts);
 }
 
 TEST(ClosestPoint, AgreesWithBruteForce) {

@@ -37,11 +37,10 @@ template <bsp::Scalar S>
 class Soak {
  public:
   /// `level` has the world's triangles. `starts` are in open space, and `metre` is a metre in the level's units.
-  Soak(oracle::Level& level, const bsp::World<S>& world, const bsp::Box<double>& bounds, std::span<const Point> starts,
+  Soak(oracle::Level& level, const bsp::World<S>& world, std::span<const Point> starts,
        CharacterShape shape, double metre = 1, int up_axis = 2, std::uint64_t seed = 7)
       : world_(world),
         level_(level),
-        bounds_(bounds),
         starts_(starts),
         shape_(shape),
         metre_(metre),
@@ -73,7 +72,7 @@ class Soak {
       set_body(body);
       if (level_.distance(wide(body.center)) < 1.02) continue;
       Point motion = random_vector(0.3, 30);
-      for (int step = 0; step < 500 && tally_.steps < end && bounds_.contains(wide(body.center)); ++step) {
+      for (int step = 0; step < 500 && tally_.steps < end && level_.surrounds(wide(body.center)); ++step) {
         // Keeping a heading for a while presses the body into corners.
         if (random_.below(4) == 0) motion = random_vector(0.001, random_.below(8) == 0 ? 300 : 2);
         if (random_.below(16) == 0) motion[random_.below(3)] = 0;
@@ -92,7 +91,7 @@ class Soak {
       if (level_.distance(wide(state.center)) < 1.02) continue;
       bsp::CharacterInput<S> input;
       int hanging = 0;
-      for (int step = 0; step < 1000 && tally_.steps < end && bounds_.contains(wide(state.center)); ++step) {
+      for (int step = 0; step < 1000 && tally_.steps < end && level_.surrounds(wide(state.center)); ++step) {
         if (random_.below(30) == 0)
           input.walk = random_vector(0.5, random_.below(8) == 0 ? 200 : 12).template cast<S>();
         if (random_.below(200) == 0) input.walk.setZero();
@@ -281,7 +280,6 @@ class Soak {
 
   bsp::World<S> world_;
   oracle::Level& level_;
-  bsp::Box<double> bounds_;
   std::span<const Point> starts_;
   CharacterShape shape_;
   double metre_;
