@@ -112,8 +112,8 @@ bool soak_in(const Subject& subject, const bsp::World<S>& world, const bsp::Mesh
   bool passed = true;
   for (const CharacterShape shape : support::every_shape) {
     const std::size_t share = (steps + 2) / 3;
-    soak::Soak<S> run(expected, world, starts, shape, subject.metre,
-                      subject.up_axis, steps + sizeof(S) + static_cast<std::uint64_t>(metres_away));
+    soak::Soak<S> run(expected, world, starts, shape, subject.metre, subject.up_axis,
+                      steps + sizeof(S) + static_cast<std::uint64_t>(metres_away));
     run.sweep_at_random(share / 50);
     run.slide_at_random(share / 2);
     run.walk_at_random(share - share / 2);
@@ -123,6 +123,7 @@ bool soak_in(const Subject& subject, const bsp::World<S>& world, const bsp::Mesh
                 tally.sweep_hits, tally.overlaps, tally.wrong);
     std::printf("%zu steps (%zu in contact), %zu passed through, %zu sunk, %zu stuck\n", tally.steps,
                 tally.steps_in_contact, tally.passed_through, tally.sunk, tally.stuck);
+    std::fputs(tally.log.c_str(), stdout);
     std::fflush(stdout);
     passed &= tally.faults() == 0;
   }

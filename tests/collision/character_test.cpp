@@ -154,6 +154,15 @@ TEST(Character, LandsWhereItJumpedOnARimOrASlope) {
   }
 }
 
+TEST(Character, FallsPastALedgeThatIsFlushWithAWall) {
+  Scene scene = profile({{-5, 0}, {0, 0}, {0, 6}});
+  for (int i = 0; i < 20; ++i) support::add_rectangle(scene, {0, -5, 2 + 0.0137 * i}, {1, 5, 2 + 0.0137 * i});
+  on_every_stage(scene, [](Stage& stage) {
+    const State state = stage.walked({.center = {-0.4 - body_skin, 0, 2.8}}, Point::Zero(), 60, {.step_height = 0.85});
+    EXPECT_NEAR(state.center.z(), 0.9 + body_skin, body_skin);
+  });
+}
+
 /// The ticks in the air after a jump at 8 m/s along x, and the height that it gains in the first.
 std::pair<int, double> running_jump(const Stage& stage, const State& from) {
   State state = stage.step({}, from, {{8, 0, 0}, true});

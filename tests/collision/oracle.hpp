@@ -145,19 +145,16 @@ class Level {
   explicit Level(const bsp::Mesh<S>& mesh) {
     for (bsp::PolygonId polygon = 0; polygon < mesh.size(); ++polygon) {
       if ((mesh.surface(polygon).mask & bsp::mask::bodies) == 0) continue;
-      if (all_.size() % run_length == 0) runs_.emplace_back();
-      Face& face = all_.emplace_back();
+      Triangle& face = all_.emplace_back();
       for (std::size_t i = 0; i < 3; ++i) {
         const Point corner = mesh.corners(polygon)[i].template cast<double>();
-        face.corners[i] = plain(corner);
-        face.bounds.extend(face.corners[i]);
-        runs_.back().extend(face.corners[i]);
-        whole_.extend(face.corners[i]);
+        face[i] = plain(corner);
       }
     }
+    add_group(0, all_.size());
   }
 
-  [[nodiscard]] bool surrounds(const Point& point) const { return whole_.holds({plain(point), plain(point)}); }
+  [[nodiscard]] bool surrounds(const Point& point) const { return groups_[0].bounds.holds(plain(point)); }
 
   /// Each returns the body's centre.
   template <bsp::Scalar S>
@@ -168,6 +165,7 @@ class Level {
       axes_[static_cast<std::size_t>(i)] = plain(axes.col(i) * double{body.radii[i]});
     }
     half_ = {};
+    smallest_ = body.radii.minCoeff();
     is_box_ = false;
     return body.center.template cast<double>();
   }
@@ -199,13 +197,13 @@ class Level {
   /// Whether some triangle has `point` on it and is behind the plane there, to within `error` in world units and
   /// `angle` in radians.
   bool is_tangent(const Point& point, const Xyz& normal, double error, double angle) {
-    near_path(point, Point::Zero());
+    near_path(point, Point::Zero(), 0.5);
     const Xyz at = plain(point);
-    return std::ranges::any_of(in_region_, [&](const Face* face) {
+    return std::ranges::any_of(near_faces_, [&](const Triangle* face) {
       const auto is_behind = [&](const Xyz& corner) {
         return normal.dot(corner - at) <= error + angle * (corner - at).norm();
       };
-      return std::ranges::all_of(face->corners, is_behind) && segment_to_triangle(at, at, face->corners) <= error;
+      return std::ranges::all_of(*face, is_behind) && segment_to_triangle(at, at, *face) <= error;
     });
   }
 
@@ -219,8 +217,7 @@ class Level {
   /// In world units, with no limit.
   [[nodiscard]] double nearest(const Point& point) const {
     double least = Bounds::none;
-    for (const Face& face : all_)
-      least = std::min(least, segment_to_triangle(plain(point), plain(point), face.corners));
+    for (const Triangle& face : all_) least = std::min(least, segment_to_triangle(plain(point), plain(point), face));
     return least;
   }
 
@@ -228,11 +225,11 @@ class Level {
     return {rows_[0].dot(vector), rows_[1].dot(vector), rows_[2].dot(vector)};
   }
 
-  /// The least distance along a straight path.
-  double distance(const Point& from, const Point& motion = Point::Zero()) {
+  /// The least distance along a straight path, or `limit` if that is less.
+  double distance(const Point& from, const Point& motion = Point::Zero(), double limit = distant) {
     const Xyz end = to_unit(plain(motion));
-    double least = distant;
-    for (const Triangle& triangle : near_path(from, motion)) least = std::min(least, gap_to(end, triangle));
+    double least = limit;
+    for (const Triangle& triangle : near_path(from, motion, limit)) least = std::min(least, gap_to(end, triangle));
     return least;
   }
 
@@ -240,7 +237,7 @@ class Level {
   std::optional<double> time_to(double reach, const Point& from, const Point& motion) {
     const Xyz end = to_unit(plain(motion));
     std::optional<double> first;
-    for (const Triangle& triangle : near_path(from, motion)) {
+    for (const Triangle& triangle : near_path(from, motion, reach + 1e-6)) {
       double clear = 0;
       double blocked = first.value_or(1);
       if (gap_to(end * blocked, triangle) > reach) continue;
@@ -256,8 +253,18 @@ class Level {
   /// Whether the path comes no nearer than `reach` to any triangle, or than it starts.
   bool is_free(double reach, const Point& from, const Point& motion) {
     const Xyz end = to_unit(plain(motion));
-    return std::ranges::all_of(near_path(from, motion), [&](const Triangle& triangle) {
-      return gap_to(end, triangle) >= std::min(reach, gap_to({}, triangle));
+    return std::ranges::all_of(near_path(from, motion, reach), [&](const Triangle& triangle) {
+      if (!is_box_) return gap_to(end, triangle) >= std::min(reach, gap_to({}, triangle));
+      // A box's distance is not the one that its skin keeps, so this goes by the planes of the faces.
+      const auto stays_behind = [&](const Xyz& way) {
+        const auto [low, high] = std::minmax({way.dot(triangle[0]), way.dot(triangle[1]), way.dot(triangle[2])});
+        const double clear = std::max(low, -high) - unit_extent(way);
+        const Xyz in_world = rows_[0] * way.x + rows_[1] * way.y + rows_[2] * way.z;
+        return clear > 0.7 * (reach - 1) * smallest_ * in_world.norm() && low * way.dot(end) <= 0;
+      };
+      const Xyz ways[] = {
+          (triangle[1] - triangle[0]).cross(triangle[2] - triangle[0]), {1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+      return gap_to(end, triangle) >= reach || std::ranges::any_of(ways, stays_behind);
     });
   }
 
@@ -271,18 +278,48 @@ class Level {
       low = {std::min(low.x, at.x), std::min(low.y, at.y), std::min(low.z, at.z)};
       high = {std::max(high.x, at.x), std::max(high.y, at.y), std::max(high.z, at.z)};
     }
-    static bool is_below(const Xyz& a, const Xyz& b) { return a.x <= b.x && a.y <= b.y && a.z <= b.z; }
-    [[nodiscard]] bool touches(const Bounds& b) const { return is_below(low, b.high) && is_below(b.low, high); }
-    [[nodiscard]] bool holds(const Bounds& b) const { return is_below(low, b.low) && is_below(b.high, high); }
+    [[nodiscard]] bool holds(const Xyz& at) const {
+      return low.x <= at.x && low.y <= at.y && low.z <= at.z && at.x <= high.x && at.y <= high.y && at.z <= high.z;
+    }
   };
 
-  struct Face {
-    Triangle corners;
+  /// A run of faces, followed by its two parts unless it is short. They only save time.
+  struct Group {
     Bounds bounds;
+    std::size_t begin = 0, end = 0;
+    std::size_t next = 0;  ///< The group after all its parts.
   };
 
-  [[nodiscard]] double unit_extent(const Xyz& way) const {
-    return is_box_ ? std::abs(way.x) + std::abs(way.y) + std::abs(way.z) : way.norm() + std::abs(way.dot(half_));
+  void add_group(std::size_t begin, std::size_t end) {
+    Bounds bounds;
+    for (std::size_t i = begin; i < end; ++i) {
+      for (const Xyz& corner : all_[i]) bounds.extend(corner);
+    }
+    const std::size_t index = groups_.size();
+    groups_.push_back({bounds, begin, end});
+    if (end - begin > 4) {
+      const Xyz size = bounds.high - bounds.low;
+      const auto axis = size.x > std::max(size.y, size.z) ? &Xyz::x : size.y > size.z ? &Xyz::y : &Xyz::z;
+      const auto is_long = [&](const Triangle& face) {
+        const auto [low, high] = std::minmax({face[0].*axis, face[1].*axis, face[2].*axis});
+        return high - low > size.*axis / 2;
+      };
+      Triangle* const faces = all_.data();
+      auto middle = static_cast<std::size_t>(std::partition(faces + begin, faces + end, is_long) - faces);
+      if (middle == begin || middle == end) {
+        middle = (begin + end) / 2;
+        std::nth_element(faces + begin, faces + middle, faces + end,
+                         [&](const Triangle& a, const Triangle& b) { return a[0].*axis < b[0].*axis; });
+      }
+      add_group(begin, middle);
+      add_group(middle, end);
+    }
+    groups_[index].next = groups_.size();
+  }
+
+  [[nodiscard]] double unit_extent(const Xyz& way, double reach = 1) const {
+    return reach * (is_box_ ? std::abs(way.x) + std::abs(way.y) + std::abs(way.z) : way.norm()) +
+           std::abs(way.dot(half_));
   }
 
   /// The least distance on the way from the origin to `end`, in unit space.
@@ -292,57 +329,59 @@ class Level {
                                 : segment_to_triangle({}, end, triangle);
   }
 
-  /// In unit space about `from`. The triangles around the last path are kept, so that a long walk is affordable.
-  const std::vector<Triangle>& near_path(const Point& from, const Point& motion, double reach = distant) {
-    const Xyz start = plain(from);
-    const Xyz size = {extent({1, 0, 0}), extent({0, 1, 0}), extent({0, 0, 1})};
-    const auto around = [&](double radii) {
-      Bounds bounds;
-      for (const Xyz& at : {start, start + plain(motion)}) {
-        bounds.extend(at - size * radii);
-        bounds.extend(at + size * radii);
-      }
-      return bounds;
+  /// The triangles that may be within `reach` of the path, in unit space about `from`.
+  const std::vector<Triangle>& near_path(const Point& from, const Point& motion, double reach) {
+    const Xyz start = plain(from), travel = plain(motion);
+    const Xyz end = to_unit(travel);
+    const auto away_from_path = [&](const Xyz& at) {
+      const Xyz away = at - end * std::clamp(at.dot(end) / (end.dot(end) + 1e-300), 0.0, 1.0);
+      return away - half_ * std::clamp(away.dot(half_) / (half_.dot(half_) + 1e-300), -1.0, 1.0);
     };
-    const Bounds path = around(reach);
-    if (!region_.holds(path)) {
-      region_ = around(2.5);
-      in_region_.clear();
-      for (std::size_t run = 0; run < runs_.size(); ++run) {
-        if (!runs_[run].touches(region_)) continue;
-        for (std::size_t i = run * run_length; i < std::min((run + 1) * run_length, all_.size()); ++i) {
-          if (all_[i].bounds.touches(region_)) in_region_.push_back(&all_[i]);
-        }
-      }
-    }
+    const Xyz size = Xyz{extent({1, 0, 0}), extent({0, 1, 0}), extent({0, 0, 1})} *
+                     std::max(reach, half_.dot(half_) > 0 ? 1.0 : 0.0);
+    const auto may_reach = [&](const Bounds& bounds) {
+      const Xyz middle = (bounds.low + bounds.high) * 0.5 - start, half = (bounds.high - bounds.low) * 0.5;
+      const Xyz offset = middle - travel * 0.5;
+      if (std::abs(offset.x) > half.x + size.x + std::abs(travel.x) / 2 ||
+          std::abs(offset.y) > half.y + size.y + std::abs(travel.y) / 2 ||
+          std::abs(offset.z) > half.z + size.z + std::abs(travel.z) / 2)
+        return false;
+      const Xyz away = away_from_path(to_unit(middle));
+      const Xyz way = rows_[0] * away.x + rows_[1] * away.y + rows_[2] * away.z;
+      const double nearest = way.dot(middle) - half.dot({std::abs(way.x), std::abs(way.y), std::abs(way.z)});
+      return nearest - std::max(0.0, way.dot(travel)) <= unit_extent(away, reach);
+    };
     near_.clear();
-    const Xyz end = to_unit(plain(motion));
-    for (const Face* face : in_region_) {
-      if (!face->bounds.touches(path)) continue;
-      const auto& [a, b, c] = face->corners;
-      const Triangle triangle = {to_unit(a - start), to_unit(b - start), to_unit(c - start)};
-      const auto is_apart = [&](const Xyz& way) {
-        const auto [low, high] = std::minmax({way.dot(triangle[0]), way.dot(triangle[1]), way.dot(triangle[2])});
-        return std::max(low - std::max(0.0, way.dot(end)), std::min(0.0, way.dot(end)) - high) >
-               reach * unit_extent(way);
-      };
-      const double share = std::clamp(triangle[0].dot(end) / (end.dot(end) + 1e-300), 0.0, 1.0);
-      if (!is_apart((triangle[1] - triangle[0]).cross(triangle[2] - triangle[0])) &&
-          !is_apart(triangle[0] - end * share))
+    near_faces_.clear();
+    for (std::size_t index = 0; index < groups_.size();) {
+      const Group& group = groups_[index];
+      const bool is_near = may_reach(group.bounds);
+      for (std::size_t i = group.begin; is_near && group.next == index + 1 && i < group.end; ++i) {
+        const auto& [a, b, c] = all_[i];
+        const Triangle triangle = {to_unit(a - start), to_unit(b - start), to_unit(c - start)};
+        const auto is_apart = [&](const Xyz& way) {
+          const auto [low, high] = std::minmax({way.dot(triangle[0]), way.dot(triangle[1]), way.dot(triangle[2])});
+          return std::max(low - std::max(0.0, way.dot(end)), std::min(0.0, way.dot(end)) - high) >
+                 unit_extent(way, reach);
+        };
+        if (is_apart((triangle[1] - triangle[0]).cross(triangle[2] - triangle[0])) ||
+            is_apart(away_from_path(triangle[0])))
+          continue;
         near_.push_back(triangle);
+        near_faces_.push_back(&all_[i]);
+      }
+      index = is_near ? index + 1 : group.next;
     }
     return near_;
   }
 
-  static constexpr std::size_t run_length = 128;
-
-  std::vector<Face> all_;
-  std::vector<Bounds> runs_;  ///< Each holds `run_length` faces in a row.
-  Bounds whole_, region_;
-  std::vector<const Face*> in_region_;
+  std::vector<Triangle> all_;
+  std::vector<Group> groups_;
+  std::vector<const Triangle*> near_faces_;
   std::vector<Triangle> near_;
   std::array<Xyz, 3> rows_, axes_;
   Xyz half_;  ///< Of a capsule's segment, in unit space.
+  double smallest_ = 0;
   bool is_box_ = false;
 };
 

@@ -25,10 +25,7 @@ void expect_no_faults(oracle::Level level, const bsp::World<S>& world, const std
     EXPECT_GT(tally.sweep_hits, 25U);
     EXPECT_GT(tally.overlaps, 40U);
     EXPECT_GT(tally.steps_in_contact, 600U);
-    EXPECT_EQ(tally.wrong, 0U);
-    EXPECT_EQ(tally.passed_through, 0U);
-    EXPECT_EQ(tally.sunk, 0U);
-    EXPECT_EQ(tally.stuck, 0U);
+    EXPECT_EQ(tally.faults(), 0U) << tally.log;
   }
 }
 

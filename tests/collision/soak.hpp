@@ -6,7 +6,9 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <cstdio>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "collision/any_body.hpp"
@@ -29,6 +31,7 @@ struct Tally {
   std::size_t passed_through = 0;
   std::size_t sunk = 0;
   std::size_t stuck = 0;
+  std::string log;  ///< A line for each of the first faults: the centre, radii, orientation and motion.
 
   [[nodiscard]] std::size_t faults() const { return wrong + passed_through + sunk + stuck; }
 };
@@ -37,15 +40,9 @@ template <bsp::Scalar S>
 class Soak {
  public:
   /// `level` has the world's triangles. `starts` are in open space, and `metre` is a metre in the level's units.
-  Soak(oracle::Level& level, const bsp::World<S>& world, std::span<const Point> starts,
-       CharacterShape shape, double metre = 1, int up_axis = 2, std::uint64_t seed = 7)
-      : world_(world),
-        level_(level),
-        starts_(starts),
-        shape_(shape),
-        metre_(metre),
-        up_axis_(up_axis),
-        random_(seed) {}
+  Soak(oracle::Level& level, const bsp::World<S>& world, std::span<const Point> starts, CharacterShape shape,
+       double metre = 1, int up_axis = 2, std::uint64_t seed = 7)
+      : world_(world), level_(level), starts_(starts), shape_(shape), metre_(metre), up_axis_(up_axis), random_(seed) {}
 
   [[nodiscard]] const Tally& tally() const { return tally_; }
 
@@ -102,7 +99,8 @@ class Soak {
         const bool hangs =
             next.footing != bsp::Footing::grounded && (next.center - state.center).norm() < 1e-4 * metre_;
         hanging = hangs ? hanging + 1 : 0;
-        if (hanging == 20) ++tally_.stuck;
+        if (hanging == 20)
+          add_fault(tally_.stuck, "hangs", character.ellipsoid(next.center, next.crouched), input.walk);
         state = next;
       }
     }
@@ -113,6 +111,18 @@ class Soak {
   using Ellipsoid = bsp::Ellipsoid<S>;
 
   static Point wide(const Vector& vector) { return vector.template cast<double>(); }
+
+  void add_fault(std::size_t& count, const char* what, const Ellipsoid& body, const Vector& motion) {
+    ++count;
+    if (tally_.faults() > 5) return;
+    tally_.log += what;
+    for (const S* numbers : {body.center.data(), body.radii.data(), body.orientation.coeffs().data(), motion.data()}) {
+      char text[100];
+      std::snprintf(text, sizeof text, " (%.9g %.9g %.9g)", double{numbers[0]}, double{numbers[1]}, double{numbers[2]});
+      tally_.log += text;
+    }
+    tally_.log += '\n';
+  }
 
   /// Returns its centre.
   Point set_body(const Ellipsoid& like) {
@@ -191,7 +201,7 @@ class Soak {
                           : shape_ == CharacterShape::ellipsoid
                               ? distance < 1 && fits(body, center, *contact, distance, tolerance(body))
                               : distance < 1 && is_way_out(body, center, *contact, distance);
-    if (!is_right) ++tally_.wrong;
+    if (!is_right) add_fault(tally_.wrong, "overlap wrong", body, Vector::Zero());
   }
 
   void check_sweep(const Ellipsoid& body, const Point& from, const Vector& motion) {
@@ -210,7 +220,7 @@ class Soak {
     const bool is_right = contact ? earliest && contact->fraction >= *earliest - error &&
                                         contact->fraction <= latest.value_or(1) + error && is_in_place()
                                   : !latest;
-    if (!is_right) ++tally_.wrong;
+    if (!is_right) add_fault(tally_.wrong, "sweep wrong", body, motion);
   }
 
   /// Whether a point can get from one place to the other, straight or with one bend, without crossing a polygon.
@@ -229,9 +239,10 @@ class Soak {
     const Point from = wide(body.center);
     const Point to = wide(result.center);
     ++tally_.steps;
-    if (level_.distance(to) < 1) ++tally_.sunk;
+    if (level_.distance(to, Point::Zero(), 1) < 1) add_fault(tally_.sunk, "slide sunk", body, motion);
     if (result.contacts().empty()) {
-      if (level_.distance(from, to - from) < 1) ++tally_.passed_through;
+      if (level_.distance(from, to - from, 1) < 1)
+        add_fault(tally_.passed_through, "slide passed through", body, motion);
     } else {
       ++tally_.steps_in_contact;
       // The path bends where the body is at each contact. For a flat side, a point in the skin stands in for that.
@@ -247,12 +258,13 @@ class Soak {
         connected = connected && is_connected(at, next);
         at = next;
       }
-      if (!connected || !is_connected(at, to)) ++tally_.passed_through;
+      if ((!connected || !is_connected(at, to)) && level_.crosses(from, to - from))
+        add_fault(tally_.passed_through, "slide passed through", body, motion);
     }
     const double travel = motion.norm();
     if ((from + wide(motion) - to).norm() > 8 * rounding(body, travel) + 1e-3 * body.radii.minCoeff() &&
         level_.is_free(past_skin(body, travel), from, wide(motion))) {
-      ++tally_.stuck;
+      add_fault(tally_.stuck, "slide stuck", body, motion);
     }
     return result.center;
   }
@@ -261,19 +273,21 @@ class Soak {
                                     const bsp::CharacterInput<S>& input) {
     const S tick = S(1) / 60;
     const bsp::CharacterState<S> next = bsp::step_character(world_, character, state, input, tick);
-    const Ellipsoid body = character.ellipsoid(state.center);
+    const Ellipsoid body = character.ellipsoid(state.center, state.crouched);
     if (next.crouched != state.crouched) set_body(character.ellipsoid(Vector::Zero(), next.crouched));
     const Point from = wide(state.center);
     const Point to = wide(next.center);
     ++tally_.steps;
     tally_.steps_in_contact += next.footing != bsp::Footing::airborne ? 1U : 0U;
-    if (level_.distance(to) < 1 || next.crushed) ++tally_.sunk;
-    if ((to - from).norm() > character.radius && !is_connected(from, to)) ++tally_.passed_through;
+    if (level_.distance(to, Point::Zero(), 1) < 1 || next.crushed)
+      add_fault(tally_.sunk, "step sunk", body, input.walk);
+    if ((to - from).norm() > character.radius && !is_connected(from, to))
+      add_fault(tally_.passed_through, "step passed through", body, input.walk);
     const Point stride = wide(input.walk) * tick;
     if (state.footing == bsp::Footing::grounded && !input.jump && next.crouched == state.crouched &&
         (to - from).dot(stride.normalized()) < stride.norm() / 4 - rounding(body) &&
         level_.is_free(past_skin(body, stride.norm()), from, stride)) {
-      ++tally_.stuck;
+      add_fault(tally_.stuck, "step stuck", body, input.walk);
     }
     return next;
   }

@@ -65,10 +65,18 @@ class CharacterStep {
       stand_on(*ground, Point());
     } else if (ground) {
       walk_from(*ground, stride, input_.seconds);
+      // Ground that is lost as soon as it is found must not stop a fall.
+      if (!was_grounded && state_.footing == Footing::airborne) start_to_fall();
     } else {
       if (is_idle && !state_.crushed) at_ += caster_.depenetrate(at_);
       move_in_air(steered(), false, !was_grounded);
     }
+  }
+
+  void start_to_fall() {
+    const Point drop = up_ * (-0.5 * input_.gravity * input_.seconds * input_.seconds);
+    CastHits hits;
+    at_ = collide_and_slide(caster_, at_, at_ + drop, hits, settings_.slopes);
   }
 
   /// Goes along with a mover that the character was not yet riding when it moved.
@@ -146,7 +154,7 @@ class CharacterStep {
   /// rest of the way. Returns false if it met none.
   [[nodiscard]] bool land(const CastHits& hits, const Point& motion) {
     for (const CastHit& hit : hits) {
-      if (hit.plane.normal.dot(up_) <= 0.05) continue;
+      if (hit.plane.normal.dot(up_) <= least_rise) continue;
       const std::optional<Ground> ground = movement_.ground_at(hit.at);
       if (!ground || rises_from(*ground)) continue;
       at_ = hit.at;

@@ -31,6 +31,9 @@ struct WalkSettings {
   [[nodiscard]] Point flat(const Point& vector) const noexcept { return vector - slopes.up * slopes.up.dot(vector); }
 };
 
+/// A contact whose normal rises less than this carries no weight.
+inline constexpr double least_rise = 0.05;
+
 class GroundMovement {
  public:
   GroundMovement(ShapeCaster& caster, const WalkSettings& settings) noexcept
@@ -45,7 +48,7 @@ class GroundMovement {
       const double rise = separation.normal.dot(up_);
       if (best && rise <= best->normal.dot(up_)) return true;
       const Ground ground = {caster_.shape().from_unit * separation.nearest, separation.normal, separation.owner};
-      if (rise >= settings_.slopes.cosine || (rise > 0.05 && is_ledge(at, ground.point, obstacle))) {
+      if (rise >= settings_.slopes.cosine || (rise > least_rise && is_ledge(at, ground.point, obstacle))) {
         best = ground;
       } else if (!walls.is_full() && std::ranges::find(walls, ground.normal, &Halfspace::normal) == walls.end()) {
         walls.push_back({separation.normal, 0});
@@ -117,9 +120,11 @@ class GroundMovement {
 
   [[nodiscard]] double ground_margin() const noexcept { return 1.25 * caster_.skin() + 2 * caster_.slack(); }
 
+  /// The low edge of a walkable face, unless it is so flush with a wall that the body would fall past it.
   [[nodiscard]] bool is_ledge(const Point& at, const Point& point, const Obstacle& obstacle) const noexcept {
     return obstacle.is_triangle() && up_.dot(point - at) + settings_.half_height <= highest_step() &&
-           std::abs(face_normal(caster_.shape(), obstacle).dot(up_)) >= settings_.slopes.cosine;
+           std::abs(face_normal(caster_.shape(), obstacle).dot(up_)) >= settings_.slopes.cosine &&
+           caster_.normal_met(obstacle, at, up_ * -settings_.half_height).dot(up_) > least_rise;
   }
 
   [[nodiscard]] double highest_step() const noexcept { return settings_.step_height + 2 * caster_.slack(); }

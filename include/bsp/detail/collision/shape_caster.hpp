@@ -101,6 +101,13 @@ class ShapeCaster {
     return hit;
   }
 
+  /// The normal with which one obstacle would stop a cast; zero if it would not.
+  [[nodiscard]] Point normal_met(const Obstacle& obstacle, const Point& from, const Point& motion) const noexcept {
+    Impact impact = {0, separate(shape_, obstacle, from)};
+    const bool hits = advance(shape_, obstacle, from, motion, least_gap(impact.separation.gap), precision_, 1, impact);
+    return hits ? impact.separation.normal : Point();
+  }
+
   struct Clearance {
     double gap = 0;  ///< The least to any obstacle, or the skin if that is less.
     /// Whether it overlaps so many obstacles that the rest were not measured.
@@ -109,13 +116,12 @@ class ShapeCaster {
 
   [[nodiscard]] Clearance clearance(const Point& at) {
     double least = skin_;
-    int overlaps = 0;
-    for_each_near(at, skin_ - slack_ / 2, [&](const Separation& separation, const Obstacle& /*obstacle*/) {
+    ObstacleCount overlaps;
+    for_each_near(at, skin_ - slack_ / 2, [&](const Separation& separation, const Obstacle& obstacle) {
       least = std::min(least, separation.gap);
-      overlaps += separation.gap < -2 * slack_ ? 1 : 0;
-      return overlaps < max_overlaps;
+      return separation.gap >= -2 * slack_ || overlaps.add(obstacle) < max_overlaps;
     });
-    return {least, overlaps >= max_overlaps};
+    return {least, overlaps.size() >= max_overlaps};
   }
 
   /// The shortest push that restores the skin, or as much of it as there is room for. It crosses no obstacle.
@@ -128,7 +134,22 @@ class ShapeCaster {
   /// A `limit` that ends a search.
   static constexpr double stop = -1;
   /// A search for overlaps ends after this many, which bounds the cost of starting inside dense geometry.
-  static constexpr int max_overlaps = 32;
+  static constexpr std::size_t max_overlaps = 32;
+
+  /// Counts each obstacle once, however often a search gives it.
+  class ObstacleCount {
+   public:
+    /// Returns the new count. @pre That is at most twice `max_overlaps`.
+    std::size_t add(const Obstacle& obstacle) noexcept {
+      const Point key = obstacle.points[0] + obstacle.points[1] + obstacle.points[2] + obstacle.normal_or_center;
+      if (std::find(seen_.begin(), seen_.end(), key) == seen_.end()) seen_.push_back(key);
+      return size();
+    }
+    [[nodiscard]] std::size_t size() const noexcept { return seen_.size(); }
+
+   private:
+    FixedList<Point, 2 * max_overlaps> seen_;
+  };
 
   /// The gap at which a cast stops, given the one that it starts with.
   [[nodiscard]] double least_gap(double start) const noexcept {
@@ -249,13 +270,13 @@ class ShapeCaster {
     std::optional<Halfspace> worst;
     double largest_shortfall = 0;
     double limit = 1;
-    int count = 0;
+    ObstacleCount overlaps;
     const double deepest = std::max(std::min(least, 0.0) - slack_, -shape_.smallest);
     for_each_along(at, push.offset, std::max(push.level, 0.0), limit, [&](CachedObstacle& nearby) {
       const Halfspace gap = separate(shape_, nearby.obstacle, at).gap_from(Point());
       const double required = required_gap(gap.offset, push.level);
       const double shortfall = required - gap(push.offset);
-      if (push.level < 0 && gap.offset < 0 && ++count >= 4 * max_overlaps) {
+      if (push.level < 0 && gap.offset < 0 && overlaps.add(nearby.obstacle) == 2 * max_overlaps) {
         // There is no room, and too much to check that a push would do no harm.
         worst = gap;
         limit = stop;
@@ -270,7 +291,7 @@ class ShapeCaster {
         largest_shortfall = shortfall;
         worst = gap;
       }
-      if (gap.offset < 0 && ++count >= max_overlaps) limit = stop;
+      if (gap.offset < 0 && overlaps.add(nearby.obstacle) >= max_overlaps) limit = stop;
     });
     if (worst) least = std::min(least, worst->offset);
     return worst;

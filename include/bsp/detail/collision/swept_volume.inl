@@ -13,7 +13,8 @@ class SweptVolume {
         rows_{to_unit[0], to_unit[1], to_unit[2]},
         core_(core),
         error_rate_(32 * ulp<S> * stretch),
-        radius_(reach) {
+        radius_(reach),
+        moves_(max_abs(motion) > 0) {
     const auto span = [&](int axis, Eight& low, Eight& high) {
       const Eight from = start[axis];
       const Eight to = from + motion[axis];
@@ -25,8 +26,21 @@ class SweptVolume {
     span(2, low_.z, high_.z);
   }
 
+  /// Tests each box, and then the axis from the body towards it, since dense geometry fills the corners that the body's
+  /// own box has to spare.
   [[nodiscard]] BSP_INLINE unsigned boxes_near(const BvhNode<S>& node) const noexcept {
-    return touching(Pack3<S>::load(node.bounds[0]), Pack3<S>::load(node.bounds[1]));
+    const unsigned lanes = touching(Pack3<S>::load(node.bounds[0]), Pack3<S>::load(node.bounds[1]));
+    if (std::popcount(lanes) < 3) return lanes;
+    const Path path = path_to(1);
+    const Pack3<S> low = Pack3<S>::load(node.bounds[0]) - path.middle;
+    const Pack3<S> high = Pack3<S>::load(node.bounds[1]) - path.middle;
+    Eight distance = max(path.distance, max(max(max(-low.x, high.x), max(-low.y, high.y)), max(-low.z, high.z)));
+    const Pack3<S> axis = offset_from_body(path, to_unit(clamp(Pack3<S>::all(Vector3<S>()), low, high), distance));
+    const Pack3<S> way =
+        Pack3<S>::all(rows_[0]) * axis.x + Pack3<S>::all(rows_[1]) * axis.y + Pack3<S>::all(rows_[2]) * axis.z;
+    const Eight nearest =
+        min(way.x * low.x, way.x * high.x) + min(way.y * low.y, way.y * high.y) + min(way.z * low.z, way.z * high.z);
+    return lanes & ~bits(nearest > extent_along(axis, path, mul_add(distance, error_rate_, radius_)));
   }
 
   /// Tests each triangle's box.
@@ -41,36 +55,27 @@ class SweptVolume {
   /// Those of `lanes` that a separating axis test keeps near the path up to `limit`. The axes are nearly all that an
   /// exact test needs, since one costs less for eight triangles than their distance does for one.
   [[nodiscard]] unsigned triangles_near(const TriangleBlock<S>& block, unsigned lanes, S limit) const noexcept {
-    // The path runs from -half to half.
-    const Pack3<S> step = Pack3<S>::all(motion_) * (limit / 2);
-    const Pack3<S> middle = Pack3<S>::all(start_) + step;
-    Eight distance = S(0);
-    const Pack3<S> half = to_unit(step, distance);
-    const Pack3<S> a = to_unit(Pack3<S>::load(block.corners[0]) - middle, distance);
-    const Pack3<S> b = to_unit(Pack3<S>::load(block.corners[1]) - middle, distance);
-    const Pack3<S> c = to_unit(Pack3<S>::load(block.corners[2]) - middle, distance);
+    const Path path = path_to(limit);
+    const Pack3<S>& half = path.half;
+    Eight distance = path.distance;
+    const Pack3<S> a = to_unit(Pack3<S>::load(block.corners[0]) - path.middle, distance);
+    const Pack3<S> b = to_unit(Pack3<S>::load(block.corners[1]) - path.middle, distance);
+    const Pack3<S> c = to_unit(Pack3<S>::load(block.corners[2]) - path.middle, distance);
     const Eight radius = mul_add(distance, error_rate_, radius_);
     const Pack3<S> corners[3] = {a, b, c};
-    const Pack3<S> core = Pack3<S>::all(core_);
     // Any axis will do, however it was rounded, since all three corners are measured along it.
     const auto keep = [&](const Pack3<S>& axis) BSP_INLINE_LAMBDA {
       const Eight to_a = dot(axis, a), to_b = dot(axis, b), to_c = dot(axis, c);
-      // The offset keeps a square that underflows from shrinking the radius.
-      const Eight length = sqrt(dot_add(axis, axis, 4 * std::numeric_limits<S>::min()));
-      const Eight flat = dot_add(core, {abs(axis.x), abs(axis.y), abs(axis.z)}, abs(dot(axis, half)));
-      const Eight needed = mul_add(radius, length, flat);
+      const Eight needed = extent_along(axis, path, radius);
       lanes &= ~bits((min(min(to_a, to_b), to_c) > needed) | (max(max(to_a, to_b), to_c) < -needed));
     };
+    // One of the first two axes settles most triangles: the large ones, and the small ones.
     keep(cross(b - a, c - b));
+    if (lanes == 0) return 0;
+    keep(offset_from_body(path, (a + b + c) * S(1.0 / 3)));
     if (lanes == 0) return 0;
 
     const Eight zero = S(0), one = S(1);
-    const Pack3<S> along_path = half * (one / dot_add(half, half, std::numeric_limits<S>::min()));
-    const auto offset_from_body = [&](const Pack3<S>& point) BSP_INLINE_LAMBDA {
-      const Pack3<S> rest = point - half * min(max(dot(point, along_path), -one), one);
-      return rest - Pack3<S>{min(max(rest.x, -core.x), core.x), min(max(rest.y, -core.y), core.y),
-                             min(max(rest.z, -core.z), core.z)};
-    };
     for (int index = 0; index < 3 && lanes != 0; ++index) {
       const Pack3<S>& from = corners[index];
       const Pack3<S> edge = corners[index == 2 ? 0 : index + 1] - from;
@@ -78,18 +83,18 @@ class SweptVolume {
         // Projecting by turns onto the edge and the body comes near to their nearest points.
         const Pack3<S> along_edge = edge * (one / dot(edge, edge));
         const Eight first = min(max(-dot(from, along_edge), zero), one);
-        const Eight second = first - dot(offset_from_body(from + edge * first), along_edge);
-        keep(offset_from_body(from + edge * min(max(second, zero), one)));
+        const Eight second = first - dot(offset_from_body(path, from + edge * first), along_edge);
+        keep(offset_from_body(path, from + edge * min(max(second, zero), one)));
       } else {
         const Pack3<S> face = Pack3<S>::all(along_axis<S>(index));
         keep(face);
         if (lanes == 0) return 0;
-        keep(cross(face, half));
+        if (moves_) keep(cross(face, half));
         keep({zero, -edge.z, edge.y});
         keep({edge.z, zero, -edge.x});
       }
       if (core_.z() != 0) keep({-edge.y, edge.x, zero});
-      keep(cross(edge, half));
+      if (moves_) keep(cross(edge, half));
     }
     return lanes;
   }
@@ -123,6 +128,40 @@ class SweptVolume {
  private:
   using Eight = Pack<S>;
 
+  /// In unit space about its middle, it runs from `-half` to `half`.
+  struct Path {
+    Pack3<S> middle, half;
+    Eight inverse_square;  ///< Of the length of `half`.
+    Eight distance;        ///< The largest coordinate of `half` in the world.
+  };
+
+  [[nodiscard]] BSP_INLINE Path path_to(S limit) const noexcept {
+    const Vector3<S> step = motion_ * (limit / 2);
+    const Vector3<S> half = {rows_[0].dot(step), rows_[1].dot(step), rows_[2].dot(step)};
+    return {Pack3<S>::all(start_ + step), Pack3<S>::all(half),
+            1 / (half.squared_norm() + std::numeric_limits<S>::min()), max_abs(step)};
+  }
+
+  [[nodiscard]] static BSP_INLINE Pack3<S> clamp(const Pack3<S>& point, const Pack3<S>& low,
+                                                 const Pack3<S>& high) noexcept {
+    return {min(max(point.x, low.x), high.x), min(max(point.y, low.y), high.y), min(max(point.z, low.z), high.z)};
+  }
+
+  /// Roughly the offset of a point from the nearest that the core passes through.
+  [[nodiscard]] BSP_INLINE Pack3<S> offset_from_body(const Path& path, const Pack3<S>& point) const noexcept {
+    const Eight one = S(1);
+    const Pack3<S> rest = point - path.half * min(max(dot(point, path.half) * path.inverse_square, -one), one);
+    return rest - clamp(rest, Pack3<S>::all(-core_), Pack3<S>::all(core_));
+  }
+
+  /// How far the body gets along an axis on its path, times the axis's length.
+  [[nodiscard]] BSP_INLINE Eight extent_along(const Pack3<S>& axis, const Path& path, Eight radius) const noexcept {
+    // The offset keeps a square that underflows from shrinking the radius.
+    const Eight length = sqrt(dot_add(axis, axis, 4 * std::numeric_limits<S>::min()));
+    const Pack3<S> size = {abs(axis.x), abs(axis.y), abs(axis.z)};
+    return mul_add(radius, length, dot_add(Pack3<S>::all(core_), size, abs(dot(axis, path.half))));
+  }
+
   [[nodiscard]] BSP_INLINE unsigned touching(const Pack3<S>& low, const Pack3<S>& high) const noexcept {
     return bits(((low.x <= high_.x) & (low_.x <= high.x)) & ((low.y <= high_.y) & (low_.y <= high.y)) &
                 ((low.z <= high_.z) & (low_.z <= high.z)));
@@ -139,6 +178,7 @@ class SweptVolume {
   Vector3<S> start_, motion_, rows_[3], core_;
   S error_rate_;  ///< How far rounding moves a point in unit space, for each unit of its offset in the world.
   S radius_;
+  bool moves_;
 };
 
 /// The volume of a shape that is within `reach` of its core.
