@@ -248,10 +248,13 @@ TEST(Character, LooksAtFewOfTheTrianglesThatItStartsIn) {
 TEST(Character, GetsOutOfAFloorOfManyTriangles) {
   Scene tiles;
   add_tiles(tiles, {-10, -10, 0});
-  on_every_stage(support::Placement{.scale = 0.06}.mesh(tiles), [](Stage& stage) {
-    const State state = stage.walked({.center = {0, 0, 0.7}}, Point::Zero(), 20);
-    EXPECT_FALSE(state.crushed);
-    EXPECT_TRUE(is_near(state.center, standing_at(0).center, 0.01));
+  on_every_stage(support::Placement{.scale = 0.08}.mesh(tiles), [](Stage& stage) {
+    for (const double height : {0.1, 0.8}) {
+      const State state = stage.walked({.center = {0, 0, height}}, Point::Zero(), 20);
+      EXPECT_FALSE(state.crushed);
+      EXPECT_NEAR(state.center.z(), 0.9 + body_skin, body_skin) << height;
+      EXPECT_LT(state.center.head<2>().norm(), 0.1) << height;
+    }
   });
 }
 

@@ -28,15 +28,15 @@ class CharacterStep {
     const bool was_grounded = state_.footing == Footing::grounded;
     const Point stride = input_.walk * input_.seconds;
     if (was_grounded && !input_.jump) {
-      caster_.cache_near(stride / 2, Point(), 0.6 * stride.norm());
+      caster_.cache_near(stride / 2, 0.6 * stride.norm());
     } else {
-      caster_.cache_near(Point(), Point(), (state_.velocity.norm() + 0.5 * input_.walk.norm()) * input_.seconds);
+      caster_.cache_near(Point(), (state_.velocity.norm() + 0.5 * input_.walk.norm()) * input_.seconds);
     }
 
     // A character that is placed exactly in contact with the ground stays where it is until it moves.
     const bool is_idle = !input_.jump && max_abs(stride) == 0;
     if (!is_idle || caster_.clearance(at_).gap < -caster_.slack()) at_ = caster_.depenetrate(at_);
-    const ShapeCaster::Clearance clearance = caster_.skin() == 0 ? caster_.clearance(at_) : ShapeCaster::Clearance();
+    const Clearance clearance = caster_.skin() == 0 ? caster_.clearance(at_) : Clearance();
     state_.crushed = clearance.gap < -2 * caster_.slack();
     state_.hit_ceiling = false;
     if (clearance.is_buried) {

@@ -59,7 +59,7 @@ struct SlopeLimit {
 
 /// A whole slide from the start: out of any overlap, and then along the motion.
 [[nodiscard]] inline Point slide_by(ShapeCaster& caster, const Point& motion, CastHits& hits) {
-  caster.cache_near(motion / 2, Point(), motion.norm() / 2);
+  caster.cache_near(motion / 2, motion.norm() / 2);
   const Point push = caster.depenetrate(Point());
   return collide_and_slide(caster, push, push + motion_after(push, motion), hits);
 }

@@ -17,14 +17,17 @@ struct Scope {
   [[nodiscard]] bool has_mover(std::uint32_t index) const noexcept { return (index == mover) == alone; }
 };
 
+/// A `Search::limit` that ends the search.
+inline constexpr double end_search = -1;
+
 struct Search {
   const Shape& shape;
   Point origin;  ///< Where in the world the body started.
   Point from, motion;
   const double& reach;  ///< From the shape's core, in unit space.
-  const double& limit;  ///< The fraction of the motion to search. A visitor may lower it; below 0 ends the search.
+  const double& limit;  ///< The fraction of the motion to search. A visitor may lower it.
   Scope scope = {};
-  /// For a sphere at rest whose `reach` the visitor lowers.
+  /// For an ellipsoid at rest at `origin`, whose `reach` the visitor lowers.
   bool nearest_first = false;
 };
 

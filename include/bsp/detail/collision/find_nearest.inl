@@ -59,8 +59,9 @@ void find_nearest(const Data& data, const QueryFilter& filter, const ObstacleId&
       // That search cannot shrink, so it grows until it holds the closest point, or the whole tree.
       const double whole = max_abs(point) + data.region.largest_coordinate();
       for (double extent = std::max(data.tolerances.size / 1024, 1 / max_length);; extent *= 4) {
-        for_each_block_near(data, {point, {}, Point::all(std::min(extent, search.reach)), 0, 0}, true, visit_block);
-        if (!(extent < std::min(search.reach, whole))) return;
+        for_each_block_near(data, {point, {}, Point::all(std::min(extent, search.reach * shape.largest)), 0, 0}, true,
+                            visit_block);
+        if (!(extent < std::min(search.reach * shape.largest, whole))) return;
       }
     }
   }

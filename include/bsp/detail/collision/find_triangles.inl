@@ -54,7 +54,8 @@ void find_triangles(const Data& data, const QueryFilter& filter, const ObstacleI
 /// Calls `visit(instance)` for the instances of a level that may be within reach of the path.
 template <Scalar S>
 void find_instances(const LevelData<S>& level, const Search& search, FunctionRef<void(InstanceId)> visit) {
-  if (search.nearest_first) return for_each_leaf_around(level.instance_bvh, search.origin, search.reach, 1, visit);
+  if (search.nearest_first)
+    return for_each_leaf_around(level.instance_bvh, search.origin, search.reach, search.shape.largest, visit);
   const Point start = search.origin + search.from;
   const double to_far_side = max_abs(start) + level.magnitude + 2 * search.shape.radius_within(search.reach);
   const double length = max_abs(search.motion);

@@ -79,7 +79,7 @@ struct Shape {
 
   /// The radius of a sphere in the world that holds everything within `reach` of the core.
   [[nodiscard]] BSP_INLINE double radius_within(double reach) const noexcept {
-    return largest * (1 - rounding + reach);
+    return largest * std::max(1.0, 1 - rounding + reach);
   }
 
   /// The half extents of the box in the world that does.
