@@ -1,4 +1,5 @@
-// A character walks through a generated level, jumps, and rides a lift; then a ball slides, and two bodies fall.
+// A character walks through a generated level, jumps, and rides a lift; then two meet, three shapes slide, and two
+// bodies fall.
 #include <cstdio>
 #include <vector>
 
@@ -41,6 +42,17 @@ bool ride_a_lift(const bsp::Tree<float>& tree, const Vector& spawn) {
   return state.ground_mover == 0;
 }
 
+bool block_each_other(const bsp::Tree<float>& tree, const Vector& spawn) {
+  const bsp::Character<float> people[] = {{.shape = bsp::CharacterShape::capsule}, {.shape = bsp::CharacterShape::box}};
+  bsp::CharacterState<float> states[] = {{.center = spawn}, {.center = spawn + Vector(1, 0, 0)}};
+  const bsp::CharacterInput<float> inputs[] = {{.walk = {2, 0, 0}, .crouch = true}, {}};
+  bsp::BodyWorkspace workspace;
+  for (int frame = 0; frame < 60; ++frame) bsp::step_characters(tree, people, states, inputs, tick, workspace);
+
+  print("crept up to", states[0].center);
+  return states[0].crouched && states[0].center.x() < states[1].center.x();
+}
+
 bool sweep_and_slide(const bsp::Tree<float>& tree, const Vector& spawn) {
   bsp::Ellipsoid<float> ball = {.center = spawn, .radii = {0.3F, 0.3F, 0.3F}};
   const Vector motion(2, 0, -5);
@@ -48,6 +60,12 @@ bool sweep_and_slide(const bsp::Tree<float>& tree, const Vector& spawn) {
   ball.center = bsp::slide(tree, ball, motion).center;
 
   print("and slides to", ball.center);
+
+  const bsp::Capsule<float> limb = {.from = spawn, .to = spawn + Vector(0.5F, 0, 0), .radius = 0.1F};
+  const bsp::OrientedBox<float> crate = {.center = spawn, .half_extents = {0.3F, 0.3F, 0.2F}};
+  if (const auto contact = bsp::sweep(tree, limb, motion)) print("the limb touches", contact->point);
+  print("the crate slides to", bsp::slide(tree, crate, motion).center);
+  if (const auto closest = bsp::closest_point(tree, spawn, 10)) print("the closest point is", closest->point);
   return !bsp::overlap(tree, ball);
 }
 
@@ -71,7 +89,7 @@ int main() {
   const auto level = levels::generate<float>({.rooms = 4});
   const auto tree = bsp::build_tree(level.mesh).value();
   const Vector& spawn = level.spawn;
-  const bool is_right = walk_and_jump(tree, spawn) && ride_a_lift(tree, spawn) && sweep_and_slide(tree, spawn) &&
-                        drop_bodies(tree, spawn);
+  const bool is_right = walk_and_jump(tree, spawn) && ride_a_lift(tree, spawn) && block_each_other(tree, spawn) &&
+                        sweep_and_slide(tree, spawn) && drop_bodies(tree, spawn);
   return is_right ? 0 : 1;
 }

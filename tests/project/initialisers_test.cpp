@@ -17,6 +17,8 @@ TEST(Initialisers, MayBeLeftOutInABracedList) {
   EXPECT_EQ(from_a_braced_list<bsp::Ray<>>().t_max, HUGE_VALF);
   EXPECT_TRUE(from_a_braced_list<bsp::Segment<>>().to.isZero());
   EXPECT_EQ(from_a_braced_list<bsp::Ellipsoid<>>().orientation.w(), 1);
+  EXPECT_EQ(from_a_braced_list<bsp::OrientedBox<>>().orientation.w(), 1);
+  EXPECT_TRUE(from_a_braced_list<bsp::Capsule<>>().to.isZero());
   EXPECT_TRUE(from_a_braced_list<bsp::Portal<>>().plane.coeffs().isZero());
   EXPECT_TRUE(from_a_braced_list<bsp::Camera<>>().view_projection.isZero());
   EXPECT_TRUE(from_a_braced_list<bsp::Body<>>().velocity.isZero());

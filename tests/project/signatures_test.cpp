@@ -512,6 +512,25 @@ struct Pins {
   BSP_GIVES(a<SplitContext<S>>().face_plane(0), Plane<S>);
   BSP_GIVES(a<SplitContext<S>>().thickness(), S);
   static_assert(ArrayOf<decltype(a<SplitContext<S>>().face_corners(0)), V>);
+
+  // Capsules, boxes, closest points, crouching and crowds.
+  BSP_MEMBERS(Capsule<S>, .from = is<V>(), .to = is<V>(), .radius = is<S>());
+  BSP_MEMBERS(OrientedBox<S>, .center = is<V>(), .half_extents = is<V>(), .orientation = is<Turn>());
+  BSP_MEMBERS(ClosestPoint<S>, .point = is<V>(), .distance = is<S>(), .polygon = is<PolygonId>(),
+              .mover = is<uint32_t>(), .instance = is<InstanceId>());
+  BSP_MEMBERS(Character<S>, .skin = is<S>(), .shape = is<CharacterShape>(), .crouch_height = is<S>());
+  BSP_MEMBERS(CharacterInput<S>, .jump = is<bool>(), .crouch = is<bool>());
+  BSP_MEMBERS(CharacterState<S>, .crouched = is<bool>(), .ground_velocity = is<V>());
+  static_assert(are_in_order(CharacterShape::ellipsoid, CharacterShape::capsule, CharacterShape::box));
+  BSP_GIVES(character.capsule(point, true), Capsule<S>);
+  BSP_GIVES(character.box(point), OrientedBox<S>);
+  BSP_GIVES(sweep(tree, {point, point}, point), optional<Contact<S>>);
+  BSP_GIVES(sweep(world, a<Capsule<S>>(), point + point, accepts), optional<Contact<S>>);
+  BSP_GIVES(sweep_many(tree, span<const OrientedBox<S>>(), {}, {}), void);
+  BSP_GIVES(overlap(tree, a<OrientedBox<S>>()), optional<Contact<S>>);
+  BSP_GIVES(slide(tree, a<Capsule<S>>(), point), SlideResult<S>);
+  BSP_GIVES(closest_point(world, point + point, 1, accepts), optional<ClosestPoint<S>>);
+  BSP_GIVES(step_characters(world, {}, {}, {}, S(1), a_mutable<BodyWorkspace>(), accepts), void);
 };
 
 template struct Pins<float, split::SurfaceArea, storage::Packed, epsilon::Relative, layout::Leafy>;

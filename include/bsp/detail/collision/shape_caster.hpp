@@ -70,8 +70,9 @@ class ShapeCaster {
       const double latest = impact.fraction + (impact.separation.is_on_face ? 0 : 4 * margins_.precision / rate);
       if (hit && latest >= limit) return;
       const Point rest = from + motion - at;
-      if (const std::optional<Separation> flat = glancing_side(nearby.obstacle, impact.separation, at, rest)) {
-        if (flat->gap + flat->normal.dot(rest) >= least_gap(flat->gap)) return;
+      const std::optional<Separation> flat = glancing_side(nearby.obstacle, impact.separation, at, rest);
+      if (flat && flat->gap + flat->normal.dot(rest) >= least_gap(flat->gap)) return;
+      if (flat && !impact.separation.is_on_face) {
         impact.separation = *flat;
         plane = flat->gap_from(at).moved(margins_.skin);
       } else {
@@ -105,7 +106,7 @@ class ShapeCaster {
   /// that face's plane is used.
   [[nodiscard]] std::optional<Separation> glancing_side(const Obstacle& obstacle, const Separation& met,
                                                         const Point& at, const Point& rest) const noexcept {
-    if (!shape_.is_box() || met.is_on_face || !obstacle.is_triangle()) return std::nullopt;
+    if (!shape_.is_box() || !obstacle.is_triangle()) return std::nullopt;
     std::optional<Separation> best;
     double final_gap = met.gap + met.normal.dot(rest) + margins_.precision;
     const Point center = shape_.to_unit * at;

@@ -26,11 +26,11 @@ class SweptVolume {
     span(2, low_.z, high_.z);
   }
 
-  /// Tests each box, and then the axis from the body towards it, since dense geometry fills the corners that the body's
-  /// own box has to spare.
-  [[nodiscard]] BSP_INLINE unsigned boxes_near(const BvhNode<S>& node) const noexcept {
+  /// Tests each box. Dense geometry fills the corners that the body's own box has to spare, so there it also tests the
+  /// axis from the body towards the box.
+  [[nodiscard]] BSP_INLINE unsigned boxes_near(const BvhNode<S>& node, bool is_dense) const noexcept {
     const unsigned lanes = touching(Pack3<S>::load(node.bounds[0]), Pack3<S>::load(node.bounds[1]));
-    if (std::popcount(lanes) < 3) return lanes;
+    if (!is_dense || std::popcount(lanes) < 2) return lanes;
     const Path path = path_to(1);
     const Pack3<S> low = Pack3<S>::load(node.bounds[0]) - path.middle;
     const Pack3<S> high = Pack3<S>::load(node.bounds[1]) - path.middle;
@@ -69,14 +69,16 @@ class SweptVolume {
       const Eight needed = extent_along(axis, path, radius);
       lanes &= ~bits((min(min(to_a, to_b), to_c) > needed) | (max(max(to_a, to_b), to_c) < -needed));
     };
-    // One of the first two axes settles most triangles: the large ones, and the small ones.
+    // One of the first two axes settles most triangles: the large ones, and the small ones. The rest are not worth
+    // trying for a few.
+    const auto are_few = [&] { return std::popcount(lanes) <= (core_.z() == 0 ? 2 : 1); };
     keep(cross(b - a, c - b));
     if (lanes == 0) return 0;
     keep(offset_from_body(path, (a + b + c) * S(1.0 / 3)));
     if (lanes == 0) return 0;
 
     const Eight zero = S(0), one = S(1);
-    for (int index = 0; index < 3 && lanes != 0; ++index) {
+    for (int index = 0; index < 3 && !are_few(); ++index) {
       const Pack3<S>& from = corners[index];
       const Pack3<S> edge = corners[index == 2 ? 0 : index + 1] - from;
       if (core_.x() == 0) {
@@ -111,7 +113,7 @@ class SweptVolume {
       std::uint32_t* queue_end = bvh->empty() ? queue : queue + 1;
       for (const std::uint32_t* next = queue; next != queue_end; ++next) {
         if (queue_end > queue + max_near || leaves_end > leaves + max_near) return nullptr;
-        sort_links(nodes[*next].links, boxes_near(nodes[*next]), queue_end, leaves_end);
+        sort_links(nodes[*next].links, boxes_near(nodes[*next], queue_end > queue + 12), queue_end, leaves_end);
       }
     }
     const TriangleBlock<S>* const blocks = index.blocks.data();
