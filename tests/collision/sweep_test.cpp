@@ -69,10 +69,25 @@ TEST(Sweep, GivesTheFloorsNormalWhereABodyLandsOnASeam) {
   Scene tiles;
   add_tiles(tiles);
   on_every_stage(tiles, [](Stage& stage) {
-    for (const Point& motion : {Point(4, 0, -2), Point(-4, 4, -2), Point(0, -4, -2)}) {
-      const Contact contact = stage.sweep(ball_at({9.5, 9.5, 1.5}), motion).value();
-      EXPECT_NEAR(contact.fraction, 0.5, stage.tolerance);
-      EXPECT_TRUE(is_near(contact.normal, {0, 0, 1}, stage.tolerance));
+    for (int i = 0; i < 50; ++i) {
+      const Point motion = Eigen::Vector3i(i % 5 * 2 - 4, i % 3 * 4 - 4, -2).cast<double>();
+      const Contact contact = stage.sweep(ball_at({4.5 + i % 11, 4.5 + i % 7, 1.5}), motion).value();
+      ASSERT_NEAR(contact.fraction, 0.5, stage.tolerance);
+      ASSERT_TRUE(is_near(contact.normal, {0, 0, 1}, stage.tolerance)) << i;
+    }
+  });
+}
+
+TEST(Sweep, GlidesAlongATiledFloorAndWall) {
+  Scene tiles;
+  add_tiles(tiles);
+  add_tiles(tiles, Point::Zero(), Point::UnitZ());
+  on_every_stage(tiles, [](Stage& stage) {
+    for (int i = 0; i < 10; ++i) {
+      const double x = 1 + 0.25 * i;
+      EXPECT_FALSE(stage.sweep(ball_at({x, 3, 0.5}), {15, 1.0 * i, 0})) << i;
+      EXPECT_FALSE(stage.sweep(ball_at({x, 0.5, 3}), {15, 0, 1.0 * i})) << i;
+      EXPECT_FALSE(stage.sweep(ball_at({x, 0.5, 0.5}), {15, 0, 0})) << i;
     }
   });
 }

@@ -107,7 +107,7 @@ concept FilterFor = (Filter<F> && !AnyLevel<T>) || (LevelFilter<F> && !AnyTree<T
 
 /// A shape that queries take in place of an `Ellipsoid`. Its type must be named, as a braced list is an ellipsoid.
 template <class B, class S>
-concept CapsuleOrBox = std::derived_from<B, Capsule<S>> || std::derived_from<B, OrientedBox<S>>;
+concept CapsuleOrBox = std::same_as<B, Capsule<S>> || std::same_as<B, OrientedBox<S>>;
 
 /// Where a ray meets a `World`.
 template <Scalar S = float>

@@ -120,16 +120,25 @@ class Sweeper {
   /// A body that starts in contact is stopped only if it moves deeper by more than rounding can explain.
   [[nodiscard]] double time_from_touch(const Obstacle& triangle, const Separation& start) noexcept {
     const double rate = -start.normal.dot(motion_);
-    if (rate > std::min(rounding_error_, 0.01 * motion_.norm())) return std::max(start.gap, 0.0) / rate;
+    const double length = motion_.norm();
+    const bool goes_deeper = rate > std::min(rounding_error_, 0.01 * length);
     // A box's own face is as good a floor as the triangle's.
     const bool is_flat = (shape_.is_box() && start.gap >= -rounding_error_) ||
                          std::abs(face_normal(shape_, triangle).dot(start.normal)) > 1 - 1e-6;
-    if (is_flat && !floors_.is_full()) {
-      const Point normal = shape_.from_unit.transposed_times(start.normal);
-      const Floor floor = {normal, normal.dot(start.nearest) + rounding_error_};
-      if (std::find(floors_.begin(), floors_.end(), floor) == floors_.end()) floors_.push_back(floor);
+    if (is_flat && !is_internal_edge(triangle)) {
+      if (!goes_deeper) add_floor(start.normal, start.gap);
+      // Rounding tilts a small triangle, so that its plane misses a flat floor further on. One along the path does not.
+      if (std::abs(rate) < 0.01 * length)
+        add_floor((start.normal + motion_ * (rate / (length * length))).normalized(), start.gap);
     }
-    return infinity<double>;
+    return goes_deeper ? std::max(start.gap, 0.0) / rate : infinity<double>;
+  }
+
+  /// Adds the plane with that normal in the world, and that gap to the body.
+  void add_floor(const Point& normal, double gap) noexcept {
+    const Point scaled = shape_.from_unit.transposed_times(normal);
+    const double underside = -shape_.rounding * scaled.norm() - shape_.core.dot(scaled.abs());
+    if (!floors_.is_full()) floors_.push_back({scaled, underside + std::max(-gap, 0.0) + rounding_error_});
   }
 
   /// Whether a triangle is nowhere above a face that the body slides on, so that a hit on it is a ghost collision.
@@ -144,8 +153,6 @@ class Sweeper {
   struct Floor {
     Point normal;
     double top;
-
-    friend bool operator==(const Floor&, const Floor&) = default;
   };
 
   const Shape& shape_;
@@ -155,7 +162,7 @@ class Sweeper {
   double limit_ = 1, first_time_ = 1;
   bool found_ = false;
   Obstacle first_ = {};
-  FixedList<Floor, 12> floors_;
+  FixedList<Floor, 16> floors_;
 };
 
 /// `find(sweeper)` passes the sweeper the triangles near the path.
