@@ -20,14 +20,11 @@
 #include <memory>
 #include <numeric>
 #include <optional>
-#include <span>
 #include <string>
 #include <vector>
 
 #include "bsp/collision.hpp"
-#include "bsptool/input/level.hpp"
-#include "collision/soak.hpp"
-#include "levels/generate.hpp"
+#include "collision_subject.hpp"
 #include "speedups.hpp"
 
 #ifdef BSP_HAVE_BULLET
@@ -36,116 +33,10 @@
 
 namespace {
 
-using Vector = bsp::Vec3<float>;
 using bsp::CharacterShape;
-using oracle::Point;
+using collision_bench::Subject;
+using collision_bench::Vector;
 constexpr float tick = 1.0F / 60;
-
-struct Subject {
-  std::string name;
-  bsp::Mesh<float> mesh;
-  std::vector<Vector> points;  ///< In open space.
-  float metre = 1;
-  int up_axis = 2;
-  std::optional<bsp::Scene<float>> scene = {};  ///< If it is to be a `Level`.
-  std::optional<bsp::Level<float>> level = {};
-  std::optional<bsp::Tree<float>> tree = {};
-
-  [[nodiscard]] bsp::World<float> world() const { return level ? bsp::World(*level) : bsp::World(*tree); }
-  [[nodiscard]] bsp::Character<float> person(CharacterShape shape) const {
-    return bsp::Character<float>{.up = Vector::Unit(up_axis), .shape = shape}.scaled(metre);
-  }
-  [[nodiscard]] bool has_room(const Vector& point) const {
-    return !overlap(world(), person(CharacterShape::box).scaled(1.1F).box(point));
-  }
-};
-
-Subject generated_subject() {
-  const auto level = levels::generate<float>({.rooms = 64, .props = 300, .prop_triangles = 20000});
-  return {.name = "generated",
-          .mesh = level.mesh,
-          .points = level.open_points(1000),
-          .tree = bsp::build_tree(level.mesh).value()};
-}
-
-/// A level's points are those of the .samples file beside it, or else its inside points.
-bsp::Result<Subject> read_subject(const std::filesystem::path& path, float metre) {
-  const auto level = bsptool::read_level_and_points(path);
-  if (!level) return level.error();
-  const auto samples = bsptool::file_beside(path, ".samples");
-  const auto points = samples ? bsptool::read_points(*samples) : bsp::Result<std::vector<Vector>>(level->inside);
-  if (!points) return points.error();
-  Subject subject = {path.filename().string(), bsptool::flatten(level->scene), *points, metre};
-  const auto failure = [&](const bsp::Error& error) {
-    return bsp::Error{error.code, path.string() + ": " + error.message};
-  };
-  if (path.extension() == ".glb" || path.extension() == ".gltf") {
-    // Collision uses no cells, so coarse ones will do.
-    const auto compiled = bsp::compile(level->scene, {.inside = level->inside,
-                                                      .smallest_gap = 2,
-                                                      .method = bsp::CellMethod::lattice,
-                                                      .quality = bsp::PvsQuality::fast});
-    if (!compiled) return failure(compiled.error());
-    subject.metre = 1;
-    subject.up_axis = 1;
-    subject.scene = level->scene;
-    subject.level = *compiled;
-  } else {
-    const auto tree = bsp::build_tree(subject.mesh);
-    if (!tree) return failure(tree.error());
-    subject.tree = *tree;
-  }
-  if (std::ranges::none_of(*points, [&](const Vector& point) { return subject.has_room(point); }))
-    return failure({bsp::ErrorCode::invalid_argument, "no point in it has room for a person"});
-  return subject;
-}
-
-/// `mesh` has the triangles of the world, which is `metres_away` from where the subject is.
-template <bsp::Scalar S, bsp::Scalar MeshScalar>
-bool soak_in(const Subject& subject, const bsp::World<S>& world, const bsp::Mesh<MeshScalar>& mesh, std::size_t steps,
-             double metres_away) {
-  std::vector<Point> starts(subject.points.size());
-  std::ranges::transform(subject.points, starts.begin(), [&](const Vector& at) -> Point {
-    return at.cast<double>() + Point::Constant(metres_away * subject.metre);
-  });
-  oracle::Level expected(mesh);
-  bool passed = true;
-  for (const CharacterShape shape : support::every_shape) {
-    const std::size_t share = (steps + 2) / 3;
-    soak::Soak<S> run(expected, world, starts, shape, subject.metre, subject.up_axis,
-                      steps + sizeof(S) + static_cast<std::uint64_t>(metres_away));
-    run.sweep_at_random(share / 50);
-    run.slide_at_random(share / 2);
-    run.walk_at_random(share - share / 2);
-    const soak::Tally& tally = run.tally();
-    std::printf("%-20s %-9s %-6s %4.0f m away: %zu sweeps (%zu hit), %zu overlaps, %zu wrong; ", subject.name.c_str(),
-                support::name_of(shape), sizeof(S) == 4 ? "float" : "double", metres_away, tally.sweeps,
-                tally.sweep_hits, tally.overlaps, tally.wrong);
-    std::printf("%zu steps (%zu in contact), %zu passed through, %zu sunk, %zu stuck\n", tally.steps,
-                tally.steps_in_contact, tally.passed_through, tally.sunk, tally.stuck);
-    std::fputs(tally.log.c_str(), stdout);
-    std::fflush(stdout);
-    passed &= tally.faults() == 0;
-  }
-  return passed;
-}
-
-template <bsp::Scalar S>
-bool soak_in_tree(const Subject& subject, std::size_t steps, double metres_away) {
-  const bsp::Mesh<S> mesh = oracle::as_triangles<S>(subject.mesh, Point::Constant(metres_away * subject.metre));
-  const bsp::Tree<S> tree = bsp::build_tree(mesh).value();
-  return soak_in(subject, bsp::World(tree), mesh, steps, metres_away);
-}
-
-bool soak_all(const Subject& subject, std::size_t steps) {
-  if (subject.scene) return soak_in(subject, subject.world(), oracle::as_triangles(*subject.scene), steps, 0);
-  bool passed = true;
-  for (const double metres_away : {0, 2000}) {
-    passed &= soak_in_tree<float>(subject, steps / 4, metres_away);
-    passed &= soak_in_tree<double>(subject, steps / 4, metres_away);
-  }
-  return passed;
-}
 
 /// Each does the same work and returns a count, such as of hits.
 using Work = std::function<double()>;
@@ -429,14 +320,14 @@ int main(int argc, char** argv) {
   }
   std::vector<Subject> subjects;
   for (const std::filesystem::path& path : paths) {
-    bsp::Result<Subject> subject = read_subject(path, static_cast<float>(metre));
+    bsp::Result<Subject> subject = collision_bench::read_subject(path, static_cast<float>(metre));
     if (!subject) {
       std::fprintf(stderr, "%s\n", subject.error().message.c_str());
       return 1;
     }
     subjects.push_back(std::move(*subject));
   }
-  if (subjects.empty()) subjects.push_back(generated_subject());
+  if (subjects.empty()) subjects.push_back(collision_bench::generated_subject());
 
   if (soak_steps > 0) {
     const auto fails = [&](const Subject& subject) { return !soak_all(subject, static_cast<std::size_t>(soak_steps)); };
