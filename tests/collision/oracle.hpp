@@ -255,12 +255,13 @@ class Level {
     const Xyz end = to_unit(plain(motion));
     return std::ranges::all_of(near_path(from, motion, reach), [&](const Triangle& triangle) {
       if (!is_box_) return gap_to(end, triangle) >= std::min(reach, gap_to({}, triangle));
-      // A box's distance is not the one that its skin keeps, so this goes by the planes of the faces.
+      // A box's distance is not the one that its skin keeps, so this goes by the planes of the faces. A box that
+      // starts within its skin is pushed clear, and so is not free.
       const auto stays_behind = [&](const Xyz& way) {
         const auto [low, high] = std::minmax({way.dot(triangle[0]), way.dot(triangle[1]), way.dot(triangle[2])});
         const double clear = std::max(low, -high) - unit_extent(way);
         const Xyz in_world = rows_[0] * way.x + rows_[1] * way.y + rows_[2] * way.z;
-        return clear > 0.7 * (reach - 1) * smallest_ * in_world.norm() && low * way.dot(end) <= 0;
+        return clear > 0.9 * (reach - 1) * smallest_ * in_world.norm() && low * way.dot(end) <= 0;
       };
       const Xyz ways[] = {
           (triangle[1] - triangle[0]).cross(triangle[2] - triangle[0]), {1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
