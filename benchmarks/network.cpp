@@ -2,7 +2,8 @@
 //
 //     benchmark_network [--benchmark_filter=REGEX] [--metre=UNITS] [LEVEL]...
 //
-// A level has z up, and 32 units to the metre unless another number is given. With none, it runs a generated one.
+// A level has z up, and 32 units to the metre unless another number is given. With none, it runs a generated one,
+// and times a sound in a hall of props.
 #include <benchmark/benchmark.h>
 
 #include <algorithm>
@@ -11,6 +12,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <filesystem>
+#include <map>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -18,6 +20,7 @@
 
 #include "arena/replay.hpp"
 #include "bsp/portals.hpp"
+#include "bsp/scene.hpp"
 #include "bsp/tree.hpp"
 #include "bsp/visibility.hpp"
 #include "bsptool/input/level.hpp"
@@ -25,6 +28,7 @@
 #include "speedups.hpp"
 #include "subject.hpp"
 #include "support/allocations.hpp"
+#include "support/scenes.hpp"
 
 #ifdef BSP_HAVE_EMBREE
 #include "embree_level.hpp"
@@ -158,17 +162,52 @@ void time_tick(benchmark::State& state, [[maybe_unused]] const std::string& leve
 #endif
 }
 
-/// One sound that carries 30 metres, among 64 viewers.
-void time_sound(benchmark::State& state, const Subject& subject) {
-  bsp::Interest interest(subject.tree, subject.graph, subject.pvs);
-  const std::vector<Vector> eyes = subject.spawns(viewer_count);
+/// One sound that carries `range`, among 64 viewers. The slowest source's time is the best of three.
+template <class Space>
+void time_sound(benchmark::State& state, bsp::Interest<Space> interest, const std::vector<Vector>& eyes,
+                const std::vector<Vector>& sources, float range) {
   for (std::uint32_t id = 0; id < viewer_count; ++id) interest.set_viewer(id, {.eye = eyes[id]});
   std::size_t sounds = 0;
   std::size_t heard = 0;
-  for ([[maybe_unused]] const auto iteration : state) {
-    heard += interest.listeners(subject.inside[sounds++ % subject.inside.size()], 30 * subject.rules.metre()).size();
-  }
+  for ([[maybe_unused]] const auto iteration : state)
+    heard += interest.listeners(sources[sounds++ % sources.size()], range).size();
   state.counters["listeners"] = static_cast<double>(heard) / static_cast<double>(sounds);
+  double slowest = 0;
+  for (const Vector& source : sources) {
+    const auto time = [&] {
+      return bench::cpu_seconds_of([&] { benchmark::DoNotOptimize(interest.listeners(source, range).size()); });
+    };
+    slowest = std::max(slowest, std::min({time(), time(), time()}));
+  }
+  state.counters["slowest_us"] = 1e6 * slowest;
+}
+
+/// A hall with 50 smooth balls of about 1,000 faces each, all structure. A tree of it has over 100,000 portals.
+void time_sound_among_props(benchmark::State& state, bsp::CellMethod method) {
+  static std::map<bsp::CellMethod, bsp::Level<float>> halls;
+  support::Scene hall;
+  support::add_room(hall, {-2, -2, 0}, {24, 24, 4});
+  levels::Random random(1);
+  const auto up_to = [&](double limit) { return limit * random.below(1000) / 1000; };
+  for (int ball = 0; ball < 50; ++ball) {
+    const int column = ball % 8, row = ball / 8;
+    support::add_sphere(hall, {3 * column + up_to(1), 3 * row + up_to(1), 1}, 0.6, 16);
+  }
+  if (!halls.contains(method)) {
+    const auto scene = bsptool::scene_of(support::Placement().mesh<float>(hall));
+    halls.emplace(method, bsp::compile(scene, {.inside = {{-1.5F, -1.4F, 1.7F}}, .method = method}).value());
+  }
+  const bsp::Level<float>& level = halls.at(method);
+  const auto open_points = [&](std::size_t count) {
+    std::vector<Vector> points;
+    while (points.size() < count) {
+      const Vector point = support::Point{up_to(24) - 1, up_to(24) - 1, 0.5 + up_to(1.5)}.cast<float>();
+      if (bsp::locate(level, point) != bsp::no_id) points.push_back(point);
+    }
+    return points;
+  };
+  const std::vector<Vector> eyes = open_points(viewer_count);
+  time_sound(state, bsp::Interest(level), eyes, open_points(200), 30);
 }
 
 /// A minute's match. Bytes are a second for each client, at a latency of 100 ms; pop-ins are over latencies of 0 to
@@ -201,7 +240,8 @@ void add_benchmarks(const std::string& name, const std::shared_ptr<Subject>& sub
   for (const int latency : {0, 100, 300})
     add_tick(std::to_string(latency) + "ms", subject->rules.reach(static_cast<float>(latency) / 1000));
   benchmark::RegisterBenchmark((name + "/sound").c_str(), [=](benchmark::State& state) {
-    time_sound(state, *subject);
+    time_sound(state, bsp::Interest(subject->tree, subject->graph, subject->pvs), subject->spawns(viewer_count),
+               subject->inside, 30 * subject->rules.metre());
   })->Unit(benchmark::kMicrosecond);
   for (const std::size_t players : {15U, 64U}) {
     benchmark::RegisterBenchmark((name + "/match/" + std::to_string(players)).c_str(),
@@ -238,6 +278,10 @@ int main(int argc, char** argv) {
   if (!has_level) {
     const levels::Level<float> level = levels::generate({.rooms = 100, .props = 300});
     add_benchmarks("generated", std::make_shared<Subject>(level.mesh, level.open_points(500, 0, 0.5), 1.0F));
+    benchmark::RegisterBenchmark("props/sound/exact", time_sound_among_props, bsp::CellMethod::exact)
+        ->Unit(benchmark::kMicrosecond);
+    benchmark::RegisterBenchmark("props/sound/lattice", time_sound_among_props, bsp::CellMethod::lattice)
+        ->Unit(benchmark::kMicrosecond);
   }
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();

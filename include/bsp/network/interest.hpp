@@ -93,9 +93,11 @@ class Interest {
     return select(id, buffer, [](EntityId /*entity*/) { return true; });
   }
 
-  /// The viewers within `range` of a sound, by ascending id; valid until the next call or new viewer. The distance is
-  /// the straight line where that is clear or an end is outside playable space, and else that of a short path through
-  /// open portals. It needs no `update`.
+  /// The viewers that a sound reaches, by ascending id; valid until the next call or new viewer. It needs no `update`.
+  /// None is left out that has a path no longer than `range` which stays half of the graph's gap clear of structure and
+  /// closed doors. Each distance is a lower bound on such a path, typically by 1 to 3%, and is at least the straight
+  /// line; so a viewer a little out of range may hear too. One with neither a clear line nor open portals to the source
+  /// does not, unless an end is outside playable space: the distance is then the straight line.
   [[nodiscard]] std::span<const Listener<S>> listeners(const Vec3<S>& source, S range) {
     return Api::listeners(state(), source, range);
   }

@@ -56,7 +56,7 @@ struct Selection {
 template <Scalar S = float>
 struct Listener {
   ViewerId viewer = 0;
-  S distance = 0;  ///< Along the sound's path to the viewer's nearest eye.
+  S distance = 0;  ///< No path to any of the viewer's eyes is shorter.
 };
 
 }  // namespace bsp

@@ -47,7 +47,7 @@ class InterestState {
         zones_(belongs_together(space) ? ZoneVisibility(internals(*space.graph), internals(*space.pvs))
                                        : ZoneVisibility()),
         locator_(space, zones_),
-        sound_(space),
+        sound_(space, zones_),
         row_(zones_.row_size()) {}
 
   BSP_INLINE void set_entity(EntityId id, const Aabb<S>& box, const EntityOptions<S>& options) {
@@ -90,7 +90,9 @@ class InterestState {
   }
 
   void set_door(const PlacedPolygon& door, bool closed) noexcept {
-    doors_changed_ = zones_.set_closed(door, closed) || doors_changed_;
+    if (!zones_.set_closed(door, closed)) return;
+    doors_changed_ = true;
+    sound_.forget_doors();
   }
 
   void update() {
@@ -121,28 +123,23 @@ class InterestState {
   }
 
   std::span<const Listener<S>> listeners(const Vec3<S>& source, S range) {
-    const auto playable_cell = [&](const Vec3<S>& point) {
-      const CellId cell =
-          space_.tree != nullptr ? QueryApi<S>::locate(*space_.tree, point) : LevelApi<S>::locate(*space_.level, point);
-      return zones_.of_cell(cell) == no_id ? no_id : cell;
-    };
-    const CellId source_cell = playable_cell(source);
-    bool has_started = false;
-    listeners_.clear();
+    ears_.clear();
+    std::size_t eye_count = 0;
+    for (const Client& client : clients_) eye_count += client.eyes.size();
+    ears_.reserve(eye_count);
     for (const Client& client : clients_) {
-      double least = infinity<double>;
       for (const Vec3<S>& eye : client.eyes) {
-        double distance = (to_double(eye) - to_double(source)).norm();
-        if (!(distance <= range)) continue;
-        if (const CellId cell = playable_cell(eye); cell != no_id && source_cell != no_id) {
-          if (!std::exchange(has_started, true)) sound_.start(zones_, source_cell, to_double(source), range);
-          distance = sound_.distance_to(zones_, cell, to_double(eye));
-        }
-        least = std::min(least, distance);
+        const double distance = (to_double(eye) - to_double(source)).norm();
+        if (is_within_range(distance, range)) ears_.push_back({client.id, to_double(eye), distance});
       }
-      if (least <= range && least < infinity<double>) listeners_.push_back({client.id, static_cast<S>(least)});
     }
-    std::ranges::sort(listeners_, {}, &Listener<S>::viewer);
+    sound_.propagate(zones_, source, range, ears_, eye_count);
+    std::ranges::sort(ears_, {}, [](const Ear& ear) { return std::pair(ear.viewer, ear.distance); });
+    listeners_.clear();
+    for (const Ear& ear : ears_) {
+      if (is_within_range(ear.distance, range) && (listeners_.empty() || listeners_.back().viewer != ear.viewer))
+        listeners_.push_back({ear.viewer, static_cast<S>(ear.distance)});
+    }
     return listeners_;
   }
 
@@ -184,6 +181,10 @@ class InterestState {
     return level != nullptr ||
            (graph->fingerprint() == tree->fingerprint && pvs->fingerprint() == tree->fingerprint &&
             graph->cell_count() == tree->cell_nodes.size() && pvs->cell_count() == tree->cell_nodes.size());
+  }
+  /// Rounded as the caller's own distances are, so that a range equal to one of them holds it.
+  static bool is_within_range(double distance, S range) noexcept {
+    return distance < infinity<double> && static_cast<S>(distance) <= range;
   }
   static Word viewer_bit(std::size_t slot) noexcept { return Word{1} << slot % 64; }
   static void clear(Lists& lists) noexcept {
@@ -409,6 +410,7 @@ class InterestState {
   AppendBuffer<ZoneOverlap> near_eyes_;
   Array<Word> seen_;
   Array<std::uint8_t> is_placed_;
+  Array<Ear> ears_;
   Array<Listener<S>> listeners_;
 };
 

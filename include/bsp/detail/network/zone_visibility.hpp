@@ -46,9 +46,15 @@ class ZoneVisibility {
     return cell < zone_of_.size() ? zone_of_[cell] : no_id;
   }
 
+  /// `no_id` for a portal that is in no door.
   template <Scalar S>
-  [[nodiscard]] bool is_closed(const Portal<S>& portal) const noexcept {
-    return is_door_closed(door_of(portal));
+  [[nodiscard]] std::uint32_t door_of(const Portal<S>& portal) const noexcept {
+    const auto found = std::lower_bound(doors_.begin(), doors_.end(), key_of(portal));
+    return found != doors_.end() && *found == key_of(portal) ? static_cast<std::uint32_t>(found - doors_.begin())
+                                                             : no_id;
+  }
+  [[nodiscard]] bool is_door_closed(std::uint32_t door) const noexcept {
+    return door != no_id && is_closed_[door] != 0;
   }
 
   /// With no instance, it is that polygon of all. Returns whether that is a change.
@@ -118,16 +124,6 @@ class ZoneVisibility {
   static void sort_and_merge(Array<T>& list) {
     std::sort(list.begin(), list.end());
     list.truncate(std::unique(list.begin(), list.end()));
-  }
-
-  template <Scalar S>
-  [[nodiscard]] std::uint32_t door_of(const Portal<S>& portal) const noexcept {
-    const auto found = std::lower_bound(doors_.begin(), doors_.end(), key_of(portal));
-    return found != doors_.end() && *found == key_of(portal) ? static_cast<std::uint32_t>(found - doors_.begin())
-                                                             : no_id;
-  }
-  [[nodiscard]] bool is_door_closed(std::uint32_t door) const noexcept {
-    return door != no_id && is_closed_[door] != 0;
   }
 
   /// Keeps one exit for each neighbour and door.
