@@ -41,6 +41,17 @@ inline Scene scene_of(const Level& level) {
   return {level.name, bsptool::scene_of(level.mesh), level.inside, level.points};
 }
 
+/// The points are those of the .samples file beside it, or else its inside points. It exits on an error.
+inline Scene read_scene(const std::filesystem::path& path) {
+  if (path.extension() == ".map") return scene_of(read_level(path));
+  const bsptool::Level read = or_exit(bsptool::read_level_and_points(path));
+  const auto samples = bsptool::file_beside(path, ".samples");
+  const std::vector<Vector> points = samples ? or_exit(bsptool::read_points(*samples)) : read.inside;
+  if (points.empty())
+    or_exit<int>(bsp::Error{bsp::ErrorCode::invalid_argument, "no points to look from"}, path.string() + ": ");
+  return {path.filename().string(), read.scene, read.inside, points, bsptool::up_axis_of(read)};
+}
+
 /// The share of pairs of points that the level's PVS lets through, in percent.
 inline double pass_percent(const bsp::Level<float>& level, const std::vector<Vector>& points) {
   double passed = 0;

@@ -1,4 +1,4 @@
-// Times sweeps, slides and characters of each shape, closest points and crowds, beside Bullet if it was found.
+// Times sweeps, slides and characters of each shape, closest points, movers and crowds, beside Bullet if it was found.
 //
 //     benchmark_collision [--benchmark_filter=REGEX] [--metre=UNITS] [LEVEL]...
 //     benchmark_collision --soak=STEPS [--metre=UNITS] [LEVEL]...
@@ -10,6 +10,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <climits>
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
@@ -26,6 +27,7 @@
 #include "bsp/collision.hpp"
 #include "collision_subject.hpp"
 #include "speedups.hpp"
+#include "support/scenes.hpp"
 
 #ifdef BSP_HAVE_BULLET
 #include "bullet_level.hpp"
@@ -224,6 +226,47 @@ Times time_characters(benchmark::State& state, const Subject& subject, Character
   return compare(state, costs.size(), [&] { return count_grounded(place, step); }, peer);
 }
 
+/// A thousand crates that circle the level at a distance, in a `MoverBvh`. `ray` and `step` are how many times as long
+/// each takes with them, and the time is that of one update.
+Times time_movers(benchmark::State& state, const Subject& subject, CharacterShape shape) {
+  support::Scene cube;
+  support::add_box(cube, {0, 0, 0}, {1, 1, 1});
+  const auto crate = bsp::build_tree(support::Placement{.scale = subject.metre}.mesh<float>(cube)).value();
+  bsp::Box<float> bounds;
+  for (const Vector& point : subject.points) bounds.extend(point);
+  support::Random random(4);
+  std::vector<bsp::Mover<float>> movers(1000, bsp::Mover(crate));
+  for (bsp::Mover<float>& mover : movers) {
+    const Vector place =
+        bounds.center() + support::random_direction(random).cast<float>() * (2 * bounds.diagonal().norm());
+    mover.move_to({place});
+    mover.move_to(
+        {place + Vector::UnitX() * subject.metre / 10, Eigen::Quaternionf(Eigen::AngleAxisf(0.02F, Vector::UnitZ()))});
+  }
+  bsp::MoverBvh<float> bvh;
+  bvh.update(movers);
+  const bsp::World<float> worlds[2] = {
+      subject.world(), subject.level ? bsp::World(*subject.level, bvh) : bsp::World(*subject.tree, bvh)};
+  std::vector<bsp::Ray<float>> rays(20'000);
+  for (std::size_t i = 0; i < rays.size(); ++i)
+    rays[i] = {subject.points[i % subject.points.size()], support::random_direction(random).cast<float>()};
+  const auto slowdown = [&](std::size_t count, const auto& query) {
+    std::clock_t least[2] = {LONG_MAX, LONG_MAX};
+    for (std::size_t pass = 0; pass < 20; ++pass) {
+      const std::clock_t start = std::clock();
+      for (const bsp::Ray<float>& ray : std::span(rays).first(count))
+        benchmark::DoNotOptimize(query(worlds[pass % 2], ray));
+      least[pass % 2] = std::min(least[pass % 2], std::clock() - start);
+    }
+    return static_cast<double>(least[1]) / static_cast<double>(least[0]);
+  };
+  state.counters["ray"] = slowdown(rays.size(), [](const auto& world, const auto& ray) { return raycast(world, ray); });
+  state.counters["step"] = slowdown(2000, [person = subject.person(shape)](const auto& world, const auto& ray) {
+    return step_character(world, person, {.center = ray.origin}, {.walk = ray.direction * person.height}, tick);
+  });
+  return compare(state, 1, [&] { return bvh.update(movers), 0.0; });
+}
+
 /// A walled yard with a body on every two square metres, each pushed its own way. `share` is of those on the ground.
 /// Characters are of all three shapes.
 void time_crowd(benchmark::State& state, bool as_characters) {
@@ -293,6 +336,7 @@ void add_benchmarks(const Subject& subject) {
     add("character/" + name, time_characters, shape);
   }
   add("closest_point", time_closest_points, {});
+  add("movers", time_movers, {});
 }
 
 }  // namespace

@@ -27,7 +27,6 @@ struct Subject {
   std::vector<Vector> points;  ///< In open space.
   float metre = 1;
   int up_axis = 2;
-  std::optional<bsp::Scene<float>> scene = {};  ///< If it is to be a `Level`.
   std::optional<bsp::Level<float>> level = {};
   std::optional<bsp::Tree<float>> tree = {};
 
@@ -68,7 +67,6 @@ inline bsp::Result<Subject> read_subject(const std::filesystem::path& path, floa
     if (!compiled) return failure(compiled.error());
     subject.metre = 1;
     subject.up_axis = 1;
-    subject.scene = level->scene;
     subject.level = *compiled;
   } else {
     const auto tree = bsp::build_tree(subject.mesh);
@@ -117,8 +115,25 @@ bool soak_in_tree(const Subject& subject, std::size_t steps, double metres_away)
   return soak_in(subject, bsp::World(tree), mesh, steps, metres_away);
 }
 
+/// A level's triangles as it holds them: with rounded corners where it has flattened an instance.
+inline bsp::Mesh<double> triangles_of(const bsp::Level<float>& level) {
+  const bsp::Scene<float>& scene = level.scene();
+  const bsp::Mesh<double> exact = oracle::as_triangles(scene);
+  const bsp::Mesh<float> rounded = oracle::as_triangles<float>(exact);
+  bsp::Mesh<double> held;
+  for (bsp::InstanceId id = 0; id < scene.instance_count(); ++id) {
+    const bool is_flattened = !internals(level).bvh.meshes[scene.mesh_of(id)];
+    for (std::size_t left = oracle::as_triangles<float>(scene.mesh(scene.mesh_of(id))).size(); left != 0; --left) {
+      const bsp::PolygonId next = bsp::detail::size32(held);
+      is_flattened ? held.add_polygon(rounded.corners(next), exact.surface(next))
+                   : held.add_polygon(exact.corners(next), exact.surface(next));
+    }
+  }
+  return held;
+}
+
 inline bool soak_all(const Subject& subject, std::size_t steps) {
-  if (subject.scene) return soak_in(subject, subject.world(), oracle::as_triangles(*subject.scene), steps, 0);
+  if (subject.level) return soak_in(subject, subject.world(), triangles_of(*subject.level), steps, 0);
   bool passed = true;
   for (const double metres_away : {0, 2000}) {
     passed &= soak_in_tree<float>(subject, steps / 4, metres_away);

@@ -1,4 +1,4 @@
-// A mesh in Embree 3, the peer for rays: a high-quality build on one thread.
+// A mesh or a scene in Embree 3, the peer for rays: a high-quality build on one thread.
 #pragma once
 
 #include <embree3/rtcore.h>
@@ -27,29 +27,38 @@ inline constexpr std::array<std::pair<EmbreeMode, const char*>, 6> embree_modes 
      {EmbreeMode::packet8, "packets of 8"},
      {EmbreeMode::packet16, "packets of 16"}}};
 
+/// How Embree holds a scene: as one mesh, or with each mesh that is placed more than once as instances.
+enum class EmbreeLayout : std::uint8_t { flat, instanced };
+
 /// Holds the polygons that `filter` selects, structure and detail alike, as fans of triangles.
 class EmbreeLevel {
  public:
-  EmbreeLevel(const bsp::Mesh<float>& mesh, bsp::Mask filter) {
-    std::vector<Vector> corners;
-    for (bsp::PolygonId id = 0; id < mesh.size(); ++id) {
-      const auto polygon = mesh.corners(id);
-      for (std::size_t i = 2; i < polygon.size() && (mesh.surface(id).mask & filter) != 0; ++i) {
-        corners.insert(corners.end(), {polygon[0], polygon[i - 1], polygon[i]});
+  EmbreeLevel(const bsp::Mesh<float>& mesh, bsp::Mask filter)
+      : EmbreeLevel(bsptool::scene_of(mesh), filter, EmbreeLayout::flat) {}
+
+  EmbreeLevel(const bsp::Scene<float>& scene, bsp::Mask filter, EmbreeLayout layout) {
+    std::vector<std::size_t> uses(scene.mesh_count());
+    for (bsp::InstanceId id = 0; id < scene.instance_count(); ++id) ++uses[scene.mesh_of(id)];
+    std::vector<RTCScene> meshes(scene.mesh_count());
+    std::vector<Vector> flattened;
+    for (bsp::InstanceId id = 0; id < scene.instance_count(); ++id) {
+      const bsp::MeshId mesh = scene.mesh_of(id);
+      const std::vector<Vector> corners = fans_of(scene.mesh(mesh), filter);
+      if (layout == EmbreeLayout::flat || uses[mesh] == 1) {
+        for (const Vector& corner : corners) flattened.emplace_back(scene.transform(id) * corner);
+        continue;
       }
+      if (meshes[mesh] == nullptr) commit(meshes[mesh] = rtcNewScene(device_), corners);
+      RTCGeometry instance = rtcNewGeometry(device_, RTC_GEOMETRY_TYPE_INSTANCE);
+      rtcSetGeometryInstancedScene(instance, meshes[mesh]);
+      rtcSetGeometryTransform(instance, 0, RTC_FORMAT_FLOAT3X4_COLUMN_MAJOR, scene.transform(id).data());
+      attach(scene_, instance);
+      has_instances_ = true;
     }
-    RTCGeometry geometry = rtcNewGeometry(device_, RTC_GEOMETRY_TYPE_TRIANGLE);
-    void* vertices =
-        rtcSetNewGeometryBuffer(geometry, RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT3, 12, corners.size());
-    auto* indices = static_cast<unsigned*>(
-        rtcSetNewGeometryBuffer(geometry, RTC_BUFFER_TYPE_INDEX, 0, RTC_FORMAT_UINT3, 12, corners.size() / 3));
-    std::ranges::copy(corners, static_cast<Vector*>(vertices));
-    std::iota(indices, indices + corners.size(), 0U);
-    rtcCommitGeometry(geometry);
-    rtcAttachGeometry(scene_, geometry);
-    rtcReleaseGeometry(geometry);
-    rtcSetSceneBuildQuality(scene_, RTC_BUILD_QUALITY_HIGH);
-    build_seconds_ = cpu_seconds_of([&] { rtcCommitScene(scene_); });
+    commit(scene_, flattened);
+    for (RTCScene mesh : meshes) {
+      if (mesh != nullptr) rtcReleaseScene(mesh);
+    }
   }
   EmbreeLevel(const EmbreeLevel&) = delete;
   EmbreeLevel& operator=(const EmbreeLevel&) = delete;
@@ -58,7 +67,10 @@ class EmbreeLevel {
     rtcReleaseDevice(device_);
   }
 
+  [[nodiscard]] bool has_instances() const { return has_instances_; }
   [[nodiscard]] double build_seconds() const { return build_seconds_; }
+  /// What the build keeps. That leaves out the vertices and indices that it was given.
+  [[nodiscard]] double bytes() const { return bytes_; }
 
   /// The first triangle that it hits, or `RTC_INVALID_GEOMETRY_ID`, and when.
   [[nodiscard]] std::pair<unsigned, float> raycast(const bsp::Ray<float>& ray) const {
@@ -93,6 +105,44 @@ class EmbreeLevel {
   }
 
  private:
+  static std::vector<Vector> fans_of(const bsp::Mesh<float>& mesh, bsp::Mask filter) {
+    std::vector<Vector> corners;
+    for (bsp::PolygonId id = 0; id < mesh.size(); ++id) {
+      const auto polygon = mesh.corners(id);
+      for (std::size_t i = 2; i < polygon.size() && (mesh.surface(id).mask & filter) != 0; ++i)
+        corners.insert(corners.end(), {polygon[0], polygon[i - 1], polygon[i]});
+    }
+    return corners;
+  }
+
+  static void attach(RTCScene scene, RTCGeometry geometry) {
+    rtcCommitGeometry(geometry);
+    rtcAttachGeometry(scene, geometry);
+    rtcReleaseGeometry(geometry);
+  }
+
+  /// Adds triangles to a scene, and builds it.
+  void commit(RTCScene scene, const std::vector<Vector>& corners) {
+    if (!corners.empty()) {
+      RTCGeometry geometry = rtcNewGeometry(device_, RTC_GEOMETRY_TYPE_TRIANGLE);
+      void* vertices =
+          rtcSetNewGeometryBuffer(geometry, RTC_BUFFER_TYPE_VERTEX, 0, RTC_FORMAT_FLOAT3, 12, corners.size());
+      auto* indices = static_cast<unsigned*>(
+          rtcSetNewGeometryBuffer(geometry, RTC_BUFFER_TYPE_INDEX, 0, RTC_FORMAT_UINT3, 12, corners.size() / 3));
+      std::ranges::copy(corners, static_cast<Vector*>(vertices));
+      std::iota(indices, indices + corners.size(), 0U);
+      attach(scene, geometry);
+    }
+    const auto count_bytes = [](void* total, ssize_t more, bool /*after*/) {
+      *static_cast<double*>(total) += static_cast<double>(more);
+      return true;
+    };
+    rtcSetDeviceMemoryMonitorFunction(device_, count_bytes, &bytes_);
+    rtcSetSceneBuildQuality(scene, RTC_BUILD_QUALITY_HIGH);
+    build_seconds_ += cpu_seconds_of([&] { rtcCommitScene(scene); });
+    rtcSetDeviceMemoryMonitorFunction(device_, nullptr, nullptr);
+  }
+
   /// Traces `ray_at(i)` for each i below `count`, and calls `store(i, tfar)`. An occluded ray's `tfar` is negative.
   template <bool AnyHit>
   void trace(EmbreeMode mode, std::size_t count, const auto& ray_at, const auto& store) const {
@@ -186,7 +236,9 @@ class EmbreeLevel {
 
   RTCDevice device_ = rtcNewDevice("threads=1");
   RTCScene scene_ = rtcNewScene(device_);
+  bool has_instances_ = false;
   double build_seconds_ = 0;
+  double bytes_ = 0;
 };
 
 }  // namespace bench

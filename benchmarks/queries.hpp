@@ -4,6 +4,7 @@
 #include <array>
 #include <vector>
 
+#include "bsp/scene.hpp"
 #include "subject.hpp"
 
 namespace bench {
@@ -14,14 +15,17 @@ struct Queries {
   std::vector<bsp::Segment<float>> sights;  ///< Between them. Half are clear, unless the level has too few of a kind.
 };
 
-inline Queries make_queries(const bsp::Tree<float>& tree, const std::vector<Vector>& seeds, std::size_t count) {
+template <class Where>
+  requires bsp::AnyTree<Where> || bsp::AnyLevel<Where>
+Queries make_queries(const Where& where, const std::vector<Vector>& seeds, std::size_t count) {
   support::Random random(1);
   const auto any_of = [&](const std::vector<Vector>& some) { return some[random.below(bsp::detail::size32(some))]; };
   const auto any_way = [&]() -> Vector { return support::random_direction(random).cast<float>(); };
   Queries queries;
   while (queries.points.size() < count) {
     const bsp::Ray<float> step = {any_of(seeds), any_way()};
-    const float room = raycast(tree, step).value_or(bsp::Hit<float>()).t;
+    const auto wall = raycast(where, step);
+    const float room = wall ? wall->t : 0;
     queries.points.emplace_back(step.origin + step.direction * (room * static_cast<float>(random.uniform() / 2)));
     queries.rays.push_back({queries.points.back(), any_way()});
   }
@@ -30,7 +34,7 @@ inline Queries make_queries(const bsp::Tree<float>& tree, const std::vector<Vect
     bsp::Segment<float> sight;
     for (int tries = 0; tries < 1000; ++tries) {
       sight = {any_of(queries.points), any_of(queries.points)};
-      if (line_of_sight(tree, sight.from, sight.to) == wants_clear) break;
+      if (line_of_sight(where, sight.from, sight.to) == wants_clear) break;
     }
     queries.sights.push_back(sight);
   }

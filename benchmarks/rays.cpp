@@ -1,13 +1,13 @@
-// Times the build, rays, sight lines and point location, each beside a peer: Embree, or a plain descent of the tree.
+// Times the builds, rays, sight lines and point location, each beside a peer: Embree, or a plain descent of the tree.
 //
-//     benchmark_rays [--benchmark_filter=REGEX] [LEVEL]...
+//     benchmark_rays [--benchmark_filter=REGEX] [--tree] [LEVEL]...
 //     benchmark_rays --check [LEVEL]...
 //
-// Both get the same polygons. A batch is compared with the fastest of Embree's modes, which the row's label names.
-// `differ` is the share of queries that the peer answers otherwise.
+// A .map file is a `Tree`, and any other a `Level`, unless `--tree` is given. Both sides get the same polygons. Embree
+// counts with the fastest of its modes and layouts, which the row's label names. `differ` is the share of queries that
+// it answers otherwise.
 //
-// With no files, it runs a generated level without and with 200,000 triangles of props. `--check` times nothing: it
-// compares hits with brute force, and aims a million rays at the edges and corners of each level.
+// With no files, it runs generated levels. `--check` times nothing: see ray_check.hpp.
 #include <benchmark/benchmark.h>
 
 #include <algorithm>
@@ -16,7 +16,9 @@
 #include <span>
 #include <string_view>
 
-#include "queries.hpp"
+#include "bsp/detail/level/bvh_builder.hpp"
+#include "bsp/detail/tables/bvh_builder.hpp"
+#include "ray_check.hpp"
 #include "speedups.hpp"
 #include "support/fragments.hpp"
 
@@ -31,17 +33,18 @@ using benchmark::DoNotOptimize;
 using Pass = std::function<void()>;
 constexpr std::size_t query_count = 1 << 15;
 
-struct Subject {
-  explicit Subject(bench::Level given) : level(std::move(given)) {}
+using Tree = bsp::Tree<float>;
+using Level = bsp::Level<float>;
 
-  bench::Level level;
-  bsp::Tree<float> tree = bsp::build_tree(level.mesh).value();
-  bench::Queries queries = bench::make_queries(tree, level.points, query_count);
-  std::vector<std::optional<bsp::Hit<float>>> hits = decltype(hits)(query_count);
+template <class Where>
+struct Subject {
+  bench::Scene scene;
+  Where where;
+  bench::Queries queries = bench::make_queries(where, scene.points, query_count);
+  std::vector<decltype(raycast(where, {}))> hits = decltype(hits)(query_count);
   std::vector<std::uint8_t> clear = decltype(clear)(query_count);
   std::vector<float> peer_times = decltype(peer_times)(query_count);
   std::vector<std::uint8_t> peer_clear = decltype(peer_clear)(query_count);
-  std::vector<bsp::CellId> cells = decltype(cells)(query_count);
 };
 
 /// One way in which a peer does the work.
@@ -83,8 +86,125 @@ void race(const std::string& level, const std::string& work, const Pass& ours, c
       ->Unit(benchmark::kMillisecond);
 }
 
-void time_build(benchmark::State& state, const Subject& subject) {
-  const bsp::Mesh<float>& mesh = subject.level.mesh;
+#ifdef BSP_HAVE_EMBREE
+/// The least time and the bytes of a build.
+struct BuildCost {
+  double seconds = HUGE_VAL;
+  double bytes = 0;
+};
+
+double bytes_of(const bsp::detail::TriangleBvh<float>& bvh) {
+  return static_cast<double>(bvh.blocks.capacity() * sizeof(bvh.blocks[0]));
+}
+
+/// From the polygons, so it includes triangulating them.
+BuildCost build_bvh(const Tree& tree, bsp::detail::ThreadPool& pool) {
+  const bsp::detail::Soup soup = soup_of(internals(tree));
+  return {bench::cpu_seconds_of([&] { DoNotOptimize(build_triangle_bvh(internals(tree), soup, pool)); }),
+          bytes_of(internals(tree).bvh)};
+}
+
+BuildCost build_bvh(const Level& level, bsp::detail::ThreadPool& pool) {
+  if (const auto& tree = internals(level).tree) return build_bvh(Tree(tree), pool);
+  const bsp::detail::LevelBvh<float>& bvh = internals(level).bvh;
+  double bytes = bytes_of(bvh.world) + static_cast<double>(bvh.instances.capacity() * sizeof(bvh.instances[0]));
+  for (const auto& mesh : bvh.meshes) bytes += mesh ? bytes_of(*mesh) : 0;
+  return {
+      bench::cpu_seconds_of([&] { DoNotOptimize(bsp::detail::LevelBvhBuilder<float>::build(internals(level), pool)); }),
+      bytes};
+}
+
+/// Embree gets every polygon that has a mask, as our BVH does, and the layout that ours has.
+template <class Where>
+void time_bvh(benchmark::State& state, const Subject<Where>& subject) {
+  const bsp::Execution execution = {.threads = 1};
+  bsp::detail::ThreadPool pool(execution);
+  bench::EmbreeLayout layout = bench::EmbreeLayout::flat;
+  if constexpr (std::same_as<Where, Level>) {
+    if (!internals(subject.where).bvh.instances.empty()) layout = bench::EmbreeLayout::instanced;
+  }
+  BuildCost ours, theirs;
+  for ([[maybe_unused]] const auto iteration : state) {
+    const BuildCost cost = build_bvh(subject.where, pool);
+    const bench::EmbreeLevel embree(subject.scene.scene, ~bsp::Mask{0}, layout);
+    state.SetIterationTime(cost.seconds);
+    ours = {std::min(ours.seconds, cost.seconds), cost.bytes};
+    theirs = {std::min(theirs.seconds, embree.build_seconds()), embree.bytes()};
+  }
+  state.SetLabel(layout == bench::EmbreeLayout::flat ? "flat" : "instanced");
+  state.counters["times_peer"] = bench::speedups.record("BVH build", subject.scene.name, ours.seconds, theirs.seconds);
+  state.counters["megabytes"] = ours.bytes / 1e6;
+  state.counters["times_smaller"] = bench::speedups.record("BVH bytes", subject.scene.name, ours.bytes, theirs.bytes);
+}
+
+template <class Where>
+double share_of_rays_differing(const Subject<Where>& subject) {
+  double count = 0;
+  for (std::size_t i = 0; i < query_count; ++i) {
+    const float t = subject.hits[i] ? subject.hits[i]->t : subject.queries.rays[i].t_max;
+    // Embree splits a bent polygon into other triangles.
+    if (t != subject.peer_times[i] && !(std::abs(t - subject.peer_times[i]) < 1e-2F * t)) ++count;
+  }
+  return count / query_count;
+}
+
+template <class Where>
+double share_of_sights_differing(const Subject<Where>& subject) {
+  double count = 0;
+  for (std::size_t i = 0; i < query_count; ++i) count += subject.clear[i] != subject.peer_clear[i] ? 1 : 0;
+  return count / query_count;
+}
+#endif
+
+template <class Where>
+void add_ray_races(const std::shared_ptr<Subject<Where>>& it) {
+  const std::string& name = it->scene.name;
+  std::vector<Peer> peer_rays, peer_sights, peer_ray_batches, peer_sight_batches;
+#ifdef BSP_HAVE_EMBREE
+  benchmark::RegisterBenchmark((name + "/bvh").c_str(), [=](benchmark::State& state) { time_bvh(state, *it); })
+      ->UseManualTime()
+      ->Iterations(3)
+      ->Unit(benchmark::kMillisecond);
+  for (const auto layout : {bench::EmbreeLayout::flat, bench::EmbreeLayout::instanced}) {
+    if (layout == bench::EmbreeLayout::instanced && it->scene.scene.instance_count() == 1) break;
+    const auto for_rays = std::make_shared<bench::EmbreeLevel>(it->scene.scene, bsp::mask::rays, layout);
+    const auto for_sights = std::make_shared<bench::EmbreeLevel>(it->scene.scene, bsp::mask::sight, layout);
+    const std::string suffix = for_rays->has_instances() ? ", instanced" : "";
+    const Pass single_rays = [=] {
+      for (const auto& ray : it->queries.rays) DoNotOptimize(for_rays->raycast(ray));
+    };
+    const Pass single_sights = [=] {
+      for (const auto& [from, to] : it->queries.sights) DoNotOptimize(for_sights->line_of_sight(from, to));
+    };
+    peer_rays.push_back({"single rays" + suffix, single_rays});
+    peer_sights.push_back({"single rays" + suffix, single_sights});
+    for (const auto& mode : bench::embree_modes) {
+      // Embree 3.13 never returns from a coherent stream of sight lines among instances.
+      if (for_rays->has_instances() && mode.first == bench::EmbreeMode::coherent_stream) continue;
+      const Pass ray_batch = [=] { for_rays->raycast_many(mode.first, it->queries.rays, it->peer_times); };
+      const Pass sight_batch = [=] { for_sights->line_of_sight_many(mode.first, it->queries.sights, it->peer_clear); };
+      peer_ray_batches.push_back({mode.second + suffix, ray_batch, [it] { return share_of_rays_differing(*it); }});
+      peer_sight_batches.push_back(
+          {mode.second + suffix, sight_batch, [it] { return share_of_sights_differing(*it); }});
+    }
+  }
+#endif
+  const Pass rays = [it] {
+    for (const auto& ray : it->queries.rays) DoNotOptimize(raycast(it->where, ray));
+  };
+  const Pass sights = [it] {
+    for (const auto& [from, to] : it->queries.sights) DoNotOptimize(line_of_sight(it->where, from, to));
+  };
+  race(name, "raycast", rays, peer_rays);
+  race(name, "raycast_many", [it] { raycast_many(it->where, it->queries.rays, it->hits); }, peer_ray_batches);
+  race(name, "line_of_sight", sights, peer_sights);
+  race(
+      name, "line_of_sight_many", [it] { line_of_sight_many(it->where, it->queries.sights, it->clear); },
+      peer_sight_batches);
+}
+
+void time_tree(benchmark::State& state, const Subject<Tree>& subject) {
+  const bsp::Mesh<float>& mesh = subject.scene.scene.mesh(0);
   double best = HUGE_VAL;
   [[maybe_unused]] double peer_best = HUGE_VAL;
   for ([[maybe_unused]] const auto iteration : state) {
@@ -94,130 +214,37 @@ void time_build(benchmark::State& state, const Subject& subject) {
     best = std::min(best, seconds);
 #ifdef BSP_HAVE_EMBREE
     peer_best = std::min(peer_best, bench::EmbreeLevel(mesh, bsp::mask::rays).build_seconds());
-    state.counters["peer_ms"] = peer_best * 1e3;
-    state.counters["times_peer"] = bench::speedups.record("build_tree", subject.level.name, best, peer_best);
+    state.counters["times_peer"] = bench::speedups.record("build_tree", subject.scene.name, best, peer_best);
 #endif
   }
-  std::size_t detail = 0;
-  for (bsp::PolygonId id = 0; id < mesh.size(); ++id) detail += mesh.surface(id).role == bsp::Role::detail ? 1U : 0U;
   state.counters["polygons"] = static_cast<double>(mesh.size());
-  state.counters["detail_polygons"] = static_cast<double>(detail);
   state.counters["table_bytes_per_polygon"] =
-      static_cast<double>(stats(subject.tree).query_bytes) / static_cast<double>(mesh.size());
+      static_cast<double>(stats(subject.where).query_bytes) / static_cast<double>(mesh.size());
 }
 
-#ifdef BSP_HAVE_EMBREE
-double share_of_rays_differing(const Subject& subject) {
-  // Embree splits a bent polygon into triangles, whose surface lies a little apart from the polygon's plane.
-  const float tolerance = 1e-3F * subject.tree.bounds().diagonal().norm();
-  double count = 0;
-  for (std::size_t i = 0; i < query_count; ++i) {
-    const float t = subject.hits[i] ? subject.hits[i]->t : subject.queries.rays[i].t_max;
-    if (t != subject.peer_times[i] && std::abs(t - subject.peer_times[i]) > tolerance) ++count;
-  }
-  return count / query_count;
-}
-
-double share_of_sights_differing(const Subject& subject) {
-  double count = 0;
-  for (std::size_t i = 0; i < query_count; ++i) count += subject.clear[i] != subject.peer_clear[i] ? 1 : 0;
-  return count / query_count;
-}
-#endif
-
-void add_races(const std::shared_ptr<Subject>& it) {
-  const std::string& name = it->level.name;
-  benchmark::RegisterBenchmark((name + "/build_tree").c_str(), [=](benchmark::State& state) { time_build(state, *it); })
+void add_tree(const bench::Level& level) {
+  const auto it = std::make_shared<Subject<Tree>>(Subject<Tree>{scene_of(level), bsp::build_tree(level.mesh).value()});
+  benchmark::RegisterBenchmark((level.name + "/build_tree").c_str(),
+                               [=](benchmark::State& state) { time_tree(state, *it); })
       ->UseManualTime()
       ->Iterations(3)
       ->Unit(benchmark::kMillisecond);
-  std::vector<Peer> peer_rays;
-  std::vector<Peer> peer_sights;
-  std::vector<Peer> peer_ray_batches;
-  std::vector<Peer> peer_sight_batches;
-#ifdef BSP_HAVE_EMBREE
-  const auto for_rays = std::make_shared<bench::EmbreeLevel>(it->level.mesh, bsp::mask::rays);
-  const auto for_sights = std::make_shared<bench::EmbreeLevel>(it->level.mesh, bsp::mask::sight);
-  const Pass single_rays = [=] {
-    for (const auto& ray : it->queries.rays) DoNotOptimize(for_rays->raycast(ray));
-  };
-  const Pass single_sights = [=] {
-    for (const auto& [from, to] : it->queries.sights) DoNotOptimize(for_sights->line_of_sight(from, to));
-  };
-  peer_rays.push_back({"single rays", single_rays});
-  peer_sights.push_back({"single rays", single_sights});
-  for (const auto& mode : bench::embree_modes) {
-    const Pass ray_batch = [=] { for_rays->raycast_many(mode.first, it->queries.rays, it->peer_times); };
-    const Pass sight_batch = [=] { for_sights->line_of_sight_many(mode.first, it->queries.sights, it->peer_clear); };
-    peer_ray_batches.push_back({mode.second, ray_batch, [it] { return share_of_rays_differing(*it); }});
-    peer_sight_batches.push_back({mode.second, sight_batch, [it] { return share_of_sights_differing(*it); }});
-  }
-#endif
-  const Pass rays = [it] {
-    for (const auto& ray : it->queries.rays) DoNotOptimize(raycast(it->tree, ray));
-  };
-  const Pass sights = [it] {
-    for (const auto& [from, to] : it->queries.sights) DoNotOptimize(line_of_sight(it->tree, from, to));
-  };
+  add_ray_races(it);
   const Pass points = [it] {
-    for (const Vector& point : it->queries.points) DoNotOptimize(locate(it->tree, point));
+    for (const Vector& point : it->queries.points) DoNotOptimize(locate(it->where, point));
   };
   const Pass descents = [it] {
-    for (const Vector& point : it->queries.points) DoNotOptimize(support::plain_descent(it->tree, point));
+    for (const Vector& point : it->queries.points) DoNotOptimize(support::plain_descent(it->where, point));
   };
-  race(name, "raycast", rays, peer_rays);
-  race(name, "raycast_many", [it] { raycast_many(it->tree, it->queries.rays, it->hits); }, peer_ray_batches);
-  race(name, "line_of_sight", sights, peer_sights);
-  race(
-      name, "line_of_sight_many", [it] { line_of_sight_many(it->tree, it->queries.sights, it->clear); },
-      peer_sight_batches);
-  race(name, "locate", points, {{"plain descent", descents}});
-  race(name, "locate_many", [it] { locate_many(it->tree, it->queries.points, it->cells); },
+  const auto cells = std::make_shared<std::vector<bsp::CellId>>(query_count);
+  race(level.name, "locate", points, {{"plain descent", descents}});
+  race(level.name, "locate_many", [=] { locate_many(it->where, it->queries.points, *cells); },
        {{"plain descent", descents}});
 }
 
-/// Works on fans of triangles, which are flat, so that brute force sees the same surface as the tree.
-bool check(const bench::Level& level) {
-  bsp::Mesh<float> mesh;
-  for (bsp::PolygonId id = 0; id < level.mesh.size(); ++id) {
-    const auto corners = level.mesh.corners(id);
-    for (std::size_t i = 2; i < corners.size(); ++i)
-      mesh.add_polygon({corners[0], corners[i - 1], corners[i]}, level.mesh.surface(id));
-  }
-  Subject subject({level.name, mesh, {}, level.points});
-  const auto& [points, rays, sights] = subject.queries;
-  const double thickness = subject.tree.thickness();
-  const support::BruteForce oracle(mesh);
-  raycast_many(subject.tree, rays, subject.hits);
-  const std::size_t compared = std::clamp<std::size_t>(100'000'000 / (mesh.size() + 1), 100, rays.size());
-  std::size_t wrong = 0;
-  for (std::size_t i = 0; i < compared; ++i) {
-    const auto expected = oracle.first_hit(rays[i].origin.cast<double>(), rays[i].direction.cast<double>());
-    for (const auto& hit : {subject.hits[i], raycast(subject.tree, rays[i])}) {
-      const bool agrees =
-          hit && expected ? std::abs((hit->t - expected->t) * expected->cosine) <= thickness : !hit && !expected;
-      wrong += agrees ? 0 : 1;
-    }
-  }
-
-  // A ray aimed at an edge must stop there or sooner, whatever lies on the edge's other side.
-  support::Random random(2);
-  std::size_t escaped = 0;
-  for (std::size_t aimed = 0; aimed < 1'000'000;) {
-    const Vector& from = points[random.below(query_count)];
-    const auto seen = raycast(subject.tree, {from, support::random_direction(random).cast<float>()});
-    if (!seen || seen->normal.dot((from - seen->point).normalized()) < 0.01F) continue;
-    const auto corners = mesh.corners(seen->polygon);
-    const std::uint32_t edge = random.below(3);
-    const double along = aimed++ % 2 == 0 ? 0 : random.uniform();
-    const auto target = corners[edge].cast<double>() * (1 - along) + corners[(edge + 1) % 3].cast<double>() * along;
-    const Vector direction = (target - from.cast<double>()).cast<float>();
-    const auto hit = raycast(subject.tree, {from, direction});
-    escaped += hit && (hit->t - 1) * std::abs(direction.dot(seen->normal)) <= thickness ? 0U : 1U;
-  }
-  std::printf("%s: %zu of %zu hits differ from brute force; %zu of 1000000 rays pass an edge or a corner\n",
-              level.name.c_str(), wrong, 2 * compared, escaped);
-  return wrong + escaped == 0;
+void add_level(const bench::Scene& scene) {
+  add_ray_races(
+      std::make_shared<Subject<Level>>(Subject<Level>{scene, bench::or_exit(scene.compile(), scene.name + ": ")}));
 }
 
 }  // namespace
@@ -225,15 +252,26 @@ bool check(const bench::Level& level) {
 int main(int argc, char** argv) {
   benchmark::Initialize(&argc, argv);
   benchmark::AddCustomContext("instruction_set", std::string(bsp::instruction_set()));
-  const bool checks = argc > 1 && argv[1] == std::string_view("--check");
-  std::vector<bench::Level> all;
-  for (const char* path : std::span(argv + (checks ? 2 : 1), argv + argc)) all.push_back(bench::read_level(path));
-  if (all.empty()) {
-    all.push_back(bench::generated_level("rooms", {.rooms = 64}));
-    all.push_back(bench::generated_level("props", {.rooms = 64, .prop_triangles = 200'004}));
+  const std::string_view flag = argc > 1 && argv[1][0] == '-' ? argv[1] : "";
+  if (!flag.empty() && flag != "--check" && flag != "--tree") return benchmark::ReportUnrecognizedArguments(2, argv), 2;
+  const std::span paths(argv + (flag.empty() ? 1 : 2), argv + argc);
+  if (flag == "--check") {
+    bool passes = bench::check_closed_meshes() && (!paths.empty() || bench::check_rays(bench::furnished_scene(100)));
+    for (const char* path : paths) passes = bench::check_rays(bench::read_scene(path)) && passes;
+    return passes ? 0 : 1;
   }
-  if (checks) return std::ranges::count_if(all, check) == std::ssize(all) ? 0 : 1;
-  for (bench::Level& level : all) add_races(std::make_shared<Subject>(std::move(level)));
+  for (const std::filesystem::path path : paths) {
+    if (flag == "--tree" || path.extension() == ".map") {
+      add_tree(bench::read_level(path));
+    } else {
+      add_level(bench::read_scene(path));
+    }
+  }
+  if (paths.empty()) {
+    add_tree(bench::generated_level("rooms", {.rooms = 64}));
+    add_tree(bench::generated_level("props", {.rooms = 64, .prop_triangles = 200'004}));
+    add_level(bench::furnished_scene(100));
+  }
   benchmark::RunSpecifiedBenchmarks();
   benchmark::Shutdown();
   bench::speedups.print("Embree, or for points a plain descent, with " + std::string(bsp::instruction_set()));

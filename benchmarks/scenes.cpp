@@ -21,16 +21,6 @@ namespace {
 
 using bench::Vector;
 
-bench::Scene read_scene(const std::filesystem::path& path) {
-  if (path.extension() == ".map") return bench::scene_of(bench::read_level(path));
-  const bsptool::Level read = bench::or_exit(bsptool::read_level_and_points(path));
-  const auto samples = bsptool::file_beside(path, ".samples");
-  const std::vector<Vector> points = samples ? bench::or_exit(bsptool::read_points(*samples)) : read.inside;
-  if (points.empty())
-    bench::or_exit<int>(bsp::Error{bsp::ErrorCode::invalid_argument, "no points to look from"}, path.string() + ": ");
-  return {path.filename().string(), read.scene, read.inside, points, bsptool::up_axis_of(read)};
-}
-
 /// Views that are about 90° wide and nearly level.
 std::vector<bsp::Camera<float>> make_cameras(const bench::Scene& scene) {
   support::Random random(1);
@@ -137,7 +127,7 @@ int main(int argc, char** argv) {
     return 1;
   }
   std::vector<bench::Scene> scenes;
-  for (const char* path : std::span(argv + 1, argv + argc)) scenes.push_back(read_scene(path));
+  for (const char* path : std::span(argv + 1, argv + argc)) scenes.push_back(bench::read_scene(path));
   if (scenes.empty()) scenes = {bench::furnished_scene(4), bench::furnished_scene(200)};
   bench::print_cell_methods(scenes);
 

@@ -1,5 +1,5 @@
-// A character walks through a generated level, jumps, and rides a lift; then two meet, three shapes slide, and two
-// bodies fall.
+// A character walks through a generated level, jumps, rides a lift and shoots a target; then two meet, three shapes
+// slide, and two bodies fall.
 #include <cstdio>
 #include <vector>
 
@@ -40,6 +40,24 @@ bool ride_a_lift(const bsp::Tree<float>& tree, const Vector& spawn) {
   }
   print("rode the lift to", state.center);
   return state.ground_mover == 0;
+}
+
+bool shoot_one_of_many(const bsp::Tree<float>& tree, const Vector& spawn) {
+  bsp::Mesh<float> square;
+  square.add_polygon({Vector(0, -1, -1), Vector(0, 1, -1), Vector(0, 1, 1), Vector(0, -1, 1)});
+  const auto target = bsp::build_tree(square).value();
+  std::vector<bsp::Mover<float>> movers(1000, bsp::Mover(target));
+  for (std::size_t i = 0; i < movers.size(); ++i)
+    movers[i].move_to({spawn + Vector(0.5F, 0, static_cast<float>(3 * i))});
+
+  bsp::MoverBvh<float> bvh;
+  const bsp::World world(tree, bvh);
+  movers[0].scale = {1, 0.2F, 0.2F};
+  bvh.update(movers);  // In each tick, after the movers have moved.
+  const auto hit = bsp::raycast(world, {spawn, {1, 0, 0}});
+
+  if (hit) print("shot a target at", hit->point);
+  return hit && hit->mover == 0;
 }
 
 bool block_each_other(const bsp::Tree<float>& tree, const Vector& spawn) {
@@ -89,7 +107,7 @@ int main() {
   const auto level = levels::generate<float>({.rooms = 4});
   const auto tree = bsp::build_tree(level.mesh).value();
   const Vector& spawn = level.spawn;
-  const bool is_right = walk_and_jump(tree, spawn) && ride_a_lift(tree, spawn) && block_each_other(tree, spawn) &&
-                        sweep_and_slide(tree, spawn) && drop_bodies(tree, spawn);
+  const bool is_right = walk_and_jump(tree, spawn) && ride_a_lift(tree, spawn) && shoot_one_of_many(tree, spawn) &&
+                        block_each_other(tree, spawn) && sweep_and_slide(tree, spawn) && drop_bodies(tree, spawn);
   return is_right ? 0 : 1;
 }

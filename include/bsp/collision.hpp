@@ -9,6 +9,7 @@
 #include "bsp/collision/character_state.hpp"
 #include "bsp/collision/closest_point.hpp"
 #include "bsp/collision/contact.hpp"
+#include "bsp/collision/mover.hpp"
 #include "bsp/collision/slide.hpp"
 #include "bsp/collision/sweep.hpp"
 #include "bsp/collision/world.hpp"
@@ -17,6 +18,7 @@
 #if !defined(BSP_SEPARATE_COMPILATION)
 #include "bsp/detail/collision/definitions.hpp"
 #include "bsp/detail/level/definitions.hpp"
+#include "bsp/detail/level/mover_meshes.hpp"
 #include "bsp/detail/pvs/validator.hpp"
 #endif
 

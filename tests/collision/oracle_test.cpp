@@ -5,10 +5,10 @@
 #include <utility>
 #include <vector>
 
-#include "bsp/scene.hpp"
 #include "collision/soak.hpp"
 #include "collision/stage.hpp"
 #include "levels/generate.hpp"
+#include "support/instances.hpp"
 
 namespace stage {
 namespace {
@@ -71,18 +71,23 @@ bsp::Scene<float> hall_of_props() {
   return scene;
 }
 
-bsp::Level<float> compiled_hall() {
-  return bsp::compile(hall_of_props(),
-                      {.smallest_gap = 2, .method = bsp::CellMethod::lattice, .quality = bsp::PvsQuality::fast})
-      .value();
+bsp::Level<float> compiled_hall(bool as_instances = true) {
+  bsp::Scene<float> scene = hall_of_props();
+  if (as_instances) support::keep_instances(scene);
+  return support::level_for_rays(scene, 2);
 }
 
 TEST(Sweep, AgreesWithBruteForceAmongInstances) {
-  const auto level = compiled_hall();
   support::Random random(5);
   std::vector<Point> starts(100);
   for (Point& start : starts) start = support::random_point(random, prop_hall);
-  expect_no_faults(oracle::Level(oracle::as_triangles(hall_of_props())), bsp::World(level), starts);
+  for (const bool as_instances : {false, true}) {
+    const auto level = compiled_hall(as_instances);
+    const Scene exact = oracle::as_triangles(hall_of_props());
+    // Flattening rounds the corners.
+    expect_no_faults(as_instances ? oracle::Level(exact) : oracle::Level(oracle::as_triangles<float>(exact)),
+                     bsp::World(level), starts);
+  }
 }
 
 TEST(ClosestPoint, AgreesWithBruteForce) {

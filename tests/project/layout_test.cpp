@@ -52,6 +52,7 @@ const std::vector<std::vector<std::string>> components = {
     {"detail/bvh"},
     {"geometry", "detail/mesh"},
     {"policies", "detail/policies"},
+    {"query/hit", "detail/triangles"},
     {"tree/", "detail/tree"},
     {"detail/ray_walk"},
     {"detail/tables"},

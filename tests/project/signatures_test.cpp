@@ -531,6 +531,13 @@ struct Pins {
   BSP_GIVES(slide(tree, a<Capsule<S>>(), point), SlideResult<S>);
   BSP_GIVES(closest_point(world, point + point, 1, accepts), optional<ClosestPoint<S>>);
   BSP_GIVES(step_characters(world, {}, {}, {}, S(1), a_mutable<BodyWorkspace>(), accepts), void);
+
+  // Movers of any scale, and their BVH.
+  BSP_GIVES(Mover<S>::scale, V);
+  BSP_GIVES(World<S>(tree, {}), World<S>);
+  BSP_GIVES(World(tree, a<MoverBvh<S>>()), World<S>);
+  BSP_GIVES(a_mutable<MoverBvh<S>>().update(a<vector<Mover<S>>>()), void);
+  static_assert(!std::constructible_from<World<S>, const T&, MoverBvh<S>>);
 };
 
 template struct Pins<float, split::SurfaceArea, storage::Packed, epsilon::Relative, layout::Leafy>;

@@ -209,8 +209,14 @@ TEST(Save, ATreeWithNumbersThatNoBuildGivesIsRefused) {
   EXPECT_THAT(with([](Data& data) { data.tolerances.thickness = 1e300; }), HasSubstr("sizes"));
   EXPECT_THAT(with([](Data& data) { data.nodes[0].back = 0; }), HasSubstr("node 0"));
   EXPECT_THAT(with([](Data& data) { data.node_bounds[2].min().y() = nan; }), HasSubstr("node 2"));
-  EXPECT_THAT(with([](Data& data) { data.bvh.structure.nodes[0].links[0] = 0; }), HasSubstr("BVH node 0"));
-  EXPECT_THAT(with([](Data& data) { data.bvh.blocks[0].corners[1][2][3] = nan; }), HasSubstr("block 0"));
+  EXPECT_THAT(with([](Data& data) { data.bvh.blocks[0].ids[0] = 0; }), HasSubstr("BVH node 0"));
+  EXPECT_THAT(with([](Data& data) { data.bvh.blocks[0].words[0] = data.bvh.blocks[0].words[1]; }),
+              HasSubstr("BVH node 0"));
+  EXPECT_THAT(with([](Data& data) { data.bvh.usual_link = 1; }), HasSubstr("BVH node 0"));
+  EXPECT_THAT(with([](Data& data) { data.bvh.blocks[data.bvh.first_leaf].rows[1][0][3] = nan; }),
+              HasSubstr("BVH leaf 0"));
+  EXPECT_THAT(with([](Data& data) { data.bvh.blocks[data.bvh.first_leaf].ids[0] = bsp::no_id; }),
+              HasSubstr("BVH leaf 0"));
 }
 
 TEST(Save, WalkTablesThatLeadOutOfThemselvesAreRefused) {

@@ -33,13 +33,15 @@ bsp::Scene<S> room_of_props(int count) {
 }
 
 template <bsp::Scalar S>
-void expect_rays_as_brute_force(CellMethod method) {
-  const bsp::Scene<S> scene = room_of_props<S>(12);
+void expect_rays_as_brute_force(CellMethod method, bool as_instances) {
+  bsp::Scene<S> scene = room_of_props<S>(12);
+  const Flattened flat(scene);
+  if (as_instances) support::keep_instances(scene);
   const auto level = bsp::compile(scene, {.smallest_gap = method == CellMethod::exact ? 0 : S(0.6),
                                           .method = method,
                                           .quality = bsp::PvsQuality::fast})
                          .value();
-  const Flattened flat(scene);
+  ASSERT_EQ(internals(level).bvh.instances.size(), as_instances ? 12U : 0U);
   const support::BruteForce truth(flat.mesh);
   support::Random random(6);
   std::vector<bsp::Ray<S>> rays;
@@ -92,9 +94,10 @@ void expect_rays_as_brute_force(CellMethod method) {
 }
 
 TEST(LevelQueries, RaysAgreeWithBruteForce) {
-  expect_rays_as_brute_force<float>(CellMethod::exact);
-  expect_rays_as_brute_force<float>(CellMethod::lattice);
-  expect_rays_as_brute_force<double>(CellMethod::lattice);
+  expect_rays_as_brute_force<float>(CellMethod::exact, false);
+  expect_rays_as_brute_force<float>(CellMethod::lattice, false);
+  expect_rays_as_brute_force<float>(CellMethod::lattice, true);
+  expect_rays_as_brute_force<double>(CellMethod::lattice, true);
 }
 
 TEST(LevelQueries, ARayThroughManyInstancesGivesEveryHitInOrder) {
@@ -187,7 +190,8 @@ TEST(LevelQueries, InterestFollowsSightDoorsAndSound) {
     const auto heard = interest.listeners({5, 0.5F, 1}, 20);
     ASSERT_EQ(heard.size(), 1U);
     EXPECT_NEAR(heard[0].distance, 4.5, 0.4);
-    EXPECT_GT(heard[0].distance, std::hypot(4, 1.5));
+    // The lattice's portals may be so large that the bound is the straight line.
+    EXPECT_GT(heard[0].distance, std::hypot(4, 1.5) + (method == CellMethod::exact ? 0.1 : -1e-5));
     interest.close_door(2, 1);
     EXPECT_EQ(relevant(), (std::vector<bsp::EntityId>{0, 1}));
     interest.close_door(1);

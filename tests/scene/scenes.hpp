@@ -11,21 +11,15 @@
 #include "bsp/scene.hpp"
 #include "levels/furnished.hpp"
 #include "support/brute_force.hpp"
-#include "support/scenes.hpp"
+#include "support/instances.hpp"
 
 namespace level_tests {
 
 using bsp::CellMethod;
 using support::Point;
+using support::transform_of;
 
 inline constexpr CellMethod both_methods[] = {CellMethod::exact, CellMethod::lattice};
-
-template <bsp::Scalar S = float>
-[[nodiscard]] bsp::Transform<S> transform_of(const Eigen::Matrix3d& linear, const Point& shift) {
-  bsp::Transform<S> transform;
-  for (int i = 0; i < 12; ++i) transform.data()[i] = static_cast<S>(i < 9 ? linear.data()[i] : shift[i - 9]);
-  return transform;
-}
 
 template <bsp::Scalar S = float>
 [[nodiscard]] bsp::Scene<S> scene_of(const support::Scene& mesh, const support::Placement& placement = {}) {

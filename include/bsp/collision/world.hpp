@@ -7,52 +7,11 @@
 #include <ranges>
 #include <span>
 
-#include "bsp/detail/collision/api.hpp"
+#include "bsp/collision/mover.hpp"
 #include "bsp/query/filter.hpp"
 #include "bsp/query/hit.hpp"
-#include "bsp/scene/level.hpp"
-#include "bsp/tree/tree.hpp"
 
 namespace bsp {
-
-/// A rigid transform: a rotation about the origin, then a translation.
-template <Scalar S = float>
-struct Pose {
-  Vec3<S> position = {0, 0, 0};
-  Eigen::Quaternion<S, Eigen::DontAlign> orientation = {1, 0, 0, 0};
-};
-
-/// A door or a lift: a small tree in a pose. The tree must outlive it, and any number of movers may share one. Queries
-/// ignore a mover whose pose is not finite.
-template <Scalar S = float>
-class Mover {
- public:
-  template <AnyTree T>
-  explicit Mover(const T& tree, const Pose<S>& start = {}) noexcept
-      : pose(start), previous(start), data_(&internals(tree)) {}
-  template <AnyTree T>
-  explicit Mover(const T&& tree, const Pose<S>& start = {}) = delete;
-
-  /// Call it once a tick, also at rest, before stepping characters and bodies.
-  void move_to(const Pose<S>& next) noexcept {
-    previous = pose;
-    pose = next;
-  }
-
-  /// @private
-  friend const detail::TreeData<S>& tree_data(const Mover& mover) noexcept { return *mover.data_; }
-
-  Pose<S> pose;      ///< Where queries find it.
-  Pose<S> previous;  ///< The last tick's pose. The change carries riders and pushes bodies.
-
- private:
-  const detail::TreeData<S>* data_;
-};
-
-template <AnyTree T>
-Mover(const T&) -> Mover<ScalarOf<T>>;
-template <AnyTree T>
-Mover(const T&, const Pose<ScalarOf<T>>&) -> Mover<ScalarOf<T>>;
 
 /// A view of a level and its movers, which collision queries and rays take in place of a tree or a `Level`. A filter's
 /// mask applies to all of them; a filter's function is asked only about the level's polygons.
@@ -78,7 +37,20 @@ class World {
     requires(!std::ranges::borrowed_range<Movers>)
   World(const Level<S>& level, Movers&& movers) = delete;
 
-  [[nodiscard]] std::span<const Mover<S>> movers() const noexcept { return movers_; }
+  /// For many movers. It sees each later update of their `MoverBvh`.
+  template <class T, std::same_as<MoverBvh<S>> Movers>
+    requires AnyTree<T> || AnyLevel<T>
+  World(const T& level, const Movers& movers) noexcept : World(level) {
+    bvh_ = &movers;
+  }
+  template <class T, std::same_as<MoverBvh<S>> Movers>
+  World(const T&& level, const Movers& movers) = delete;
+  template <class T, std::same_as<MoverBvh<S>> Movers>
+  World(const T& level, const Movers&& movers) = delete;
+
+  [[nodiscard]] std::span<const Mover<S>> movers() const noexcept { return bvh_ != nullptr ? bvh_->movers() : movers_; }
+  /// @private It may be null.
+  friend const MoverBvh<S>* mover_bvh(const World& world) noexcept { return world.bvh_; }
   /// @private
   friend const detail::TreeData<S>& tree_data(const World& world) noexcept { return *world.data_; }
   /// @private Null in the world of a tree.
@@ -88,6 +60,7 @@ class World {
   const detail::TreeData<S>* data_;
   const detail::LevelData<S>* level_ = nullptr;
   std::span<const Mover<S>> movers_;
+  const MoverBvh<S>* bvh_ = nullptr;
 };
 
 template <AnyTree T>

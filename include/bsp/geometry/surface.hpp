@@ -18,7 +18,7 @@ namespace mask {
 inline constexpr Mask drawn = 1U << 0;   ///< Reported by culling.
 inline constexpr Mask sight = 1U << 1;   ///< Blocks `line_of_sight`.
 inline constexpr Mask rays = 1U << 2;    ///< Stops `raycast`.
-inline constexpr Mask bodies = 1U << 3;  ///< Stops ellipsoids.
+inline constexpr Mask bodies = 1U << 3;  ///< Stops bodies.
 inline constexpr Mask light = 1U << 4;   ///< Casts shadows.
 inline constexpr Mask all = 0xFFFF;      ///< Every bit that is the library's.
 }  // namespace mask

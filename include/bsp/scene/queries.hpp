@@ -12,14 +12,15 @@
 
 namespace bsp {
 
-/// The first polygon that a ray meets. No ray slips between two polygons of one instance that share an edge.
+/// The first polygon that a ray meets. No ray slips between two polygons that share an edge, nor between two instances
+/// whose edges meet but for the rounding of their coordinates.
 template <Scalar S, LevelFilter F = const Mask&>
 [[nodiscard]] BSP_THIN std::optional<LevelHit<S>> raycast(const Level<S>& level, const detail::NonDeduced<Ray<S>>& ray,
                                                           F&& filter = mask::rays) {
   return detail::LevelApi<S>::raycast(internals(level), ray, detail::QueryFilter(filter, mask::rays));
 }
 
-/// Casts each ray.
+/// Casts each ray. From about a hundred rays on, this is much quicker than one call for each.
 /// @pre `hits` is at least as long as `rays`.
 template <Scalar S, LevelFilter F = const Mask&>
 BSP_THIN void raycast_many(const Level<S>& level, std::span<const Ray<detail::NonDeduced<S>>> rays,
@@ -27,8 +28,8 @@ BSP_THIN void raycast_many(const Level<S>& level, std::span<const Ray<detail::No
   detail::LevelApi<S>::raycast_many(internals(level), rays, hits, detail::QueryFilter(filter, mask::rays));
 }
 
-/// Calls `fn(hit)` for every hit along a ray, nearest first; `fn` may return false to stop. Where two instances meet,
-/// each may give a hit.
+/// Calls `fn(hit)` for every hit along a ray, nearest first; `fn` may return false to stop. Polygons that lie on each
+/// other each give a hit, and an edge that they share gives one.
 template <Scalar S, std::invocable<const LevelHit<S>&> Fn, LevelFilter F = const Mask&>
 BSP_THIN void for_each_hit(const Level<S>& level, const detail::NonDeduced<Ray<S>>& ray, Fn&& fn,
                            F&& filter = mask::rays) {

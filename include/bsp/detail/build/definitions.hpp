@@ -31,7 +31,7 @@ template <Scalar S>
 Result<SharedTree<S>> BuildApi<S>::with_tables(const TreeData<S>& tree, QueryTables tables,
                                                const Execution& execution) {
   TreeData<S> data = tree;
-  if (!tables.bvh) data.bvh = {};
+  if (!tables.bvh) data.bvh = {}, data.tight_bounds = {};
   if (!tables.walk) data.walk = {};
   data.tables = {tree.tables.bvh && tables.bvh, tree.tables.walk && tables.walk};
   ThreadPool pool(execution);
@@ -62,7 +62,7 @@ SharedTree<S> BuildApi<S>::relayout(const TreeData<S>& tree, const TreeFormat<S>
   ThreadPool pool(execution);
   TreeData<S> data = tree;
   FragmentPlacer<S>::place(data, soup_of(tree), pieces, format, pool);
-  if (data.tables.bvh) data.bvh.node_contents = fit_node_contents(data, pool);
+  if (data.tables.bvh) data.tight_bounds = fit_node_contents(data, pool);
   return share(std::move(data));
 }
 

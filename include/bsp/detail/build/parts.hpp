@@ -44,10 +44,16 @@ class PartMaker {
     if (corners.size() == 3) return add_part(corners, polygon, mask);
     const Point normal = normal_of(corners);
     if (is_flat_and_convex(corners, normal)) return add_part(corners, polygon, mask);
+    const std::size_t first = soup_.parts.size();
+    Point area;
     for (const Triangle& triangle : triangulate_(corners, normal, tolerances_.thickness)) {
       const Point three[3] = {corners[triangle[0]], corners[triangle[1]], corners[triangle[2]]};
-      if (has_area(three)) add_part(three, polygon, mask);
+      if (!has_area(three)) continue;
+      add_part(three, polygon, mask);
+      area += doubled_area_of(Corners(three));
     }
+    for (std::size_t part = first; part < soup_.parts.size() && soup_.parts.size() > first + 1; ++part)
+      soup_.parts[part].plane = plane_of_part(soup_.corners[part], area, tolerances_);
   }
 
  private:

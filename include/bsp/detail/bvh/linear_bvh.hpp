@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "bsp/detail/bvh/bvh.hpp"
+#include "bsp/detail/core/callbacks.hpp"
 #include "bsp/detail/math/aabb.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -43,19 +44,21 @@ class LinearBvh {
     }
     for (std::uint32_t& start : level_starts_) start = static_cast<std::uint32_t>(node_count) - start;
     bvh_.nodes.resize(node_count);
-    for (std::size_t level = 0, count = entries_.size(); level < level_starts_.size();
-         ++level, count = (count + 7) / 8) {
-      const std::size_t first_child = level == 0 ? leaf_bit : level_starts_[level - 1];
-      for (std::size_t first = 0; first < count; first += 8) {
-        BvhNode<float>& node = bvh_.nodes[level_starts_[level] + first / 8];
-        for (std::size_t lane = 0; lane < 8; ++lane) {
-          node.links[lane] = first + lane < count ? static_cast<std::uint32_t>(first_child + first + lane) : no_id;
-          for (auto& row : node.bounds[0]) row[lane] = infinity<float>;
-          for (auto& row : node.bounds[1]) row[lane] = -infinity<float>;
-        }
-      }
+    refit();
+    sorted_size_ = size_of_groups();
+  }
+
+  /// Gives the entries with the ids below `count` the boxes `box_of(id)`. It sorts them again only if their number has
+  /// changed, or neighbours have moved apart.
+  void update(std::size_t count, FunctionRef<Bounds(std::uint32_t)> box_of) {
+    if (count != entries_.size()) {
+      clear();
+      for (std::uint32_t id = 0; id < count; ++id) add(id, box_of(id));
+      return build();
     }
-    for (std::size_t position = 0; position < entries_.size(); ++position) extend(position, entries_[position].box);
+    for (Entry& entry : entries_) entry.box = box_of(entry.id);
+    refit();
+    if (size_of_groups() > 1.5 * sorted_size_) build();
   }
 
   /// In the order of the curve, so that neighbours follow each other.
@@ -78,12 +81,40 @@ class LinearBvh {
   [[nodiscard]] const Bvh<float>& bvh() const noexcept { return bvh_; }
 
  private:
+  void refit() noexcept {
+    for (std::size_t level = 0, count = entries_.size(); level < level_starts_.size();
+         ++level, count = (count + 7) / 8) {
+      const std::size_t first_child = level == 0 ? leaf_bit : level_starts_[level - 1];
+      for (std::size_t first = 0; first < count; first += 8) {
+        BvhNode<float>& node = bvh_.nodes[level_starts_[level] + first / 8];
+        for (std::size_t lane = 0; lane < 8; ++lane) {
+          node.links[lane] = first + lane < count ? static_cast<std::uint32_t>(first_child + first + lane) : no_id;
+          for (auto& row : node.bounds[0]) row[lane] = infinity<float>;
+          for (auto& row : node.bounds[1]) row[lane] = -infinity<float>;
+        }
+      }
+    }
+    for (std::size_t position = 0; position < entries_.size(); ++position) extend(position, entries_[position].box);
+  }
+
+  /// The sum of the sides of the boxes around each eight entries.
+  [[nodiscard]] double size_of_groups() const noexcept {
+    double sum = 0;
+    for (std::size_t first = 0; first < entries_.size(); first += 8) {
+      Bounds group;
+      for (std::size_t i = first; i < std::min(first + 8, entries_.size()); ++i) group.extend(entries_[i].box);
+      sum += group.is_empty() ? 0 : group.sizes().sum();
+    }
+    return sum;
+  }
+
   void sort() {
     Bounds all;
     for (const Entry& entry : entries_) all.extend(entry.box);
-    const double scale = entries_.empty() ? 0 : 0x1FFFFF / std::max(max_abs(all.sizes()), 1e-30);
+    const double scale = all.is_empty() ? 0 : 0x1FFFFF / std::max(max_abs(all.sizes()), 1e-30);
     for (Entry& entry : entries_) {
-      const Point cell = (entry.box.center() - all.min()) * scale;
+      const Point cell = entry.box.is_empty() ? Point() : (entry.box.center() - all.min()) * scale;
+      entry.key = 0;
       for (int axis = 0; axis < 3; ++axis)
         entry.key |= spread_morton_bits(static_cast<std::uint32_t>(cell[axis])) << axis;
     }
@@ -93,6 +124,7 @@ class LinearBvh {
   Array<Entry> entries_;
   Bvh<float> bvh_;
   Array<std::uint32_t> level_starts_;  ///< From the leaves up.
+  double sorted_size_ = 0;
 };
 
 }  // namespace bsp::detail::inline BSP_ISA

@@ -28,11 +28,12 @@ bool for_each_leaf_touching(const Bvh<S>& bvh, const NonDeduced<Aabb<S>>& box, L
   return BSP_CALL_EXACT_KERNEL(search_box(bvh, box, visit));
 }
 
+/// Or within `extent` of it.
 template <Scalar S>
 bool for_each_leaf_on_segment(const Bvh<S>& bvh, const NonDeduced<Vector3<S>>& from, const NonDeduced<Vector3<S>>& to,
-                              LeafVisitor visit) {
+                              LeafVisitor visit, const NonDeduced<Vector3<S>>& extent = {}) {
   using namespace bvh_kernels;
-  return BSP_CALL_EXACT_KERNEL(search_segment(bvh, from, to, visit));
+  return BSP_CALL_EXACT_KERNEL(search_segment(bvh, from, to, visit, extent));
 }
 
 }  // namespace bsp::detail::inline BSP_ISA

@@ -1,281 +1,199 @@
-// Builds a BVH with the binned surface area heuristic of Wald, "On fast Construction of SAH-based Bounding Volume
-// Hierarchies", 2007.
+// Builds an eight-wide BVH: first a binary one, which is then collapsed at the least total area, as in Ylitie, Karras
+// and Laine, "Efficient Incoherent Ray Traversal on GPUs Through Compressed Wide BVHs", 2017.
 #pragma once
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 
-#include "bsp/detail/bvh/bvh.hpp"
-#include "bsp/detail/core/thread_pool.hpp"
-#include "bsp/detail/math/aabb.hpp"
-#include "bsp/detail/simd/simd.hpp"
+#include "bsp/detail/bvh/binary_bvh.hpp"
+#include "bsp/detail/core/fixed_list.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// A box with a number, as the builder takes it.
-template <Scalar S>
-struct BvhItem {
-  S low[4];  ///< Four wide, so that a box is one pack. The last is 0.
-  S high[4];
-  std::uint32_t id;
+/// A node's lanes from far to near, for each octant of directions. Bits 3k to 3k + 2 of word i are the lane that comes
+/// i-th in octant k. Bit a of k is set for a direction that is negative along axis a.
+using LaneOrders = std::array<std::uint32_t, 8>;
 
-  BvhItem() = default;
-  BvhItem(const Aabb<S>& box, std::uint32_t number) : id(number) {
-    for (int axis = 0; axis < 4; ++axis) {
-      low[axis] = axis < 3 ? box.min()[axis] : 0;
-      high[axis] = axis < 3 ? box.max()[axis] : 0;
-    }
-  }
+template <Scalar S>
+struct SahBvh {
+  Bvh<S> bvh = {};
+  Array<LaneOrders> orders = {};  ///< Per node.
+  Array<LeafItems> leaves = {};   ///< Neighbours in space mostly follow each other.
 };
 
 template <Scalar S>
-class BvhBuilder {
+class SahBuilder {
  public:
-  using Items = std::span<BvhItem<S>>;
-
-  /// Reorders `items`. `make_leaf` gets up to `leaf_size` of them, and returns the leaf's number. If `pool` is
-  /// cancelled, the BVH is empty.
-  [[nodiscard]] static Bvh<S> build(Items items, std::size_t leaf_size, FunctionRef<std::uint32_t(Items)> make_leaf,
-                                    ThreadPool* pool) {
+  /// The result does not depend on the number of threads.
+  [[nodiscard]] static SahBvh<S> build(Array<BvhItem<S>> items, const BvhOptions<S>& options) {
     if (items.empty()) return {};
-    Bvh<S> bvh = {Array<BvhNode<S>>(1)};
-    Array<Job> jobs = {{group_of(items), 0, 1}};
-    while (!jobs.empty()) {
-      if (pool != nullptr && jobs.back().group.items.size() > 1024 && !pool->poll()) return {};
-      run_last_job(jobs, leaf_size, make_leaf, bvh.nodes);
-    }
-    return bvh;
-  }
-
-  /// The same on the pool's threads. A leaf's number is the index of its items in `leaves`.
-  [[nodiscard]] static Bvh<S> build_in_parallel(Items items, std::size_t leaf_size, Array<Items>& leaves,
-                                                ThreadPool& pool) {
-    struct Subtree {
-      Array<BvhNode<S>> nodes = Array<BvhNode<S>>(1);
-      Array<Items> leaves = {};
-      Array<Job> jobs = {};
-
-      std::uint32_t operator()(Items leaf) {
-        leaves.push_back(leaf);
-        return size32(leaves) - 1;
-      }
-    };
-    if (items.empty()) return {};
-    Subtree top = {.jobs = {{group_of(items), 0, 1}}};
-    const auto is_smaller = [](const Job& a, const Job& b) { return a.group.items.size() < b.group.items.size(); };
-    while (!top.jobs.empty() && top.jobs.back().group.items.size() > items.size() / 3 && pool.poll()) {
-      run_last_job(top.jobs, leaf_size, top, top.nodes, &pool);
-      if (!top.jobs.empty())
-        std::swap(*std::max_element(top.jobs.begin(), top.jobs.end(), is_smaller), top.jobs.back());
-    }
-    std::sort(top.jobs.begin(), top.jobs.end(), [](const Job& a, const Job& b) {
-      return std::pair(b.group.items.size(), a.node) < std::pair(a.group.items.size(), b.node);
-    });
-    Array<Subtree> subtrees(top.jobs.size());
-    for (std::size_t i = 0; i < subtrees.size(); ++i) subtrees[i].jobs = {{top.jobs[i].group, 0, top.jobs[i].depth}};
-    pool.for_each(subtrees.size(), [&](std::size_t index, unsigned /*worker*/) {
-      Subtree& subtree = subtrees[index];
-      while (!subtree.jobs.empty()) {
-        const bool is_slow = subtree.jobs.back().group.items.size() > 1024;
-        run_last_job(subtree.jobs, leaf_size, subtree, subtree.nodes);
-        if (is_slow && (!pool.poll() || pool.should_yield())) return false;
-      }
-      return true;
-    });
-    if (pool.cancelled()) return {};
-    for (std::size_t i = 0; i < subtrees.size(); ++i) {
-      Array<BvhNode<S>>& nodes = subtrees[i].nodes;
-      for (BvhNode<S>& node : nodes) {
-        for (std::uint32_t& link : node.links)
-          link += link == no_id ? 0 : (link & leaf_bit) != 0 ? size32(top.leaves) : size32(top.nodes) - 1;
-      }
-      top.nodes[top.jobs[i].node] = nodes[0];
-      top.nodes.append(nodes.begin() + 1, nodes.end());
-      top.leaves.append(subtrees[i].leaves.begin(), subtrees[i].leaves.end());
-    }
-    leaves = std::move(top.leaves);
-    return {std::move(top.nodes)};
+    SahBuilder builder(BinaryBvhBuilder<S>::build(std::move(items), options));
+    if (builder.binary_.empty()) return {};
+    builder.plan();
+    builder.collapse();
+    return std::move(builder.result_);
   }
 
  private:
-  using Four = simd::Pack<S, 4>;
-  static constexpr int max_bins = 16;
+  /// How to make a subtree take up to so many lanes of a node, from one to eight.
+  struct Plan {
+    S costs[8];                   ///< The least sum of the areas of its nodes.
+    std::uint8_t first_lanes[8];  ///< How many of them its first child gets; 0 if it stays in one lane.
+  };
 
-  struct PackedBox {
-    Four low = infinity<S>;
-    Four high = -infinity<S>;
+  /// A subtree and the lanes that it may take.
+  struct Share {
+    std::uint32_t subtree;
+    std::uint32_t first_lane, lane_count;
+    std::uint32_t ranks;  ///< For each octant, four bits that say how many lanes are farther.
+  };
 
-    BSP_INLINE void extend(Four other_low, Four other_high) {
-      low = min(low, other_low);
-      high = max(high, other_high);
+  explicit SahBuilder(Array<BinaryNode<S>> binary) noexcept : binary_(std::move(binary)) {}
+
+  /// From the leaves up. It also gives the leaves their margins, and the other nodes their boxes.
+  void plan() {
+    plans_.resize_for_overwrite(binary_.size());
+    for (std::size_t index = binary_.size(); index-- > 0;) {
+      BinaryNode<S>& node = binary_[index];
+      Plan& plan = plans_[index] = {};
+      if (node.children == 0) {
+        const S margin = node.box.high[3];
+        node.box = {node.box.low - margin, node.box.high + margin};
+        continue;
+      }
+      node.box = binary_[node.children].box.merged(binary_[node.children + 1].box);
+      const Plan& first = plans_[node.children];
+      const Plan& second = plans_[node.children + 1];
+      BSP_UNROLL for (unsigned last = 1; last < 8; ++last) {
+        S least = first.costs[0] + second.costs[last - 1];
+        unsigned best = 0;
+        BSP_UNROLL for (unsigned i = 1; i < last; ++i) {
+          const S cost = first.costs[i] + second.costs[last - 1 - i];
+          best = cost < least ? i : best;
+          least = cost < least ? cost : least;
+        }
+        plan.costs[last] = least;
+        plan.first_lanes[last] = static_cast<std::uint8_t>(best + 1);
+      }
+      plan.costs[0] = plan.costs[7] + node.box.area();
+      BSP_UNROLL for (unsigned last = 1; last < 7; ++last) {
+        plan.first_lanes[last] = plan.costs[0] < plan.costs[last] ? 0 : plan.first_lanes[last];
+        plan.costs[last] = std::min(plan.costs[0], plan.costs[last]);
+      }
     }
-    [[nodiscard]] BSP_INLINE double area() const {
-      S size[4];
-      (high - low).store(size);
-      return static_cast<double>(size[0]) * (size[1] + size[2]) + static_cast<double>(size[1]) * size[2];
+  }
+
+  void collapse() {
+    result_.leaves.reserve(binary_.size() / 2 + 1);
+    result_.bvh.nodes.reserve(binary_.size() / 10 + 1);
+    add_node(0);
+    while (!pending_.empty()) {
+      const auto [subtree, index] = pending_.back();
+      pending_.pop_back();
+      FixedList<Share, 8> shares;
+      shares.push_back({subtree, 0, 8, 0});
+      for (std::size_t next = 0; next < shares.size();) {
+        Share& share = shares.begin()[next];
+        const std::uint32_t first_lanes = plans_[share.subtree].first_lanes[share.lane_count - 1];
+        if (first_lanes != 0) {
+          shares.push_back(divide(share, first_lanes));
+        } else {
+          fill_lanes(index, share);
+          ++next;
+        }
+      }
     }
-  };
+  }
 
-  struct Group {
-    Items items;
-    PackedBox bounds;
-    PackedBox centers;  ///< Of twice the items' centres.
-  };
+  std::uint32_t add_node(std::uint32_t subtree) {
+    pending_.emplace_back(subtree, size32(result_.orders));
+    result_.bvh.nodes.emplace_back();
+    result_.orders.emplace_back();
+    return pending_.back().second;
+  }
 
-  struct Job {
-    Group group;
-    std::uint32_t node;
-    std::size_t depth;
-  };
+  /// Leaves `share` to its first child, and returns the second's.
+  [[nodiscard]] Share divide(Share& share, std::uint32_t first_lanes) const noexcept {
+    const std::uint32_t child = binary_[share.subtree].children;
+    const PackedBox<S>& first = binary_[child].box;
+    const PackedBox<S>& second = binary_[child + 1].box;
+    S offset[4];
+    ((second.low + second.high) - (first.low + first.high)).store(offset);
+    const int axis = Vector3<S>(offset[0], offset[1], offset[2]).abs().max_axis();
+    constexpr std::uint32_t all_octants = 0x11111111;
+    constexpr std::uint32_t negative_octants[3] = {0x10101010, 0x11001100, 0x11110000};
+    const std::uint32_t first_is_farther = negative_octants[axis] ^ (offset[axis] < 0 ? all_octants : 0);
+    const Share rest = {child + 1, share.first_lane + first_lanes, share.lane_count - first_lanes,
+                        share.ranks + first_is_farther * first_lanes};
+    share = {child, share.first_lane, first_lanes, share.ranks + (first_is_farther ^ all_octants) * rest.lane_count};
+    return rest;
+  }
 
-  /// Fills one node, and replaces its job with its children's. With a pool, even that much is done in parallel.
-  static void run_last_job(Array<Job>& jobs, std::size_t leaf_size, FunctionRef<std::uint32_t(Items)> make_leaf,
-                           Array<BvhNode<S>>& nodes, ThreadPool* pool = nullptr) {
-    const Job job = jobs.back();
-    jobs.pop_back();
-    std::array<Group, 8> groups;
-    groups[0] = job.group;
-    // Even splits from here on reach single items within the depth limit, for any count that fits an id.
-    const bool evenly = job.depth + 11 >= bvh_max_depth;
-    const std::size_t count =
-        pool != nullptr && !evenly ? divide_in_parallel(groups, leaf_size, *pool) : divide(groups, leaf_size, evenly);
-    BvhNode<S> node;
-    for (std::size_t lane = 0; lane < 8; ++lane) {
-      const PackedBox bounds = lane < count ? groups[lane].bounds : PackedBox();
+  /// The subtree takes the first lane of its share, and the others stay unused.
+  void fill_lanes(std::uint32_t index, const Share& share) {
+    const BinaryNode<S>& subtree = binary_[share.subtree];
+    const std::uint32_t link = subtree.children != 0 ? add_node(share.subtree) : leaf_bit | size32(result_.leaves);
+    if (subtree.children == 0) result_.leaves.push_back(subtree.items);
+    BvhNode<S>& node = result_.bvh.nodes[index];
+    for (std::uint32_t i = 0; i < share.lane_count; ++i) {
+      const std::uint32_t lane = share.first_lane + i;
+      const PackedBox<S> box = i == 0 ? subtree.box : PackedBox<S>();
+      node.links[lane] = i == 0 ? link : no_id;
       for (unsigned axis = 0; axis < 3; ++axis) {
-        node.bounds[0][axis][lane] = bounds.low[axis];
-        node.bounds[1][axis][lane] = bounds.high[axis];
+        node.bounds[0][axis][lane] = box.low[axis];
+        node.bounds[1][axis][lane] = box.high[axis];
       }
-      if (lane >= count) {
-        node.links[lane] = no_id;
-      } else if (groups[lane].items.size() <= leaf_size) {
-        node.links[lane] = leaf_bit | make_leaf(groups[lane].items);
-      } else {
-        node.links[lane] = size32(nodes);
-        jobs.push_back({groups[lane], size32(nodes), job.depth + 1});
-        nodes.emplace_back();
+      BSP_UNROLL for (unsigned octant = 0; octant < 8; ++octant) {
+        result_.orders[index][(share.ranks >> 4 * octant & 7) + i] |= lane << 3 * octant;
       }
     }
-    nodes[job.node] = node;
   }
 
-  /// Splits a group in two, and returns the second.
-  static Group split_off(Group& group, std::size_t leaf_size, bool evenly) {
-    const Items items = group.items;
-    std::size_t first = evenly ? 0 : partition_by_cost(group, leaf_size);
-    if (first == 0 || first == items.size()) first = items.size() / 2;
-    group = group_of(items.first(first));
-    return group_of(items.subspan(first));
-  }
-
-  /// Like `divide`, but in three rounds that each split every group.
-  static std::size_t divide_in_parallel(std::array<Group, 8>& groups, std::size_t leaf_size, ThreadPool& pool) {
-    std::size_t count = 1;
-    for (int round = 0; round < 3; ++round) {
-      pool.for_each(count, [&, count](std::size_t index, unsigned /*worker*/) {
-        if (groups[index].items.size() > leaf_size) groups[count + index] = split_off(groups[index], leaf_size, false);
-      });
-      const std::size_t end = 2 * count;
-      for (std::size_t i = count; i < end; ++i) {
-        if (!groups[i].items.empty()) groups[count++] = std::exchange(groups[i], {});
-      }
-    }
-    return count;
-  }
-
-  static Group group_of(Items items) {
-    Group group{items, {}, {}};
-    for (const BvhItem<S>& item : items) {
-      const Four low = Four::load(item.low);
-      const Four high = Four::load(item.high);
-      group.bounds.extend(low, high);
-      group.centers.extend(low + high, low + high);
-    }
-    return group;
-  }
-
-  /// Splits the first group into as many as eight, and returns how many.
-  static std::size_t divide(std::array<Group, 8>& groups, std::size_t leaf_size, bool evenly) {
-    std::size_t count = 1;
-    for (; count < 8; ++count) {
-      Group* largest = nullptr;
-      double most = -1;
-      for (Group& group : std::span(groups).first(count)) {
-        if (group.items.size() <= leaf_size) continue;
-        const double size = evenly ? static_cast<double>(group.items.size()) : group.bounds.area();
-        if (size > most) {
-          most = size;
-          largest = &group;
-        }
-      }
-      if (largest == nullptr) break;
-      groups[count] = split_off(*largest, leaf_size, evenly);
-    }
-    return count;
-  }
-
-  /// Moves the items of the cheapest split's low side to the start, and returns how many they are.
-  static std::size_t partition_by_cost(const Group& group, std::size_t leaf_size) {
-    const int bin_count = group.items.size() < 48 ? max_bins / 2 : max_bins;
-    const Four spread = group.centers.high - group.centers.low;
-    const Four scale = select(spread > S(1e-30), Four(static_cast<S>(bin_count) - S(0.01)) / spread, S(0));
-    const auto place = [&](const BvhItem<S>& item, S(&at)[4]) {
-      ((Four::load(item.low) + Four::load(item.high) - group.centers.low) * scale).store(at);
-    };
-    PackedBox bins[3][max_bins];
-    std::size_t counts[3][max_bins] = {};
-    S at[4];
-    for (const BvhItem<S>& item : group.items) {
-      place(item, at);
-      for (int axis = 0; axis < 3; ++axis) {
-        const auto bin = static_cast<int>(at[axis]);
-        bins[axis][bin].extend(Four::load(item.low), Four::load(item.high));
-        ++counts[axis][bin];
-      }
-    }
-    const auto cost_of = [&](const PackedBox& bounds, std::size_t count) {
-      const auto leaves = (static_cast<std::uint32_t>(count + leaf_size) - 1) / static_cast<std::uint32_t>(leaf_size);
-      return count == 0 ? infinity<double> : bounds.area() * leaves;
-    };
-    double best = infinity<double>;
-    int best_axis = 0;
-    int best_bin = 0;
-    for (int axis = 0; axis < 3; ++axis) {
-      double above[max_bins];
-      PackedBox bounds;
-      std::size_t count = 0;
-      for (int bin = bin_count - 1; bin > 0; --bin) {
-        bounds.extend(bins[axis][bin].low, bins[axis][bin].high);
-        above[bin] = cost_of(bounds, count += counts[axis][bin]);
-      }
-      bounds = {};
-      count = 0;
-      for (int bin = 1; bin < bin_count; ++bin) {
-        bounds.extend(bins[axis][bin - 1].low, bins[axis][bin - 1].high);
-        const double cost = cost_of(bounds, count += counts[axis][bin - 1]) + above[bin];
-        if (cost < best) {
-          best = cost;
-          best_axis = axis;
-          best_bin = bin;
-        }
-      }
-    }
-    const auto middle = std::partition(group.items.begin(), group.items.end(), [&](const BvhItem<S>& item) {
-      place(item, at);
-      return static_cast<int>(at[best_axis]) < best_bin;
-    });
-    return static_cast<std::size_t>(middle - group.items.begin());
-  }
+  Array<BinaryNode<S>> binary_;
+  Array<Plan> plans_;
+  Array<std::pair<std::uint32_t, std::uint32_t>> pending_;  ///< Subtrees, and the nodes that they are to fill.
+  SahBvh<S> result_;
 };
 
-/// A BVH with one item in each leaf, whose number is the item's id.
+/// Two BVHs under a new root, of which the first's root is the second node. Empty if either is.
+template <Scalar S>
+[[nodiscard]] SahBvh<S> joined(const SahBvh<S>& first, const SahBvh<S>& second) {
+  if (first.bvh.empty() || second.bvh.empty()) return {};
+  SahBvh<S> both = {{Array<BvhNode<S>>(1)}, Array<LaneOrders>(1)};
+  Array<BvhNode<S>>& nodes = both.bvh.nodes;
+  for (std::uint32_t lane = 0; lane < 8; ++lane) {
+    both.orders[0][lane] = lane * 0x249249;
+    nodes[0].links[lane] = lane < 2 ? size32(nodes) : no_id;
+    const SahBvh<S>& part = lane == 0 ? first : second;
+    for (int axis = 0; axis < 3; ++axis) {
+      nodes[0].bounds[0][axis][lane] = lane < 2 ? std::ranges::min(part.bvh.nodes[0].bounds[0][axis]) : infinity<S>;
+      nodes[0].bounds[1][axis][lane] = lane < 2 ? std::ranges::max(part.bvh.nodes[0].bounds[1][axis]) : -infinity<S>;
+    }
+    if (lane >= 2) continue;
+    for (BvhNode<S> node : part.bvh.nodes) {
+      for (std::uint32_t& link : node.links)
+        link += link == no_id ? 0 : link >= leaf_bit ? size32(both.leaves) : size32(both.orders);
+      nodes.push_back(node);
+    }
+    both.orders.append(part.orders.begin(), part.orders.end());
+    both.leaves.append(part.leaves.begin(), part.leaves.end());
+  }
+  return both;
+}
+
+/// A BVH with one item in each leaf, whose number is the item's id. If `pool` is cancelled, it is empty.
 template <Scalar S>
 [[nodiscard]] Bvh<S> build_bvh(Array<BvhItem<S>> items, ThreadPool* pool = nullptr) {
-  return BvhBuilder<S>::build(items, 1, [](std::span<BvhItem<S>> leaf) { return leaf[0].id; }, pool);
+  SahBvh<S> built = SahBuilder<S>::build(std::move(items), {.pool = pool});
+  for (BvhNode<S>& node : built.bvh.nodes) {
+    for (std::uint32_t& link : node.links) {
+      if (link != no_id && (link & leaf_bit) != 0) link = leaf_bit | built.leaves[link ^ leaf_bit][0];
+    }
+  }
+  return std::move(built.bvh);
 }
 
 }  // namespace bsp::detail::inline BSP_ISA

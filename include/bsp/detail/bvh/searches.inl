@@ -9,11 +9,10 @@ bool search_box(const Bvh<S>& bvh, const Aabb<S>& box, FunctionRef<bool(std::uin
 
 template <Scalar S>
 bool search_segment(const Bvh<S>& bvh, const Vector3<S>& from, const Vector3<S>& to,
-                    FunctionRef<bool(std::uint32_t)> visit) {
-  const RayAgainstBoxes<S> ray(from, to - from);
+                    FunctionRef<bool(std::uint32_t)> visit, const Vector3<S>& extent) {
+  const BoxAgainstBoxes<S> path(from, to - from, extent);
   const auto meets = [&](const BvhNode<S>& node) BSP_INLINE_LAMBDA {
-    Pack<S> entry;
-    return ray(node, S(0), S(1), entry);
+    return path([&](std::size_t side, int axis) { return node.bounds[side][axis]; }, 1);
   };
   return for_each_leaf(bvh, meets, visit);
 }

@@ -9,11 +9,13 @@
 #include "bsp/collision/character_state.hpp"
 #include "bsp/collision/contact.hpp"
 #include "bsp/detail/core/pimpl.hpp"
-#include "bsp/detail/query/query_filter.hpp"
+#include "bsp/detail/triangles/query_filter.hpp"
 
 namespace bsp {
 template <Scalar S>
 class World;
+template <Scalar S>
+class Mover;
 template <Scalar S>
 struct WorldHit;
 template <Scalar S>
@@ -29,6 +31,7 @@ struct ClosestPoint;
 namespace bsp::detail::inline BSP_ISA {
 
 struct BodySet;
+struct MoverIndex;
 
 /// A slide ends after this many contacts.
 inline constexpr std::size_t max_contacts = 16;
@@ -63,6 +66,7 @@ struct AnyShape {
 
 template <Scalar S>
 struct CollisionApi {
+  static void update(Pimpl<MoverIndex>& index, std::span<const Mover<S>> movers);
   static std::optional<WorldHit<S>> raycast(const World<S>& world, const Ray<S>& ray, const WorldFilter& filters);
   static bool line_of_sight(const World<S>& world, const Vec3<S>& from, const Vec3<S>& to, const WorldFilter& filters);
   static std::optional<Contact<S>> sweep(const World<S>& world, const AnyShape<S>& body, const Vec3<S>& motion,

@@ -78,7 +78,12 @@ struct SlopeLimit {
     const Point travel = scene.mover_displacement(carrier, center);
     if (max_abs(travel) > 0) center += slid(center, travel, {.mover = carrier});
   }
-  for (std::uint32_t mover = 0; mover < scene.mover_count; ++mover) {
+  if (scene.mover_count == 0) return center;
+  const double margin =
+      2 * std::max(skin, 0.01 * shape.smallest) + 8 * scene.rounding_error * (max_abs(center) + shape.largest);
+  const Point extent = shape.extent_within(shape.reach(margin));
+  for (std::uint32_t mover = 0; (mover = scene.next_mover_touching(Bounds::around(center, extent), mover)) != no_id;
+       ++mover) {
     const Point travel = scene.mover_displacement(mover, center);
     if (mover == carrier || max_abs(travel) == 0) continue;
     // Sweeps the relative motion in the mover's frame, so that a fast mover cannot tunnel through the body.

@@ -6,6 +6,7 @@
 
 #include "bsp/detail/collision/separation.hpp"
 #include "bsp/detail/core/callbacks.hpp"
+#include "bsp/detail/math/aabb.hpp"
 
 namespace bsp::detail::inline BSP_ISA::collision {
 
@@ -13,8 +14,6 @@ namespace bsp::detail::inline BSP_ISA::collision {
 struct Scope {
   std::uint32_t mover = no_id;
   bool alone = false;
-
-  [[nodiscard]] bool has_mover(std::uint32_t index) const noexcept { return (index == mover) == alone; }
 };
 
 /// A `Search::limit` that ends the search.
@@ -46,6 +45,8 @@ class CollisionScene {
   virtual void find(const Search& search, const Visitor& visit) const = 0;
   /// The displacement in this tick of a point that is attached to a mover.
   [[nodiscard]] virtual Point mover_displacement(std::uint32_t mover, const Point& point) const = 0;
+  /// The first mover from `first` on whose bounds touched a box in this tick, or `no_id`.
+  [[nodiscard]] virtual std::uint32_t next_mover_touching(const Bounds& box, std::uint32_t first) const = 0;
 
   /// The largest coordinate that a body can have while it touches something on its way.
   [[nodiscard]] double magnitude(const Shape& shape, const Point& origin, double travel) const noexcept {

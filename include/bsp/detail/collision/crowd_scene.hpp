@@ -55,6 +55,10 @@ class CrowdScene final : public CollisionScene {
     return world_.mover_displacement(mover, point);
   }
 
+  [[nodiscard]] std::uint32_t next_mover_touching(const Bounds& box, std::uint32_t first) const override {
+    return world_.next_mover_touching(box, first);
+  }
+
  private:
   [[nodiscard]] static Bounds bounds_of(const PlacedShape& body) noexcept {
     return Bounds::around(body.center, body.shape.extent_within(body.shape.rounding));

@@ -12,53 +12,26 @@
 #include "bsp/detail/collision/characters.hpp"
 #include "bsp/detail/collision/closest_point.hpp"
 #include "bsp/detail/collision/slide.hpp"
+#include "bsp/detail/collision/world_rays.hpp"
 #include "bsp/detail/collision/world_scene.hpp"
-#include "bsp/detail/level/api.hpp"
-#include "bsp/detail/query/api.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
 template <Scalar S>
+void CollisionApi<S>::update(Pimpl<MoverIndex>& index, std::span<const Mover<S>> movers) {
+  collision::update_index(index.get_or_create(), movers);
+}
+
+template <Scalar S>
 std::optional<WorldHit<S>> CollisionApi<S>::raycast(const World<S>& world, const Ray<S>& ray,
                                                     const WorldFilter& filters) {
-  using collision::Frame;
-  std::optional<WorldHit<S>> first;
-  if (const LevelData<S>* level = level_data(world)) {
-    if (const auto hit = LevelApi<S>::raycast(*level, ray, filters.level))
-      first = WorldHit<S>{*hit, no_id, hit->instance};
-  } else if (const auto hit = QueryApi<S>::raycast(tree_data(world), no_id, ray, filters.level)) {
-    first = WorldHit<S>{*hit};
-  }
-  for (std::uint32_t index = 0; index < world.movers().size(); ++index) {
-    const Mover<S>& mover = world.movers()[index];
-    const Frame frame(mover.pose);
-    const Ray<S> local = {frame.to_local(to_double(ray.origin)).template as<S>(),
-                          frame.rotate_to_local(to_double(ray.direction)).template as<S>(), ray.t_min,
-                          first ? first->t : ray.t_max};
-    if (const auto hit = QueryApi<S>::raycast(tree_data(mover), no_id, local, filters.movers)) {
-      first = WorldHit<S>{*hit, index};
-      first->point = frame.to_world(to_double(hit->point)).template as<S>();
-      first->normal = (frame.rotation * to_double(hit->normal)).template as<S>();
-    }
-  }
-  return first;
+  return collision::cast_world_ray(world, ray, filters);
 }
 
 template <Scalar S>
 bool CollisionApi<S>::line_of_sight(const World<S>& world, const Vec3<S>& from, const Vec3<S>& to,
                                     const WorldFilter& filters) {
-  using collision::Frame;
-  const LevelData<S>* level = level_data(world);
-  if (!(level != nullptr ? LevelApi<S>::line_of_sight(*level, from, to, filters.level)
-                         : QueryApi<S>::line_of_sight(tree_data(world), no_id, from, to, filters.level))) {
-    return false;
-  }
-  for (const Mover<S>& mover : world.movers()) {
-    const Frame frame(mover.pose);
-    const auto local = [&](const Vec3<S>& end) -> Vec3<S> { return frame.to_local(to_double(end)).template as<S>(); };
-    if (!QueryApi<S>::line_of_sight(tree_data(mover), no_id, local(from), local(to), filters.movers)) return false;
-  }
-  return true;
+  return collision::is_world_clear(world, from, to, filters);
 }
 
 template <Scalar S>

@@ -1,11 +1,11 @@
 // The searches for a closest point.
 
-/// Calls `visit(leaf)` for the leaves whose boxes are within `radius * scale` of a point, nearer boxes first. `visit`
-/// may lower `radius`.
+/// Calls `visit(link)` for the leaves and instances whose boxes are within `radius * scale` of a point, nearer boxes
+/// first. `visit` may lower `radius`.
 template <Scalar S>
-void for_each_leaf_around(const Bvh<S>& bvh, const Point& point, const double& radius, double scale,
+void for_each_link_around(const BvhBlock<S>* root, const Point& point, const double& radius, double scale,
                           FunctionRef<void(std::uint32_t)> visit) {
-  if (bvh.empty()) return;
+  if (root == nullptr) return;
   struct Entry {
     std::uint32_t link;
     S distance;
@@ -17,14 +17,14 @@ void for_each_leaf_around(const Bvh<S>& bvh, const Point& point, const double& r
   for (std::size_t size = 1; size != 0;) {
     const Entry entry = stack[--size];
     const auto range = static_cast<S>(std::min((radius * scale + error) * (1 + 8 * double{ulp<S>}), 1e30));
-    if (entry.link == no_id || entry.distance > range) continue;
-    if ((entry.link & leaf_bit) != 0) {
-      visit(entry.link ^ leaf_bit);
+    if (entry.link == BvhLink::none || entry.distance > range) continue;
+    if ((entry.link & BvhLink::kind_bits) != BvhLink::node) {
+      visit(entry.link);
       continue;
     }
-    const BvhNode<S>& node = bvh.nodes[entry.link];
-    const Pack3<S> below = Pack3<S>::load(node.bounds[0]) - center;
-    const Pack3<S> above = center - Pack3<S>::load(node.bounds[1]);
+    const BvhBlock<S>& node = block_at(root, entry.link);
+    const Pack3<S> below = corners_of(node, 0) - center;
+    const Pack3<S> above = center - corners_of(node, 1);
     const Pack<S> zero = S(0);
     const Pack3<S> outside = {max(max(below.x, above.x), zero), max(max(below.y, above.y), zero),
                               max(max(below.z, above.z), zero)};
@@ -33,7 +33,7 @@ void for_each_leaf_around(const Bvh<S>& bvh, const Point& point, const double& r
     distance.store(distances);
     const std::size_t base = size;
     for (unsigned lanes = bits(distance <= range); lanes != 0; lanes &= lanes - 1) {
-      const Entry child = {node.links[std::countr_zero(lanes)], distances[std::countr_zero(lanes)]};
+      const Entry child = {node.ids[std::countr_zero(lanes)], distances[std::countr_zero(lanes)]};
       Entry* place = stack + size++;
       for (; place != stack + base && place[-1].distance < child.distance; --place) *place = place[-1];
       *place = child;
@@ -41,32 +41,31 @@ void for_each_leaf_around(const Bvh<S>& bvh, const Point& point, const double& r
   }
 }
 
-/// Searches one tree or mesh around `search.origin`, which is in its own coordinates.
-template <Scalar S, TriangleSource<S> Data>
-void find_nearest(const Data& data, const QueryFilter& filter, const ObstacleId& owner, const Search& search,
-                  const Visitor& visit) {
+/// Searches around `search.origin`, which is in the collider's own coordinates.
+template <Scalar S>
+void find_nearest(const Collider<S>& collider, const QueryFilter& filter, const Search& search, const Visitor& visit,
+                  InstanceVisitor visit_instance) {
   const Shape& shape = search.shape;
   const Point& point = search.origin;
   if (!is_within(point, 8 * max_length)) return;
-  const auto visit_block = [&](const TriangleBlock<S>& block) {
+  ObstacleMaker<S> make_obstacles(collider, filter, shape, point);
+  const auto visit_leaf = [&](const BvhBlock<S>& leaf) {
     const double reach = search.reach + 6 * double{ulp<S>} * (max_abs(point) * shape.stretch + search.reach);
-    const unsigned lanes = volume_of<S>(shape, reach, {}, point, {}).triangles_near(block, 0xFF, 0);
-    visit_triangles(data, block, lanes, filter, owner, shape, point, visit);
+    make_obstacles(
+        leaf, volume_of<S>(shape, reach, {}, point, {}).triangles_near(leaf, bits(lanes_with(leaf, filter.mask())), 0),
+        visit);
     return true;
   };
-  if constexpr (std::same_as<Data, TreeData<S>>) {
-    if (!data.tables.bvh) {
-      // That search cannot shrink, so it grows until it holds the closest point, or the whole tree.
-      const double whole = max_abs(point) + data.region.largest_coordinate();
-      for (double extent = std::max(data.tolerances.size / 1024, 1 / max_length);; extent *= 4) {
-        for_each_block_near(data, {point, {}, Point::all(std::min(extent, search.reach * shape.largest)), 0, 0}, true,
-                            visit_block);
-        if (!(extent < std::min(search.reach * shape.largest, whole))) return;
-      }
+  if (collider.lacks_bvh()) {
+    // That search cannot shrink, so it grows until it holds the closest point, or the whole tree.
+    const double whole = max_abs(point) + collider.magnitude;
+    for (double extent = std::max(collider.tree->tolerances.size / 1024, 1 / max_length);; extent *= 4) {
+      for_each_leaf_near(*collider.tree, {point, {}, Point::all(std::min(extent, search.reach * shape.largest)), 0, 0},
+                         visit_leaf);
+      if (!(extent < std::min(search.reach * shape.largest, whole))) return;
     }
   }
-  for (const Bvh<S>* bvh : {&data.bvh.structure, &data.bvh.detail}) {
-    for_each_leaf_around(*bvh, point, search.reach, shape.largest,
-                         [&](std::uint32_t leaf) { visit_block(data.bvh.blocks[leaf]); });
-  }
+  for_each_link_around(collider.root, point, search.reach, shape.largest, [&](std::uint32_t link) {
+    (link & BvhLink::kind_bits) == BvhLink::leaf ? visit_leaf(block_at(collider.root, link)) : visit_instance(link);
+  });
 }

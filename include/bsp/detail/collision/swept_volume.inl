@@ -28,12 +28,12 @@ class SweptVolume {
 
   /// Tests each box. Dense geometry fills the corners that the body's own box has to spare, so there it also tests the
   /// axis from the body towards the box.
-  [[nodiscard]] BSP_INLINE unsigned boxes_near(const BvhNode<S>& node, bool is_dense) const noexcept {
-    const unsigned lanes = touching(Pack3<S>::load(node.bounds[0]), Pack3<S>::load(node.bounds[1]));
+  [[nodiscard]] BSP_INLINE unsigned boxes_near(const BvhBlock<S>& node, bool is_dense) const noexcept {
+    const unsigned lanes = touching(corners_of(node, 0), corners_of(node, 1));
     if (!is_dense || std::popcount(lanes) < 2) return lanes;
     const Path path = path_to(1);
-    const Pack3<S> low = Pack3<S>::load(node.bounds[0]) - path.middle;
-    const Pack3<S> high = Pack3<S>::load(node.bounds[1]) - path.middle;
+    const Pack3<S> low = corners_of(node, 0) - path.middle;
+    const Pack3<S> high = corners_of(node, 1) - path.middle;
     Eight distance = max(path.distance, max(max(max(-low.x, high.x), max(-low.y, high.y)), max(-low.z, high.z)));
     const Pack3<S> axis = offset_from_body(path, to_unit(clamp(Pack3<S>::all(Vector3<S>()), low, high), distance));
     const Pack3<S> way =
@@ -43,24 +43,24 @@ class SweptVolume {
     return lanes & ~bits(nearest > extent_along(axis, path, mul_add(distance, error_rate_, radius_)));
   }
 
-  /// Tests each triangle's box.
-  [[nodiscard]] BSP_INLINE unsigned boxes_near(const TriangleBlock<S>& block) const noexcept {
-    const Pack3<S> a = Pack3<S>::load(block.corners[0]);
-    const Pack3<S> b = Pack3<S>::load(block.corners[1]);
-    const Pack3<S> c = Pack3<S>::load(block.corners[2]);
-    return touching({min(min(a.x, b.x), c.x), min(min(a.y, b.y), c.y), min(min(a.z, b.z), c.z)},
+  /// Tests the box of each triangle that has a bit of `mask`.
+  [[nodiscard]] BSP_INLINE unsigned triangle_boxes_near(const BvhBlock<S>& leaf, Mask mask) const noexcept {
+    const Pack3<S> a = corners_of(leaf, 0), b = corners_of(leaf, 1), c = swap_quads_of(a);
+    return bits(lanes_with(leaf, mask)) &
+           touching({min(min(a.x, b.x), c.x), min(min(a.y, b.y), c.y), min(min(a.z, b.z), c.z)},
                     {max(max(a.x, b.x), c.x), max(max(a.y, b.y), c.y), max(max(a.z, b.z), c.z)});
   }
 
   /// Those of `lanes` that a separating axis test keeps near the path up to `limit`. The axes are nearly all that an
   /// exact test needs, since one costs less for eight triangles than their distance does for one.
-  [[nodiscard]] unsigned triangles_near(const TriangleBlock<S>& block, unsigned lanes, S limit) const noexcept {
+  [[nodiscard]] unsigned triangles_near(const BvhBlock<S>& leaf, unsigned lanes, S limit) const noexcept {
     const Path path = path_to(limit);
     const Pack3<S>& half = path.half;
     Eight distance = path.distance;
-    const Pack3<S> a = to_unit(Pack3<S>::load(block.corners[0]) - path.middle, distance);
-    const Pack3<S> b = to_unit(Pack3<S>::load(block.corners[1]) - path.middle, distance);
-    const Pack3<S> c = to_unit(Pack3<S>::load(block.corners[2]) - path.middle, distance);
+    const Pack3<S> a = to_unit(corners_of(leaf, 0) - path.middle, distance);
+    const Pack3<S> b = to_unit(corners_of(leaf, 1) - path.middle, distance);
+    const Pack3<S> c = swap_quads_of(a);
+    distance = max(distance, swap_quads(distance));
     const Eight radius = mul_add(distance, error_rate_, radius_);
     const Pack3<S> corners[3] = {a, b, c};
     // Any axis will do, however it was rounded, since all three corners are measured along it.
@@ -101,27 +101,28 @@ class SweptVolume {
     return lanes;
   }
 
-  /// Finds the triangles whose boxes are near the whole path, in passes that branch only to end, and that leave the
-  /// processor free to fetch many nodes at once. Returns the end of the list, or null if there are too many.
-  [[nodiscard]] BSP_INLINE Candidates* gather(const TriangleBvh<S>& index, CandidateList& found) const noexcept {
+  /// Finds the triangles and instances whose boxes are near the whole path, in passes that branch only to end, and that
+  /// leave the processor free to fetch many nodes at once. Returns the end of the list, or null if there are too many.
+  [[nodiscard]] BSP_INLINE Candidates* gather(const BvhBlock<S>* root, Mask mask, CandidateList& found) const noexcept {
     std::uint32_t queue[max_near + 8];
-    std::uint32_t leaves[max_near + 8];
-    std::uint32_t* leaves_end = leaves;
-    for (const Bvh<S>* bvh : {&index.structure, &index.detail}) {
-      const BvhNode<S>* const nodes = bvh->nodes.data();
-      queue[0] = 0;
-      std::uint32_t* queue_end = bvh->empty() ? queue : queue + 1;
-      for (const std::uint32_t* next = queue; next != queue_end; ++next) {
-        if (queue_end > queue + max_near || leaves_end > leaves + max_near) return nullptr;
-        sort_links(nodes[*next].links, boxes_near(nodes[*next], queue_end > queue + 12), queue_end, leaves_end);
-      }
+    std::uint32_t others[max_near + 8];
+    std::uint32_t* others_end = others;
+    queue[0] = 0;
+    std::uint32_t* queue_end = root == nullptr ? queue : queue + 1;
+    for (const std::uint32_t* next = queue; next != queue_end; ++next) {
+      if (queue_end > queue + max_near || others_end > others + max_near) return nullptr;
+      const BvhBlock<S>& node = block_at<BvhLink::node>(root, *next);
+      const unsigned lanes = boxes_near(node, queue_end > queue + 12);
+      queue_end += push_lanes(node, lanes & node_lanes(node), queue_end);
+      others_end += push_lanes(node, lanes & ~node_lanes(node), others_end);
     }
-    const TriangleBlock<S>* const blocks = index.blocks.data();
     Candidates* end = found;
-    for (const std::uint32_t leaf : std::span(leaves, leaves_end)) {
-      if (leaf == no_id) continue;
-      const unsigned lanes = boxes_near(blocks[leaf ^ leaf_bit]);
-      *end = {leaf ^ leaf_bit, lanes};
+    for (const std::uint32_t link : std::span(others, others_end)) {
+      if (link == BvhLink::none) continue;
+      const unsigned lanes = (link & BvhLink::kind_bits) == BvhLink::leaf
+                                 ? triangle_boxes_near(block_at<BvhLink::leaf>(root, link), mask)
+                                 : 1;
+      *end = {link, lanes};
       end += lanes != 0 ? 1 : 0;
     }
     return end;
@@ -195,25 +196,3 @@ template <Scalar S>
           start.cast<S>(),
           motion.cast<S>()};
 }
-
-/// Passes the boxes that a moving box meets. Slower than `boxes_near`, and much tighter for a long motion.
-template <Scalar S>
-class BoxAgainstBoxes {
- public:
-  BoxAgainstBoxes(const Point& extent, const Point& start, const Point& motion) noexcept
-      : extent_(extent.cast<S>()), ray_(start.cast<S>(), motion.cast<S>()) {}
-
-  [[nodiscard]] unsigned operator()(const BvhNode<S>& node, S limit) const noexcept {
-    BvhNode<S> grown;
-    for (int axis = 0; axis < 3; ++axis) {
-      (Pack<S>::load(node.bounds[0][axis]) - extent_[axis]).store(grown.bounds[0][axis]);
-      (Pack<S>::load(node.bounds[1][axis]) + extent_[axis]).store(grown.bounds[1][axis]);
-    }
-    Pack<S> entry;
-    return ray_(grown, S(0), limit, entry);
-  }
-
- private:
-  Vector3<S> extent_;
-  RayAgainstBoxes<S> ray_;
-};

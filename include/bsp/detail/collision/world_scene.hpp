@@ -12,45 +12,13 @@
 #include <optional>
 #include <span>
 
-#include "bsp/detail/collision/frame.hpp"
+#include "bsp/detail/collision/collider.hpp"
+#include "bsp/detail/collision/movers.hpp"
 #include "bsp/detail/collision/sweeper.hpp"
 #include "bsp/detail/level/flat_filter.hpp"
 #include "bsp/detail/simd/simd.hpp"
-#include "bsp/detail/tree/nearby_triangles.hpp"
 
 namespace bsp::detail::inline BSP_ISA::collision {
-
-/// Some triangles of one block.
-struct Candidates {
-  std::uint32_t block;
-  unsigned lanes;
-};
-
-/// A short path is expected to meet no more nodes, or blocks, than this.
-inline constexpr std::size_t max_near = 192;
-using CandidateList = Candidates[max_near + 8];
-
-/// Visits, in unit space, the triangles of `lanes` that the filter passes.
-template <Scalar S, TriangleSource<S> Data, std::invocable<const Obstacle&> Visit>
-BSP_INLINE void visit_triangles(const Data& data, const TriangleBlock<S>& block, unsigned lanes,
-                                const QueryFilter& filter, const ObstacleId& owner, const Shape& shape,
-                                const Point& origin, Visit& visit) {
-  for (; lanes != 0; lanes &= lanes - 1) {
-    const int lane = std::countr_zero(lanes);
-    if (block.parts[lane] == no_id) break;
-    const PolygonId polygon = data.polygon_of(block.parts[lane]);
-    if (!filter.passes(polygon, data.mask_of(block.parts[lane]))) continue;
-    const auto corner = [&](const S(&rows)[3][8]) {
-      return Point{rows[0][lane], rows[1][lane], rows[2][lane]} - origin;
-    };
-    const Point a = shape.to_unit * corner(block.corners[0]);
-    const Point b = shape.to_unit * corner(block.corners[1]);
-    const Point c = shape.to_unit * corner(block.corners[2]);
-    const Point normal = (b - a).cross(c - a);
-    const double area = normal.norm();
-    if (area > 0) visit(Obstacle{{a, b, c}, normal * (1 / area), {polygon, owner.mover, owner.instance}});
-  }
-}
 
 #define BSP_KERNELS "bsp/detail/collision/kernels.inl"
 #include "bsp/detail/simd/exact_kernels.inl"
@@ -66,26 +34,60 @@ class WorldScene final : public CollisionScene {
   }
 
   void find(const Search& search, const Visitor& visit) const override {
-    if (!search.scope.alone && level_data(world_) != nullptr) {
+    if (search.scope.alone) return find_in_mover(search.scope.mover, search, visit);
+    if (level_data(world_) != nullptr) {
       find_in_level(*level_data(world_), search, visit);
-    } else if (!search.scope.alone) {
-      BSP_CALL_EXACT_KERNEL(find_triangles<S>(tree_data(world_), filters_.level, {}, search, visit));
+    } else {
+      find_in(Collider<S>::of(tree_data(world_)), filters_.level, search, visit);
     }
-    for (std::uint32_t index = 0; index < mover_count && search.limit >= 0; ++index) {
-      if (search.scope.has_mover(index)) find_in_mover(index, search, visit);
-    }
+    if (mover_count == 0 || search.limit < 0) return;
+    const Point start = search.origin + search.from;
+    const Point extent = search.shape.extent_within(std::max(search.reach, 0.0));
+    for_each_mover(world_, {start, search.motion, extent, 0, search.limit}, 0, [&](std::uint32_t index) {
+      if (index != search.scope.mover) find_in_mover(index, search, visit);
+      return search.limit >= 0;
+    });
   }
 
   [[nodiscard]] Point mover_displacement(std::uint32_t index, const Point& point) const override {
-    const Mover<S>& mover = world_.movers()[index];
-    const bool turns = !std::equal(mover.pose.orientation.coeffs().data(), mover.pose.orientation.coeffs().data() + 4,
-                                   mover.previous.orientation.coeffs().data());
-    const Point travel = turns ? Point(Frame(mover.pose).to_world(Frame(mover.previous).to_local(point)) - point)
-                               : Point(to_double(mover.pose.position) - to_double(mover.previous.position));
-    return is_within(travel, max_length) ? travel : Point();
+    return displacement_of(world_.movers()[index], point);
+  }
+
+  [[nodiscard]] std::uint32_t next_mover_touching(const Bounds& box, std::uint32_t first) const override {
+    std::uint32_t found = no_id;
+    for_each_mover(world_, {box.center(), {}, box.sizes() / 2, 0, 0}, first, [&](std::uint32_t index) {
+      if (swept_bounds(world_.movers()[index]).intersects(box)) found = index;
+      return found == no_id;
+    });
+    return found;
   }
 
  private:
+  static void find_in(const Collider<S>& collider, const QueryFilter& filter, const Search& search,
+                      const Visitor& visit, InstanceVisitor visit_instance = {}) {
+    BSP_CALL_EXACT_KERNEL(find_triangles(collider, filter, search, visit, visit_instance));
+  }
+
+  /// Unit space stays the same, so the shape takes the placement's turn, scale and shear.
+  static void find_in_placed(const Collider<S>& collider, const Placement& placement, const QueryFilter& filter,
+                             const Search& search, const Visitor& visit) {
+    Shape shape = search.shape;
+    shape.to_unit = search.shape.to_unit * placement.to_world;
+    shape.from_unit = placement.to_local * search.shape.from_unit;
+    shape.largest *= placement.inverse_stretch;
+    shape.stretch *= placement.stretch;
+    find_in(collider, filter,
+            {shape,
+             placement.local(search.origin),
+             placement.to_local * search.from,
+             placement.to_local * search.motion,
+             search.reach,
+             search.limit,
+             {},
+             search.nearest_first},
+            visit);
+  }
+
   BSP_NOINLINE void find_in_level(const LevelData<S>& level, const Search& search, const Visitor& visit) const {
     if (level.tree) {
       const FlatFilter<S> flat = {level, filters_.level};
@@ -94,51 +96,24 @@ class WorldScene final : public CollisionScene {
         obstacle.owner = {placed.polygon, no_id, placed.instance};
         visit(obstacle);
       };
-      return BSP_CALL_EXACT_KERNEL(find_triangles<S>(*level.tree, flat.filter(), {}, search, name_instance));
+      return find_in(Collider<S>::of(*level.tree), flat.filter(), search, name_instance);
     }
-    const auto find_in_instance = [&](InstanceId id) {
-      const PlacedMesh<S>& instance = level.instances[id];
-      // Unit space stays the same, so the shape takes the instance's scale and shear.
-      Shape shape = search.shape;
-      shape.to_unit = search.shape.to_unit * instance.to_world;
-      shape.from_unit = instance.to_local * search.shape.from_unit;
-      shape.largest *= instance.inverse_stretch;
-      shape.stretch *= instance.stretch;
-      const Search local = {shape,
-                            instance.local(search.origin),
-                            instance.to_local * search.from,
-                            instance.to_local * search.motion,
-                            search.reach,
-                            search.limit,
-                            {},
-                            search.nearest_first};
-      BSP_CALL_EXACT_KERNEL(
-          find_triangles<S>(level.mesh_of(id), filters_.level.in(id), {.instance = id}, local, visit));
-    };
-    BSP_CALL_EXACT_KERNEL(find_instances(level, search, find_in_instance));
+    find_in(Collider<S>::of(level), filters_.level, search, visit, [&](std::uint32_t link) {
+      const BvhInstance<S>& instance = level.bvh.instances[link / 8];
+      const Collider<S> mesh = {
+          instance.root, double{instance.magnitude} * instance.inverse_stretch, nullptr, {.instance = instance.id}};
+      find_in_placed(mesh, level.instances[instance.id], filters_.level, search, visit);
+      return search.limit >= 0;
+    });
   }
 
   BSP_NOINLINE void find_in_mover(std::uint32_t index, const Search& search, const Visitor& visit) const {
     const Mover<S>& mover = world_.movers()[index];
-    const Frame frame(mover.pose);
-    const Point origin = frame.to_local(search.origin);
-    const double range = search.from.norm() + search.motion.norm() + search.shape.radius_within(search.reach);
-    const Aabb<S>& region = tree_data(mover).region;
-    const Point nearest = min(max(origin, to_double(region.min())), to_double(region.max()));
-    if (!((nearest - origin).squared_norm() <= range * range)) return;
-    // The shape turns with the path, so unit space is the same for every mover.
-    Shape shape = search.shape;
-    shape.to_unit = search.shape.to_unit * frame.rotation;
-    shape.from_unit = frame.rotation.transposed() * search.shape.from_unit;
-    const Search local = {shape,
-                          origin,
-                          frame.rotate_to_local(search.from),
-                          frame.rotate_to_local(search.motion),
-                          search.reach,
-                          search.limit,
-                          {},
-                          search.nearest_first};
-    BSP_CALL_EXACT_KERNEL(find_triangles<S>(tree_data(mover), filters_.movers, {.mover = index}, local, visit));
+    if (const std::optional<Placement> placement = placement_of(mover)) {
+      find_in_placed(tree_data(mover) != nullptr ? Collider<S>::of(*tree_data(mover), index)
+                                                 : Collider<S>::of(*level_data(mover), index),
+                     *placement, filters_.movers, search, visit);
+    }
   }
 
   World<S> world_;
@@ -149,18 +124,19 @@ template <Scalar S>
 [[nodiscard]] std::optional<Contact<S>> first_contact(const World<S>& world, const WorldFilter& filters,
                                                       const AnyShape<S>& any, const Vec3<S>& motion) {
   CandidateList found;
-  const bool is_bare_tree = world.movers().empty() && level_data(world) == nullptr && tree_data(world).tables.bvh;
-  Candidates* const end = is_bare_tree && any.ellipsoid != nullptr
-                              ? BSP_CALL_EXACT_KERNEL(gather_short(tree_data(world).bvh, *any.ellipsoid, motion, found))
-                              : nullptr;
+  const LevelData<S>* const level = level_data(world);
+  const Collider<S> collider = level != nullptr ? Collider<S>::of(*level) : Collider<S>::of(tree_data(world));
+  Candidates* const end =
+      collider.root != nullptr && world.movers().empty() && any.ellipsoid != nullptr
+          ? BSP_CALL_EXACT_KERNEL(gather_short(collider.root, filters.level.mask(), *any.ellipsoid, motion, found))
+          : nullptr;
   if (end == found) return std::nullopt;
   const PlacedShape body = placed(any);
   return first_among<S>(body, to_double(motion), [&](Sweeper& sweeper) {
     if (end == nullptr) return WorldScene<S>(world, filters).find(sweeper.search(body.center), sweeper);
-    const TreeData<S>& tree = tree_data(world);
-    for (const Candidates& some : std::span(found, end))
-      visit_triangles(tree, tree.bvh.blocks[some.block], some.lanes, filters.level, {}, body.shape, body.center,
-                      sweeper);
+    ObstacleMaker<S> make_obstacles(collider, filters.level, body.shape, body.center);
+    for (const auto [link, lanes] : std::span(found, end))
+      make_obstacles(block_at(collider.root, link), lanes, sweeper);
   });
 }
 

@@ -8,7 +8,7 @@
 #include "bsp/detail/compile/exact_method.hpp"
 #include "bsp/detail/compile/lattice_method.hpp"
 #include "bsp/detail/culling/level_zones.hpp"
-#include "bsp/detail/level/place_meshes.hpp"
+#include "bsp/detail/level/mover_meshes.hpp"
 #include "bsp/detail/portals/check_options.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -19,6 +19,7 @@ class LevelCompiler {
   LevelCompiler(const Scene<S>& scene, const CompileOptions<S>& options)
       : options_(options), progress_(options.execution) {
     level_->scene = scene;
+    level_->mover_meshes = std::make_shared<MoverMeshes<S>>();
   }
 
   [[nodiscard]] Result<Level<S>> run(const BuildRules<S>& rules) {
@@ -29,7 +30,7 @@ class LevelCompiler {
     if (std::optional<Error> error = try_exact(rules))
       return error->code == ErrorCode::cancelled ? cancellation_of("compile") : *error;
     if (!level_->tree) {
-      build_instance_bvhs(*level_, pool);
+      level_->bvh = LevelBvhBuilder<S>::build(*level_, pool);
       progress_.add_time_to(level_->seconds.geometry);
       if (!pool.report(0.15) || !lattice::LatticeMethod<S>(*level_, options_, progress_, pool).run(exact_leak_))
         return cancellation_of("compile");
@@ -86,9 +87,10 @@ std::optional<Error> CompileApi<S>::restore(LevelData<S>& level) {
       return Error{ErrorCode::invalid_file, "its tree or its graph is of another scene"};
     adopt_tree(level, std::move(level.graph));
   } else {
-    build_instance_bvhs(level, pool);
+    level.bvh = LevelBvhBuilder<S>::build(level, pool);
   }
   level.zones = LevelZoneMaker<S>::make(level, pool);
+  level.mover_meshes = std::make_shared<MoverMeshes<S>>();
   return std::nullopt;
 }
 

@@ -9,6 +9,8 @@ namespace bsp::detail::inline BSP_ISA {
 
 template struct CompileApi<float>;
 template struct CompileApi<double>;
+template struct MoverMeshApi<float>;
+template struct MoverMeshApi<double>;
 
 }  // namespace bsp::detail::inline BSP_ISA
 

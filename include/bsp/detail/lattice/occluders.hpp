@@ -13,7 +13,7 @@ namespace bsp::detail::inline BSP_ISA::lattice {
 
 /// A run of the blocks of one instance's triangles.
 struct PlacedBlocks {
-  InstanceId instance = 0;
+  InstanceId instance = 0;  ///< `no_id` for the triangles that are flattened.
   IndexRange blocks = {};
 };
 
@@ -22,7 +22,6 @@ struct EightTriangles {
   double corners[3][3][8];  ///< Corner, axis, lane.
   unsigned walls, doors;    ///< A bit for each lane.
   const float* width_ratios;
-  const PolygonId* polygons;
 
   [[nodiscard]] BSP_INLINE std::array<Point, 3> triangle(int lane) const noexcept {
     const auto corner = [&](const double(&rows)[3][8]) { return Point(rows[0][lane], rows[1][lane], rows[2][lane]); };
@@ -35,6 +34,7 @@ inline constexpr LatticeFrame world_frame = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
 class Occluders {
  public:
   virtual void load(InstanceId instance, std::uint32_t block, const LatticeFrame& frame, EightTriangles& out) const = 0;
+  [[nodiscard]] virtual PlacedPolygon polygon_at(InstanceId instance, std::uint32_t block, unsigned lane) const = 0;
   /// The time at which a ray in the world first meets structure, or infinity.
   [[nodiscard]] virtual double cast(const Point& from, const Point& along, double start, double end) const = 0;
   /// In the world.
@@ -56,43 +56,52 @@ template <Scalar S>
 class LevelOccluders final : public Occluders {
  public:
   /// Unfinished if `pool` is cancelled.
-  LevelOccluders(const LevelData<S>& level, ThreadPool& pool) : level_(level), meshes_(level.meshes.size()) {
+  LevelOccluders(const LevelData<S>& level, ThreadPool& pool) : level_(level), meshes_(level.bvh.meshes.size() + 1) {
     bounds = level.bounds;
-    Array<std::pair<MeshId, IndexRange>> runs;
-    for (MeshId id = 0; id < meshes_.size(); ++id) {
-      const std::uint32_t count = level.meshes[id] ? size32(level.meshes[id]->bvh.blocks) : 0;
-      meshes_[id] = {Array<std::uint8_t>(count), Array<std::uint8_t>(count), Array<float>(std::size_t{8} * count)};
-      for (std::uint32_t first = 0; first < count; first += SurfaceMeasurer::blocks_per_run)
-        runs.push_back({id, {first, std::min(count, first + SurfaceMeasurer::blocks_per_run)}});
-    }
-    Array<SurfaceMeasurer> measurers(pool.size());
-    pool.for_each(runs.size(), [&](std::size_t index, unsigned worker) {
-      const auto [id, blocks] = runs[index];
-      measurers[worker].measure(*level.meshes[id], blocks, meshes_[id]);
-      pool.poll();
-    });
-    for (InstanceId id = 0; id < level.instances.size(); ++id) {
-      const std::uint32_t count = size32(level.mesh_of(id).bvh.blocks);
+    Array<PlacedBlocks> runs;
+    const auto add = [&](InstanceId id) {
+      const std::uint32_t count = size32(bvh_of(id).leaves());
       for (std::uint32_t first = 0; first < count; first += 64)
         chunks.push_back({id, {first, std::min(count, first + 64)}});
-    }
+      MeshOccluders& mesh = meshes_[index_of(id)];
+      if (!mesh.walls.empty()) return;
+      mesh = {Array<std::uint8_t>(count), Array<std::uint8_t>(count), Array<float>(std::size_t{8} * count, 1)};
+      for (std::uint32_t first = 0; first < count; first += SurfaceMeasurer::blocks_per_run)
+        runs.push_back({id, {first, std::min(count, first + SurfaceMeasurer::blocks_per_run)}});
+    };
+    add(no_id);
+    for (const BvhInstance<S>& instance : level.bvh.instances) add(instance.id);
+    Array<SurfaceMeasurer> measurers(pool.size());
+    pool.for_each(runs.size(), [&](std::size_t index, unsigned worker) {
+      const InstanceId id = runs[index].instance;
+      const auto role_of = [&](const BvhBlock<S>& leaf, unsigned lane) {
+        return level.surface(id != no_id ? id : leaf.instance(lane), leaf.id(lane)).role;
+      };
+      measurers[worker].measure(bvh_of(id).leaves(), bvh_of(id).bounds(), runs[index].blocks, role_of,
+                                meshes_[index_of(id)]);
+      pool.poll();
+    });
+  }
+
+  [[nodiscard]] PlacedPolygon polygon_at(InstanceId id, std::uint32_t block, unsigned lane) const override {
+    const BvhBlock<S>& leaf = bvh_of(id).leaves()[block];
+    return {id != no_id ? id : leaf.instance(lane), leaf.id(lane)};
   }
 
   void load(InstanceId id, std::uint32_t index, const LatticeFrame& frame, EightTriangles& out) const override {
-    const PlacedMesh<S>& instance = level_.instances[id];
-    const MeshOccluders& occluders = meshes_[instance.mesh];
+    const MeshOccluders& occluders = meshes_[index_of(id)];
     out.walls = occluders.walls[index];
     out.doors = occluders.doors[index];
     if ((out.walls | out.doors) == 0) return;
     out.width_ratios = &occluders.width_ratios[std::size_t{8} * index];
-    out.polygons = &level_.mesh_of(id).polygons[std::size_t{8} * index];
-    const TriangleBlock<S>& block = level_.mesh_of(id).bvh.blocks[index];
-    const Matrix linear = (frame.axes * instance.to_world).columns_scaled(Point::all(1 / frame.unit));
-    const Point shift = frame.to_lattice(instance.translation);
-    for (int corner = 0; corner < 3; ++corner) {
+    const BvhBlock<S>& block = bvh_of(id).leaves()[index];
+    const Matrix linear = (id != no_id ? frame.axes * level_.instances[id].to_world : frame.axes)
+                              .columns_scaled(Point::all(1 / frame.unit));
+    const Point shift = frame.to_lattice(id != no_id ? level_.instances[id].translation : Point());
+    for (int corner = 0; corner < 2; ++corner) {
       double local[3][8];
       for (int axis = 0; axis < 3; ++axis) {
-        for (int lane = 0; lane < 8; ++lane) local[axis][lane] = block.corners[corner][axis][lane];
+        for (int lane = 0; lane < 8; ++lane) local[axis][lane] = block.rows[axis][corner][lane];
       }
       const auto set = [&](double(&row)[8], Point weights, double offset) {
         for (int lane = 0; lane < 8; ++lane)
@@ -103,6 +112,8 @@ class LevelOccluders final : public Occluders {
       set(out.corners[corner][1], linear.y, shift.y());
       set(out.corners[corner][2], linear.z, shift.z());
     }
+    for (int axis = 0; axis < 3; ++axis)
+      std::rotate_copy(out.corners[0][axis], out.corners[0][axis] + 4, out.corners[0][axis] + 8, out.corners[2][axis]);
   }
 
   [[nodiscard]] double cast(const Point& from, const Point& along, double start, double end) const override {
@@ -117,8 +128,15 @@ class LevelOccluders final : public Occluders {
   }
 
  private:
+  [[nodiscard]] std::size_t index_of(InstanceId id) const noexcept {
+    return id != no_id ? level_.instances[id].mesh : meshes_.size() - 1;
+  }
+  [[nodiscard]] const TriangleBvh<S>& bvh_of(InstanceId id) const noexcept {
+    return id != no_id ? *level_.bvh.meshes[index_of(id)] : level_.bvh.world;
+  }
+
   const LevelData<S>& level_;
-  Array<MeshOccluders> meshes_;
+  Array<MeshOccluders> meshes_;  ///< Per mesh, and then one for all that are flattened.
 };
 
 /// Calls `fn(corners, block)` for each triangle of a chunk's structure, and of its doors if asked.

@@ -263,7 +263,9 @@ inline void find_door_edges(const Occluders& occluders, const TilePlan& plan, co
     occluders.load(plan.blocks[id].instance, plan.blocks[id].block, grid.frame, eight);
     for (unsigned lanes = eight.doors; lanes != 0; lanes &= lanes - 1) {
       const int lane = std::countr_zero(lanes);
-      EdgeSink sink = {grid, nullptr, &edges, {plan.blocks[id].instance, eight.polygons[lane]}};
+      EdgeSink sink = {
+          grid, nullptr, &edges,
+          occluders.polygon_at(plan.blocks[id].instance, plan.blocks[id].block, static_cast<unsigned>(lane))};
       rasterize_triangle(eight.triangle(lane), least_fattening, sink);
     }
   }

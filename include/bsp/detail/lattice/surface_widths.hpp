@@ -6,18 +6,23 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <numbers>
+#include <span>
 
+#include "bsp/detail/core/index_range.hpp"
 #include "bsp/detail/core/random.hpp"
-#include "bsp/detail/level/mesh_triangles.hpp"
+#include "bsp/detail/math/aabb.hpp"
+#include "bsp/detail/triangles/triangle_bvh.hpp"
 
 namespace bsp::detail::inline BSP_ISA::lattice {
 
-/// What the lattice needs to know of a mesh.
+/// What the lattice needs to know of the leaves of a BVH, which it calls blocks.
 struct MeshOccluders {
-  Array<std::uint8_t> walls = {}, doors = {};  ///< Per block: a bit for each lane of structure, or of a portal.
+  Array<std::uint8_t> walls = {},
+                      doors = {};  ///< Per block: a bit for each lane of structure, or of a portal, that is no repeat.
   /// Per triangle: the surface's width over its own. Unlike the width, this holds for any scale along each axis.
   Array<float> width_ratios = {};
 };
@@ -28,18 +33,21 @@ class SurfaceMeasurer {
  public:
   static constexpr std::uint32_t blocks_per_run = 2048;
 
-  template <Scalar S>
-  void measure(const MeshTriangles<S>& mesh, IndexRange blocks, MeshOccluders& out) {
+  /// `role_of(leaf, lane)` gives a triangle's role. `bounds` holds all leaves.
+  template <Scalar S, std::invocable<const BvhBlock<S>&, unsigned> RoleOf>
+  void measure(std::span<const BvhBlock<S>> leaves, const Bounds& bounds, IndexRange blocks, const RoleOf& role_of,
+               MeshOccluders& out) {
     faces_.clear();
-    const Point origin = to_double(mesh.region).center();
-    const double scale = 1 / std::max(mesh.tolerances.size, 1e-100);
+    const Point origin = bounds.center();
+    const double scale = 1 / std::max(bounds.sizes().max_component(), 1e-100);
     for (std::uint32_t part = 8 * blocks.begin; part < 8 * blocks.end; ++part) {
-      if (mesh.bvh.blocks[part / 8].parts[part % 8] == no_id) continue;
-      const Role role = mesh.role_of(part);
+      const BvhBlock<S>& leaf = leaves[part / 8];
+      if (leaf.ids[part % 8] == no_id || leaf.is_repeat(part % 8)) continue;
+      const Role role = role_of(leaf, part % 8);
       if (role == Role::detail) continue;
       (role == Role::portal ? out.doors : out.walls)[part / 8] |= static_cast<std::uint8_t>(1U << part % 8);
       if (role == Role::portal) continue;
-      const auto [a, b, c] = mesh.part_corners(part);
+      const auto [a, b, c] = leaf.triangle(part % 8);
       add_face((a - origin) * scale, (b - origin) * scale, (c - origin) * scale, part);
     }
     pair_edges();
@@ -77,6 +85,7 @@ class SurfaceMeasurer {
   void add_face(const Point& a, const Point& b, const Point& c, std::uint32_t part) {
     const Point area = (b - a).cross(c - a);
     const double size = area.norm();
+    if (!(size > 0)) return;
     Face face = {(area * (1 / size)).cast<float>(),
                  {(b - a).cast<float>(), (c - b).cast<float>(), (a - c).cast<float>()},
                  {hash_of(a), hash_of(b), hash_of(c)},

@@ -6,7 +6,7 @@
 #include <span>
 
 #include "bsp/detail/level/level_data.hpp"
-#include "bsp/detail/query/query_filter.hpp"
+#include "bsp/detail/triangles/query_filter.hpp"
 #include "bsp/query/hit.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -25,6 +25,13 @@ struct LevelApi {
   static CellId locate(const LevelData<S>& level, const Vec3<S>& point) noexcept;
   static void for_each_cell(const LevelData<S>& level, const Box<S>& box, FunctionRef<bool(CellId)> visit);
   static bool may_see(const LevelData<S>& level, const Vec3<S>& eye, const Box<S>& box);
+};
+
+/// mover_meshes.hpp defines it.
+template <Scalar S>
+struct MoverMeshApi {
+  /// One mesh of a level, alone and in its own coordinates, with no cells. `level` owns it.
+  static const LevelData<S>& level_of(const LevelData<S>& level, MeshId mesh);
 };
 
 }  // namespace bsp::detail::inline BSP_ISA

@@ -12,18 +12,11 @@
 #include "bsp/detail/level/api.hpp"
 #include "bsp/detail/level/cell_search.hpp"
 #include "bsp/detail/level/flat_filter.hpp"
+#include "bsp/detail/level/level_rays.hpp"
 #include "bsp/detail/query/api.hpp"
-#include "bsp/detail/query/crossing.hpp"
-#include "bsp/detail/simd/simd.hpp"
-#include "bsp/detail/tree/exact_part.hpp"
-#include "bsp/detail/tree/nearby_triangles.hpp"
+#include "bsp/detail/triangles/all_hits.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
-
-namespace level_kernels {
-#define BSP_KERNELS "bsp/detail/level/instance_rays.inl"
-#include "bsp/detail/simd/kernels.inl"
-}  // namespace level_kernels
 
 /// A hit on a level's tree, as a hit on its instance.
 template <Scalar S>
@@ -37,9 +30,10 @@ template <Scalar S>
 template <Scalar S>
 std::optional<LevelHit<S>> LevelApi<S>::raycast(const LevelData<S>& level, const Ray<S>& ray,
                                                 const QueryFilter& filter) {
-  using namespace level_kernels;
-  if (!level.tree) return BSP_CALL_KERNEL(cast_level_ray(level, ray, filter));
-  return placed_hit(level, QueryApi<S>::raycast(*level.tree, no_id, ray, FlatFilter<S>{level, filter}.filter()));
+  using namespace ray_kernels;
+  if (level.tree)
+    return placed_hit(level, QueryApi<S>::raycast(*level.tree, no_id, ray, FlatFilter<S>{level, filter}.filter()));
+  return BSP_CALL_KERNEL(cast_ray(LevelRays<S>{level}, ray, filter));
 }
 
 template <Scalar S>
@@ -47,10 +41,8 @@ void LevelApi<S>::raycast_many(const LevelData<S>& level, std::span<const Ray<S>
                                std::span<std::optional<LevelHit<S>>> hits, const QueryFilter& filter) {
   assert(hits.size() >= rays.size());
   const std::size_t total = std::min(rays.size(), hits.size());
-  if (!level.tree) {
-    for (std::size_t i = 0; i < total; ++i) hits[i] = raycast(level, rays[i], filter);
-    return;
-  }
+  using namespace ray_kernels;
+  if (!level.tree) return BSP_CALL_KERNEL(cast_rays(LevelRays<S>{level}, rays.first(total), hits.data(), filter));
   std::optional<Hit<S>> flat[128];
   for (std::size_t first = 0; first < total; first += std::size(flat)) {
     const std::size_t count = std::min(std::size(flat), total - first);
@@ -62,8 +54,7 @@ void LevelApi<S>::raycast_many(const LevelData<S>& level, std::span<const Ray<S>
 template <Scalar S>
 void LevelApi<S>::for_each_hit(const LevelData<S>& level, const Ray<S>& ray, const QueryFilter& filter,
                                FunctionRef<bool(const LevelHit<S>&)> visit) {
-  using namespace level_kernels;
-  if (!level.tree) return BSP_CALL_KERNEL(visit_level_hits(level, ray, filter, visit));
+  if (!level.tree) return HitSequence<LevelRays<S>>::for_each({level}, ray, filter, visit);
   QueryApi<S>::for_each_hit(*level.tree, ray, FlatFilter<S>{level, filter}.filter(), [&](const Hit<S>& hit) {
     return visit(placed_hit<S>(level, hit).value_or(LevelHit<S>()));
   });
@@ -72,8 +63,8 @@ void LevelApi<S>::for_each_hit(const LevelData<S>& level, const Ray<S>& ray, con
 template <Scalar S>
 bool LevelApi<S>::line_of_sight(const LevelData<S>& level, const Vec3<S>& from, const Vec3<S>& to,
                                 const QueryFilter& filter) {
-  using namespace level_kernels;
-  if (!level.tree) return BSP_CALL_KERNEL(is_level_clear(level, from, to, filter));
+  using namespace ray_kernels;
+  if (!level.tree) return BSP_CALL_KERNEL(is_in_sight(LevelRays<S>{level}, from, to, filter));
   return QueryApi<S>::line_of_sight(*level.tree, no_id, from, to, FlatFilter<S>{level, filter}.filter());
 }
 
@@ -83,8 +74,9 @@ void LevelApi<S>::line_of_sight_many(const LevelData<S>& level, std::span<const 
   if (level.tree)
     return QueryApi<S>::line_of_sight_many(*level.tree, segments, clear, FlatFilter<S>{level, filter}.filter());
   assert(clear.size() >= segments.size());
-  for (std::size_t i = 0; i < std::min(segments.size(), clear.size()); ++i)
-    clear[i] = line_of_sight(level, segments[i].from, segments[i].to, filter) ? 1 : 0;
+  using namespace ray_kernels;
+  BSP_CALL_KERNEL(
+      are_in_sight(LevelRays<S>{level}, segments.first(std::min(segments.size(), clear.size())), clear.data(), filter));
 }
 
 template <Scalar S>

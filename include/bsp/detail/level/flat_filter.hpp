@@ -1,7 +1,7 @@
 #pragma once
 
 #include "bsp/detail/level/level_data.hpp"
-#include "bsp/detail/query/query_filter.hpp"
+#include "bsp/detail/triangles/query_filter.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 

@@ -9,7 +9,8 @@
 #include <utility>
 
 #include "bsp/detail/level/lattice_cells.hpp"
-#include "bsp/detail/level/mesh_triangles.hpp"
+#include "bsp/detail/math/placement.hpp"
+#include "bsp/detail/tree/tree_data.hpp"
 #include "bsp/portals/cell_graph.hpp"
 #include "bsp/scene/options.hpp"
 #include "bsp/scene/scene.hpp"
@@ -18,19 +19,15 @@
 namespace bsp::detail::inline BSP_ISA {
 
 struct LevelZones;
+template <Scalar S>
+struct MoverMeshes;
 
 /// An instance, ready for queries.
 template <Scalar S>
-struct PlacedMesh {
-  Matrix to_world = {}, to_local = {};
-  Point translation = {};
-  double stretch = 1, inverse_stretch = 1;  ///< No less than the largest factor by which each matrix scales a length.
+struct PlacedMesh : Placement {
   Box<S> bounds = {};
   MeshId mesh = 0;
   PolygonId first_polygon = 0;  ///< Where its polygons start when those of all instances are numbered in one run.
-
-  [[nodiscard]] BSP_INLINE Point world(const Point& point) const noexcept { return to_world * point + translation; }
-  [[nodiscard]] BSP_INLINE Point local(const Point& point) const noexcept { return to_local * (point - translation); }
 };
 
 struct PlacedPolygon {
@@ -38,6 +35,15 @@ struct PlacedPolygon {
   PolygonId polygon = no_id;
 
   friend auto operator<=>(const PlacedPolygon&, const PlacedPolygon&) = default;
+};
+
+/// One BVH over the triangles of the meshes that are flattened, and the instances of the others.
+template <Scalar S>
+struct LevelBvh {
+  TriangleBvh<S> world = {};
+  Array<BvhInstance<S>> instances = {};
+  Array<std::shared_ptr<const TriangleBvh<S>>> meshes = {};  ///< Null for one that is flattened or not placed.
+  S size = 0;                                                ///< The level's longest side.
 };
 
 /// Wall-clock seconds of a compile. They are not saved.
@@ -48,7 +54,7 @@ struct CompileTimes {
 };
 
 /// The exact method's level has a tree of all instances' polygons, which answers its queries. The lattice's has the
-/// three members after that.
+/// two members after that.
 template <Scalar S>
 struct LevelData {
   Scene<S> scene = {};
@@ -58,18 +64,16 @@ struct LevelData {
   double thickness = 0;  ///< A point nearer than this to a polygon's plane lies on it.
 
   SharedTree<S> tree = {};
-  Array<std::shared_ptr<const MeshTriangles<S>>> meshes = {};
-  Bvh<S> instance_bvh = {};  ///< A leaf's number is its instance.
+  LevelBvh<S> bvh = {};
   LatticeCells lattice = {};
 
   CellGraph<S> graph = {};
   Pvs pvs = {};
   bool is_open = false;  ///< Whether playable space reaches the border of the cells.
   std::shared_ptr<const LevelZones> zones = {};
+  std::shared_ptr<MoverMeshes<S>> mover_meshes = {};
   Array<std::string> warnings = {};
   CompileTimes seconds = {};
-
-  [[nodiscard]] const MeshTriangles<S>& mesh_of(InstanceId id) const noexcept { return *meshes[instances[id].mesh]; }
 
   [[nodiscard]] const Surface& surface(InstanceId id, PolygonId polygon) const noexcept {
     return scene.mesh(instances[id].mesh).surface(polygon);

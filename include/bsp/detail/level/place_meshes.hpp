@@ -1,19 +1,16 @@
-// Checks a scene, and makes what a level's queries need of it: placed instances, and the two-level BVH.
+// Checks a scene, and places its instances.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <optional>
 #include <string>
 
-#include "bsp/detail/build/parts.hpp"
-#include "bsp/detail/bvh/sah_builder.hpp"
+#include "bsp/detail/core/thread_pool.hpp"
 #include "bsp/detail/level/level_data.hpp"
 #include "bsp/detail/mesh/limits.hpp"
-#include "bsp/detail/tree/nearby_triangles.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
@@ -87,131 +84,6 @@ template <Scalar S>
   }
   level.magnitude = level.bounds.is_empty() ? 0 : level.bounds.largest_coordinate();
   return std::nullopt;
-}
-
-/// Makes a mesh's triangles and their BVH.
-template <Scalar S>
-class MeshTriangulator {
- public:
-  /// `pool` is the step's. A mesh uses its threads only if `is_parallel`.
-  MeshTriangulator(const Mesh<S>& mesh, ThreadPool& pool, bool is_parallel)
-      : mesh_(internals(mesh)), pool_(pool), is_parallel_(is_parallel) {}
-
-  [[nodiscard]] MeshTriangles<S> build() && {
-    result_.surfaces = mesh_.surfaces;
-    Aabb<S> box;
-    for (const Vec3<S>& corner : mesh_.corners.values) box.extend(Vector3(corner));
-    if (box.is_empty()) box = Aabb<S>(Vector3<S>());
-    result_.region = box;
-    result_.tolerances = tolerances_of(box, static_cast<S>(to_double(box).sizes().max_component() * 0x1p-17));
-    find_triangles();
-
-    Array<std::span<BvhItem<S>>> leaves;
-    const auto add_leaf = [&](std::span<BvhItem<S>> leaf) {
-      leaves.push_back(leaf);
-      return size32(leaves) - 1;
-    };
-    result_.bvh.structure = is_parallel_ ? BvhBuilder<S>::build_in_parallel(items_, 8, leaves, pool_)
-                                         : BvhBuilder<S>::build(items_, 8, add_leaf, &pool_);
-    result_.bvh.structure.nodes.shrink_to_fit();
-    result_.bvh.blocks.resize_for_overwrite(leaves.size());
-    result_.polygons.resize_for_overwrite(8 * leaves.size());
-    for_each_batch(leaves.size(), [&](IndexRange range, unsigned /*worker*/) {
-      for (std::uint32_t leaf = range.begin; leaf < range.end; ++leaf) fill_block(leaf, leaves[leaf]);
-    });
-    return std::move(result_);
-  }
-
- private:
-  struct Source {
-    Triangle corners;  ///< Indices into the mesh's corners.
-    PolygonId polygon;
-  };
-
-  void for_each_batch(std::size_t count, FunctionRef<void(IndexRange, unsigned)> task) {
-    if (is_parallel_) return pool_.for_each_batch(count, 8192, task);
-    task({0, static_cast<std::uint32_t>(count)}, 0);
-  }
-
-  /// A polygon of n corners has n - 2 slots, so that threads can fill them. Those left empty are dropped afterwards.
-  void find_triangles() {
-    const Buckets<Vec3<S>>& corners = mesh_.corners;
-    Array<std::uint32_t> slots(mesh_.surfaces.size() + 1);
-    for (PolygonId polygon = 0; polygon < mesh_.surfaces.size(); ++polygon)
-      slots[polygon + 1] = slots[polygon] + std::max(size32(corners[polygon]), 2U) - 2;
-    sources_.resize_for_overwrite(slots.back());
-    items_.resize_for_overwrite(slots.back());
-    const auto slack = static_cast<S>(ray_slack<S>(result_));
-    for_each_batch(mesh_.surfaces.size(), [&](IndexRange range, unsigned /*worker*/) {
-      Triangulator triangulate;
-      Winding points;
-      for (PolygonId polygon = range.begin; polygon < range.end; ++polygon) {
-        std::uint32_t slot = slots[polygon];
-        const auto add = [&](const Triangle& local) {
-          const std::uint32_t base = corners.starts[polygon];
-          const Source source = {{base + local[0], base + local[1], base + local[2]}, polygon};
-          const Point three[3] = {corners.values[source.corners[0]], corners.values[source.corners[1]],
-                                  corners.values[source.corners[2]]};
-          if (slot == slots[polygon + 1] || !has_area(three)) return;
-          sources_[slot] = source;
-          items_[slot] = {box_of(three).cast<S>().grown(slack), slot};
-          ++slot;
-        };
-        if (corners[polygon].size() == 3) {
-          add({0, 1, 2});
-        } else if (copy_corners(corners[polygon], points); has_area(points) && (points.size() < 64 || pool_.poll())) {
-          for (const Triangle& triangle : triangulate(points, normal_of(points), result_.tolerances.thickness))
-            add(triangle);
-        }
-        for (; slot < slots[polygon + 1]; ++slot) items_[slot].id = no_id;
-      }
-    });
-    if (pool_.cancelled()) items_.clear();
-    items_.erase_if([](const BvhItem<S>& item) { return item.id == no_id; });
-  }
-
-  void fill_block(std::uint32_t index, std::span<const BvhItem<S>> leaf) {
-    TriangleBlock<S>& block = result_.bvh.blocks[index];
-    for (std::uint32_t lane = 0; lane < 8; ++lane) {
-      const Source& source = sources_[leaf[lane < leaf.size() ? lane : 0].id];
-      block.parts[lane] = lane < leaf.size() ? 8 * index + lane : no_id;
-      result_.polygons[8 * index + lane] = source.polygon;
-      for (std::size_t i = 0; i < 3; ++i) block.set_corner(i, lane, mesh_.corners.values[source.corners[i]]);
-    }
-  }
-
-  const MeshData<S>& mesh_;
-  ThreadPool& pool_;
-  bool is_parallel_;
-  MeshTriangles<S> result_;
-  Array<Source> sources_;
-  Array<BvhItem<S>> items_;
-};
-
-/// Fills the level's `meshes` and `instance_bvh`. They are unfinished if `pool` is cancelled.
-template <Scalar S>
-void build_instance_bvhs(LevelData<S>& level, ThreadPool& pool) {
-  const Scene<S>& scene = level.scene;
-  Array<std::uint8_t> is_placed(scene.mesh_count());
-  for (const PlacedMesh<S>& instance : level.instances) is_placed[instance.mesh] = 1;
-  level.meshes.resize(scene.mesh_count());
-  const auto build_if = [&](std::size_t id, bool is_large) {
-    const Mesh<S>& mesh = scene.mesh(static_cast<MeshId>(id));
-    if (is_placed[id] == 0 || (internals(mesh).corners.values.size() > 100'000) != is_large) return;
-    level.meshes[id] = std::make_shared<const MeshTriangles<S>>(MeshTriangulator<S>(mesh, pool, is_large).build());
-  };
-  for (std::size_t id = 0; id < scene.mesh_count(); ++id) build_if(id, true);
-  pool.for_each(scene.mesh_count(), [&](std::size_t id, unsigned /*worker*/) { build_if(id, false); });
-  if (pool.cancelled()) return;
-
-  Array<BvhItem<S>> items;
-  for (InstanceId id = 0; id < level.instances.size(); ++id) {
-    if (level.mesh_of(id).bvh.blocks.empty()) continue;
-    const Bounds box = level.instances[id].bounds;
-    const double slack = ray_slack<S>(level.mesh_of(id)) * level.instances[id].stretch;
-    items.emplace_back(box.grown(slack + 2 * ulp<S> * box.largest_coordinate()).template rounded_out<S>(), id);
-  }
-  level.instance_bvh = build_bvh(std::move(items), &pool);
 }
 
 }  // namespace bsp::detail::inline BSP_ISA

@@ -10,13 +10,11 @@
 #include <span>
 #include <string>
 
-#include "bsp/detail/bvh/queries.hpp"
 #include "bsp/detail/core/thread_pool.hpp"
 #include "bsp/detail/lighting/bake_scene.hpp"
 #include "bsp/detail/lighting/check_input.hpp"
 #include "bsp/detail/lighting/lit_region.hpp"
 #include "bsp/detail/query/api.hpp"
-#include "bsp/detail/query/crossing.hpp"
 #include "bsp/detail/tree/exact_part.hpp"
 #include "bsp/detail/tree/nearby_triangles.hpp"
 #include "bsp/visibility/pvs.hpp"
@@ -52,16 +50,12 @@ class TreeOccluders final : public Occluders {
   void find_near(const Aabb<float>& box, Buckets<Point>& corners) const override {
     const Aabb<S> in_world(grid_.world<S>(box.min()), grid_.world<S>(box.max()));
     Array<std::uint32_t> parts;
-    const auto add_block = [&](const TriangleBlock<S>& block) {
-      for (const std::uint32_t part : block.parts) {
-        if (part != no_id && (tree_.parts[part].mask & mask::light) != 0) parts.push_back(part);
+    for_each_leaf_near(tree_, {in_world.center(), {}, in_world.sizes() / 2}, [&](const BvhBlock<S>& leaf) {
+      for (unsigned lane = 0; lane < 8; ++lane) {
+        if (leaf.ids[lane] != no_id && (leaf.mask(lane) & mask::light) != 0) parts.push_back(leaf.id(lane));
       }
       return true;
-    };
-    if (!tree_.tables.bvh) for_each_block_near(tree_, {in_world.center(), {}, in_world.sizes() / 2}, true, add_block);
-    for (const Bvh<S>* bvh : {&tree_.bvh.structure, &tree_.bvh.detail}) {
-      for_each_leaf_touching(*bvh, in_world, [&](std::uint32_t leaf) { return add_block(tree_.bvh.blocks[leaf]); });
-    }
+    });
     std::sort(parts.begin(), parts.end());
     parts.truncate(std::unique(parts.begin(), parts.end()));
     corners = {};
@@ -86,9 +80,9 @@ class TreeOccluders final : public Occluders {
 
   [[nodiscard]] PolygonId front_at(const Hit<S>& back) const {
     const auto faces_the_ray = [&](PolygonId polygon) {
-      return polygon != back.polygon &&
-             rate_of(std::ranges::lower_bound(tree_.parts, polygon, {}, &StoredPart<S>::polygon)->plane(),
-                     back.normal) > 0.999;
+      return polygon != back.polygon && std::ranges::lower_bound(tree_.parts, polygon, {}, &StoredPart<S>::polygon)
+                                                ->plane()
+                                                .normal.dot(back.normal) > 0.999;
     };
     const auto reach = static_cast<S>(2 * tree_.tolerances.thickness);
     const Ray<S> ray = {(Vector3(back.normal) * reach + back.point).template as<S>(),

@@ -8,7 +8,7 @@
 
 #include "bsp/detail/core/array.hpp"
 #include "bsp/detail/core/index_range.hpp"
-#include "bsp/detail/query/crossing.hpp"
+#include "bsp/detail/math/vector.hpp"
 #include "bsp/network/options.hpp"
 
 namespace bsp::detail::inline BSP_ISA::network {

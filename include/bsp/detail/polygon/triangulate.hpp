@@ -17,8 +17,9 @@ class Triangulator {
   const Array<Triangle>& operator()(Corners corners, const Point& normal, double sliver) {
     corners_ = corners;
     normal_ = normal;
+    sliver_ = sliver;
     triangles_.clear();
-    if (corners.size() >= 3 && !make_fan(sliver)) clip_ears();
+    if (corners.size() >= 3 && !make_fan()) clip_ears();
     return triangles_;
   }
 
@@ -35,11 +36,11 @@ class Triangulator {
     return (b - a).squared_norm() + (c - b).squared_norm() + (a - c).squared_norm();
   }
 
-  bool make_fan(double sliver) {
+  bool make_fan() {
     if (corners_.size() > longest_fan) return false;
     for (std::uint32_t i = 2; i < corners_.size(); ++i) {
       const double area = turn(corners_[0], corners_[i - 1], corners_[i]);
-      const double least = sliver * sliver * squared_sides(corners_[0], corners_[i - 1], corners_[i]);
+      const double least = sliver_ * sliver_ * squared_sides(corners_[0], corners_[i - 1], corners_[i]);
       if (corners_.size() > 3 && (area <= 0 || area * area <= least)) return false;
       triangles_.push_back({0, i - 1, i});
     }
@@ -54,6 +55,9 @@ class Triangulator {
     const Point& c = corners_[ears_.after(i)];
     const double sides = squared_sides(a, b, c);
     const double area = turn(a, b, c);
+    // Where the outline doubles back, rounding decides which way it turns. Left for later, the spike could make other
+    // ears reach outside the polygon.
+    if (area * area <= sliver_ * sliver_ * sides && (b - a).dot(c - b) < 0) return 1;
     if (area <= 0) return sides > 0 ? (area < -1e-14 * sides ? area / sides - 2 : 0) : 0;
     const double slack = -1e-9 * area;
     for (const std::uint32_t other : reflex_) {
@@ -82,6 +86,7 @@ class Triangulator {
 
   Corners corners_;
   Point normal_ = {};
+  double sliver_ = 0;
   Array<Triangle> triangles_;
   EarClipper ears_;
   Array<std::uint32_t> reflex_;  ///< Corners that are not clearly convex: only these can lie inside an ear.

@@ -110,12 +110,23 @@ template <std::ranges::random_access_range Points>
   return (sum.squared_norm() > 1e-18 * largest.squared_norm() ? sum : largest).normalized();
 }
 
-/// The plane that a flat polygon's corners are nearest to, along its normal.
+/// The plane with a given normal that some corners are nearest to.
 template <std::ranges::random_access_range Points>
-[[nodiscard]] Halfspace plane_of_polygon(const Points& corners) noexcept {
-  const Halfspace plane = Halfspace::through(corners[0], normal_of(corners));
+[[nodiscard]] Halfspace middle_plane(const Points& corners, const Point& normal) noexcept {
+  const Halfspace plane = Halfspace::through(corners[0], normal);
   const Extent height = extent_of(corners, plane);
   return plane.moved((height.low + height.high) / 2);
+}
+
+template <std::ranges::random_access_range Points>
+[[nodiscard]] Halfspace plane_of_polygon(const Points& corners) noexcept {
+  return middle_plane(corners, normal_of(corners));
+}
+
+/// Whether two directions, of any lengths, are more than a small angle apart. True if either is zero.
+[[nodiscard]] BSP_INLINE bool is_tilted(const Point& a, const Point& b, double angle) noexcept {
+  const double cosine = a.dot(b);
+  return !(cosine > 0 && a.cross(b).squared_norm() <= (angle * cosine) * (angle * cosine));
 }
 
 /// Whether a polygon is wider than the rounding error of the arithmetic that measures it.

@@ -5,8 +5,8 @@
 #include <optional>
 #include <span>
 
-#include "bsp/detail/query/query_filter.hpp"
 #include "bsp/detail/tree/tree_data.hpp"
+#include "bsp/detail/triangles/query_filter.hpp"
 #include "bsp/query/hit.hpp"
 
 namespace bsp::detail::inline BSP_ISA {

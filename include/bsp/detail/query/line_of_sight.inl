@@ -26,13 +26,12 @@ template <Scalar S>
   if (blocked + (passed & int{!data.has_detail}) != 0) [[likely]] {
     return blocked == 0;
   }
-  return is_clear(data, from, to, filter, passed == 0,
-                  [&](const Point& /*normal*/) { return data.tolerances.thickness; });
+  return is_clear_of_triangles(data, from, to, filter);
 }
 
 template <Scalar S>
-[[nodiscard]] bool is_in_sight(const TreeData<S>& data, CellId start, const Vec3<S>& from, const Vec3<S>& to,
-                               const QueryFilter& filter) {
+[[nodiscard]] bool walk_sight(const TreeData<S>& data, CellId start, const Vec3<S>& from, const Vec3<S>& to,
+                              const QueryFilter& filter) {
   const std::uint32_t stop_bits = stop_bits_for(data.walk, filter);
   RayState state;
   const Link first = begin_sight(WalkEntry<S>(data.walk), from, to, start_in(data.walk, start), state);
@@ -41,10 +40,9 @@ template <Scalar S>
 }
 
 template <Scalar S>
-void are_in_sight(const TreeData<S>& data, std::span<const Segment<S>> segments, std::span<std::uint8_t> clear,
-                  const QueryFilter& filter) {
-  assert(clear.size() >= segments.size());
-  const std::size_t total = std::min(segments.size(), clear.size());
+void walk_sights(const TreeData<S>& data, std::span<const Segment<S>> segments, std::uint8_t* clear,
+                 const QueryFilter& filter) {
+  const std::size_t total = segments.size();
   const std::uint32_t stop_bits = stop_bits_for(data.walk, filter);
   const WalkEntry<S> entry(data.walk);
   RayStream stream;

@@ -1,4 +1,4 @@
-// Rays: a walk through the cells, and then the BVH for detail, and wherever the walk falls back.
+// Rays by a walk through the cells. The triangles answer wherever it falls back.
 
 /// Where a walk starts in a cell; null if that is no cell.
 [[nodiscard]] inline const Link* start_in(const WalkTables& tables, CellId cell) noexcept {
@@ -22,29 +22,30 @@ template <Scalar S>
   return (link.bits & ~Link::wall_bit) - Link::to(Link::found).bits;
 }
 
-/// Finishes any walk. The BVH finds hits on detail, and on structure too if the walk fell back.
+/// How fast a ray's distance from a plane grows.
+template <Scalar S>
+[[nodiscard]] BSP_INLINE double rate_of(const Halfspace& plane, const Vec3<S>& direction) noexcept {
+  return plane.normal.dot(direction);
+}
+
+template <Scalar S>
+[[nodiscard]] BSP_INLINE double time_to(const Halfspace& plane, const Ray<S>& ray) noexcept {
+  return -(rate_of(plane, ray.origin) + plane.offset) / rate_of(plane, ray.direction);
+}
+
+/// Finishes any walk. The triangles are searched if it fell back, and for detail.
 template <Scalar S>
 BSP_NOINLINE void finish_with_triangles(const TreeData<S>& data, const Ray<S>& ray, const QueryFilter& filter,
-                                        Link link, const RayState& state, std::optional<Hit<S>>& hit) {
+                                        Link link, std::optional<Hit<S>>& hit) {
   const std::uint32_t found = found_part(link);
   const bool met_wall = found < data.walk.parts.size() && filter.passes(data.walk.parts[found]);
-  const bool is_certain = met_wall || link.kind() == Link::nothing;
-  if (!is_certain && !is_valid_ray(ray)) return hit.reset();
-  Crossing best;
-  if (!is_certain || data.has_detail) {
-    // A little past the wall. The exact time would have to wait for the wall's plane to arrive from memory.
-    const S limit = met_wall && ray.t_min == 0
-                        ? std::min<S>(ray.t_max, (state.t() + 2 * (state.band_time + data.walk.margin)) / state.speed)
-                        : ray.t_max;
-    best = first_crossing(data, ray, filter, !is_certain, limit);
-  }
-  if (met_wall) {
-    const Crossing wall = {time_to(data.walk.parts[found].plane, ray), found};
-    if (static_cast<S>(wall.t) <= ray.t_max && wall < best) best = wall;
-  }
-  if (best.part == no_id) return hit.reset();
-  const Part part = exact_part(data, best.part);
-  set_hit(hit, part, ray, best.t, rate_of(part.plane, ray.direction));
+  const double t = met_wall ? time_to(data.walk.parts[found].plane, ray) : infinity<double>;
+  hit.reset();
+  if (data.has_detail || !(met_wall || link.kind() == Link::nothing))
+    hit = cast_at_triangles<S>(data, {ray.origin, ray.direction, ray.t_min, std::min(ray.t_max, static_cast<S>(t))},
+                               filter);
+  if (!hit && met_wall && static_cast<S>(t) <= ray.t_max)
+    fill_hit(hit, ray, t, data.walk.parts[found].plane.normal, 1, data.walk.parts[found].polygon);
 }
 
 /// Turns the ends of walks into hits. It is a local value, so stores to hits cannot change it.
@@ -61,16 +62,16 @@ class RayFinisher {
     prefetch(parts_.data() + std::min<std::size_t>(link.payload(), parts_.size()));
   }
 
-  BSP_INLINE void finish(const Ray<S>& ray, Link link, const RayState& state, std::optional<Hit<S>>& hit) const {
+  BSP_INLINE void finish(const Ray<S>& ray, Link link, std::optional<Hit<S>>& hit) const {
     if (const std::uint32_t found = found_part(link);
         found < parts_.size() && (parts_[found].mask & accepted_mask_) != 0) [[likely]] {
       const Part& part = parts_[found];
       const double t = time_to(part.plane, ray);
       if (static_cast<S>(t) <= ray.t_max) [[likely]] {
-        return set_hit(hit, part, ray, t, rate_of(part.plane, ray.direction));
+        return void(fill_hit(hit, ray, t, part.plane.normal, 1, part.polygon));
       }
     }
-    finish_with_triangles(data_, ray, filter_, link, state, hit);
+    finish_with_triangles(data_, ray, filter_, link, hit);
   }
 
  private:
@@ -81,21 +82,20 @@ class RayFinisher {
 };
 
 template <Scalar S>
-[[nodiscard]] std::optional<Hit<S>> cast_ray(const TreeData<S>& data, CellId start, const Ray<S>& ray,
+[[nodiscard]] std::optional<Hit<S>> walk_ray(const TreeData<S>& data, CellId start, const Ray<S>& ray,
                                              const QueryFilter& filter) {
   RayState state;
   const Link first = begin_raycast(WalkEntry<S>(data.walk), ray, start_in(data.walk, start), state);
   std::optional<Hit<S>> hit;
   const Link last = WalkView(data.walk).walk(first, state, 0);
-  RayFinisher<S>(data, filter).finish(ray, last, state, hit);
+  RayFinisher<S>(data, filter).finish(ray, last, hit);
   return hit;
 }
 
 template <Scalar S>
-void cast_rays(const TreeData<S>& data, std::span<const Ray<S>> rays, std::span<std::optional<Hit<S>>> hits,
+void walk_rays(const TreeData<S>& data, std::span<const Ray<S>> rays, std::optional<Hit<S>>* hits,
                const QueryFilter& filter) {
-  assert(hits.size() >= rays.size());
-  const std::size_t total = std::min(rays.size(), hits.size());
+  const std::size_t total = rays.size();
   const WalkEntry<S> entry(data.walk);
   const RayFinisher<S> finisher(data, filter);
   RayStream stream;
@@ -104,7 +104,6 @@ void cast_rays(const TreeData<S>& data, std::span<const Ray<S>> rays, std::span<
     for (std::size_t i = 0; i < count; ++i) stream.start(i, begin_raycast(entry, rays[first + i], nullptr, stream[i]));
     stream.walk(data.walk, count, 0);
     for (std::size_t i = 0; i < count; ++i) finisher.prefetch_part(stream.result(i));
-    for (std::size_t i = 0; i < count; ++i)
-      finisher.finish(rays[first + i], stream.result(i), stream[i], hits[first + i]);
+    for (std::size_t i = 0; i < count; ++i) finisher.finish(rays[first + i], stream.result(i), hits[first + i]);
   }
 }

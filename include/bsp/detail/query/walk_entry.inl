@@ -56,7 +56,7 @@ class WalkEntry {
     Four squared = way * way;
     squared = squared + shuffle<2, 3, 0, 1>(squared);
     const Four speed = sqrt(squared + shuffle<1, 0, 3, 2>(squared));
-    (way / speed - four_of(0, 0, 0, 1)).store(state.backwards);
+    (way / speed - four_of(0.0F, 0.0F, 0.0F, 1.0F)).store(state.backwards);
     state.band_time = clearance * margin_;
     state.end = static_cast<float>(length) * speed.first();
     state.speed = speed.first();

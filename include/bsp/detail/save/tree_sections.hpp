@@ -15,8 +15,8 @@
 namespace bsp::detail::inline BSP_ISA {
 
 /// Raise one whenever its table's fields or their meaning change. That takes no new version of the format.
-inline constexpr std::uint32_t bvh_revision = 1;
-inline constexpr std::uint32_t walk_revision = 1;
+inline constexpr std::uint32_t bvh_revision = 2;
+inline constexpr std::uint32_t walk_revision = 2;
 
 template <>
 struct Fields<Tolerances> : AsInMemory<32> {};
@@ -25,9 +25,7 @@ struct Fields<Part> : AsInMemory<40> {};
 template <Scalar S>
 struct Fields<StoredPart<S>> : AsInMemory<4 * sizeof(S) + 16> {};
 template <Scalar S>
-struct Fields<BvhNode<S>> : AsInMemory<48 * sizeof(S) + 32> {};
-template <Scalar S>
-struct Fields<TriangleBlock<S>> : AsInMemory<72 * sizeof(S) + 32> {};
+struct Fields<BvhBlock<S>> : AsInMemory<48 * sizeof(S) + 64> {};
 template <>
 struct Fields<Link> : AsInMemory<4> {};
 template <>
@@ -47,8 +45,8 @@ struct Fields<TreeNode<double>> {
 template <Scalar S>
 struct Fields<TriangleBvh<S>> {
   static void each(auto& io, auto& bvh) {
-    auto& [structure, detail, blocks, node_contents] = bvh;
-    io(structure.nodes, detail.nodes, blocks, node_contents);
+    auto& [blocks, first_leaf, unusual_bits, usual_link] = bvh;
+    io(first_leaf, unusual_bits, usual_link, blocks);
   }
 };
 
@@ -82,13 +80,13 @@ template <Scalar S>
 }
 
 /// Reads an optional table, and sets `is_read` if the file has it in this revision.
-template <class Table>
+template <class... Pieces>
 [[nodiscard]] std::optional<Error> read_table(const SavedFile& file, std::string_view name, std::uint32_t scalar_size,
-                                              std::uint32_t revision, Table& table, bool& is_read) {
+                                              std::uint32_t revision, bool& is_read, Pieces&... pieces) {
   const SavedSection* section = find_section(file, name);
   is_read = section != nullptr && section->body.size() >= sizeof revision &&
             number_at<std::uint32_t>(section->body.data()) == revision;
-  return is_read ? read_section(file, name, scalar_size, revision, table) : std::nullopt;
+  return is_read ? read_section(file, name, scalar_size, revision, pieces...) : std::nullopt;
 }
 
 template <Scalar S>
@@ -96,7 +94,7 @@ void TreeSections<S>::write(std::vector<std::byte>& file, const TreeData<S>& dat
   Array<Vector3<S>> corners(data.corners.count);
   for (std::size_t i = 0; i < corners.size(); ++i) corners[i] = data.corners[i];
   write_section(file, "TREE", sizeof(S), data, corners, layout_of(data, format));
-  if (data.tables.bvh) write_section(file, "TBVH", sizeof(S), bvh_revision, data.bvh);
+  if (data.tables.bvh) write_section(file, "TBVH", sizeof(S), bvh_revision, data.bvh, data.tight_bounds);
   if (data.tables.walk) write_section(file, "WALK", 0, walk_revision, data.walk);
 }
 
@@ -109,8 +107,9 @@ Result<SharedTree<S>> TreeSections<S>::read(const SavedFile& file, const TreeFor
   std::optional<Error> error = file.version == 1 ? version1::read_tree(file, data, corners, layout)
                                                  : read_section(file, "TREE", sizeof(S), data, corners, layout);
   const QueryTables wanted = data.tables;
-  if (!error && wanted.bvh) error = read_table(file, "TBVH", sizeof(S), bvh_revision, data.bvh, data.tables.bvh);
-  if (!error && wanted.walk) error = read_table(file, "WALK", 0, walk_revision, data.walk, data.tables.walk);
+  if (!error && wanted.bvh)
+    error = read_table(file, "TBVH", sizeof(S), bvh_revision, data.tables.bvh, data.bvh, data.tight_bounds);
+  if (!error && wanted.walk) error = read_table(file, "WALK", 0, walk_revision, data.tables.walk, data.walk);
   if (error) return std::move(*error);
 
   data.corners = format.make_storage(std::move(corners));

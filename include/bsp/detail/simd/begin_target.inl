@@ -11,15 +11,15 @@
 #if BSP_PASS == BSP_PASS_AVX512
 #define BSP_X86_LEVEL BSP_AVX512
 #define BSP_HAS_FMA 1
-#define BSP_FEATURES "avx2,bmi,bmi2,popcnt,fma,avx512f,avx512vl,avx512dq,avx512bw"
+#define BSP_FEATURES "avx2,bmi,bmi2,lzcnt,popcnt,fma,avx512f,avx512vl,avx512dq,avx512bw"
 #elif BSP_PASS == BSP_PASS_AVX2
 #define BSP_X86_LEVEL BSP_AVX2
 #define BSP_HAS_FMA 1
-#define BSP_FEATURES "avx2,bmi,bmi2,popcnt,fma"
+#define BSP_FEATURES "avx2,bmi,bmi2,lzcnt,popcnt,fma"
 #else
 #define BSP_X86_LEVEL BSP_AVX2
 #define BSP_HAS_FMA 0
-#define BSP_FEATURES "avx2,bmi,bmi2,popcnt"
+#define BSP_FEATURES "avx2,bmi,bmi2,lzcnt,popcnt"
 #endif
 
 #if defined(__clang__)

@@ -27,12 +27,15 @@ namespace bsp::detail::inline BSP_ISA {
 
 /// The best BSP_X86_LEVEL that the processor and the operating system support.
 [[nodiscard]] inline int detect_x86_level() noexcept {
+  constexpr int lzcnt_bit = 1 << 5;
 #if defined(_MSC_VER)
   int basic[4] = {};
   int extended[4] = {};
   __cpuid(basic, 0);
   if (basic[0] < 7) return BSP_SSE2;
   __cpuid(basic, 1);
+  __cpuid(extended, static_cast<int>(0x80000001));
+  if ((extended[2] & lzcnt_bit) == 0) return BSP_SSE2;
   __cpuidex(extended, 7, 0);
   const auto has = [](auto word, unsigned wanted) { return (static_cast<unsigned>(word) & wanted) == wanted; };
   constexpr unsigned fma_popcnt_xsave_avx = 1U << 12 | 1U << 23 | 1U << 27 | 1U << 28;
@@ -41,6 +44,10 @@ namespace bsp::detail::inline BSP_ISA {
   if (!has(basic[2], fma_popcnt_xsave_avx) || !has(extended[1], bmi_avx2) || !has(_xgetbv(0), 0x06)) return BSP_SSE2;
   return has(extended[1], avx512_f_dq_bw_vl) && has(_xgetbv(0), 0xE6) ? BSP_AVX512 : BSP_AVX2;
 #else
+  // Not every compiler's `__builtin_cpu_supports` knows LZCNT.
+  int leaf = static_cast<int>(0x80000001), features = 0;
+  asm("cpuid" : "+a"(leaf), "+c"(features) : : "ebx", "edx");
+  if ((features & lzcnt_bit) == 0) return BSP_SSE2;
   __builtin_cpu_init();
   if (!(__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi") &&
         __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt"))) {

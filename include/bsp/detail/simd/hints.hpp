@@ -21,6 +21,16 @@ BSP_INLINE void prefetch([[maybe_unused]] const void* address) noexcept {
 #endif
 }
 
+/// Returns `value`, and hides from the compiler where it came from. So arithmetic on masks is not turned into branches,
+/// and what a pointer refers to stays in memory.
+template <class T>
+[[nodiscard]] BSP_INLINE T opaque(T value) noexcept {
+#if defined(__GNUC__) && !defined(__wasm__)
+  asm("" : "+r"(value));
+#endif
+  return value;
+}
+
 /// Value speculation: returns `value` through a branch on whether it equals `guess`. Where it mostly does, the
 /// processor continues with the guess and does not wait for the value.
 [[nodiscard]] BSP_INLINE std::uint32_t speculate(std::uint32_t value, [[maybe_unused]] std::uint32_t guess) noexcept {

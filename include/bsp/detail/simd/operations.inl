@@ -4,6 +4,7 @@
 #include "bsp/detail/simd/registers.inl"
 #include "bsp/detail/simd/pack.inl"
 #include "bsp/detail/simd/shuffle.inl"
+#include "bsp/detail/simd/convert.inl"
 #include "bsp/detail/simd/keys.inl"
 #include "bsp/detail/simd/compress.inl"
 // clang-format on

@@ -39,6 +39,7 @@ struct Halves {
   BSP_ON_HALVES_2(Value, max, Value)
   BSP_ON_HALVES_2(Flags, less, Value)
   BSP_ON_HALVES_2(Flags, less_equal, Value)
+  BSP_ON_HALVES_2(Flags, differs, Value)
   BSP_ON_HALVES_2(Flags, both, Flags)
   BSP_ON_HALVES_2(Flags, either, Flags)
 #undef BSP_ON_HALVES_1
@@ -77,7 +78,7 @@ struct PackFlags {
 };
 
 /// N numbers that are worked on together. Packs live in registers and on the stack; stored tables hold plain arrays,
-/// so that their layout is the same for every instruction set. A comparison with NaN is false.
+/// so that their layout is the same for every instruction set. A comparison with NaN is false, but for `!=`.
 template <std::floating_point T, int N = 8>
 struct Pack {
   using Ops = Lanes<T, N>;
@@ -111,6 +112,7 @@ struct Pack {
   friend BSP_INLINE Flags operator>(Pack a, Pack b) { return b < a; }
   friend BSP_INLINE Flags operator<=(Pack a, Pack b) { return {Ops::less_equal(a.raw, b.raw)}; }
   friend BSP_INLINE Flags operator>=(Pack a, Pack b) { return b <= a; }
+  friend BSP_INLINE Flags operator!=(Pack a, Pack b) { return {Ops::differs(a.raw, b.raw)}; }
 
   /// a * b + c, with one rounding or two.
   friend BSP_INLINE Pack mul_add(Pack a, Pack b, Pack c) { return of(Ops::mul_add(a.raw, b.raw, c.raw)); }

@@ -25,6 +25,7 @@ struct Register<T, 1> {
   static BSP_INLINE Value reduce_min(Value a) { return a; }
   static BSP_INLINE Flags less(Value a, Value b) { return a < b; }
   static BSP_INLINE Flags less_equal(Value a, Value b) { return a <= b; }
+  static BSP_INLINE Flags differs(Value a, Value b) { return a != b; }
   static BSP_INLINE Flags both(Flags a, Flags b) { return a && b; }
   static BSP_INLINE Flags either(Flags a, Flags b) { return a || b; }
   static BSP_INLINE unsigned bits(Flags a) { return a ? 1U : 0U; }
@@ -68,6 +69,7 @@ struct Register<T, 1> {
   using Flags = K;                                                                                      \
   static BSP_INLINE Flags less(Value a, Value b) { return P##_cmp_##X##_mask(a, b, _CMP_LT_OQ); }       \
   static BSP_INLINE Flags less_equal(Value a, Value b) { return P##_cmp_##X##_mask(a, b, _CMP_LE_OQ); } \
+  static BSP_INLINE Flags differs(Value a, Value b) { return P##_cmp_##X##_mask(a, b, _CMP_NEQ_UQ); }   \
   static BSP_INLINE Flags both(Flags a, Flags b) { return static_cast<Flags>(a & b); }                  \
   static BSP_INLINE Flags either(Flags a, Flags b) { return static_cast<Flags>(a | b); }                \
   static BSP_INLINE unsigned bits(Flags a) { return a; }                                                \
@@ -77,12 +79,14 @@ struct Register<T, 1> {
   BSP_X86_VECTOR_FLAGS(P, X)                                                                     \
   static BSP_INLINE Flags less(Value a, Value b) { return P##_cmp_##X(a, b, _CMP_LT_OQ); }       \
   static BSP_INLINE Flags less_equal(Value a, Value b) { return P##_cmp_##X(a, b, _CMP_LE_OQ); } \
+  static BSP_INLINE Flags differs(Value a, Value b) { return P##_cmp_##X(a, b, _CMP_NEQ_UQ); }   \
   static BSP_INLINE Value select(Flags flags, Value a, Value b) { return P##_blendv_##X(b, a, flags); }
 #else
 #define BSP_X86_FLAGS(K, P, X)                                                         \
   BSP_X86_VECTOR_FLAGS(P, X)                                                           \
   static BSP_INLINE Flags less(Value a, Value b) { return P##_cmplt_##X(a, b); }       \
   static BSP_INLINE Flags less_equal(Value a, Value b) { return P##_cmple_##X(a, b); } \
+  static BSP_INLINE Flags differs(Value a, Value b) { return P##_cmpneq_##X(a, b); }   \
   static BSP_INLINE Value select(Flags flags, Value a, Value b) {                      \
     return P##_or_##X(P##_and_##X(flags, a), P##_andnot_##X(flags, b));                \
   }
@@ -171,6 +175,7 @@ struct Register<double, 8> {
   static BSP_INLINE Value reduce_min(Value a) { return all(vminvq_##X(a)); }                \
   static BSP_INLINE Flags less(Value a, Value b) { return vcltq_##X(a, b); }                \
   static BSP_INLINE Flags less_equal(Value a, Value b) { return vcleq_##X(a, b); }          \
+  static BSP_INLINE Flags differs(Value a, Value b) { return vceqzq_##U(vceqq_##X(a, b)); } \
   static BSP_INLINE Flags both(Flags a, Flags b) { return vandq_##U(a, b); }                \
   static BSP_INLINE Flags either(Flags a, Flags b) { return vorrq_##U(a, b); }              \
   static BSP_INLINE Value select(Flags flags, Value a, Value b) { return vbslq_##X(flags, a, b); }

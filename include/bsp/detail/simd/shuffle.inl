@@ -12,6 +12,17 @@ using Floats8 = Pack<float, 8>;
 #endif
 }
 
+[[nodiscard]] BSP_INLINE Pack<double, 4> four_of(double x, double y, double z, double w) noexcept {
+#if BSP_X86_LEVEL >= BSP_AVX2
+  return Pack<double, 4>::of(_mm256_setr_pd(x, y, z, w));
+#elif BSP_X86_LEVEL >= BSP_SSE2
+  return Pack<double, 4>::of({_mm_setr_pd(x, y), _mm_setr_pd(z, w)});
+#else
+  const double lanes[4] = {x, y, z, w};
+  return Pack<double, 4>::load(lanes);
+#endif
+}
+
 /// Lanes A, B, C and D, in that order.
 template <unsigned A, unsigned B, unsigned C, unsigned D>
 BSP_INLINE Floats4 shuffle(Floats4 a) {
@@ -156,6 +167,55 @@ BSP_INLINE Floats8 pick(const Floats8& a, const Floats8& b, const std::uint8_t (
 template <unsigned Lane, int N>
 BSP_INLINE Pack<float, N> broadcast(const Pack<float, N>& a) {
   return shuffle<Lane, Lane, Lane, Lane>(a);
+}
+
+BSP_INLINE Pack<double, 8> swap_quads(const Pack<double, 8>& a) {
+#if BSP_X86_LEVEL >= BSP_AVX512
+  return Pack<double, 8>::of(_mm512_shuffle_f64x2(a.raw, a.raw, 0x4E));
+#else
+  return Pack<double, 8>::of({a.raw.high, a.raw.low});
+#endif
+}
+
+/// The first three lanes of three packs, as a pack for each lane. The fourth lanes repeat the third.
+template <class T>
+BSP_INLINE Pack3<T, 4> transposed(const Pack<T, 4>& a, const Pack<T, 4>& b, const Pack<T, 4>& c) {
+#if BSP_X86_LEVEL >= BSP_SSE2
+  if constexpr (std::is_same_v<T, float>) {
+    using Four = Floats4;
+    const __m128 low = _mm_unpacklo_ps(a.raw, b.raw);
+    return {Four::of(_mm_shuffle_ps(low, c.raw, 0x04)), Four::of(_mm_shuffle_ps(low, c.raw, 0x5E)),
+            Four::of(_mm_shuffle_ps(_mm_unpackhi_ps(a.raw, b.raw), c.raw, 0xA4))};
+  }
+#endif
+  T rows[3][4];
+  a.store(rows[0]);
+  b.store(rows[1]);
+  c.store(rows[2]);
+  const auto column = [&](int i) { return four_of(rows[0][i], rows[1][i], rows[2][i], rows[2][i]); };
+  return {column(0), column(1), column(2)};
+}
+
+/// The greatest of the first three lanes, in every lane.
+template <class T>
+BSP_INLINE Pack<T, 4> max_of_three(const Pack<T, 4>& a) {
+  if constexpr (std::is_same_v<T, float>) {
+    return max(max(broadcast<0>(a), broadcast<1>(a)), broadcast<2>(a));
+  } else {
+    return max(max(Pack<T, 4>(a[0]), a[1]), a[2]);
+  }
+}
+
+/// Lane i is lane `order[i]`.
+template <class T>
+BSP_INLINE Pack<T, 4> permuted(const Pack<T, 4>& a, const std::uint32_t (&order)[4]) {
+#if BSP_X86_LEVEL >= BSP_AVX2
+  if constexpr (std::is_same_v<T, float>)
+    return Floats4::of(_mm_permutevar_ps(a.raw, _mm_loadu_si128(reinterpret_cast<const __m128i*>(order))));
+#endif
+  T lanes[4];
+  a.store(lanes);
+  return four_of(lanes[order[0]], lanes[order[1]], lanes[order[2]], lanes[order[3]]);
 }
 
 /// The sum of the lanes, in every lane.

@@ -35,6 +35,13 @@ inline constexpr std::array<std::uint64_t, 256> set_bit_numbers = [] {
   return table;
 }();
 
+/// The same, a word each.
+alignas(32) inline constexpr std::array<std::array<std::uint32_t, 8>, 256> set_bit_words = [] {
+  std::array<std::array<std::uint32_t, 8>, 256> table = {};
+  for (unsigned i = 0; i < 8 * 256; ++i) table[i / 8][i % 8] = set_bit_numbers[i / 8] >> i % 8 * 8 & 7;
+  return table;
+}();
+
 namespace simd {
 #include "bsp/detail/simd/operations.inl"
 }  // namespace simd

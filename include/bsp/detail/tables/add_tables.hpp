@@ -9,7 +9,10 @@ namespace bsp::detail::inline BSP_ISA {
 template <Scalar S>
 void add_tables(TreeData<S>& data, const Soup& soup, QueryTables wanted, ThreadPool& pool) {
   const auto add_walk = [&] { data.walk = WalkBuilder<S>(data, soup, pool).build(); };
-  const auto add_bvh = [&] { data.bvh = build_triangle_bvh(data, soup, pool); };
+  const auto add_bvh = [&] {
+    data.bvh = build_triangle_bvh(data, soup, pool);
+    data.tight_bounds = fit_node_contents(data, pool);
+  };
   const bool needs_walk = wanted.walk && !data.tables.walk;
   const bool needs_bvh = wanted.bvh && !data.tables.bvh;
   if (needs_walk && needs_bvh) {

@@ -4,10 +4,9 @@
 #include <cstdint>
 #include <span>
 
-#include "bsp/detail/bvh/sah_builder.hpp"
 #include "bsp/detail/polygon/triangulate.hpp"
-#include "bsp/detail/tree/nearby_triangles.hpp"
 #include "bsp/detail/tree/soup.hpp"
+#include "bsp/detail/triangles/builder.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
@@ -32,46 +31,28 @@ template <Scalar S>
 /// Unfinished if `pool` is cancelled.
 template <Scalar S>
 [[nodiscard]] TriangleBvh<S> build_triangle_bvh(const TreeData<S>& data, const Soup& soup, ThreadPool& pool) {
-  struct Source {
-    Triangle corners;  ///< Indices into `points`.
-    std::uint32_t part;
-  };
-  const Winding& points = soup.corners.values;
-  const auto slack = static_cast<S>(ray_slack<S>(data));
-  Array<Source> sources;
-  Array<BvhItem<S>> items[2];
+  Array<TrianglePair<S>> pairs;
+  pairs.reserve(soup.corners.values.size() - 2 * soup.parts.size());
+  Array<TrianglePair<S>> batch;
+  TrianglePairer<S> pairer;
   Triangulator triangulate;
-  for (std::uint32_t part = 0; part < soup.parts.size() && pool.poll_at(part); ++part) {
-    if (soup.parts[part].mask == 0) continue;
-    const Corners corners = soup.corners[part];
-    const std::uint32_t base = soup.corners.starts[part];
-    Array<BvhItem<S>>& list = items[data.surface_of_part(part).role == Role::detail ? 1 : 0];
-    for (const auto& [a, b, c] : triangulate(corners, soup.parts[part].plane.normal, data.tolerances.flat)) {
+  for (std::uint32_t index = 0; index < soup.parts.size() && pool.poll_at(index); ++index) {
+    const Part& part = soup.parts[index];
+    const Corners corners = soup.corners[index];
+    for (const auto& [a, b, c] :
+         triangulate(part.mask != 0 ? corners : Corners(), part.plane.normal, data.tolerances.flat)) {
       const Point three[3] = {corners[a], corners[b], corners[c]};
       if (corners.size() > 3 && !has_area(three)) continue;
-      list.emplace_back(box_of(three).cast<S>().grown(slack), size32(sources));
-      sources.push_back({{base + a, base + b, base + c}, part});
+      const bool is_sliver = is_tilted(doubled_area_of(Corners(three)), part.plane.normal, sliver_tilt);
+      batch.push_back(TrianglePair<S>::single(three[0].cast<S>(), three[1].cast<S>(), three[2].cast<S>(),
+                                              index | (is_sliver ? BvhBlock<S>::sliver_bit : 0), part.mask));
     }
+    if (batch.size() < 8192 && index + 1 < soup.parts.size()) continue;
+    pairer(batch);
+    pairs.append(batch.begin(), batch.end());
+    batch.clear();
   }
-
-  TriangleBvh<S> bvh;
-  bvh.blocks.reserve(sources.size() / 6);
-  const auto make_block = [&](std::span<BvhItem<S>> leaf) {
-    TriangleBlock<S>& block = bvh.blocks.emplace_back();
-    for (std::size_t lane = 0; lane < 8; ++lane) {
-      const Source& source = sources[leaf[lane < leaf.size() ? lane : 0].id];
-      block.parts[lane] = lane < leaf.size() ? source.part : no_id;
-      for (std::size_t i = 0; i < 3; ++i) block.set_corner(i, lane, points[source.corners[i]].template cast<S>());
-    }
-    return size32(bvh.blocks) - 1;
-  };
-  bvh.structure = BvhBuilder<S>::build(items[0], 8, make_block, &pool);
-  bvh.detail = BvhBuilder<S>::build(items[1], 8, make_block, &pool);
-  bvh.structure.nodes.shrink_to_fit();
-  bvh.detail.nodes.shrink_to_fit();
-  bvh.blocks.shrink_to_fit();
-  bvh.node_contents = fit_node_contents(data, pool);
-  return bvh;
+  return TriangleBvhBuilder<S>(pairs, pool, false).build();
 }
 
 }  // namespace bsp::detail::inline BSP_ISA

@@ -34,9 +34,8 @@ TreeStats TreeApi<S>::stats(const TreeData<S>& data) {
     if (part == 0 || data.parts[part].polygon != data.parts[part - 1].polygon) --stats.skipped_polygons;
   }
 
-  const TriangleBvh<S>& bvh = data.bvh;
   const WalkTables& walk = data.walk;
-  stats.query_bytes = bytes_of(bvh.structure.nodes, bvh.detail.nodes, bvh.blocks, bvh.node_contents);
+  stats.query_bytes = bytes_of(data.bvh.blocks, data.tight_bounds);
   if (data.tables.walk)
     stats.query_bytes += bytes_of(walk.parts, walk.blocks, walk.decisions, walk.grid, walk.starts, walk.divisions);
   stats.bytes = sizeof data + data.corners.bytes + stats.query_bytes +

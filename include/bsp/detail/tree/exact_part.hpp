@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 
 #include "bsp/detail/polygon/winding.hpp"
@@ -7,9 +8,63 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
+/// Twice the area of a convex part, times its normal.
+template <std::ranges::random_access_range Points>
+[[nodiscard]] Point doubled_area_of(const Points& corners) noexcept {
+  Point sum;
+  for (std::size_t i = 2; i < corners.size(); ++i)
+    sum += (Point(corners[i - 1]) - corners[0]).cross(Point(corners[i]) - corners[0]);
+  return sum;
+}
+
+/// Whether a triangle of a polygon has the polygon's normal. A sliver's own is mostly rounding error, and may even be
+/// reversed. A triangle of a polygon that is bent, or that crosses itself, keeps its own.
+[[nodiscard]] inline bool has_normal_of_polygon(Corners triangle, const Point& normal,
+                                                const Tolerances& tolerances) noexcept {
+  const Extent height = extent_of(triangle, Halfspace::through(triangle[0], normal));
+  return normal != Point() && height.high - height.low <= 2 * tolerances.flat &&
+         2 * normal.dot(area_vector(triangle)) >= -tolerances.thickness * perimeter_of(triangle);
+}
+
+/// The plane of a triangle that is one of a polygon's several parts. `area` is the sum of their `doubled_area_of`.
+[[nodiscard]] inline Halfspace plane_of_part(Corners triangle, const Point& area,
+                                             const Tolerances& tolerances) noexcept {
+  const Point normal = area.normalized();
+  if (!has_normal_of_polygon(triangle, normal, tolerances)) return plane_of_polygon(triangle);
+  return middle_plane(triangle, normal);
+}
+
+/// The parts of a part's polygon.
+template <Scalar S>
+[[nodiscard]] IndexRange sibling_parts(const TreeData<S>& data, std::uint32_t part) noexcept {
+  IndexRange range = {part, part + 1};
+  while (range.begin != 0 && data.polygon_of(range.begin - 1) == data.polygon_of(part)) --range.begin;
+  while (range.end != data.parts.size() && data.polygon_of(range.end) == data.polygon_of(part)) ++range.end;
+  return range;
+}
+
+/// Zero for a polygon of one part.
+template <Scalar S>
+[[nodiscard]] Point doubled_area_of(const TreeData<S>& data, IndexRange siblings) noexcept {
+  Point sum;
+  for (std::uint32_t part = siblings.begin; part < siblings.end && siblings.size() > 1; ++part)
+    sum += doubled_area_of(data.part_corners(part));
+  return sum;
+}
+
+/// `area` is that of its siblings.
+template <Scalar S>
+[[nodiscard]] Part compute_exact_part(const TreeData<S>& data, std::uint32_t part, const Point& area) noexcept {
+  const auto corners = data.part_corners(part);
+  const Point first[3] = {corners[0], corners[1], corners[2]};
+  return {
+      corners.size() == 3 && area != Point() ? plane_of_part(first, area, data.tolerances) : plane_of_polygon(corners),
+      data.parts[part].polygon, data.parts[part].mask};
+}
+
 template <Scalar S>
 [[nodiscard]] BSP_NOINLINE Part compute_exact_part(const TreeData<S>& data, std::uint32_t part) noexcept {
-  return {plane_of_polygon(data.part_corners(part)), data.parts[part].polygon, data.parts[part].mask};
+  return compute_exact_part(data, part, doubled_area_of(data, sibling_parts(data, part)));
 }
 
 /// A part with its plane in double: from the walk tables, or else from its corners.

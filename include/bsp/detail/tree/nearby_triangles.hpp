@@ -2,68 +2,48 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
 #include <cstdint>
 
 #include "bsp/detail/core/callbacks.hpp"
 #include "bsp/detail/tree/tree_data.hpp"
+#include "bsp/detail/triangles/search.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// A ray that misses a triangle by up to this much still hits it.
-template <Scalar S, TriangleSource<S> Data>
-[[nodiscard]] double ray_slack(const Data& data) noexcept {
-  return ulp<S> * (2 * data.region.largest_coordinate() + 6 * data.tolerances.size);
-}
-
-/// A box that reaches `extent` from `origin + t * direction`, for t from `t_min` to `t_max`.
-struct SweptBox {
-  Point origin = {}, direction = {}, extent = {};
-  double t_min = 0, t_max = 0;
-
-  [[nodiscard]] bool meets(const Bounds& box) const noexcept {
-    double enter = t_min;
-    double leave = t_max;
-    for (int axis = 0; axis < 3; ++axis) {
-      const double low = box.min()[axis] - extent[axis] - origin[axis];
-      const double high = box.max()[axis] + extent[axis] - origin[axis];
-      if (direction[axis] == 0) {
-        if (low > 0 || high < 0) return false;
-        continue;
-      }
-      enter = std::max(enter, (direction[axis] > 0 ? low : high) / direction[axis]);
-      leave = std::min(leave, (direction[axis] > 0 ? high : low) / direction[axis]);
-    }
-    return enter <= leave + 16 * ulp<double> * std::abs(leave);
-  }
-};
-
-/// Calls `visit(block)` with the fan of a part, until it returns false; then returns false.
 template <Scalar S>
-bool for_each_block_of(const TreeData<S>& data, std::uint32_t part, FunctionRef<bool(const TriangleBlock<S>&)> visit) {
+using LeafVisitorOf = FunctionRef<bool(const BvhBlock<S>&)>;
+
+/// Calls `visit(leaf)` with the fan of a part, until it returns false; then returns false.
+template <Scalar S>
+bool for_each_leaf_of(const TreeData<S>& data, std::uint32_t part, LeafVisitorOf<S> visit) {
   const auto corners = data.part_corners(part);
-  for (std::size_t first = 2; first < corners.size(); first += 8) {
-    TriangleBlock<S> block;
-    for (std::size_t lane = 0; lane < 8; ++lane) {
-      const bool is_spare = first + lane >= corners.size();
-      const std::size_t last = is_spare ? first : first + lane;
-      block.parts[lane] = is_spare ? no_id : part;
-      block.set_corner(0, lane, corners[0]);
-      block.set_corner(1, lane, corners[last - 1]);
-      block.set_corner(2, lane, corners[last]);
+  for (std::size_t first = 1; first + 1 < corners.size(); first += 8) {
+    BvhBlock<S> leaf;
+    for (std::size_t pair = 0; pair < 4; ++pair) {
+      const std::size_t start = first + 2 * pair;
+      const std::size_t indices[4] = {0, start, start + 1, start + 2};
+      for (std::size_t k = 0; k < 4; ++k)
+        leaf.set_corner(pair, k, corners[indices[k] < corners.size() ? indices[k] : 0]);
+      leaf.ids[pair] = start + 1 < corners.size() ? part : no_id;
+      leaf.ids[pair + 4] = start + 2 < corners.size() ? part : no_id;
+      leaf.words[pair] = start + 1 < corners.size() ? data.mask_of(part) : 0;
+      leaf.words[pair + 4] = 0;
     }
-    if (!visit(block)) return false;
+    if (!visit(leaf)) return false;
   }
   return true;
 }
 
-/// Visits at least the parts that a swept box meets, by way of the nodes' boxes and their fragments. So a part that was
-/// cut may come more than once.
+/// Visits at least the parts that a swept box meets, perhaps more than once, until `visit` returns false; then returns
+/// false. A tree with no BVH is searched by way of its nodes' boxes and their fragments.
 template <Scalar S>
-BSP_NOINLINE bool for_each_block_near(const TreeData<S>& data, SweptBox path, bool with_structure,
-                                      NonDeduced<FunctionRef<bool(const TriangleBlock<S>&)>> visit) {
-  path.extent += Point::all(ray_slack<S>(data) + data.tolerances.flat);
+BSP_NOINLINE bool for_each_leaf_near(const TreeData<S>& data, SweptBox path, NonDeduced<LeafVisitorOf<S>> visit) {
+  if (data.tables.bvh) {
+    const BvhBlock<S>* const root = data.bvh.root();
+    return for_each_link_on(root, path, [&](std::uint32_t link) { return visit(block_at(root, link)); });
+  }
+  path.extent += Point::all(leaf_margin_ulps * ulp<S> * data.region.largest_coordinate() + data.tolerances.flat);
   for (std::uint32_t node = 0; node < data.nodes.size();) {
     if (!path.meets(data.node_bounds[node])) {
       node = data.nodes[node].end;
@@ -71,10 +51,10 @@ BSP_NOINLINE bool for_each_block_near(const TreeData<S>& data, SweptBox path, bo
     }
     for (std::uint32_t id = data.first_fragments[node]; id < data.first_fragments[node + 1]; ++id) {
       const std::uint32_t part = data.fragment_parts[id];
-      if (data.parts[part].mask == 0 || (!with_structure && data.surface_of_part(part).role != Role::detail)) continue;
+      if (data.parts[part].mask == 0) continue;
       Bounds box;
       for (const Point corner : data.fragment_corners(id)) box.extend(corner);
-      if (path.meets(box) && !for_each_block_of(data, part, visit)) return false;
+      if (path.meets(box) && !for_each_leaf_of(data, part, visit)) return false;
     }
     ++node;
   }

@@ -19,8 +19,11 @@ template <Scalar S>
 [[nodiscard]] Soup soup_of(const TreeData<S>& tree) {
   Soup soup;
   soup.parts.reserve(tree.parts.size());
+  IndexRange siblings;
+  Point area;
   for (std::uint32_t part = 0; part < tree.parts.size(); ++part) {
-    soup.parts.push_back(exact_part(tree, part));
+    if (!tree.tables.walk && part == siblings.end) area = doubled_area_of(tree, siblings = sibling_parts(tree, part));
+    soup.parts.push_back(tree.tables.walk ? tree.walk.parts[part] : compute_exact_part(tree, part, area));
     for (const Point corner : tree.part_corners(part)) soup.corners.values.push_back(corner);
     soup.corners.close_bucket();
   }

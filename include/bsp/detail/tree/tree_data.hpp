@@ -9,8 +9,8 @@
 #include "bsp/detail/math/aabb.hpp"
 #include "bsp/detail/tree/tree_nodes.hpp"
 #include "bsp/detail/tree/tree_polygons.hpp"
-#include "bsp/detail/tree/triangle_bvh.hpp"
 #include "bsp/detail/tree/walk_tables.hpp"
+#include "bsp/detail/triangles/triangle_bvh.hpp"
 #include "bsp/tree/query_tables.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -31,8 +31,10 @@ struct TreeData : TreePolygons<S>, TreeNodes<S> {
   bool has_detail = false;           ///< Whether any detail has a mask other than 0.
   Array<std::string> warnings = {};  ///< Not saved.
 
-  QueryTables tables = {false, false};  ///< Which of the next two are built.
-  TriangleBvh<S> bvh = {};
+  QueryTables tables = {false, false};  ///< Which of the optional tables are built.
+  TriangleBvh<S> bvh = {};              ///< Of every part whose mask is not 0. A triangle's id is its part.
+  /// With the BVH, per node: holds its subtree's fragments alone. It may be empty.
+  Array<Box<S>> tight_bounds = {};
   WalkTables walk = {};
 
   [[nodiscard]] const StoredPart<S>& part_of_fragment(std::size_t id) const noexcept {
@@ -44,7 +46,7 @@ struct TreeData : TreePolygons<S>, TreeNodes<S> {
 
   /// Per node, the tightest box that the tree has around its subtree's fragments.
   [[nodiscard]] const Array<Box<S>>& node_contents() const noexcept {
-    return tables.bvh ? bvh.node_contents : this->node_bounds;
+    return tables.bvh ? tight_bounds : this->node_bounds;
   }
 };
 

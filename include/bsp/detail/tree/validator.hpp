@@ -40,16 +40,20 @@ class TreeValidator {
   /// False for NaN. An empty box is inverted.
   static bool is_number(const Box<S>& box) { return Aabb(box).min() == box.min() && Aabb(box).max() == box.max(); }
 
-  [[nodiscard]] bool is_in_region(const TriangleBlock<S>& block) const {
-    unsigned outside = 0;
-    for (const auto& corner : block.corners) {
-      for (int axis = 0; axis < 3; ++axis) {
-        const S low = data_.region.min()[axis];
-        const S high = data_.region.max()[axis];
-        for (const S value : corner[axis]) outside |= (value >= low ? 0U : 1U) | (value <= high ? 0U : 1U);
+  [[nodiscard]] bool is_valid_leaf(const BvhBlock<S>& leaf) const {
+    unsigned faults = 0;
+    for (int axis = 0; axis < 3; ++axis) {
+      const S low = data_.region.min()[axis];
+      const S high = data_.region.max()[axis];
+      for (const auto& row : leaf.rows[axis]) {
+        for (const S value : row) faults |= (value >= low ? 0U : 1U) | (value <= high ? 0U : 1U);
       }
     }
-    return outside == 0;
+    for (unsigned lane = 0; lane < 8; ++lane) {
+      const bool is_unused = leaf.ids[lane] == no_id && (lane >= 4 || leaf.mask(lane) == 0);
+      faults |= (is_unused || leaf.id(lane) < data_.parts.size()) && leaf.instance(lane) == 0 ? 0U : 1U;
+    }
+    return faults == 0;
   }
 
   bool check_sizes() {
@@ -135,19 +139,12 @@ class TreeValidator {
   }
 
   bool check_bvh() {
-    const TriangleBvh<S>& bvh = data_.bvh;
-    for (const Bvh<S>* boxes : {&bvh.structure, &bvh.detail}) {
-      if (const std::uint32_t node = boxes->first_invalid_node(bvh.blocks.size()); node != no_id)
-        return fail("BVH node", node);
-    }
-    for (std::size_t i = 0; i < bvh.blocks.size(); ++i) {
-      if (!is_in_region(bvh.blocks[i])) return fail("triangle block", i);
-      for (const std::uint32_t part : bvh.blocks[i].parts) {
-        if (part != no_id && part >= data_.parts.size()) return fail("triangle block", i);
-      }
+    if (const std::uint32_t node = data_.bvh.first_invalid_node(); node != no_id) return fail("BVH node", node);
+    for (std::size_t i = 0; i < data_.bvh.leaves().size(); ++i) {
+      if (!is_valid_leaf(data_.bvh.leaves()[i])) return fail("BVH leaf", i);
     }
     for (std::size_t i = 0; i < data_.nodes.size(); ++i) {
-      if (bvh.node_contents.size() != data_.nodes.size() || !is_number(bvh.node_contents[i])) return fail("node", i);
+      if (data_.tight_bounds.size() != data_.nodes.size() || !is_number(data_.tight_bounds[i])) return fail("node", i);
     }
     return true;
   }

@@ -35,6 +35,9 @@ class QueryFilter {
   }
   [[nodiscard]] BSP_INLINE bool passes(const Part& part) const { return passes(part.polygon, part.mask); }
 
+  [[nodiscard]] BSP_INLINE Mask mask() const noexcept { return mask_; }
+  [[nodiscard]] BSP_INLINE bool has_function() const noexcept { return static_cast<bool>(function_); }
+
   /// It always passes a polygon that has any of these bits.
   [[nodiscard]] BSP_INLINE Mask accepted_bits() const noexcept { return function_ ? 0 : mask_; }
 
