@@ -6,6 +6,7 @@
 #include <cstdio>
 
 #include "cell_methods.hpp"
+#include "collision/oracle.hpp"
 #include "queries.hpp"
 #include "support/closed_meshes.hpp"
 
@@ -14,16 +15,8 @@ namespace bench {
 /// The scene with its polygons as fans of triangles, which are flat, so that brute force sees the same surface.
 inline Scene with_fans(const Scene& given) {
   Scene result = {given.name, {}, given.inside, given.points};
-  for (bsp::MeshId id = 0; id < given.scene.mesh_count(); ++id) {
-    const bsp::Mesh<float>& mesh = given.scene.mesh(id);
-    bsp::Mesh<float> fans;
-    for (bsp::PolygonId polygon = 0; polygon < mesh.size(); ++polygon) {
-      const auto corners = mesh.corners(polygon);
-      for (std::size_t i = 2; i < corners.size(); ++i)
-        fans.add_polygon({corners[0], corners[i - 1], corners[i]}, mesh.surface(polygon));
-    }
-    result.scene.add_mesh(std::move(fans));
-  }
+  for (bsp::MeshId id = 0; id < given.scene.mesh_count(); ++id)
+    result.scene.add_mesh(oracle::as_triangles<float>(given.scene.mesh(id)));
   for (bsp::InstanceId id = 0; id < given.scene.instance_count(); ++id)
     result.scene.add_instance(given.scene.mesh_of(id), given.scene.transform(id));
   return result;
@@ -36,14 +29,14 @@ inline bool check_rays(const Scene& given) {
   const bsp::Level<float> level = or_exit(subject.compile(), subject.name + ": ");
   const auto [points, rays, sights] = make_queries(level, subject.points, 1 << 15);
   const double thickness = internals(level).thickness;
-  const support::BruteForce oracle(bsptool::flatten(scene));
+  const support::BruteForce truth(bsptool::flatten(scene));
   std::vector<std::optional<bsp::LevelHit<float>>> hits(rays.size());
   raycast_many(level, rays, hits);
   const std::size_t compared =
       std::clamp<std::size_t>(1'000'000'000 / (subject.placed_polygons() + 1), 100, rays.size());
   std::size_t wrong = 0;
   for (std::size_t i = 0; i < compared; ++i) {
-    const auto expected = oracle.first_hit(rays[i].origin.cast<double>(), rays[i].direction.cast<double>());
+    const auto expected = truth.first_hit(rays[i].origin.cast<double>(), rays[i].direction.cast<double>());
     for (const auto& hit : {hits[i], raycast(level, rays[i])}) {
       const bool agrees =
           hit && expected ? std::abs((hit->t - expected->t) * expected->cosine) <= thickness : !hit && !expected;
@@ -53,7 +46,7 @@ inline bool check_rays(const Scene& given) {
         const support::Point along = rays[i].direction.cast<double>();
         return std::ranges::any_of(std::array{0, 1, 2, 3, 4, 5}, [&](int turn) {
           const auto beside =
-              oracle.first_hit(rays[i].origin.cast<double>() + Eigen::AngleAxisd(turn, along) * across, along);
+              truth.first_hit(rays[i].origin.cast<double>() + Eigen::AngleAxisd(turn, along) * across, along);
           return beside && std::abs((hit->t - beside->t) * beside->cosine) <= thickness;
         });
       };

@@ -50,7 +50,7 @@ class PartMaker {
       const Point three[3] = {corners[triangle[0]], corners[triangle[1]], corners[triangle[2]]};
       if (!has_area(three)) continue;
       add_part(three, polygon, mask);
-      area += doubled_area_of(Corners(three));
+      area += area_vector(three);
     }
     for (std::size_t part = first; part < soup_.parts.size() && soup_.parts.size() > first + 1; ++part)
       soup_.parts[part].plane = plane_of_part(soup_.corners[part], area, tolerances_);

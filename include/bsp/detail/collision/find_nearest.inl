@@ -18,7 +18,7 @@ void for_each_link_around(const BvhBlock<S>* root, const Point& point, const dou
     const Entry entry = stack[--size];
     const auto range = static_cast<S>(std::min((radius * scale + error) * (1 + 8 * double{ulp<S>}), 1e30));
     if (entry.link == BvhLink::none || entry.distance > range) continue;
-    if ((entry.link & BvhLink::kind_bits) != BvhLink::node) {
+    if (!BvhLink::is_node(entry.link)) {
       visit(entry.link);
       continue;
     }
@@ -66,6 +66,6 @@ void find_nearest(const Collider<S>& collider, const QueryFilter& filter, const 
     }
   }
   for_each_link_around(collider.root, point, search.reach, shape.largest, [&](std::uint32_t link) {
-    (link & BvhLink::kind_bits) == BvhLink::leaf ? visit_leaf(block_at(collider.root, link)) : visit_instance(link);
+    BvhLink::is_leaf(link) ? visit_leaf(block_at(collider.root, link)) : visit_instance(link);
   });
 }

@@ -27,14 +27,13 @@ void find_triangles(const Collider<S>& collider, const QueryFilter& filter, cons
   const auto visit_leaf = [&](const BvhBlock<S>& leaf) {
     return visit_lanes(leaf, volume.triangle_boxes_near(leaf, filter.mask()));
   };
-  const auto is_leaf = [](std::uint32_t link) { return (link & BvhLink::kind_bits) == BvhLink::leaf; };
   if (collider.lacks_bvh())
     return void(for_each_leaf_near(*collider.tree, {start, search.motion, extent, 0, share}, visit_leaf));
   if (length * share <= short_path * shape.largest) {
     CandidateList found;
     if (Candidates* const end = volume.gather(collider.root, filter.mask(), found)) {
       for (const auto [link, lanes] : std::span(found, end)) {
-        if (!(is_leaf(link) ? visit_lanes(block_at(collider.root, link), lanes) : visit_instance(link))) break;
+        if (!(BvhLink::is_leaf(link) ? visit_lanes(block_at(collider.root, link), lanes) : visit_instance(link))) break;
       }
       return;
     }
@@ -45,7 +44,7 @@ void find_triangles(const Collider<S>& collider, const QueryFilter& filter, cons
     return path([&](std::size_t side, int axis) { return node.rows[axis][side]; }, limit());
   };
   for_each_link(collider.root, passing, [&](std::uint32_t link) {
-    return is_leaf(link) ? visit_leaf(block_at(collider.root, link)) : visit_instance(link);
+    return BvhLink::is_leaf(link) ? visit_leaf(block_at(collider.root, link)) : visit_instance(link);
   });
 }
 
@@ -80,7 +79,7 @@ template <Scalar S>
   if (end == nullptr || end > found + 16) return nullptr;
   Candidates* kept = found;
   for (const Candidates some : std::span(found, end)) {
-    if ((some.link & BvhLink::kind_bits) != BvhLink::leaf) return nullptr;
+    if (!BvhLink::is_leaf(some.link)) return nullptr;
     const unsigned lanes = volume.triangles_near(block_at(root, some.link), some.lanes, S(1));
     *kept = {some.link, lanes};
     kept += lanes != 0 ? 1 : 0;

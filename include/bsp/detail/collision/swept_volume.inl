@@ -119,9 +119,8 @@ class SweptVolume {
     Candidates* end = found;
     for (const std::uint32_t link : std::span(others, others_end)) {
       if (link == BvhLink::none) continue;
-      const unsigned lanes = (link & BvhLink::kind_bits) == BvhLink::leaf
-                                 ? triangle_boxes_near(block_at<BvhLink::leaf>(root, link), mask)
-                                 : 1;
+      const unsigned lanes =
+          BvhLink::is_leaf(link) ? triangle_boxes_near(block_at<BvhLink::leaf>(root, link), mask) : 1;
       *end = {link, lanes};
       end += lanes != 0 ? 1 : 0;
     }

@@ -50,8 +50,7 @@ struct LevelRays {
 
   bool for_each_near(const SweptBox& path, TriangleVisitor<S> visit) const {
     return for_each_link_on(bvh().root(), path, [&](std::uint32_t link) {
-      if ((link & BvhLink::kind_bits) == BvhLink::leaf)
-        return for_each_triangle_of(block_at(bvh().root(), link), nullptr, visit);
+      if (BvhLink::is_leaf(link)) return for_each_triangle_of(block_at(bvh().root(), link), nullptr, visit);
       const BvhInstance<S>& instance = this->instance(link);
       const PlacedMesh<S>& placed = level.instances[instance.id];
       const double extent =

@@ -73,8 +73,8 @@ class MeshPairer {
     for (const auto& [a, b, c] : triangulate_(points_, normal, tolerances.thickness)) {
       const Point three[3] = {points_[a], points_[b], points_[c]};
       if (!has_area(three)) continue;
-      const bool is_sliver = is_tilted(doubled_area_of(Corners(three)), normal, 64 * ulp<S>) &&
-                             has_normal_of_polygon(three, normal, tolerances);
+      const bool is_sliver =
+          is_tilted(area_vector(three), normal, 64 * ulp<S>) && has_normal_of_polygon(three, normal, tolerances);
       list_.push_back(TrianglePair<S>::single(corners[a], corners[b], corners[c],
                                               polygon | (is_sliver ? BvhBlock<S>::sliver_bit : 0), mask));
     }

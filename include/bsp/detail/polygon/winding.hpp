@@ -91,9 +91,11 @@ void copy_corners(const Points& corners, Winding& out) {
 }
 
 /// The normal times the area. It is right for concave polygons too.
-[[nodiscard]] inline Point area_vector(Corners corners) noexcept {
+template <std::ranges::random_access_range Points>
+[[nodiscard]] Point area_vector(const Points& corners) noexcept {
   Point sum = {};
-  for (std::size_t i = 2; i < corners.size(); ++i) sum += (corners[i - 1] - corners[0]).cross(corners[i] - corners[0]);
+  for (std::size_t i = 2; i < std::size(corners); ++i)
+    sum += (Point(corners[i - 1]) - corners[0]).cross(Point(corners[i]) - corners[0]);
   return sum / 2;
 }
 

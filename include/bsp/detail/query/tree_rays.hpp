@@ -75,7 +75,7 @@ struct TreeRays {
 
   [[nodiscard]] static BSP_NOINLINE double time_to_sliver(const std::array<Point, 3>& corners,
                                                           const Ray<S>& ray) noexcept {
-    const Point normal = doubled_area_of(corners);
+    const Point normal = area_vector(corners);
     return normal.dot(corners[0] - ray.origin) / normal.dot(ray.direction);
   }
 };

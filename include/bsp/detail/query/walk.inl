@@ -12,7 +12,6 @@ struct alignas(16) RayState {
   /// How long it took from that face's band to the face. At the start: how far it must be from all bands.
   float band_time;
   float end;
-  float speed;                 ///< Its time for each unit of the user's.
   std::uint32_t faces_behind;  ///< 0 at its start, and then 1.
 
   [[nodiscard]] BSP_INLINE float t() const noexcept { return point[3]; }

@@ -59,7 +59,6 @@ class WalkEntry {
     (way / speed - four_of(0.0F, 0.0F, 0.0F, 1.0F)).store(state.backwards);
     state.band_time = clearance * margin_;
     state.end = static_cast<float>(length) * speed.first();
-    state.speed = speed.first();
     state.faces_behind = 0;
     const bool fits = bits((abs(origin) < 2.0F) & (speed > 1e-12F) & (speed < 1e12F)) == 15 && length >= 0;
     return fits ? link : fallback;

@@ -6,7 +6,8 @@ BSP_INLINE __m256i compress(__m256i words, unsigned lanes) noexcept {
 #if BSP_X86_LEVEL >= BSP_AVX512
   return _mm256_maskz_compress_epi32(static_cast<__mmask8>(lanes), words);
 #else
-  return _mm256_permutevar8x32_epi32(words, _mm256_load_si256(reinterpret_cast<const __m256i*>(&set_bit_words[lanes])));
+  return _mm256_permutevar8x32_epi32(words,
+                                     _mm256_load_si256(reinterpret_cast<const __m256i*>(&set_bit_numbers[lanes])));
 #endif
 }
 #endif

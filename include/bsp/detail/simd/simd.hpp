@@ -26,19 +26,13 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// Per mask, the numbers of its set bits, a byte each.
-inline constexpr std::array<std::uint64_t, 256> set_bit_numbers = [] {
-  std::array<std::uint64_t, 256> table = {};
-  for (unsigned mask = 1; mask < 256; ++mask) {
-    table[mask] = table[mask & (mask - 1)] << 8 | static_cast<unsigned>(std::countr_zero(mask));
-  }
-  return table;
-}();
-
-/// The same, a word each.
-alignas(32) inline constexpr std::array<std::array<std::uint32_t, 8>, 256> set_bit_words = [] {
+/// Per mask, the numbers of its set bits.
+alignas(32) inline constexpr std::array<std::array<std::uint32_t, 8>, 256> set_bit_numbers = [] {
   std::array<std::array<std::uint32_t, 8>, 256> table = {};
-  for (unsigned i = 0; i < 8 * 256; ++i) table[i / 8][i % 8] = set_bit_numbers[i / 8] >> i % 8 * 8 & 7;
+  for (unsigned mask = 1; mask < 256; ++mask) {
+    for (unsigned rest = mask, i = 0; rest != 0; rest &= rest - 1)
+      table[mask][i++] = static_cast<std::uint32_t>(std::countr_zero(rest));
+  }
   return table;
 }();
 

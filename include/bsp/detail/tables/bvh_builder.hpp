@@ -43,7 +43,7 @@ template <Scalar S>
          triangulate(part.mask != 0 ? corners : Corners(), part.plane.normal, data.tolerances.flat)) {
       const Point three[3] = {corners[a], corners[b], corners[c]};
       if (corners.size() > 3 && !has_area(three)) continue;
-      const bool is_sliver = is_tilted(doubled_area_of(Corners(three)), part.plane.normal, sliver_tilt);
+      const bool is_sliver = is_tilted(area_vector(three), part.plane.normal, sliver_tilt);
       batch.push_back(TrianglePair<S>::single(three[0].cast<S>(), three[1].cast<S>(), three[2].cast<S>(),
                                               index | (is_sliver ? BvhBlock<S>::sliver_bit : 0), part.mask));
     }

@@ -8,15 +8,6 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// Twice the area of a convex part, times its normal.
-template <std::ranges::random_access_range Points>
-[[nodiscard]] Point doubled_area_of(const Points& corners) noexcept {
-  Point sum;
-  for (std::size_t i = 2; i < corners.size(); ++i)
-    sum += (Point(corners[i - 1]) - corners[0]).cross(Point(corners[i]) - corners[0]);
-  return sum;
-}
-
 /// Whether a triangle of a polygon has the polygon's normal. A sliver's own is mostly rounding error, and may even be
 /// reversed. A triangle of a polygon that is bent, or that crosses itself, keeps its own.
 [[nodiscard]] inline bool has_normal_of_polygon(Corners triangle, const Point& normal,
@@ -26,7 +17,7 @@ template <std::ranges::random_access_range Points>
          2 * normal.dot(area_vector(triangle)) >= -tolerances.thickness * perimeter_of(triangle);
 }
 
-/// The plane of a triangle that is one of a polygon's several parts. `area` is the sum of their `doubled_area_of`.
+/// The plane of a triangle that is one of a polygon's several parts. `area` is the sum of their `area_vector`.
 [[nodiscard]] inline Halfspace plane_of_part(Corners triangle, const Point& area,
                                              const Tolerances& tolerances) noexcept {
   const Point normal = area.normalized();
@@ -45,10 +36,10 @@ template <Scalar S>
 
 /// Zero for a polygon of one part.
 template <Scalar S>
-[[nodiscard]] Point doubled_area_of(const TreeData<S>& data, IndexRange siblings) noexcept {
+[[nodiscard]] Point area_vector_of(const TreeData<S>& data, IndexRange siblings) noexcept {
   Point sum;
   for (std::uint32_t part = siblings.begin; part < siblings.end && siblings.size() > 1; ++part)
-    sum += doubled_area_of(data.part_corners(part));
+    sum += area_vector(data.part_corners(part));
   return sum;
 }
 
@@ -64,7 +55,7 @@ template <Scalar S>
 
 template <Scalar S>
 [[nodiscard]] BSP_NOINLINE Part compute_exact_part(const TreeData<S>& data, std::uint32_t part) noexcept {
-  return compute_exact_part(data, part, doubled_area_of(data, sibling_parts(data, part)));
+  return compute_exact_part(data, part, area_vector_of(data, sibling_parts(data, part)));
 }
 
 /// A part with its plane in double: from the walk tables, or else from its corners.

@@ -22,7 +22,7 @@ template <Scalar S>
   IndexRange siblings;
   Point area;
   for (std::uint32_t part = 0; part < tree.parts.size(); ++part) {
-    if (!tree.tables.walk && part == siblings.end) area = doubled_area_of(tree, siblings = sibling_parts(tree, part));
+    if (!tree.tables.walk && part == siblings.end) area = area_vector_of(tree, siblings = sibling_parts(tree, part));
     soup.parts.push_back(tree.tables.walk ? tree.walk.parts[part] : compute_exact_part(tree, part, area));
     for (const Point corner : tree.part_corners(part)) soup.corners.values.push_back(corner);
     soup.corners.close_bucket();

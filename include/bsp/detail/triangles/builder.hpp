@@ -57,7 +57,7 @@ class TriangleBvhBuilder {
     });
     for_each_batch(built.leaves.size(), [&](IndexRange range, unsigned /*worker*/) {
       for (std::uint32_t index = range.begin; index < range.end; ++index) {
-        if ((leaf_links[index] & BvhLink::kind_bits) == BvhLink::leaf)
+        if (BvhLink::is_leaf(leaf_links[index]))
           fill_leaf(bvh_.blocks[leaf_links[index] / step], built.leaves[index], index);
       }
     });

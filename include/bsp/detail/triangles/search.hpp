@@ -49,7 +49,7 @@ BSP_NOINLINE bool for_each_link(const BvhBlock<S>* root, NonDeduced<FunctionRef<
   stack[0] = 0;
   for (std::size_t size = root != nullptr ? 1 : 0; size != 0;) {
     const std::uint32_t link = stack[--size];
-    if ((link & BvhLink::kind_bits) != BvhLink::node) {
+    if (!BvhLink::is_node(link)) {
       if (link != BvhLink::none && !visit(link)) return false;
       continue;
     }

@@ -74,7 +74,7 @@ BSP_INLINE SearchEnd search_leaves(Source source, const Query& query, const RayF
     const BvhBlock<S>* const root = frame->root;
     const BoxTest<S> test_boxes(*frame, start);
     const Pack<S> end = limit;
-    while ((link & BvhLink::kind_bits) == BvhLink::node) {
+    while (BvhLink::is_node(link)) {
       const BvhBlock<S>& node = block_at<BvhLink::node>(root, link);
       const BoxTimes<S> boxes = test_boxes(node, end);
       prefetch_children(root, node, boxes.hits());
@@ -84,7 +84,7 @@ BSP_INLINE SearchEnd search_leaves(Source source, const Query& query, const RayF
         link = next_in_turn(node, boxes.hits(), links, size);
       }
     }
-    if ((link & BvhLink::kind_bits) == BvhLink::leaf) {
+    if (BvhLink::is_leaf(link)) {
       const LeafResult result = visit(*frame, block_at<BvhLink::leaf>(root, link));
       if (result == LeafResult::stop) return SearchEnd::stopped;
       if (result == LeafResult::limit_lowered)

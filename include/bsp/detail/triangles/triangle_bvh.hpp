@@ -59,6 +59,9 @@ struct BvhLink {
   enum Kind : std::uint32_t { node, leaf, instance, none, world };
   static constexpr std::uint32_t kind_bits = 7;
 
+  [[nodiscard]] static BSP_INLINE bool is_node(std::size_t link) noexcept { return (link & kind_bits) == node; }
+  [[nodiscard]] static BSP_INLINE bool is_leaf(std::size_t link) noexcept { return (link & kind_bits) == leaf; }
+
   template <Scalar S>
   static constexpr auto block_step = static_cast<std::uint32_t>(sizeof(BvhBlock<S>) / 8);
 };
