@@ -258,7 +258,9 @@ class Soak {
         connected = connected && is_connected(at, next);
         at = next;
       }
-      if ((!connected || !is_connected(at, to)) && level_.crosses(from, to - from))
+      // A flat side's contact point may be far from the centre's path, so there the straight line must cross too.
+      if ((!connected || !is_connected(at, to)) &&
+          (shape_ == CharacterShape::ellipsoid || level_.crosses(from, to - from)))
         add_fault(tally_.passed_through, "slide passed through", body, motion);
     }
     const double travel = motion.norm();

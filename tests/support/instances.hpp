@@ -23,7 +23,7 @@ void keep_instances(bsp::Scene<S>& scene) {
   bsp::Mesh<S> dot;
   dot.add_polygon(std::vector<bsp::Vec3<S>>(16'000, scene.mesh(0).corners(0)[0]));
   const bsp::MeshId mesh = scene.add_mesh(std::move(dot));
-  for (int i = 0; i < 18; ++i) scene.add_instance(mesh, bsp::Transform<S>(scene.transform(0)));
+  for (int i = 0; i < 6; ++i) scene.add_instance(mesh, bsp::Transform<S>(scene.transform(0)));
 }
 
 /// The lattice's level, with as little work on its cells as can be.

@@ -22,7 +22,7 @@ inline constexpr std::size_t bvh_max_depth = 64;
 inline constexpr std::size_t bvh_stack_size = 7 * bvh_max_depth + 8;
 
 /// An eight-wide bounding volume hierarchy. What a leaf's number means is up to its owner. sah_builder.hpp and
-/// linear_bvh.hpp build one, and queries.hpp and traversal.inl search it.
+/// dynamic_bvh.hpp build one, and queries.hpp and traversal.inl search it.
 template <Scalar S>
 struct Bvh {
   Array<BvhNode<S>> nodes = {};  ///< The root is the first, and children follow their parents.

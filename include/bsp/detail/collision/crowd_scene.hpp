@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "bsp/detail/bvh/linear_bvh.hpp"
+#include "bsp/detail/bvh/dynamic_bvh.hpp"
 #include "bsp/detail/bvh/queries.hpp"
 #include "bsp/detail/collision/collision_scene.hpp"
 
@@ -13,7 +13,7 @@ namespace bsp::detail::inline BSP_ISA {
 /// What a `BodyWorkspace` holds.
 struct BodySet {
   Array<collision::PlacedShape> bodies;
-  LinearBvh bvh;  ///< Over those that are valid.
+  DynamicBvh bvh;  ///< Over those that are valid.
 };
 
 namespace collision {

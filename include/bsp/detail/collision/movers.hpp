@@ -9,7 +9,7 @@
 #include <span>
 
 #include "bsp/collision/world.hpp"
-#include "bsp/detail/bvh/linear_bvh.hpp"
+#include "bsp/detail/bvh/dynamic_bvh.hpp"
 #include "bsp/detail/bvh/queries.hpp"
 #include "bsp/detail/collision/shape.hpp"
 #include "bsp/detail/triangles/search.hpp"
@@ -18,7 +18,7 @@ namespace bsp::detail::inline BSP_ISA {
 
 /// What a `MoverBvh` holds.
 struct MoverIndex {
-  LinearBvh bvh;  ///< Over each mover's `swept_bounds`.
+  DynamicBvh bvh;  ///< Over each mover's `swept_bounds`.
   Bounds bounds;
 };
 
@@ -111,7 +111,10 @@ void update_index(MoverIndex& index, std::span<const Mover<S>> movers) {
 /// In the BVH, a batch at a time, so that it needs no memory but its own.
 inline void for_each_indexed(const MoverIndex& index, const SweptBox& path, std::uint32_t first,
                              FunctionRef<bool(std::uint32_t)> visit) {
-  const std::optional<SweptBox> part = index.bounds.is_empty() ? std::nullopt : path.clipped_to(index.bounds);
+  if (index.bounds.is_empty()) return;
+  // Clipping keeps a long path's ends small enough for floats. A short one is quicker without it.
+  const bool is_short = std::max(-path.t_min, path.t_max) * max_abs(path.direction) < max_abs(index.bounds.sizes());
+  const std::optional<SweptBox> part = is_short ? path : path.clipped_to(index.bounds);
   if (!part) return;
   const Point from = part->origin + part->direction * part->t_min, to = part->origin + part->direction * part->t_max;
   const double error =

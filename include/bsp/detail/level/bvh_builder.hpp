@@ -33,7 +33,7 @@ class LevelBvhBuilder {
     Array<TrianglePair<S>> pairs = {};  ///< Kept only if it is flattened.
   };
 
-  static constexpr std::size_t max_repeated_triangles = std::size_t{1} << 18;
+  static constexpr std::size_t max_repeated_triangles = std::size_t{1} << 16;
 
   LevelBvhBuilder(const LevelData<S>& level, ThreadPool& pool)
       : level_(level), pool_(pool), plans_(level.scene.mesh_count()) {}
@@ -135,10 +135,8 @@ class LevelBvhBuilder {
     const double magnitude = max_abs(placed.translation) + 2 * placed.stretch * mesh_magnitude;
     BvhInstance<S> instance = {
         {}, placed.translation, mesh.root(), id, static_cast<S>(placed.inverse_stretch), static_cast<S>(magnitude)};
-    for (int axis = 0; axis < 3; ++axis) {
-      const Point column = placed.to_local * along_axis(axis);
-      std::copy(column.begin(), column.end(), instance.to_local[axis]);
-    }
+    double* next = instance.to_local;
+    for (int axis = 0; axis < 3; ++axis) next = std::ranges::copy(placed.to_local * along_axis(axis), next).out;
     return instance;
   }
 

@@ -43,7 +43,7 @@ void LevelApi<S>::raycast_many(const LevelData<S>& level, std::span<const Ray<S>
   const std::size_t total = std::min(rays.size(), hits.size());
   using namespace ray_kernels;
   if (!level.tree) return BSP_CALL_KERNEL(cast_rays(LevelRays<S>{level}, rays.first(total), hits.data(), filter));
-  std::optional<Hit<S>> flat[128];
+  std::optional<Hit<S>> flat[512];
   for (std::size_t first = 0; first < total; first += std::size(flat)) {
     const std::size_t count = std::min(std::size(flat), total - first);
     QueryApi<S>::raycast_many(*level.tree, rays.subspan(first, count), flat, FlatFilter<S>{level, filter}.filter());

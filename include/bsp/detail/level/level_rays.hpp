@@ -94,11 +94,8 @@ struct LevelRays {
     const auto [a, b, c] = triangle.leaf->triangle(triangle.lane);
     const Point area = (b - a).cross(c - a);
     if (triangle.placement == nullptr) return {area, area.dot(a - origin)};
-    const auto along = [&](int axis) BSP_INLINE_LAMBDA {
-      const double(&column)[4] = triangle.placement->to_local[axis];
-      return area.dot({column[0], column[1], column[2]});
-    };
-    const Point turned(along(0), along(1), along(2));
+    const double(&m)[10] = triangle.placement->to_local;
+    const Point turned(area.dot({m[0], m[1], m[2]}), area.dot({m[3], m[4], m[5]}), area.dot({m[6], m[7], m[8]}));
     return {turned, area.dot(a) - turned.dot(origin - triangle.placement->translation)};
   }
 

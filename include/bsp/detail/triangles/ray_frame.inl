@@ -159,8 +159,10 @@ template <Scalar S, class Query>
     local.clearance = world.clearance * instance.inverse_stretch;
   }
   const auto turned = [&](const Point& vector) BSP_INLINE_LAMBDA {
-    const auto column = [&](int axis) BSP_INLINE_LAMBDA { return Wide::load(instance.to_local[axis]); };
-    return converted<S>(mul_add(column(2), vector.z(), mul_add(column(1), vector.y(), column(0) * vector.x())));
+    // A column's fourth lane is the number after it, and is dropped.
+    const auto column = [&](std::size_t axis) BSP_INLINE_LAMBDA { return Wide::load(instance.to_local + 3 * axis); };
+    const Wide sum = mul_add(column(2), vector.z(), mul_add(column(1), vector.y(), column(0) * vector.x()));
+    return converted<S>(sum * four_of(1.0, 1.0, 1.0, 0.0));
   };
   local.root = instance.root;
   local.placement = &instance;

@@ -141,7 +141,7 @@ template <BvhLink::Kind kind, Scalar S>
 /// A mesh's BVH in a place, as a leaf of a level's.
 template <Scalar S>
 struct alignas(64) BvhInstance {
-  double to_local[3][4];  ///< By columns. The fourth row is 0.
+  double to_local[10];  ///< By columns, and then a 0, so that four numbers can be loaded from each.
   Point translation;
   const BvhBlock<S>* root;
   InstanceId id;

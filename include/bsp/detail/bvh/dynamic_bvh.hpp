@@ -1,10 +1,12 @@
-// A BVH for things that move: Lauterbach et al., "Fast BVH Construction on GPUs", 2009. Items are sorted along a Morton
-// curve and grouped in eights, level upon level, so it is quick to build and an item's ancestors are found by division.
+// A BVH for things that move. Items are ordered by median splits and grouped in eights, level upon level, so it is
+// quick to build, and an item's ancestors are found by division.
 #pragma once
 
 #include <algorithm>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 #include <utility>
 
 #include "bsp/detail/bvh/bvh.hpp"
@@ -13,21 +15,12 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// Puts two zeros before each of the low 21 bits.
-[[nodiscard]] constexpr std::uint64_t spread_morton_bits(std::uint64_t bits) noexcept {
-  bits = (bits | bits << 32) & 0x001F00000000FFFF;
-  bits = (bits | bits << 16) & 0x001F0000FF0000FF;
-  bits = (bits | bits << 8) & 0x100F00F00F00F00F;
-  bits = (bits | bits << 4) & 0x10C30C30C30C30C3;
-  return (bits | bits << 2) & 0x1249249249249249;
-}
-
-class LinearBvh {
+class DynamicBvh {
  public:
   struct Entry {
     Bounds box;
     std::uint32_t id;
-    std::uint64_t key = 0;
+    double key = 0;
   };
 
   void clear() noexcept { entries_.clear(); }
@@ -61,7 +54,7 @@ class LinearBvh {
     if (size_of_groups() > 1.5 * sorted_size_) build();
   }
 
-  /// In the order of the curve, so that neighbours follow each other.
+  /// Neighbours follow each other.
   [[nodiscard]] const Array<Entry>& entries() const noexcept { return entries_; }
 
   /// Refits the BVH so that the entry at `position` also covers `box`.
@@ -108,17 +101,22 @@ class LinearBvh {
     return sum;
   }
 
+  /// Halves each run of a power of two along its longest axis. The order depends only on the boxes and ids.
   void sort() {
-    Bounds all;
-    for (const Entry& entry : entries_) all.extend(entry.box);
-    const double scale = all.is_empty() ? 0 : 0x1FFFFF / std::max(max_abs(all.sizes()), 1e-30);
-    for (Entry& entry : entries_) {
-      const Point cell = entry.box.is_empty() ? Point() : (entry.box.center() - all.min()) * scale;
-      entry.key = 0;
-      for (int axis = 0; axis < 3; ++axis)
-        entry.key |= spread_morton_bits(static_cast<std::uint32_t>(cell[axis])) << axis;
+    const auto center = [](const Entry& entry) { return entry.box.is_empty() ? Point() : entry.box.center(); };
+    const auto key = [](const Entry& entry) { return std::pair(entry.key, entry.id); };
+    for (std::size_t half = std::max<std::size_t>(std::bit_ceil(entries_.size()) / 2, 4); half >= 4; half /= 2) {
+      for (std::size_t first = 0; first < entries_.size(); first += 2 * half) {
+        const std::span run = std::span(entries_).subspan(first, std::min(2 * half, entries_.size() - first));
+        if (half == 4) std::ranges::sort(run, {}, &Entry::id);
+        if (half == 4 || run.size() <= half) continue;
+        Bounds centers;
+        for (const Entry& entry : run) centers.extend(center(entry));
+        const int axis = centers.sizes().max_axis();
+        for (Entry& entry : run) entry.key = center(entry)[axis];
+        std::ranges::nth_element(run, run.begin() + static_cast<std::ptrdiff_t>(half), {}, key);
+      }
     }
-    std::ranges::sort(entries_, {}, [](const Entry& entry) { return std::pair(entry.key, entry.id); });
   }
 
   Array<Entry> entries_;
