@@ -172,6 +172,19 @@ std::pair<int, double> running_jump(const Stage& stage, const State& from) {
   return {ticks, gain};
 }
 
+TEST(Character, StepsOffARimOntoASlopeWithoutSlidingDownIt) {
+  on_every_stage(profile({{-10, 1}, {0, 1}, {0, 0.7}, {0.85, 0}, {10, 0}}), [](Stage& stage) {
+    const Character low = {.height = 1.2};
+    State state = stage.walked({.center = {-0.1, 0, 1.61}}, Point::Zero(), 10, low);
+    for (int i = 0; i < 240; ++i) {
+      const State next = stage.step(low, state, {.walk = {0.3, 0, 0}});
+      ASSERT_LT(next.center.x() - state.center.x(), 0.03) << state.center.transpose();
+      state = next;
+    }
+    EXPECT_GT(state.center.x(), 1);
+  });
+}
+
 TEST(Character, LeavesARampOrStairsThatItRunsUp) {
   on_every_stage(ramp(30 * degree), [](Stage& stage) {
     const State landed = stage.walked({.center = {-6, 0, -2}}, Point::Zero(), 30);

@@ -141,10 +141,13 @@ class GroundMovement {
     if (!hit) return {from - up_ * depth};
     const Point at = hit->at;
     const GroundState standing = {at, ground_at(at)};
-    if (standing.ground || hit->plane.normal.dot(up_) > 0.25) return standing;
-    // A wall that leans a little must not keep it off the floor.
+    const auto is_under_foot = [&](const CastHit& met) { return met.plane.normal.dot(up_) > 0.25; };
+    if (standing.ground || is_under_foot(*hit)) return standing;
+    // A wall that leans a little must not keep it off the floor. It stops at a slope, which would take it sideways.
     CastHits hits;
-    const Point lower = collide_and_slide(caster_, at, from - up_ * depth, hits);
+    const Point end = collide_and_slide(caster_, at, from - up_ * depth, hits);
+    const CastHit* const floor = std::ranges::find_if(hits, is_under_foot);
+    const Point lower = floor != hits.end() ? floor->at : end;
     return {lower, ground_at(lower)};
   }
 
