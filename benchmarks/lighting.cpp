@@ -1,25 +1,28 @@
 // Times solve_radiosity on one thread, and compares its result with a path tracer that casts its rays with Embree.
 //
-//     benchmark_lighting [--patch-size=N] [--rays=N] [--spots=N] [LEVEL]...
+//     benchmark_lighting [--tree] [--patch-size=N] [--rays=N] [--spots=N] [LEVEL]...
 //
-// Levels are lit as `bsptool light` does it. With none, it runs a Cornell box and a generated level.
-// `error` is the mean absolute difference over the mean, at random spots that do not emit; `bias` is the signed one;
-// `tracer_noise` is what the path tracer's own noise would give as an error.
+// Levels are lit as `bsptool light` does it, or with `--tree` as a tree of plain materials. With none, it runs a
+// Cornell box and a generated level. `error` is the mean absolute difference over the mean, at random spots that a
+// player can see and that do not emit; `bias` is the signed one; `tracer_noise` is what the path tracer's own noise
+// would give as an error. `embree_rays` is how many Embree casts from those spots in the time of the solve.
 #include <benchmark/benchmark.h>
 
+#include <algorithm>
 #include <cstdio>
 #include <cstdlib>
 #include <functional>
-#include <memory>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
+#include "bsp/collision.hpp"
 #include "bsptool/steps/light.hpp"
 #include "levels/generate.hpp"
 #include "lighting/cornell_box.hpp"
 #include "lighting/path_tracer.hpp"
+#include "subject.hpp"
 
 #ifdef BSP_HAVE_EMBREE
 #include "embree_level.hpp"
@@ -30,26 +33,62 @@ namespace {
 using lighting_test::PathTracer;
 using lighting_test::Point;
 
+using Irradiance = std::function<bsptool::Vector(const bsp::LevelHit<float>&)>;
+
 #ifdef BSP_HAVE_EMBREE
 
-PathTracer::Cast embree_rays(const std::vector<PathTracer::Triangle>& triangles) {
-  bsp::Mesh<float> mesh;
-  for (const PathTracer::Triangle& triangle : triangles) {
-    mesh.add_polygon(std::array<Point, 3>{triangle.corner, triangle.corner + triangle.u, triangle.corner + triangle.v});
-  }
-  return [embree = std::make_shared<bench::EmbreeLevel>(mesh, bsp::mask::rays)](
-             const Point& from, const Point& way, double reach) -> std::optional<std::pair<std::size_t, double>> {
-    const auto [triangle, t] = embree->raycast({from.cast<float>(), way.cast<float>(), 0, static_cast<float>(reach)});
+PathTracer::Cast cast_with(const bench::EmbreeLevel& embree) {
+  return [&](const Point& from, const Point& way, double reach) -> std::optional<std::pair<std::size_t, double>> {
+    const auto [triangle, t] = embree.raycast({from.cast<float>(), way.cast<float>(), 0, static_cast<float>(reach)});
     if (triangle == RTC_INVALID_GEOMETRY_ID) return std::nullopt;
     return std::pair<std::size_t, double>(triangle, t);
   };
 }
 
+double seconds_per_ray(const bench::EmbreeLevel& embree, const PathTracer& tracer) {
+  support::Random random(3);
+  std::vector<bsp::Ray<float>> rays(500'000);
+  for (bsp::Ray<float>& ray : rays) {
+    const PathTracer::Spot spot = tracer.random_spot(random);
+    ray = {tracer.above(spot).cast<float>(), (spot.face + support::random_direction(random)).cast<float>()};
+  }
+  return bench::cpu_seconds_of([&] {
+           for (const bsp::Ray<float>& ray : rays) benchmark::DoNotOptimize(embree.raycast(ray));
+         }) /
+         static_cast<double>(rays.size());
+}
+
+/// Where a ball as wide as two gaps gets to, by flying at random from the first inside point, or the level's middle.
+std::vector<Point> eyes_in(const bsptool::CompiledLevel& compiled) {
+  const bsp::Box<float> bounds = internals(compiled.built).bounds.as<float>();
+  bsp::Ellipsoid<float> ball = {
+      compiled.level.inside.empty() ? bsptool::Vector(bounds.center()) : compiled.level.inside[0],
+      bsptool::Vector::Constant(compiled.built.gap())};
+  support::Random random(4);
+  std::vector<Point> eyes;
+  for (int step = 0; step < 400'000; ++step) {
+    bsptool::Vector motion = support::random_direction(random).cast<float>() * (bounds.sizes().norm() / 8);
+    if (const auto contact = bsp::sweep(compiled.built, ball, motion, bsp::mask::light))
+      motion *= 0.9F * contact->fraction;
+    motion *= static_cast<float>(random.uniform());
+    if (bounds.contains(ball.center + motion)) ball.center += motion;
+    if (step % 100 == 0) eyes.emplace_back(ball.center.cast<double>());
+  }
+  return eyes;
+}
+
 void compare(benchmark::State& state, const bsptool::CompiledLevel& compiled, const bsptool::LightSetup& setup,
-             const bsp::Lighting<float>& lighting, int spot_count) {
-  const auto triangles = PathTracer::triangles_of(compiled.flat().mesh, setup.materials);
-  const PathTracer tracer(triangles, setup.options.lights, embree_rays(triangles),
-                          2 * compiled.flat().tree.thickness());
+             const Irradiance& irradiance, int spot_count, double seconds) {
+  const bsp::Level<float>& level = compiled.built;
+  const auto triangles = PathTracer::triangles_of(level.scene(), setup.materials, setup.shading.meshes);
+  bsp::Mesh<float> mesh;
+  for (const PathTracer::Triangle& triangle : triangles) {
+    mesh.add_polygon(std::array<Point, 3>{triangle.corner, triangle.corner + triangle.u, triangle.corner + triangle.v});
+  }
+  const bench::EmbreeLevel embree(mesh, bsp::mask::rays);
+  const PathTracer tracer(triangles, setup.options.lights, cast_with(embree), 2 * internals(level).thickness,
+                          setup.shading.textures);
+  const std::vector<Point> eyes = eyes_in(compiled);
   support::Random spots(1);
   support::Random random(2);
   double total = 0;
@@ -59,16 +98,16 @@ void compare(benchmark::State& state, const bsptool::CompiledLevel& compiled, co
   for (int done = 0, tried = 0; done < spot_count && tried < 100 * spot_count; ++tried) {
     const PathTracer::Spot spot = tracer.random_spot(spots);
     const PathTracer::Triangle& triangle = *spot.triangle;
-    if (triangle.material.is_sky || !triangle.material.emission.isZero(0) ||
-        (compiled.flat().mesh.surface(triangle.polygon).mask & bsp::mask::drawn) == 0 ||
-        !compiled.flat().pvs.is_playable(bsp::locate(compiled.flat().tree, tracer.above(spot).cast<float>())) ||
-        tracer.is_buried(spot, random)) {
+    if (triangle.material.is_sky || !spot.emission.isZero(0) ||
+        (level.surface(triangle.instance, triangle.polygon).mask & bsp::mask::drawn) == 0 ||
+        std::ranges::none_of(eyes, [&](const Point& eye) { return tracer.is_seen(spot, eye); })) {
       continue;
     }
-    const Point first = tracer.radiosity(spot, 8192, random);
-    const Point second = tracer.radiosity(spot, 8192, random);
-    const Point miss =
-        lighting.radiosity(triangle.polygon, spot.point.cast<float>()).cast<double>() - (first + second) / 2;
+    const Point first = tracer.radiosity(spot, 4096, random);
+    const Point second = tracer.radiosity(spot, 4096, random);
+    const bsp::LevelHit<float> hit = {{.point = spot.point.cast<float>(), .polygon = triangle.polygon, .front = true},
+                                      triangle.instance};
+    const Point miss = irradiance(hit).cast<double>().cwiseProduct(spot.reflectance) - (first + second) / 2;
     total += (first + second).sum() / 2;
     error += miss.cwiseAbs().sum();
     bias += miss.sum();
@@ -78,12 +117,13 @@ void compare(benchmark::State& state, const bsptool::CompiledLevel& compiled, co
   state.counters["error"] = error / total;
   state.counters["bias"] = bias / total;
   state.counters["tracer_noise"] = noise / total;
+  state.counters["embree_rays"] = seconds / seconds_per_ray(embree, tracer);
 }
 
 #else
 
 void compare(benchmark::State& state, const bsptool::CompiledLevel& /*compiled*/, const bsptool::LightSetup& /*setup*/,
-             const bsp::Lighting<float>& /*lighting*/, int /*spot_count*/) {
+             const Irradiance& /*irradiance*/, int /*spot_count*/, double /*seconds*/) {
   state.SetLabel("not compared, as Embree was not found");
 }
 
@@ -91,19 +131,42 @@ void compare(benchmark::State& state, const bsptool::CompiledLevel& /*compiled*/
 
 struct Settings {
   bsptool::LightSettings light = {.threads = 1};
-  int spots = 1000;
+  int spots = 2000;
+  bool as_tree = false;
 };
 
 void run(benchmark::State& state, bsp::Result<bsptool::Level> level, const Settings& settings) {
   if (!level) return state.SkipWithError(level.error().message.c_str());
   const bsptool::CompiledLevel compiled = bsptool::compile(std::move(*level), {}).value();
-  const bsptool::LightSetup setup = bsptool::set_up_light(compiled, settings.light).value();
-  bsp::Lighting<float> lighting;
-  while (state.KeepRunning()) lighting = bsptool::solve_light(compiled, setup).value();
+  bsptool::LightSettings light = settings.light;
+  light.up_axis = bsptool::up_axis_of(compiled.level);
+  bsptool::LightSetup setup = bsptool::set_up_light(compiled, light).value();
+  bsp::LevelLighting<float> of_level;
+  bsp::Lighting<float> of_tree;
+  if (settings.as_tree) {
+    for (bsp::Material<float>& material : setup.materials)
+      material = {material.reflectance, material.emission, material.is_sky};
+    setup.shading = {};
+    std::ignore = compiled.flat();
+  }
+  const double seconds = bench::cpu_seconds_of([&] {
+    while (state.KeepRunning()) {
+      if (settings.as_tree) {
+        of_tree =
+            bsp::solve_radiosity(compiled.flat().tree, compiled.flat().pvs, setup.materials, setup.options).value();
+      } else {
+        of_level = bsptool::solve_light(compiled, setup).value();
+      }
+    }
+  });
   state.counters["lights"] = static_cast<double>(setup.options.lights.size());
-  state.counters["patch_size"] = lighting.patch_size();
-  state.counters["bounces"] = lighting.bounces();
-  if (settings.spots > 0) compare(state, compiled, setup, lighting, settings.spots);
+  state.counters["patch_size"] = settings.as_tree ? of_tree.patch_size() : of_level.patch_size();
+  state.counters["bounces"] = settings.as_tree ? of_tree.bounces() : of_level.bounces();
+  const auto irradiance = [&](const bsp::LevelHit<float>& hit) {
+    const bsp::PolygonId in_tree = internals(compiled.built).instances[hit.instance].first_polygon + hit.polygon;
+    return settings.as_tree ? of_tree.irradiance(in_tree, hit.point) : bsp::irradiance(compiled.built, of_level, hit);
+  };
+  if (settings.spots > 0) compare(state, compiled, setup, irradiance, settings.spots, seconds);
 }
 
 bsp::Result<bsptool::Level> cornell_level() {
@@ -137,7 +200,9 @@ int main(int argc, char** argv) {
   };
   for (const std::string argument : std::span(argv + 1, argv + argc)) {
     const double value = std::strtod(argument.c_str() + argument.find('=') + 1, nullptr);
-    if (argument.starts_with("--patch-size=")) {
+    if (argument == "--tree") {
+      settings.as_tree = true;
+    } else if (argument.starts_with("--patch-size=")) {
       settings.light.patch_size = static_cast<float>(value);
     } else if (argument.starts_with("--rays=")) {
       settings.light.rays = static_cast<unsigned>(value);
@@ -145,7 +210,7 @@ int main(int argc, char** argv) {
       settings.spots = static_cast<int>(value);
     } else {
       add(std::filesystem::path(argument).filename().string(),
-          [=] { return bsptool::read_level_and_points(argument); });
+          [=] { return bsptool::read_level_and_points(argument, {.textures = true}); });
     }
   }
   if (!has_level) {

@@ -69,7 +69,7 @@ if(sources AND (BSP_BUILD_TOOL OR BSP_BUILD_BENCHMARKS))
   add_library(bsptool_input STATIC ${sources})
   bsp_own_target(bsptool_input UNITY)
   # Debian's Draco, which Assimp links, exports a tinygltf of another version. The real one must come first.
-  target_link_libraries(bsptool_input PRIVATE bsp::gltf assimp::assimp)
+  target_link_libraries(bsptool_input PUBLIC bsp::gltf PRIVATE assimp::assimp)
 endif()
 
 # Each command is a file that registers itself. steps/ has the work, apart from CLI11.

@@ -19,18 +19,12 @@ struct Vertex {
   Vector surface = Vector::Zero();  ///< Its UV, and 1 if it is detail.
 };
 
-/// What a vertex of a lit level has besides. Each is a column, a row and a lightmap.
-struct LightTexels {
-  Vector own = Vector::Zero();
-  Vector least = Vector::Zero();  ///< Of its fragment.
-  Vector greatest = Vector::Zero();
+/// What a vertex of a lit level has besides.
+struct VertexLight {
+  Vector front = Vector::Zero();  ///< As in `bsptool::ModelLight`.
+  Vector back = Vector::Zero();
+  Vector emission_uv = Vector::Zero();
 };
-
-Vector texel_of(const bsptool::Look& look, std::uint32_t fragment, const Vector& position) {
-  const bsp::LightmapUv uv = look.lighting->uv(fragment, position);
-  const bsp::Lightmap& map = look.lighting->lightmaps()[uv.lightmap];
-  return {uv.u * static_cast<float>(map.width), uv.v * static_cast<float>(map.height), static_cast<float>(uv.lightmap)};
-}
 
 GLuint make_array(const Gl& gl) {
   GLuint array = 0;
@@ -61,14 +55,14 @@ GLuint add_buffer(const Gl& gl, GLuint first, const std::vector<Element>& elemen
 Painter::Painter(const bsptool::Scenery& scenery, const bsptool::Look& look) : scenery_(scenery), look_(look) {
   compile_shaders();
   gl_.uniform_float(uniform("fade"), look.fade);
-  gl_.uniform_float(uniform("back_share"), bsptool::Look::back_share);
+  gl_.uniform_float(uniform("back_share"), look.back_share());
   send_lightmaps();
   check("take the lightmaps");
   send_textures();
   check("take the textures");
   level_array_ = make_array(gl_);
   send_vertices();
-  if (look.lighting && !look.lighting->lightmaps().empty()) send_light_texels();
+  if (look.lighting) send_vertex_light();
   check("take the level's triangles");
   mark_array_ = make_array(gl_);
   mark_buffer_ = add_buffer<Mark>(gl_, 0, {});
@@ -102,7 +96,7 @@ void Painter::compile_shaders() {
 }
 
 void Painter::send_lightmaps() {
-  const auto maps = look_.lighting ? look_.lighting->lightmaps() : std::span<const bsp::Lightmap>();
+  const auto maps = look_.lighting ? std::span(look_.lighting->data().lightmaps) : std::span<const bsp::Lightmap>();
   GLsizei width = 1;
   GLsizei height = 1;
   for (const bsp::Lightmap& map : maps) {
@@ -125,13 +119,16 @@ void Painter::send_lightmaps() {
 }
 
 void Painter::send_textures() {
-  // The lightmaps stay in unit 0, and all other textures pass through unit 1.
+  // The lightmaps stay in unit 0, and all other textures pass through units 1 and 2.
   gl_.active_texture(GL_TEXTURE1);
   gl_.uniform_int(uniform("image"), 1);
+  gl_.uniform_int(uniform("emission_image"), 2);
   const bsptool::Texture::Mip white = {1, 1, {{255, 255, 255, 255}}};
   textures_[nullptr] = send_texture({&white, 1});
   for (const auto& [tag, paint] : look_.paints) {
-    if (!textures_.contains(paint.texture.get())) textures_[paint.texture.get()] = send_texture(paint.texture->mips);
+    for (const bsptool::Texture* texture : {paint.texture.get(), paint.emission_texture.get()}) {
+      if (!textures_.contains(texture)) textures_[texture] = send_texture(texture->mips);
+    }
   }
 }
 
@@ -169,22 +166,16 @@ void Painter::send_vertices() {
   add_buffer(gl_, 0, vertices);
 }
 
-void Painter::send_light_texels() {
-  const bsptool::Model& model = scenery_.model_of(0);
-  std::vector<LightTexels> texels(model.positions.size());
-  for (std::uint32_t id = 0; id < model.fragments.size(); ++id) {
-    const bsp::DrawRange& range = model.fragments[id].range;
-    bsp::Box<float> bounds;
-    for (std::uint32_t i = range.first; i < range.first + range.count; ++i) {
-      texels[i].own = texel_of(look_, id, model.positions[i]);
-      bounds.extend(texels[i].own);
-    }
-    for (LightTexels& vertex : std::span(texels).subspan(range.first, range.count)) {
-      vertex.least = bounds.min();
-      vertex.greatest = bounds.max();
-    }
+void Painter::send_vertex_light() {
+  std::vector<VertexLight> vertices;
+  for (std::size_t index = 0; index < look_.model_lights.size(); ++index) {
+    const bsptool::ModelLight& light = look_.model_lights[index];
+    const std::vector<bsptool::Uv>& uvs = scenery_.models()[index].emission_uvs;
+    for (std::size_t i = 0; i < light.fronts.size(); ++i)
+      vertices.push_back(
+          {light.fronts[i], light.side(false)[i], uvs.empty() ? Vector(0, 0, 0) : Vector(uvs[i].x(), uvs[i].y(), 0)});
   }
-  add_buffer(gl_, 3, texels);
+  add_buffer(gl_, 3, vertices);
 }
 
 void Painter::begin(SDL_Point size, const Vector& eye, const bsp::Mat4<float>& view, float near_distance) {
@@ -217,19 +208,32 @@ void Painter::use_paint(const bsptool::Paint& paint) const {
   gl_.uniform_float(uniform("alpha"), paint.alpha);
   gl_.uniform_float(uniform("alpha_cutoff"), paint.alpha_cutoff);
   gl_.uniform_float(uniform("glass_alpha"), paint.glass_alpha);
+  gl_.uniform_int(uniform("two_sided"), paint.two_sided ? 1 : 0);
+  gl_.active_texture(GL_TEXTURE2);
+  gl_.bind_texture(GL_TEXTURE_2D, textures_.at(paint.emission_texture.get()));
+  gl_.active_texture(GL_TEXTURE1);
   gl_.bind_texture(GL_TEXTURE_2D, textures_.at(paint.texture.get()));
 }
 
 void Painter::draw_batches(std::span<const Batch> batches, Style style, bool shows_backs) {
-  (shows_backs ? gl_.disable : gl_.enable)(GL_CULL_FACE);
   gl_.uniform_int(uniform("style"), static_cast<GLint>(style));
   gl_.bind_vertex_array(level_array_);
   const Batch* last = nullptr;
   for (auto next = batches.begin(); next != batches.end();) {
     const Batch& batch = *next;
     const bsptool::Placement& placement = scenery_.placements()[batch.placement];
-    if (last == nullptr || last->placement != batch.placement) use_placement(placement);
-    if (last == nullptr || last->range.tag != batch.range.tag) use_paint(look_.paints.at(batch.range.tag));
+    if (last == nullptr || last->placement != batch.placement) {
+      use_placement(placement);
+      const bsptool::PlacementLight light =
+          look_.lighting ? look_.placement_lights[batch.placement] : bsptool::PlacementLight();
+      gl_.uniform_vector(uniform("light_scale"), 1, light.scale.data());
+      gl_.uniform_vector(uniform("light_offset"), 1, light.offset.data());
+    }
+    if (last == nullptr || last->range.tag != batch.range.tag) {
+      const bsptool::Paint& paint = look_.paints.at(batch.range.tag);
+      use_paint(paint);
+      (shows_backs || paint.two_sided ? gl_.disable : gl_.enable)(GL_CULL_FACE);
+    }
     if (style == Style::cells) {
       const Vector colour = bsptool::colour_of_number(batch.cell).array().square() * 4;
       gl_.uniform_vector(uniform("cell"), 1, colour.data());

@@ -62,7 +62,7 @@ class Painter {
   void send_textures();
   [[nodiscard]] GLuint send_texture(std::span<const bsptool::Texture::Mip> mips) const;
   void send_vertices();
-  void send_light_texels();
+  void send_vertex_light();
   void use_placement(const bsptool::Placement& placement) const;
   void use_paint(const bsptool::Paint& paint) const;
   void draw_marks(GLenum shape, std::span<const Mark> marks);

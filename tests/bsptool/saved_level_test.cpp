@@ -86,7 +86,7 @@ TEST_F(SavedLevel, DamageAndPartsThatDoNotFitAreRefused) {
   EXPECT_THAT(errors_with([](Level& level) { level.entities.resize(1); }), HasSubstr("entity does not exist"));
   EXPECT_THAT(errors_with([](Level& level) { level.up_axis = 3; }), HasSubstr("up axis"));
   EXPECT_THAT(errors_with([](Level& level) { level.map_polygons.emplace_back(); }), HasSubstr("only some polygons"));
-  EXPECT_THAT(errors_with([](Level& level) { level.uvs = {{{0, 0}}}; }), HasSubstr("only some corners"));
+  EXPECT_THAT(errors_with([](Level& level) { level.meshes = {{.uvs = {{0, 0}}}}; }), HasSubstr("only some corners"));
   EXPECT_THAT(errors_with([](Level& level) { level.materials[0].image = 0; }), HasSubstr("image does not exist"));
 }
 

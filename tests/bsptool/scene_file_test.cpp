@@ -56,13 +56,13 @@ TEST_F(SceneFile, ObjTexturesAreReadOnRequest) {
   write("red brick.png", "picture");
   const std::string obj = "mtllib a.mtl\n" + cube_obj + "vt 0 0\nvt 2 0.25\nusemtl brick\nf 1/1 2/2/1 3/-1\n";
   const bsptool::Level plain = level_of("a.obj", obj);
-  EXPECT_TRUE(plain.uvs.at(0).empty() && plain.images.at(0).empty() && !plain.materials.at(1).diffuse);
+  EXPECT_TRUE(plain.meshes.at(0).uvs.empty() && plain.images.at(0).empty() && !plain.materials.at(1).diffuse);
 
   const bsptool::Level level = bsptool::read_level(path_of("a.obj"), {}, {.textures = true}).value();
   EXPECT_EQ(level.images.at(level.materials.at(1).image).size(), 7U);
   using Uv = bsp::Vec2<float>;
-  ASSERT_EQ(level.uvs.at(0).size(), 27U);
-  EXPECT_THAT(std::vector(level.uvs[0].begin() + 24, level.uvs[0].end()),
+  ASSERT_EQ(level.meshes.at(0).uvs.size(), 27U);
+  EXPECT_THAT(std::vector(level.meshes[0].uvs.begin() + 24, level.meshes[0].uvs.end()),
               ElementsAre(Uv(0, 1), Uv(2, 0.75F), Uv(2, 0.75F)));
 }
 

@@ -58,7 +58,8 @@ TEST_F(Scenes, AFurnishedBuildingKeepsItsInstancesAndIsSavedOnceAndDrawnSmall) {
   EXPECT_TRUE(contents_of("copy.bspl") == contents_of("a.bspl"));
   const bsptool::Level saved = bsptool::read_saved_level(path_of("a.bspl")).value().level;
   EXPECT_EQ(saved.instance_names, source.instance_names);
-  EXPECT_TRUE(saved.uvs == source.uvs);
+  EXPECT_TRUE(std::ranges::equal(saved.meshes, source.meshes, {}, &bsptool::MeshAttributes::uvs,
+                                 &bsptool::MeshAttributes::uvs));
   EXPECT_TRUE(saved.images == source.images);
 
   const nlohmann::json plan = report("plan a.bspl --from 4,1.6,-4 -o a.svg");

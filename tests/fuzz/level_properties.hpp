@@ -5,6 +5,7 @@
 #include <span>
 
 #include "bsp/io.hpp"
+#include "bsp/lighting.hpp"
 #include "bsp/network.hpp"
 #include "fuzz/saved_properties.hpp"
 
@@ -34,9 +35,24 @@ namespace fuzz {
   return answers;
 }
 
+[[nodiscard]] inline Answers answers_of(const bsp::Level<float>& level, const bsp::LevelLighting<float>& lighting) {
+  Answers answers;
+  for (const auto& point : points_in<16>(bsp::Box<float>(bsp::Vec3<float>(-1, -1, -1), bsp::Vec3<float>(13, 5, 4)))) {
+    bsp::for_each_hit(level, {point, {0.3F, 0.2F, -1}}, [&](const bsp::LevelHit<float>& hit) {
+      answers.add(bsp::irradiance(level, lighting, hit).sum());
+    });
+    answers.add(bsp::probe_light(level, lighting, point).sides[0].sum());
+  }
+  for (const bsp::LightmapPlacement& placement : lighting.placements())
+    answers.add_id(placement.lightmap, lighting.lightmaps().size());
+  return answers;
+}
+
 /// A lattice level's file also gives a tree, a graph and a PVS.
 [[nodiscard]] inline bool is_level_refused_or_sound(std::span<const std::byte> bytes) {
   const auto level = bsp::load<bsp::Level<float>>(bytes);
+  const auto lighting = bsp::load<bsp::LevelLighting<float>>(bytes);
+  if (level && lighting && !answers_of(*level, *lighting).are_sound) return false;
   return (!level || answers_of(*level).are_sound) && is_refused_or_sound<float>(bytes);
 }
 

@@ -2,27 +2,13 @@
 #include <array>
 #include <cmath>
 
-#include "bsp/detail/lighting/atlas.hpp"
+#include "bsp/detail/lighting/shelves.hpp"
 #include "bsp/rendering.hpp"
 #include "levels/generate.hpp"
 #include "lighting/lit.hpp"
 
 namespace lighting_test {
 namespace {
-
-/// Bilinear, as a GPU does it.
-double sample_red(const bsp::Lightmap& map, double u, double v) {
-  const double x = u * map.width - 0.5;
-  const double y = v * map.height - 0.5;
-  double sum = 0;
-  for (const double row : {std::floor(y), std::floor(y) + 1}) {
-    for (const double column : {std::floor(x), std::floor(x) + 1}) {
-      const float texel = map.texels.at(static_cast<std::size_t>(row * map.width + column)).x();
-      sum += texel * (1 - std::abs(x - column)) * (1 - std::abs(y - row));
-    }
-  }
-  return sum;
-}
 
 /// Calls `visit(polygon, point, irradiance)` over each triangle of the render mesh, edges included.
 template <bsp::Scalar S>
@@ -50,15 +36,6 @@ void for_each_drawn_sample(const Stage<S>& stage, const bsp::Lighting<S>& lighti
       }
     }
   }
-}
-
-/// Two rooms on one floor, with a wall from x = 4 to `far_side`.
-Scene rooms_on_one_floor(double far_side, bsp::Role wall) {
-  Scene scene;
-  support::add_room(scene, {0, 0, 0}, {8.2, 4, 3});
-  support::add_rectangle(scene, {4, 0, 0}, {4, 4, 3}, -1, {.role = wall});
-  support::add_rectangle(scene, {far_side, 0, 0}, {far_side, 4, 3}, 1, {.role = wall});
-  return scene;
 }
 
 template <bsp::Scalar S>
@@ -152,18 +129,12 @@ TEST(Lightmaps, AFlatSurfaceOfManyPolygonsHasNoSeam) {
 }
 
 TEST(Lightmaps, ALevelTooLargeForOneGetsSeveral) {
-  bsp::detail::LightingData data;
-  bsp::detail::bake::Patches patches;
-  for (std::uint32_t fragment = 0; fragment < 5; ++fragment) {
-    data.charts.push_back({.width = 2000, .height = 2000});
-    patches.all.push_back({.fragment = fragment});
-    patches.outlines.close_bucket();
-  }
-  pack_charts(patches, data);
-  ASSERT_EQ(data.lightmaps.size(), 2U);
-  EXPECT_LE(data.lightmaps[0].height, 4096U);
-  EXPECT_EQ(data.charts[4].lightmap, 1U);
-  EXPECT_EQ(data.lightmaps[1].height, data.charts[4].rows());
+  std::vector<bsp::LightmapRegion> regions(5, {.width = 2001, .height = 2001});
+  const auto lightmaps = bsp::detail::bake::pack_shelves(regions, 4096);
+  ASSERT_EQ(lightmaps.size(), 2U);
+  EXPECT_EQ(lightmaps[0].height, 4002U);
+  EXPECT_EQ(regions[4].lightmap, 1U);
+  EXPECT_EQ(lightmaps[1].height, 2001U);
 }
 
 TEST(Probes, EveryOpenPointOfAGlowingLevelGetsItsLight) {

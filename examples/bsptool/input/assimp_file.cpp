@@ -146,11 +146,12 @@ class AssimpReader {
     bsp::MeshId id = known != meshes_.end() ? known->second : bsp::no_id;
     if (known == meshes_.end()) {
       bsp::Mesh<float> mesh;
-      std::vector<bsp::Vec2<float>> uvs;
+      MeshAttributes attributes;
       for (const Part& part : parts) {
-        if (auto cause = add_faces(part, is_baked ? transform : NodeTransform(), mesh, uvs)) return cause;
+        if (auto cause = add_faces(part, is_baked ? transform : NodeTransform(), mesh, attributes)) return cause;
       }
-      id = builder_.add_mesh(std::move(mesh), std::move(uvs));
+      if (is_baked) attributes.normals.clear();
+      id = builder_.add_mesh(std::move(mesh), std::move(attributes));
       if (!is_baked) meshes_.emplace(std::move(key), id);
     }
     builder_.add_instance(id, (is_baked ? NodeTransform() : transform).as<float>());
@@ -159,12 +160,9 @@ class AssimpReader {
 
   /// Returns what is wrong with the part, if anything.
   std::optional<std::string> add_faces(const Part& part, const NodeTransform& transform, bsp::Mesh<float>& mesh,
-                                       std::vector<bsp::Vec2<float>>& uvs) {
+                                       MeshAttributes& attributes) {
     const aiMesh& source = *scene_.mMeshes[part.mesh];
     const unsigned vertex_count = source.HasPositions() ? source.mNumVertices : 0;
-    const bool has_uvs =
-        file_.options.textures && source.HasTextureCoords(0) && level_.materials[part.surface.tag].image != bsp::no_id;
-    if (has_uvs) uvs.resize(internals(mesh).corners.values.size(), bsp::Vec2<float>(0, 0));
     std::vector<Vector> corners;
     for (unsigned face = 0; face < source.mNumFaces; ++face) {
       const auto fault = [&](unsigned index, const std::string& cause) {
@@ -181,13 +179,29 @@ class AssimpReader {
         ++builder_.skipped;
         continue;
       }
+      if (file_.options.textures && !is_stl_)
+        add_attributes(part, indices, internals(mesh).corners.values.size(), attributes);
       mesh.add_polygon(corners, part.surface);
-      for (const unsigned index : indices.first(has_uvs ? indices.size() : 0)) {
-        const bsp::Vec2<float> uv(source.mTextureCoords[0][index].x, 1 - source.mTextureCoords[0][index].y);
-        uvs.push_back(uv.allFinite() ? uv : bsp::Vec2<float>(0, 0));
-      }
     }
     return std::nullopt;
+  }
+
+  /// Of a face, whose first corner is at `place` in its mesh.
+  void add_attributes(const Part& part, std::span<const unsigned> indices, std::size_t place,
+                      MeshAttributes& out) const {
+    const aiMesh& source = *scene_.mMeshes[part.mesh];
+    const auto add = [&]<class Value>(const aiVector3D* values, std::vector<Value>& list, const auto& convert) {
+      if (values == nullptr) return;
+      list.resize(place, Value::Zero());
+      for (const unsigned index : indices) {
+        const Value value = convert(values[index]);
+        list.push_back(value.allFinite() ? value : Value::Zero());
+      }
+    };
+    const auto to_uv = [](const aiVector3D& value) { return Uv(value.x, 1 - value.y); };
+    if (level_.materials[part.surface.tag].image != bsp::no_id) add(source.mTextureCoords[0], out.uvs, to_uv);
+    add(source.mTextureCoords[1], out.lightmap_uvs, to_uv);
+    add(source.mNormals, out.normals, [](const aiVector3D& value) { return Vector(value.x, value.y, value.z); });
   }
 
   const aiScene& scene_;

@@ -12,7 +12,9 @@ Material material_of(bsp::GltfMaterial source) {
                        .image = source.image,
                        .opacity = source.opacity,
                        .alpha = source.alpha,
-                       .alpha_cutoff = source.alpha_cutoff};
+                       .alpha_cutoff = source.alpha_cutoff,
+                       .emission_image = source.emission_image,
+                       .two_sided = source.double_sided};
   if (source.image == bsp::no_id) {
     material.diffuse = source.base_color;
   } else {
@@ -27,7 +29,8 @@ Light light_of(const bsp::Light<float>& source) {
                                                               : Light::Type::point,
                  .position = source.position,
                  .direction = source.direction,
-                 .intensity = source.intensity};
+                 .intensity = source.intensity,
+                 .range = source.range};
   if (light.type == Light::Type::spot) {
     light.inner_angle = source.inner_angle;
     light.outer_angle = source.outer_angle;
@@ -52,13 +55,23 @@ bsp::Result<Level> read_gltf_level(const std::filesystem::path& path, const Name
                  .inside = std::move(gltf->inside),
                  .up_axis = 1,
                  .warnings = std::move(gltf->warnings),
-                 .images = std::move(gltf->images)};
+                 .images = std::move(gltf->images),
+                 .emits_in_nits = true};
+  GltfSource source = {path};
   for (bsp::GltfMaterial& material : gltf->materials) level.materials.push_back(material_of(std::move(material)));
   // The last is not the file's, so it gives no colour.
   level.materials.back() = {};
   for (const bsp::Light<float>& light : gltf->lights) level.lights.push_back(light_of(light));
-  for (bsp::GltfInstance& instance : gltf->instances) level.instance_names.push_back(std::move(instance.name));
-  for (bsp::GltfMesh& mesh : gltf->meshes) level.uvs.push_back(std::move(mesh.uvs));
+  for (bsp::GltfInstance& instance : gltf->instances) {
+    level.instance_names.push_back(std::move(instance.name));
+    source.nodes.push_back(instance.node);
+  }
+  for (bsp::GltfMesh& mesh : gltf->meshes) {
+    level.meshes.push_back({std::move(mesh.name), std::move(mesh.uvs), std::move(mesh.emission_uvs),
+                            std::move(mesh.lightmap_uvs), std::move(mesh.normals)});
+    source.meshes.push_back({.source = mesh.source, .primitive_starts = std::move(mesh.primitive_starts)});
+  }
+  level.gltf = std::move(source);
   return level;
 }
 

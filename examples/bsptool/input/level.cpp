@@ -108,8 +108,8 @@ std::optional<std::filesystem::path> file_beside(const std::filesystem::path& le
   return std::nullopt;
 }
 
-bsp::Result<Level> read_level_and_points(const std::filesystem::path& path) {
-  bsp::Result<Level> level = read_level(path);
+bsp::Result<Level> read_level_and_points(const std::filesystem::path& path, const ReadOptions& options) {
+  bsp::Result<Level> level = read_level(path, {}, options);
   const std::optional<std::filesystem::path> points_path = file_beside(path, ".points");
   if (!level || !level->inside.empty() || !points_path) return level;
   bsp::Result<std::vector<Vector>> points = read_points(*points_path);

@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <limits>
 #include <optional>
 #include <string>
 #include <vector>
@@ -30,8 +31,10 @@ struct Material {
   std::uint32_t image = bsp::no_id;  ///< The base colour texture, as an index into `Level::images`.
   Vector tint = Vector::Ones();      ///< Multiplies the texture.
   bsp::Opacity opacity = bsp::Opacity::opaque;
-  float alpha = 1;            ///< Multiplies the texture's.
-  float alpha_cutoff = 0.5F;  ///< A masked material has a hole where its alpha is below this.
+  float alpha = 1;                            ///< Multiplies the texture's.
+  float alpha_cutoff = 0.5F;                  ///< A masked material has a hole where its alpha is below this.
+  std::uint32_t emission_image = bsp::no_id;  ///< It multiplies `emission`.
+  bool two_sided = false;
 };
 
 /// A light of a glTF file, in world coordinates. Those of a .map file are among its entities.
@@ -44,6 +47,26 @@ struct Light {
   Vector intensity = Vector::Zero();  ///< By colour: in candela, or in lux for a sun.
   float inner_angle = 0;              ///< A spot fades between these angles from its direction, in radians.
   float outer_angle = 0;
+  float range = std::numeric_limits<float>::infinity();
+};
+
+using Uv = bsp::Vec2<float>;
+
+/// Each list has a value for each corner of each polygon in turn. It is empty without `ReadOptions::textures`, and if
+/// the mesh has none. UVs are from an image's top left.
+struct MeshAttributes {
+  std::string name = {};
+  std::vector<Uv> uvs = {};  ///< In its material's image.
+  std::vector<Uv> emission_uvs = {};
+  std::vector<Uv> lightmap_uvs = {};
+  std::vector<Vector> normals = {};  ///< Zero where a polygon has none.
+};
+
+/// What ties a level to the glTF file that it was read from. It is not saved.
+struct GltfSource {
+  std::filesystem::path path = {};
+  std::vector<bsp::GltfMesh> meshes = {};  ///< By `MeshId`, with no attributes.
+  std::vector<std::uint32_t> nodes = {};   ///< By `InstanceId`.
 };
 
 struct Level {
@@ -56,15 +79,15 @@ struct Level {
   std::optional<int> up_axis = {};                        ///< 0, 1 or 2, if the format says which.
   std::vector<std::string> warnings = {};        ///< What was skipped, and the names that gave polygons a kind.
   std::vector<std::string> instance_names = {};  ///< By `InstanceId`. Only mesh files have them.
-  /// By `MeshId`, for mesh files: a place in its material's image for each corner of each polygon in turn, from the top
-  /// left. A mesh's list is empty without `ReadOptions::textures`, and if it has no texture.
-  std::vector<std::vector<bsp::Vec2<float>>> uvs = {};
+  std::vector<MeshAttributes> meshes = {};       ///< By `MeshId`. Likewise.
   /// Each is an encoded file, such as a PNG. It is empty without `ReadOptions::textures`, and if it cannot be read.
   std::vector<std::vector<std::byte>> images = {};
+  bool emits_in_nits = false;  ///< As in glTF. Otherwise a material's emission is a power per area.
+  std::optional<GltfSource> gltf = {};
 };
 
 struct ReadOptions {
-  bool textures = false;  ///< Also reads `Level::uvs` and `Level::images`.
+  bool textures = false;  ///< Also reads the meshes' attributes, and `Level::images`.
   unsigned threads = 1;   ///< With any other number, a large OBJ file is read on two threads.
 };
 
@@ -90,6 +113,7 @@ struct ReadOptions {
                                                                const std::string& extension);
 
 /// `read_level`; if that gives no inside points, they are those of the .points file beside the level, if any.
-[[nodiscard]] bsp::Result<Level> read_level_and_points(const std::filesystem::path& path);
+[[nodiscard]] bsp::Result<Level> read_level_and_points(const std::filesystem::path& path,
+                                                       const ReadOptions& options = {});
 
 }  // namespace bsptool

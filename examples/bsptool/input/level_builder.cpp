@@ -34,10 +34,15 @@ std::optional<bsp::Surface> LevelBuilder::surface_for(std::uint32_t material) {
   return surface;
 }
 
-bsp::MeshId LevelBuilder::add_mesh(bsp::Mesh<float> mesh, std::vector<bsp::Vec2<float>> uvs) {
+bsp::MeshId LevelBuilder::add_mesh(bsp::Mesh<float> mesh, MeshAttributes attributes) {
   if (mesh.size() == 0) return bsp::no_id;
-  if (!uvs.empty()) uvs.resize(internals(mesh).corners.values.size(), bsp::Vec2<float>(0, 0));
-  level_.uvs.push_back(std::move(uvs));
+  const std::size_t corner_count = internals(mesh).corners.values.size();
+  for (std::vector<Uv>* uvs : {&attributes.uvs, &attributes.lightmap_uvs}) {
+    if (!uvs->empty()) uvs->resize(corner_count, Uv(0, 0));
+  }
+  if (!attributes.normals.empty()) attributes.normals.resize(corner_count, Vector(0, 0, 0));
+  attributes.name = names.innermost_name();
+  level_.meshes.push_back(std::move(attributes));
   return level_.scene.add_mesh(std::move(mesh));
 }
 

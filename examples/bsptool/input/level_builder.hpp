@@ -40,8 +40,8 @@ class LevelBuilder {
   /// What its polygons of a material are. Empty if they are left out.
   [[nodiscard]] std::optional<bsp::Surface> surface_for(std::uint32_t material);
 
-  /// `bsp::no_id` for a mesh with no polygons. `uvs` may be shorter than its corners.
-  bsp::MeshId add_mesh(bsp::Mesh<float> mesh, std::vector<bsp::Vec2<float>> uvs = {});
+  /// `bsp::no_id` for a mesh with no polygons. Its attributes may end before its corners do. It is named for the node.
+  bsp::MeshId add_mesh(bsp::Mesh<float> mesh, MeshAttributes attributes = {});
   /// Names it for the node. Does nothing for `bsp::no_id`.
   void add_instance(bsp::MeshId mesh, const bsp::Transform<float>& transform = bsp::Transform<float>::Identity());
 

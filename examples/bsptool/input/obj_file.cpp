@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <future>
 #include <span>
@@ -55,6 +56,20 @@ class ObjReader {
     std::size_t loose_count = 0;
   };
 
+  template <class Value>
+  struct Attribute {
+    std::vector<Value> values;
+    std::vector<std::uint32_t> indices;  ///< By corner, up to the last that has one.
+
+    /// Puts those of some corners into a mesh's list, from `place` on.
+    void copy(std::size_t first, std::size_t last, std::size_t place, std::vector<Value>& out) const {
+      if (values.empty() || first >= indices.size()) return;
+      out.resize(place, Value::Zero());
+      for (std::size_t corner = first; corner < std::min(last, indices.size()); ++corner)
+        out.push_back(indices[corner] < values.size() ? values[indices[corner]] : Value::Zero());
+    }
+  };
+
   static void take_vertex(Lines& lines, std::vector<Vector>& vertices) {
     Vector& vertex = vertices.emplace_back();
     for (int axis = 0; axis < 3; ++axis) vertex[axis] = lines.coordinate();
@@ -88,12 +103,15 @@ class ObjReader {
       faces_.close_face();
     } else if (keyword == "vt") {
       if (file_.options.textures) take_uv();
+    } else if (keyword == "vn") {
+      if (file_.options.textures) take_normal();
     } else if (keyword == "l" || keyword == "p") {
       take_corners(keyword == "l" ? 2 : 1);
       std::vector<std::uint32_t>& loose = groups_.back().loose_vertices;
       loose.insert(loose.end(), faces_.indices.begin() + faces_.starts.back(), faces_.indices.end());
       faces_.indices.resize(faces_.starts.back());
-      uv_indices_.resize(std::min(uv_indices_.size(), faces_.indices.size()));
+      for (std::vector<std::uint32_t>* indices : {&uvs_.indices, &normals_.indices})
+        indices->resize(std::min(indices->size(), faces_.indices.size()));
       ++groups_.back().loose_count;
     } else if (keyword == "o" || keyword == "g") {
       const std::string name(lines_.rest_of_line().substr(0, 500));
@@ -105,14 +123,22 @@ class ObjReader {
       if (!lines_.rest_of_line().empty()) runs_.push_back({faces_.size(), materials_.named(lines_.rest_of_line())});
     } else if (keyword == "mtllib") {
       if (!lines_.rest_of_line().empty()) materials_.read_libraries(lines_.rest_of_line().substr(0, 4096));
-    } else if (keyword != "vn" && keyword != "vp" && keyword != "s") {
+    } else if (keyword != "vp" && keyword != "s") {
       skip(keyword);
     }
   }
 
   void take_uv() {
     const float u = lines_.coordinate();
-    uvs_.emplace_back(u, lines_.rest_of_line().empty() ? 1 : 1 - lines_.coordinate());
+    uvs_.values.emplace_back(u, lines_.rest_of_line().empty() ? 1 : 1 - lines_.coordinate());
+  }
+
+  /// Exporters write "nan" for a face with no area. That is no normal, and no fault.
+  void take_normal() {
+    Vector normal;
+    for (int axis = 0; axis < 3; ++axis)
+      normal[axis] = static_cast<float>(bsp::detail::parse_number(lines_.word()).value_or(std::nan("")));
+    normals_.values.push_back(normal.allFinite() ? normal : Vector(0, 0, 0));
   }
 
   void take_corners(std::size_t least) {
@@ -126,7 +152,11 @@ class ObjReader {
         highest_index_ = index;
         highest_line_ = lines_.number();
       }
-      if (file_.options.textures) take_uv_index(after_slash.substr(0, after_slash.find('/')));
+      if (file_.options.textures) {
+        const std::size_t slash = std::min(after_slash.find('/'), after_slash.size());
+        take_index(after_slash.substr(0, slash), uvs_);
+        take_index(after_slash.substr(std::min(slash + 1, after_slash.size())), normals_);
+      }
       faces_.indices.push_back(static_cast<std::uint32_t>(index - 1));
     }
     if (count < least) {
@@ -134,12 +164,13 @@ class ObjReader {
     }
   }
 
-  void take_uv_index(std::string_view text) {
+  template <class Value>
+  void take_index(std::string_view text, Attribute<Value>& attribute) {
     if (text.empty()) return;
     const std::int64_t written = lines_.integer(text, "an index");
-    const std::int64_t index = written < 0 ? std::ssize(uvs_) + written : written - 1;
-    uv_indices_.resize(faces_.indices.size(), bsp::no_id);
-    uv_indices_.push_back(index >= 0 && index < bsp::no_id ? static_cast<std::uint32_t>(index) : bsp::no_id);
+    const std::int64_t index = written < 0 ? std::ssize(attribute.values) + written : written - 1;
+    attribute.indices.resize(faces_.indices.size(), bsp::no_id);
+    attribute.indices.push_back(index >= 0 && index < bsp::no_id ? static_cast<std::uint32_t>(index) : bsp::no_id);
   }
 
   void skip(std::string_view keyword) {
@@ -175,22 +206,19 @@ class ObjReader {
 
   void add_polygons(std::span<const Run> runs) {
     bsp::Mesh<float> mesh = faces_.empty_mesh(runs.front().first_face, runs.back().first_face);
-    std::vector<bsp::Vec2<float>> uvs;
+    MeshAttributes attributes;
     for (std::size_t i = 0; i + 1 < runs.size(); ++i) {
       const auto [first, material] = runs[i];
       const std::size_t last = runs[i + 1].first_face;
       const std::optional<bsp::Surface> surface = first == last ? std::nullopt : builder_.surface_for(material);
       if (!surface) continue;
-      if (!uvs_.empty() && level_.materials[material].image != bsp::no_id) {
-        uvs.resize(internals(mesh).corners.values.size(), bsp::Vec2<float>(0, 0));
-        for (std::size_t corner = faces_.starts[first]; corner < faces_.starts[last]; ++corner) {
-          const std::uint32_t index = corner < uv_indices_.size() ? uv_indices_[corner] : bsp::no_id;
-          uvs.push_back(index < uvs_.size() ? uvs_[index] : bsp::Vec2<float>(0, 0));
-        }
-      }
+      const std::size_t place = internals(mesh).corners.values.size();
+      if (level_.materials[material].image != bsp::no_id)
+        uvs_.copy(faces_.starts[first], faces_.starts[last], place, attributes.uvs);
+      normals_.copy(faces_.starts[first], faces_.starts[last], place, attributes.normals);
       faces_.add_to(mesh, first, last, *surface);
     }
-    builder_.add_instance(builder_.add_mesh(std::move(mesh), std::move(uvs)));
+    builder_.add_instance(builder_.add_mesh(std::move(mesh), std::move(attributes)));
   }
 
   SourceFile& file_;
@@ -199,8 +227,8 @@ class ObjReader {
   LevelBuilder builder_{file_, level_};
   ObjMaterials materials_{file_, level_, builder_};
   IndexedFaces faces_;
-  std::vector<bsp::Vec2<float>> uvs_;
-  std::vector<std::uint32_t> uv_indices_;  ///< By corner, up to the last that has one.
+  Attribute<Uv> uvs_;
+  Attribute<Vector> normals_;
   std::vector<Run> runs_ = {{0, 0}};
   std::vector<Group> groups_ = {{"", "", 0}};
   std::future<VertexPass> vertex_task_;

@@ -13,7 +13,8 @@
 namespace bsptool {
 namespace {
 
-/// Reads the places of the vertices, and the faces or triangle strips. It checks that all else is there too.
+/// Reads the places and normals of the vertices, and the faces or triangle strips. It checks that all else is there
+/// too.
 class PlyReader {
  public:
   PlyReader(SourceFile& file, Level& level) : file_(file), level_(level) {}
@@ -30,7 +31,10 @@ class PlyReader {
     if (const std::optional<bsp::Surface> surface = builder_.surface_for(0)) {
       bsp::Mesh<float> mesh = faces_.empty_mesh(0, faces_.size());
       faces_.add_to(mesh, 0, faces_.size(), *surface);
-      builder_.add_instance(builder_.add_mesh(std::move(mesh)));
+      MeshAttributes attributes;
+      for (std::size_t i = 0; i < faces_.indices.size() && normals_.size() == faces_.vertices.size(); ++i)
+        attributes.normals.push_back(normals_[faces_.indices[i]]);
+      builder_.add_instance(builder_.add_mesh(std::move(mesh), std::move(attributes)));
     }
     builder_.finish();
     return std::nullopt;
@@ -38,7 +42,7 @@ class PlyReader {
 
  private:
   enum class Type { int8, uint8, int16, uint16, int32, uint32, float32, float64 };
-  enum class Use { x, y, z, face, strips, none };
+  enum class Use { x, y, z, face, strips, none, normal_x, normal_y, normal_z };
 
   struct Property {
     std::optional<Type> count_type = {};  ///< Empty if it is no list.
@@ -65,7 +69,7 @@ class PlyReader {
     for (const Element& element : elements_) {
       std::string uses;
       for (const Property& property : element.properties) {
-        if (property.use != Use::none && element.count != 0) uses += "xyzff"[static_cast<int>(property.use)];
+        if (property.use < Use::none && element.count != 0) uses += "xyzff"[static_cast<int>(property.use)];
       }
       std::ranges::sort(uses);
       shape += uses.empty() ? "" : uses + ' ';
@@ -100,6 +104,8 @@ class PlyReader {
     const std::string_view name = lines_.word();
     if (!property.count_type && element.name == "vertex" && (name == "x" || name == "y" || name == "z")) {
       property.use = static_cast<Use>(name[0] - 'x');
+    } else if (!property.count_type && element.name == "vertex" && (name == "nx" || name == "ny" || name == "nz")) {
+      if (file_.options.textures) property.use = static_cast<Use>(static_cast<int>(Use::normal_x) + name[1] - 'x');
     } else if (property.count_type && name.starts_with("vertex_ind")) {
       property.use = element.name == "face" ? Use::face : element.name == "tristrips" ? Use::strips : Use::none;
     }
@@ -155,6 +161,13 @@ class PlyReader {
       const float value = is_text_ ? lines_.coordinate() : static_cast<float>(take_binary(property.type));
       if (!std::isfinite(value)) fail("a coordinate is NaN or infinite");
       faces_.vertices.back()[static_cast<int>(property.use)] = value;
+      return;
+    }
+    if (property.use >= Use::normal_x && !faces_.vertices.empty()) {
+      const double value = is_text_ ? bsp::detail::parse_number(lines_.word()).value_or(0) : take_binary(property.type);
+      normals_.resize(faces_.vertices.size(), Vector(0, 0, 0));
+      normals_.back()[static_cast<int>(property.use) - static_cast<int>(Use::normal_x)] =
+          std::abs(value) < 1e9 ? static_cast<float>(value) : 0;
       return;
     }
     const std::int64_t count = property.count_type ? take_integer(*property.count_type, "a count") : 1;
@@ -265,6 +278,7 @@ class PlyReader {
   const Element* element_ = nullptr;
   std::int64_t item_ = 0;
   IndexedFaces faces_;
+  std::vector<Vector> normals_;  ///< By vertex, or none.
 };
 
 }  // namespace

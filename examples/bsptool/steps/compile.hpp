@@ -43,7 +43,8 @@ class CompiledLevel {
   Level level;
   bsp::Level<float> built;  ///< Of `level.scene`, whose meshes it shares.
   Times times;
-  /// What `bsp::save` gives for the `bsp::Lighting` of `flat().tree`, and `bsp::load` takes. Empty if it is not lit.
+  /// What `bsp::save` gives for its `bsp::LevelLighting`, or in an older file for the `bsp::Lighting` of `flat().tree`.
+  /// Empty if it is not lit.
   std::vector<std::byte> lighting;
 
  private:

@@ -12,6 +12,8 @@ namespace {
 
 /// A material as LEVL has it.
 struct UntexturedMaterial : Material {};
+/// Likewise.
+struct LightWithoutRange : Light {};
 
 }  // namespace
 }  // namespace bsptool
@@ -19,21 +21,36 @@ struct UntexturedMaterial : Material {};
 namespace bsp::detail {
 
 template <>
-struct Fields<bsptool::Light> : AsInMemory<48> {};
+struct Fields<bsptool::Light> : AsInMemory<52> {};
 template <>
 struct Fields<MapPolygon<float>> : AsInMemory<40> {};
 
 template <>
 struct Fields<bsptool::Material> {
   static void each(auto& io, auto& material) {
-    auto& [name, diffuse, emission, image, tint, opacity, alpha, alpha_cutoff] = material;
-    io(name, diffuse, emission, image, tint, opacity, alpha, alpha_cutoff);
+    auto& [name, diffuse, emission, image, tint, opacity, alpha, alpha_cutoff, emission_image, two_sided] = material;
+    io(name, diffuse, emission, image, tint, opacity, alpha, alpha_cutoff, emission_image, two_sided);
   }
 };
 
 template <>
 struct Fields<bsptool::UntexturedMaterial> {
   static void each(auto& io, auto& material) { io(material.name, material.diffuse, material.emission); }
+};
+
+template <>
+struct Fields<bsptool::LightWithoutRange> {
+  static void each(auto& io, auto& light) {
+    io(light.type, light.position, light.direction, light.intensity, light.inner_angle, light.outer_angle);
+  }
+};
+
+template <>
+struct Fields<bsptool::MeshAttributes> {
+  static void each(auto& io, auto& mesh) {
+    auto& [name, uvs, emission_uvs, lightmap_uvs, normals] = mesh;
+    io(name, uvs, emission_uvs, lightmap_uvs, normals);
+  }
 };
 
 template <>
@@ -52,7 +69,7 @@ template <>
 struct Fields<bsptool::Level> {
   static void each(auto& io, auto& level) {
     io(level.inside, level.materials, level.lights, level.entities, level.map_polygons, level.up_axis,
-       level.instance_names, level.uvs, level.images);
+       level.instance_names, level.meshes, level.images, level.emits_in_nits);
   }
 };
 
@@ -65,17 +82,22 @@ namespace {
 const char* fault_of_meshes(const Level& level) {
   const bsp::Scene<float>& scene = level.scene;
   if (scene.instance_count() == 0 || scene.mesh(0).size() == 0) return "the level has no polygons";
-  if (!level.uvs.empty() && level.uvs.size() != scene.mesh_count()) return "only some meshes have a list of UVs";
+  if (!level.meshes.empty() && level.meshes.size() != scene.mesh_count()) return "only some meshes have attributes";
   for (bsp::MeshId id = 0; id < scene.mesh_count(); ++id) {
     const auto& mesh = internals(scene.mesh(id));
     const auto has_material = [&](const bsp::Surface& surface) { return surface.tag < level.materials.size(); };
     if (!std::ranges::all_of(mesh.surfaces, has_material)) return "a polygon's material does not exist";
-    if (!level.uvs.empty() && !level.uvs[id].empty() && level.uvs[id].size() != mesh.corners.values.size())
-      return "only some corners of a mesh have UVs";
+    if (level.meshes.empty()) continue;
+    const MeshAttributes& own = level.meshes[id];
+    for (const std::size_t size :
+         {own.uvs.size(), own.emission_uvs.size(), own.lightmap_uvs.size(), own.normals.size()}) {
+      if (size != 0 && size != mesh.corners.values.size()) return "only some corners of a mesh have UVs or normals";
+    }
   }
   for (const Material& material : level.materials) {
-    if (material.image != bsp::no_id && material.image >= level.images.size())
-      return "a material's image does not exist";
+    for (const std::uint32_t image : {material.image, material.emission_image}) {
+      if (image != bsp::no_id && image >= level.images.size()) return "a material's image does not exist";
+    }
     if (static_cast<unsigned>(material.opacity) > 2) return "a material's opacity does not exist";
   }
   if (!level.instance_names.empty() && level.instance_names.size() != scene.instance_count())
@@ -125,10 +147,11 @@ bsp::Result<Level> read_flat_level_section(const bsp::detail::SavedFile& file) {
   bsp::detail::Buckets<Vector> corners;
   std::vector<bsp::Surface> surfaces;
   std::vector<UntexturedMaterial> materials;
+  std::vector<LightWithoutRange> lights;
   Level level;
   if (std::optional<bsp::Error> error =
-          read_section(file, "LEVL", sizeof(float), corners, surfaces, level.inside, materials, level.lights,
-                       level.entities, level.map_polygons, level.up_axis))
+          read_section(file, "LEVL", sizeof(float), corners, surfaces, level.inside, materials, lights, level.entities,
+                       level.map_polygons, level.up_axis))
     return std::move(*error);
   if (!is_well_formed(corners) || corners.size() != surfaces.size())
     return section_error("LEVL", "the polygons and their corners do not fit together");
@@ -137,6 +160,7 @@ bsp::Result<Level> read_flat_level_section(const bsp::detail::SavedFile& file) {
   if (std::optional<bsp::Error> error = validate(mesh)) return bsp::detail::in_section("LEVL", *error);
   level.scene = scene_of(std::move(mesh));
   level.materials.assign(materials.begin(), materials.end());
+  level.lights.assign(lights.begin(), lights.end());
   if (const char* fault = fault_of(level)) return section_error("LEVL", fault);
   return level;
 }

@@ -1,8 +1,6 @@
-// A level's materials and lights, and its radiosity, which is instantiated once, in light.cpp.
+// A level's materials and lights, and its radiosity.
 #pragma once
 
-#include <array>
-#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -23,24 +21,23 @@ struct LightSettings {
 struct LightSetup {
   std::vector<bsp::Material<float>> materials = {};
   bsp::RadiosityOptions<float> options = {};
-  bool has_default_lights = false;  ///< The level has no light, and nothing in it emits.
+  bsp::Shading<float> shading = {};  ///< It refers to the level.
+  bool has_default_lights = false;   ///< The level has no light, and nothing in it emits.
   std::vector<std::string> warnings = {};
 };
+
+/// The power per area, before its texture.
+[[nodiscard]] Vector emission_of(const Level& level, const Material& material);
 
 /// Materials and lights by the rules in docs/lighting.md. A value that is not a number gets an error with its line.
 [[nodiscard]] bsp::Result<LightSetup> set_up_light(const CompiledLevel& compiled, const LightSettings& settings);
 
 /// Solves, and shows the progress.
-[[nodiscard]] bsp::Result<bsp::Lighting<float>> solve_light(const CompiledLevel& compiled, const LightSetup& setup);
+[[nodiscard]] bsp::Result<bsp::LevelLighting<float>> solve_light(const CompiledLevel& compiled,
+                                                                 const LightSetup& setup);
 
 /// Both steps.
-[[nodiscard]] bsp::Result<bsp::Lighting<float>> light_level(const CompiledLevel& compiled,
-                                                            const LightSettings& settings);
-
-/// The exposure that brings the level's lit surfaces to mid-tones.
-[[nodiscard]] float exposure_of(const CompiledLevel& compiled, const bsp::Lighting<float>& lighting);
-
-/// The sRGB bytes of a radiosity times its exposure. Highlights are compressed by tone mapping.
-[[nodiscard]] std::array<std::uint8_t, 3> display_colour(const Vector& exposed);
+[[nodiscard]] bsp::Result<bsp::LevelLighting<float>> light_level(const CompiledLevel& compiled,
+                                                                 const LightSettings& settings);
 
 }  // namespace bsptool

@@ -2,176 +2,138 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <limits>
-#include <nlohmann/json.hpp>
-#include <span>
-#include <stdexcept>
 #include <utility>
 #include <vector>
 
-#include "bsptool/steps/picture.hpp"
+#include "bsptool/steps/baked_light.hpp"
+#include "bsptool/steps/drawn_triangles.hpp"
+#include "bsptool/steps/glb_writer.hpp"
 
 namespace bsptool {
 namespace {
 
-using Json = nlohmann::json;
-using Pixel = std::array<std::uint8_t, 3>;
-
 /// The triangles of one lightmap, or of the sky.
-struct Primitive {
-  std::vector<std::array<float, 3>> positions = {};
-  std::vector<std::array<float, 2>> uvs = {};
-  std::vector<std::uint32_t> indices = {};
-  std::vector<Pixel> pixels = {};
+struct LitPrimitive {
+  std::vector<Vector> positions = {};
+  std::vector<Uv> uvs = {};
+  Picture picture = {};
+  std::vector<float> distances = {};  ///< From each pixel to the triangle that gave it its colour.
 };
 
-/// One for each lightmap, and then the sky's.
-std::vector<Primitive> primitives_of(const bsp::Tree<float>& tree, const LightSetup& setup,
-                                     const bsp::Lighting<float>& lighting, float exposure) {
-  const bsp::RenderMesh<float> mesh = bsp::make_render_mesh(tree);
-  const bsp::LightmapMesh lit = bsp::make_lightmap_mesh(mesh, lighting);
-  std::vector<Primitive> primitives;
-  for (const bsp::Lightmap& map : lighting.lightmaps()) primitives.emplace_back().pixels.resize(map.texels.size());
-  primitives.emplace_back();
-  std::vector<std::uint32_t> numbers(lit.sources.size(), bsp::no_id);
-  for (std::uint32_t fragment = 0; fragment < lighting.fragment_count(); ++fragment) {
-    const bsp::DrawRange range = mesh.range_of_fragment(fragment);
-    const bsp::LightmapRegion region = lighting.region(fragment);
-    if (range.count == 0) continue;
-    const bsp::Material<float>& material = setup.materials[range.tag];
-    if (region.width == 0 && !material.is_sky) continue;
-    Primitive& primitive = material.is_sky ? primitives.back() : primitives[region.lightmap];
-    for (const std::uint32_t vertex : std::span(lit.indices).subspan(range.first, range.count)) {
-      if (numbers[vertex] == bsp::no_id) {
-        numbers[vertex] = static_cast<std::uint32_t>(primitive.positions.size());
-        const Vector& position = mesh.positions()[lit.sources[vertex]];
-        primitive.positions.push_back({position.x(), position.y(), position.z()});
-        primitive.uvs.push_back({lit.uvs[vertex].u, lit.uvs[vertex].v});
-      }
-      primitive.indices.push_back(numbers[vertex]);
-    }
-    const bsp::Lightmap& map = lighting.lightmaps()[region.lightmap];
-    for (std::size_t y = region.y; y < region.y + region.height; ++y) {
-      for (std::size_t at = y * map.width + region.x; at < y * map.width + region.x + region.width; ++at) {
-        primitive.pixels[at] =
-            display_colour((material.emission + material.reflectance.cwiseProduct(map.texels[at])) * exposure);
-      }
-    }
-  }
-  return primitives;
-}
-
-class GlbWriter {
+class LitFlattener {
  public:
-  /// With no lightmap, it is the sky.
-  void add(const Primitive& primitive, const bsp::Lightmap* map) {
-    Json attributes = {{"POSITION", add_accessor(std::span(primitive.positions), "VEC3", float_type, vertex_target)}};
-    std::array<float, 3> low = primitive.positions.front();
-    std::array<float, 3> high = low;
-    for (const std::array<float, 3>& position : primitive.positions) {
-      for (std::size_t axis = 0; axis < 3; ++axis) {
-        low[axis] = std::min(low[axis], position[axis]);
-        high[axis] = std::max(high[axis], position[axis]);
-      }
-    }
-    json_["accessors"].back().update({{"min", low}, {"max", high}});
+  LitFlattener(const bsp::Level<float>& level, const LightSetup& setup, const bsp::LevelLighting<float>& lighting,
+               float exposure)
+      : level_(level), setup_(setup), lighting_(lighting), exposure_(exposure) {}
 
-    Json colour = {{"metallicFactor", 0}};
-    if (map == nullptr) {
-      colour["baseColorFactor"] = {0.35, 0.5, 0.8, 1};
-    } else {
-      attributes["TEXCOORD_0"] = add_accessor(std::span(primitive.uvs), "VEC2", float_type, vertex_target);
-      const std::size_t view =
-          add_view(png_of({static_cast<int>(map->width), static_cast<int>(map->height), primitive.pixels}));
-      const std::size_t image = append("images", {{"bufferView", view}, {"mimeType", "image/png"}});
-      colour["baseColorTexture"]["index"] = append("textures", {{"source", image}, {"sampler", 0}});
-      // No mipmaps, which would mix the texels of fragments that are far apart.
-      json_["samplers"][0] = {{"magFilter", linear}, {"minFilter", linear}, {"wrapS", clamped}, {"wrapT", clamped}};
+  /// One for each lightmap, and then the sky's.
+  [[nodiscard]] std::vector<LitPrimitive> flatten() && {
+    for (const bsp::Lightmap& map : lighting_.lightmaps()) {
+      primitives_.push_back({.picture = {static_cast<int>(map.width), static_cast<int>(map.height),
+                                         std::vector<Picture::Pixel>(map.texels.size())},
+                             .distances = std::vector<float>(map.texels.size(), HUGE_VALF)});
     }
-    const std::size_t material = append("materials", {{"name", map == nullptr ? "sky" : "lit"},
-                                                      {"pbrMetallicRoughness", colour},
-                                                      {"extensions", {{unlit, Json::object()}}}});
-    const std::size_t indices = add_accessor(std::span(primitive.indices), "SCALAR", index_type, index_target);
-    json_["meshes"][0]["primitives"].push_back(
-        {{"attributes", attributes}, {"indices", indices}, {"material", material}});
-  }
-
-  /// The node turns the level's up axis to glTF's, which is y.
-  [[nodiscard]] std::string finish(int up_axis) && {
-    json_["asset"] = {{"version", "2.0"}, {"generator", "bsptool"}};
-    json_["scene"] = 0;
-    json_["scenes"][0]["nodes"][0] = append("nodes", {{"name", "level"}});
-    constexpr double half = 0.7071067811865476;
-    if (up_axis == 0) json_["nodes"][0]["rotation"] = {0, 0, half, half};
-    if (up_axis == 2) json_["nodes"][0]["rotation"] = {-half, 0, 0, half};
-    if (!binary_.empty()) {
-      json_["nodes"][0]["mesh"] = 0;
-      json_["extensionsUsed"][0] = unlit;
-      json_["buffers"][0]["byteLength"] = binary_.size();
+    primitives_.emplace_back();
+    for (bsp::InstanceId id = 0; id < level_.instance_count(); ++id) {
+      for_each_drawn_triangle(level_.scene().mesh(level_.scene().mesh_of(id)),
+                              [&](bsp::PolygonId polygon, const Corners& corners) {
+                                add_side(id, polygon, corners, true);
+                                if (setup_.materials[level_.surface(id, polygon).tag].two_sided)
+                                  add_side(id, polygon, corners, false);
+                              });
     }
-    std::string text = json_.dump();
-    pad(text, ' ');
-    const std::string chunks =
-        word(text.size()) + "JSON" + text + (binary_.empty() ? "" : word(binary_.size()) + "BIN" + '\0' + binary_);
-    return "glTF" + word(2) + word(12 + chunks.size()) + chunks;
+    return std::move(primitives_);
   }
 
  private:
-  // glTF's constants.
-  static constexpr int float_type = 5126;
-  static constexpr int index_type = 5125;
-  static constexpr int vertex_target = 34962;
-  static constexpr int index_target = 34963;
-  static constexpr int linear = 9729;
-  static constexpr int clamped = 33071;
-  static constexpr const char* unlit = "KHR_materials_unlit";
+  using Corners = std::array<std::uint32_t, 3>;
 
-  static void pad(std::string& bytes, char filler) { bytes.resize((bytes.size() + 3) / 4 * 4, filler); }
-
-  static std::string word(std::size_t number) {
-    if (number > std::numeric_limits<std::uint32_t>::max()) throw std::length_error("a GLB file cannot pass 4 GiB");
-    std::string bytes;
-    for (int shift = 0; shift < 32; shift += 8) bytes += static_cast<char>(number >> shift & 0xFF);
-    return bytes;
+  void add_side(bsp::InstanceId id, bsp::PolygonId polygon, Corners corners, bool is_front) {
+    const auto& instance = internals(level_).instances[id];
+    const auto& mesh = internals(level_.scene().mesh(instance.mesh));
+    const bsp::Material<float>& material = setup_.materials[mesh.surfaces[polygon].tag];
+    const auto& [lightmap, scale, offset] = lighting_.placements()[id];
+    LitPrimitive& primitive = material.is_sky ? primitives_.back() : primitives_[lightmap];
+    if (is_front == (instance.to_world.determinant() < 0)) std::swap(corners[1], corners[2]);
+    std::array<Uv, 3> uvs;
+    for (std::size_t i = 0; i < 3; ++i) {
+      uvs[i] = lighting_.uvs()[instance.mesh].side(is_front)[corners[i]].cwiseProduct(scale) + offset;
+      primitive.positions.push_back(instance.world(mesh.corners.values[corners[i]]).as<float>());
+      primitive.uvs.push_back(uvs[i]);
+      corners[i] -= mesh.corners.starts[polygon];
+    }
+    if (material.is_sky) return;
+    paint(lighting_.lightmaps()[lightmap], uvs, primitive, [&](const std::array<float, 3>& weights) {
+      return material.textured ? setup_.shading.textures(id, polygon, {corners, weights})
+                               : bsp::TextureSample{material.reflectance, material.emission};
+    });
   }
 
-  std::size_t append(const char* list, Json value) {
-    json_[list].push_back(std::move(value));
-    return json_[list].size() - 1;
+  /// Colours the pixels that bilinear filtering reads within a triangle, unless another is nearer to them.
+  template <std::invocable<const std::array<float, 3>&> MaterialAt>
+  void paint(const bsp::Lightmap& map, std::array<Uv, 3> corners, LitPrimitive& primitive,
+             const MaterialAt& material_at) const {
+    const Uv size(static_cast<float>(map.width), static_cast<float>(map.height));
+    for (Uv& corner : corners) corner = corner.cwiseProduct(size) - Uv(0.5F, 0.5F);
+    const Uv low = corners[0].cwiseMin(corners[1]).cwiseMin(corners[2]).cwiseMax(0.0F).array().floor();
+    const Uv high = corners[0].cwiseMax(corners[1]).cwiseMax(corners[2]).cwiseMin(size - Uv(1, 1)).array().ceil();
+    const auto cross = [](const Uv& a, const Uv& b) { return a.x() * b.y() - a.y() * b.x(); };
+    const float turn = cross(corners[1] - corners[0], corners[2] - corners[0]) < 0 ? -1 : 1;
+    for (auto y = static_cast<std::size_t>(low.y()); static_cast<float>(y) <= high.y(); ++y) {
+      for (auto x = static_cast<std::size_t>(low.x()); static_cast<float>(x) <= high.x(); ++x) {
+        const Uv at(static_cast<float>(x), static_cast<float>(y));
+        std::array<float, 3> weights = {};
+        float outside = 0;
+        for (std::size_t i = 0; i < 3; ++i) {
+          const Uv edge = corners[(i + 2) % 3] - corners[(i + 1) % 3];
+          const float area = turn * cross(edge, at - corners[(i + 1) % 3]);
+          weights[i] = std::max(area, 1e-20F);
+          outside = std::max(outside, -area / (edge.norm() + 1e-20F));
+        }
+        const std::size_t index = y * map.width + x;
+        if (outside > 1.5F || outside >= primitive.distances[index]) continue;
+        primitive.distances[index] = outside;
+        const float total = weights[0] + weights[1] + weights[2];
+        const bsp::TextureSample material = material_at({weights[0] / total, weights[1] / total, weights[2] / total});
+        primitive.picture.pixels[index] =
+            display_colour((material.emission + material.reflectance.cwiseProduct(map.texels[index])) * exposure_);
+      }
+    }
   }
 
-  std::size_t add_view(std::string_view bytes) {
-    const std::size_t offset = binary_.size();
-    binary_ += bytes;
-    pad(binary_, '\0');
-    return append("bufferViews", {{"buffer", 0}, {"byteOffset", offset}, {"byteLength", bytes.size()}});
-  }
-
-  template <class T>
-  std::size_t add_accessor(std::span<const T> values, const char* shape, int type, int target) {
-    const std::size_t view = add_view({reinterpret_cast<const char*>(values.data()), values.size_bytes()});
-    json_["bufferViews"][view]["target"] = target;
-    return append("accessors",
-                  {{"bufferView", view}, {"componentType", type}, {"count", values.size()}, {"type", shape}});
-  }
-
-  Json json_;
-  std::string binary_;
+  const bsp::Level<float>& level_;
+  const LightSetup& setup_;
+  const bsp::LevelLighting<float>& lighting_;
+  float exposure_;
+  std::vector<LitPrimitive> primitives_;
 };
 
 }  // namespace
 
-std::string lit_glb(const CompiledLevel& compiled, const LightSetup& setup, const bsp::Lighting<float>& lighting,
+std::string lit_glb(const CompiledLevel& compiled, const LightSetup& setup, const bsp::LevelLighting<float>& lighting,
                     float exposure) {
-  const std::vector<Primitive> primitives = primitives_of(compiled.flat().tree, setup, lighting, exposure);
   GlbWriter writer;
-  for (std::size_t i = 0; i < primitives.size(); ++i) {
-    if (primitives[i].indices.empty()) continue;
-    writer.add(primitives[i], i < lighting.lightmaps().size() ? &lighting.lightmaps()[i] : nullptr);
+  for (const LitPrimitive& lit : LitFlattener(compiled.built, setup, lighting, exposure).flatten()) {
+    if (lit.positions.empty()) continue;
+    Json material = sky_material(writer, "sky");
+    TriangleList triangles = {{"POSITION", GltfArray::of(lit.positions)}};
+    if (!lit.picture.pixels.empty()) {
+      material["name"] = "lit";
+      material["pbrMetallicRoughness"] = {{"metallicFactor", 0},
+                                          {"baseColorTexture", {{"index", writer.add_lightmap(lit.picture, "lit")}}}};
+      triangles.push_back({"TEXCOORD_0", GltfArray::of(lit.uvs)});
+    }
+    Json primitive = {{"material", writer.append("materials", std::move(material))}};
+    writer.set_triangles(primitive, triangles);
+    writer.json["meshes"][0]["primitives"].push_back(std::move(primitive));
   }
-  return std::move(writer).finish(up_axis_of(compiled.level));
+  const bool has_mesh = writer.json.contains("meshes");
+  Json& root = writer.add_root(up_axis_of(compiled.level));
+  if (has_mesh) root["mesh"] = 0;
+  return std::move(writer).finish();
 }
 
 }  // namespace bsptool

@@ -1,4 +1,4 @@
-// A lit level as binary glTF.
+// A lit level as binary glTF that any viewer shows as it is.
 #pragma once
 
 #include <string>
@@ -8,9 +8,9 @@
 namespace bsptool {
 
 /// The file's bytes. Its materials are unlit ones (KHR_materials_unlit) whose textures hold `display_colour` of the
-/// radiosity, so any viewer shows the baked light. Surfaces that face no playable space are left out.
-/// @pre The lighting was made from the level's tree and `setup`.
+/// radiosity, so any viewer shows the baked light. Instances are flattened, and a two-sided polygon is there twice.
+/// @pre The lighting was made from the level and `setup`.
 [[nodiscard]] std::string lit_glb(const CompiledLevel& compiled, const LightSetup& setup,
-                                  const bsp::Lighting<float>& lighting, float exposure);
+                                  const bsp::LevelLighting<float>& lighting, float exposure);
 
 }  // namespace bsptool

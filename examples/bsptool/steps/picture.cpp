@@ -1,5 +1,7 @@
 #include "bsptool/steps/picture.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <new>
 
 // NOLINTBEGIN(readability-identifier-naming)
@@ -18,6 +20,21 @@ std::string png_of(const Picture& picture) {
   };
   if (stbi_write_png_to_func(keep, &bytes, picture.width, picture.height, 3, picture.pixels.data(), 0) == 0) {
     throw std::bad_alloc();
+  }
+  return bytes;
+}
+
+std::string hdr_of(const bsp::Lightmap& map) {
+  std::string bytes = "#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y " + std::to_string(map.height) + " +X " +
+                      std::to_string(map.width) + "\n";
+  // Rows need not be run-length encoded. A texel is three mantissas with one exponent.
+  for (const bsp::Vec3<float>& texel : map.texels) {
+    int exponent = -128;
+    const bool is_lit = texel.maxCoeff() > 1e-32F;
+    if (is_lit) std::frexp(texel.maxCoeff() * (1 + 1.0F / 511), &exponent);
+    for (int i = 0; i < 3; ++i)
+      bytes += static_cast<char>(is_lit ? std::min(std::lround(std::ldexp(texel[i], 8 - exponent)), 255L) : 0);
+    bytes += static_cast<char>(exponent + 128);
   }
   return bytes;
 }

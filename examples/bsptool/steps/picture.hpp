@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "bsp/lighting.hpp"
+
 namespace bsptool {
 
 struct Picture {
@@ -18,5 +20,8 @@ struct Picture {
 /// The bytes of a PNG file.
 /// @pre It has pixels, and fewer than 500 million.
 [[nodiscard]] std::string png_of(const Picture& picture);
+
+/// The bytes of a Radiance .hdr file, whose top row is the lightmap's first.
+[[nodiscard]] std::string hdr_of(const bsp::Lightmap& map);
 
 }  // namespace bsptool

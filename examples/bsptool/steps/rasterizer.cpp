@@ -12,7 +12,7 @@
 #include <vector>
 
 #include "bsp/detail/core/thread_pool.hpp"
-#include "bsptool/steps/light.hpp"
+#include "bsp/detail/lighting/sampling.hpp"
 
 namespace bsptool {
 namespace {
@@ -215,10 +215,14 @@ class Band {
     }
   }
 
-  /// White if the triangle has no texture.
   [[nodiscard]] Rgba texel_of(const Triangle& triangle, const Point& way) const {
-    if (!triangle.paint->texture) return Rgba::Ones();
-    const std::vector<Uv>& uvs = scenery_.model_of(triangle.placement).uvs;
+    return texel_of(triangle, way, triangle.paint->texture.get(), scenery_.model_of(triangle.placement).uvs);
+  }
+
+  /// White if there is no texture.
+  [[nodiscard]] static Rgba texel_of(const Triangle& triangle, const Point& way, const Texture* texture,
+                                     std::span<const Uv> uvs) {
+    if (texture == nullptr) return Rgba::Ones();
     Eigen::Matrix<double, 2, 3> corners = Eigen::Matrix<double, 2, 3>::Zero();
     for (std::uint32_t i = 0; i < 3 && !uvs.empty(); ++i)
       corners.col(i) = uvs[triangle.first_vertex + i].cast<double>();
@@ -226,27 +230,37 @@ class Band {
     const auto step = [&](const Point& to) -> Uv {
       return (corners * (triangle.weights(way + to) - weights)).cast<float>();
     };
-    return sample_texture(*triangle.paint->texture, (corners * weights).cast<float>(), step({1, 0, 0}),
-                          step({0, 1, 0}));
+    return sample_texture(*texture, (corners * weights).cast<float>(), step({1, 0, 0}), step({0, 1, 0}));
+  }
+
+  [[nodiscard]] Vector irradiance_at(const Triangle& triangle, const Point& way) const {
+    const ModelLight& light = look_.model_lights[scenery_.placements()[triangle.placement].model];
+    const Vector* corners = &light.side(triangle.is_front)[triangle.first_vertex];
+    const Vector weights = triangle.weights(way).cast<float>();
+    const auto& [scale, offset] = look_.placement_lights[triangle.placement];
+    const Vector at = (corners[0] + (corners[1] - corners[0]) * weights[1] + (corners[2] - corners[0]) * weights[2])
+                          .cwiseProduct(scale) +
+                      offset;
+    const auto& maps = look_.lighting->data().lightmaps;
+    const auto lightmap = static_cast<std::size_t>(corners[0].z() + offset.z());
+    if (lightmap >= maps.size()) return Vector::Zero();
+    return bsp::detail::bake::sample_lightmap(maps[lightmap], {at.x() - 0.5F, at.y() - 0.5F}).as<float>();
   }
 
   /// As displayed, from 0 to 255.
   [[nodiscard]] Vector shade(const Triangle& triangle, const Point& way, const Rgba& texel) const {
     const Paint& paint = *triangle.paint;
     Vector colour;
-    if (look_.lighting && triangle.is_front) {
-      // A lit level is a tree's, whose model is in the world's coordinates.
-      const Vector* corners = &scenery_.model_of(0).positions[triangle.first_vertex];
-      const Point weights = triangle.weights(way);
-      Point point = Point::Zero();
-      for (int i = 0; i < 3; ++i) point += corners[i].cast<double>() * weights[i];
-      const bsp::PolygonId polygon = scenery_.tree()->fragment(triangle.fragment).polygon();
-      colour =
-          paint.emission + paint.reflectance.cwiseProduct(look_.lighting->irradiance(polygon, point.cast<float>()));
+    const bool is_lit_side = triangle.is_front || paint.two_sided;
+    if (look_.lighting && is_lit_side) {
+      const Rgba glow =
+          texel_of(triangle, way, paint.emission_texture.get(), scenery_.model_of(triangle.placement).emission_uvs);
+      colour = paint.emission.cwiseProduct(glow.head<3>().matrix()) +
+               paint.reflectance.cwiseProduct(texel.head<3>().matrix()).cwiseProduct(irradiance_at(triangle, way));
     } else {
       const auto depth = static_cast<float>(1 / triangle.closeness.dot(way));
       colour = triangle.plain.cwiseProduct(texel.head<3>().matrix()) *
-               ((triangle.is_front ? 1 : Look::back_share) / (1 + look_.fade * depth));
+               ((is_lit_side ? 1 : look_.back_share()) / (1 + look_.fade * depth));
     }
     return Eigen::Matrix<std::uint8_t, 3, 1>(display_colour(colour).data()).cast<float>();
   }

@@ -17,9 +17,10 @@ namespace {
 using bsp::detail::SavedFile;
 using bsp::detail::Sections;
 
-/// Copies the section of a `bsp::Lighting`, if the file has one.
+/// Copies the section of a `bsp::LevelLighting`, or else of a `bsp::Lighting`, if the file has one.
 bool copy_lighting(const SavedFile& from, std::vector<std::byte>& to) {
-  const bsp::detail::SavedSection* section = find_section(from, "LITE");
+  const bsp::detail::SavedSection* section =
+      find_section(from, find_section(from, "LMAP") != nullptr ? "LMAP" : "LITE");
   if (section != nullptr) copy_section(to, *section);
   return section != nullptr;
 }

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "bsp/detail/polygon/triangulate.hpp"
 #include "bsp/query.hpp"
+#include "bsptool/steps/baked_light.hpp"
+#include "bsptool/steps/drawn_triangles.hpp"
 
 namespace bsptool {
 namespace {
@@ -14,17 +15,9 @@ Fragment fragment_of(const Level& level, const bsp::Surface& surface, const Vect
       surface.tag < level.materials.size() && level.materials[surface.tag].opacity == bsp::Opacity::blended;
   return {.range = {.tag = surface.tag},
           .normal = normal,
-          .is_drawn = (surface.mask & bsp::mask::drawn) != 0 && surface.role != bsp::Role::portal,
+          .is_drawn = is_drawn(surface),
           .is_detail = surface.role == bsp::Role::detail,
           .is_glass = is_blended || (surface.ordered && (surface.mask & bsp::mask::sight) == 0)};
-}
-
-/// By corner. Empty if the mesh has none.
-std::span<const Uv> uvs_of_polygon(const Level& level, bsp::MeshId id, bsp::PolygonId polygon) {
-  if (id >= level.uvs.size() || level.uvs[id].empty()) return {};
-  const bsp::Mesh<float>& mesh = level.scene.mesh(id);
-  const auto first = static_cast<std::size_t>(mesh.corners(polygon).data() - mesh.corners(0).data());
-  return std::span(level.uvs[id]).subspan(first, mesh.corners(polygon).size());
 }
 
 Model model_of_mesh(const Level& level, bsp::MeshId id) {
@@ -32,44 +25,20 @@ Model model_of_mesh(const Level& level, bsp::MeshId id) {
   Model model;
   model.fragments.reserve(mesh.size());
   model.positions.reserve(3 * mesh.size());
-  bsp::detail::Triangulator triangulate;
-  std::vector<bsp::detail::Point> ring;
   for (bsp::PolygonId polygon = 0; polygon < mesh.size(); ++polygon) {
-    const std::span<const Vector> corners = mesh.corners(polygon);
-    ring.clear();
-    for (const Vector& corner : corners) ring.push_back({corner.x(), corner.y(), corner.z()});
-    bsp::detail::Point area = {};
-    for (std::size_t i = 2; i < ring.size(); ++i) area = area + (ring[i - 1] - ring[0]).cross(ring[i] - ring[0]);
-    const bool has_area = area.norm() > 0;
-    const bsp::detail::Point normal = has_area ? area * (1 / area.norm()) : area;
-    Fragment& fragment = model.fragments.emplace_back(fragment_of(level, mesh.surface(polygon), normal.as<float>()));
-    fragment.range.first = static_cast<std::uint32_t>(model.positions.size());
-    if (!has_area || !fragment.is_drawn) continue;
-    const std::span<const Uv> uvs = uvs_of_polygon(level, id, polygon);
-    for (const auto& triangle : triangulate(ring, normal, 0)) {
-      for (const std::uint32_t corner : triangle) {
-        model.positions.push_back(corners[corner]);
-        if (!uvs.empty()) model.uvs.push_back(uvs[corner]);
-      }
-      fragment.range.count += 3;
+    const Vector normal = bsp::detail::area_vector(mesh.corners(polygon)).normalized().as<float>();
+    model.fragments.push_back(fragment_of(level, mesh.surface(polygon), normal));
+  }
+  for_each_drawn_triangle(mesh, [&](bsp::PolygonId polygon, const std::array<std::uint32_t, 3>& corners) {
+    model.fragments[polygon].range.count += 3;
+    for (const std::uint32_t corner : corners) {
+      model.positions.push_back(internals(mesh).corners.values[corner]);
+      model.corners.push_back(corner);
     }
-  }
+  });
+  std::uint32_t first = 0;
+  for (Fragment& fragment : model.fragments) fragment.range.first = std::exchange(first, first + fragment.range.count);
   return model;
-}
-
-/// Gives the vertices of a fragment of the tree the UVs of the polygon that it was cut from.
-void map_fragment(const Level& level, bsp::InstanceId instance, bsp::PolygonId polygon, const bsp::DrawRange& range,
-                  Model& model) {
-  const bsp::MeshId mesh = level.scene.mesh_of(instance);
-  const std::span<const Uv> uvs = uvs_of_polygon(level, mesh, polygon);
-  if (uvs.empty()) return;
-  model.uvs.resize(model.positions.size(), Uv::Zero());
-  const bsp::Transform<double> to_local = level.scene.transform(instance).cast<double>().inverse();
-  for (std::uint32_t i = range.first; i < range.first + range.count; ++i) {
-    const Vector local = (to_local * model.positions[i].cast<double>()).cast<float>();
-    const bsp::Blend<float> blend = bsp::blend(level.scene.mesh(mesh), polygon, local);
-    for (std::size_t k = 0; k < 3; ++k) model.uvs[i] += uvs[blend.corners[k]] * blend.weights[k];
-  }
 }
 
 }  // namespace
@@ -83,10 +52,15 @@ void append_fragment(Parts& parts, std::uint32_t placement, std::uint32_t fragme
 }
 
 Scenery::Scenery(const CompiledLevel& compiled) : compiled_(compiled) {
-  if (compiled.built.method() == bsp::CellMethod::exact || !compiled.lighting.empty()) {
+  if (compiled.built.method() == bsp::CellMethod::exact || has_lighting_of_tree(compiled)) {
     add_tree();
   } else {
     add_scene();
+  }
+  const std::vector<MeshAttributes>& meshes = compiled.level.meshes;
+  for (std::uint32_t model = 0; model < models_.size() && !meshes.empty(); ++model) {
+    models_[model].uvs = by_vertex(model, [&](bsp::MeshId id) { return std::span(meshes[id].uvs); });
+    models_[model].emission_uvs = by_vertex(model, [&](bsp::MeshId id) { return std::span(meshes[id].emission_uvs); });
   }
   for (std::uint32_t placement = 0; placement < placements_.size(); ++placement) {
     const std::vector<Fragment>& fragments = model_of(placement).fragments;
@@ -111,9 +85,7 @@ void Scenery::add_tree() {
     fragment.range.first = mesh.range_of_fragment(id).first;
     fragment.range.count = mesh.range_of_fragment(id).count;
     model.fragments.push_back(fragment);
-    const auto [instance, source] = internals(compiled_.built).placed(polygon);
-    fragment_instances_.push_back(instance);
-    map_fragment(level, instance, source, fragment.range, model);
+    fragment_instances_.push_back(internals(compiled_.built).placed(polygon).instance);
   }
 }
 
@@ -128,6 +100,33 @@ void Scenery::add_scene() {
                            linear.determinant() < 0});
     bounds_.extend(compiled_.built.bounds(instance));
   }
+}
+
+std::vector<Uv> Scenery::by_vertex(std::uint32_t index,
+                                   const std::function<std::span<const Uv>(bsp::MeshId)>& of_mesh) const {
+  const Model& model = models_[index];
+  std::vector<Uv> uvs;
+  if (tree_ == nullptr) {
+    const std::span<const Uv> given = of_mesh(index);
+    for (std::size_t i = 0; i < model.corners.size() && !given.empty(); ++i) uvs.push_back(given[model.corners[i]]);
+    return uvs;
+  }
+  const auto& level = internals(compiled_.built);
+  for (std::uint32_t id = 0; id < model.fragments.size(); ++id) {
+    const auto [instance, polygon] = level.placed(tree_->fragment(id).polygon());
+    const bsp::Mesh<float>& mesh = level.scene.mesh(level.scene.mesh_of(instance));
+    const std::span<const Uv> given = of_mesh(level.scene.mesh_of(instance));
+    if (given.empty()) continue;
+    uvs.resize(model.positions.size(), Uv::Zero());
+    const bsp::DrawRange& range = model.fragments[id].range;
+    for (std::uint32_t i = range.first; i < range.first + range.count; ++i) {
+      const bsp::Blend<float> blend =
+          bsp::blend(mesh, polygon, level.instances[instance].local(model.positions[i]).as<float>());
+      for (std::size_t k = 0; k < 3; ++k)
+        uvs[i] += given[internals(mesh).corners.starts[polygon] + blend.corners[k]] * blend.weights[k];
+    }
+  }
+  return uvs;
 }
 
 const bsp::CellGraph<float>& Scenery::graph() const {
@@ -149,7 +148,7 @@ Scenery::Counts Scenery::count(const Parts& parts) const {
   Counts counts;
   std::vector<bool> is_counted(compiled_.level.scene.instance_count());
   for_each_fragment(parts, [&](std::uint32_t placement, std::uint32_t id, const Fragment& /*fragment*/) {
-    const bsp::InstanceId instance = tree_ != nullptr ? fragment_instances_[id] : placement;
+    const bsp::InstanceId instance = instance_of(placement, id);
     ++counts.fragments;
     if (!is_counted[instance]) ++counts.instances;
     is_counted[instance] = true;

@@ -4,6 +4,7 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <span>
 #include <vector>
 
@@ -25,7 +26,8 @@ struct Fragment {
 /// A mesh in its own coordinates. Every three vertices are a triangle.
 struct Model {
   std::vector<Vector> positions = {};
-  std::vector<Uv> uvs = {};  ///< By vertex, or empty.
+  std::vector<std::uint32_t> corners = {};      ///< By vertex, among its mesh's. Empty for a tree's model.
+  std::vector<Uv> uvs = {}, emission_uvs = {};  ///< By vertex, or empty.
   std::vector<Fragment> fragments = {};
 };
 
@@ -46,8 +48,8 @@ using Parts = std::vector<bsp::InstancePart>;
 /// Adds a fragment, and joins it to the last part if it follows that.
 void append_fragment(Parts& parts, std::uint32_t placement, std::uint32_t fragment);
 
-/// A lattice level has a model for each mesh, and a placement for each instance. An exact or a lit level is one model
-/// of its tree's fragments, placed once.
+/// A lattice level has a model for each mesh, and a placement for each instance. An exact level, or one with a tree's
+/// lighting, is one model of its tree's fragments, placed once.
 class Scenery {
  public:
   /// The level must outlive it.
@@ -82,6 +84,14 @@ class Scenery {
       }
     }
   }
+
+  [[nodiscard]] bsp::InstanceId instance_of(std::uint32_t placement, std::uint32_t fragment) const {
+    return tree_ != nullptr ? fragment_instances_[fragment] : placement;
+  }
+
+  /// A model's UVs by vertex, from those of each mesh by corner. Empty if its meshes have none.
+  [[nodiscard]] std::vector<Uv> by_vertex(std::uint32_t model,
+                                          const std::function<std::span<const Uv>(bsp::MeshId)>& of_mesh) const;
 
   /// The mean of a fragment's vertices, in the world.
   [[nodiscard]] Vector middle_of(std::uint32_t placement, const Fragment& fragment) const;

@@ -7,7 +7,10 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <tuple>
 #include <utility>
+
+#include "bsp/detail/text/text.hpp"
 
 // NOLINTBEGIN(readability-identifier-naming)
 #define STB_IMAGE_IMPLEMENTATION
@@ -35,12 +38,6 @@ const std::array<float, 256> linear_values = [] {
   }
   return values;
 }();
-
-/// The nearest sRGB byte.
-std::uint8_t srgb_byte(float linear) {
-  const auto above = std::lower_bound(linear_values.begin() + 1, linear_values.end() - 1, linear);
-  return static_cast<std::uint8_t>(above - linear_values.begin() - (linear - above[-1] < *above - linear ? 1 : 0));
-}
 
 Rgba texel_at(const Texture::Mip& mip, int x, int y) {
   const Texture::Texel& texel = mip.texels[static_cast<std::size_t>(std::ptrdiff_t{y} * mip.width + x)];
@@ -87,22 +84,69 @@ bsp::Result<Texture::Mip> decode_image(std::span<const std::byte> file) {
   return mip;
 }
 
-/// `uv` is from 0 to 1.
-Rgba sample_bilinear(const Texture::Mip& mip, const Uv& uv) {
-  // A whole repeat is added, so that the conversions round down.
-  const float x = (uv.x() + 1) * static_cast<float>(mip.width) - 0.5F;
-  const float y = (uv.y() + 1) * static_cast<float>(mip.height) - 0.5F;
-  const int left = static_cast<int>(x);
-  const int top = static_cast<int>(y);
-  const auto row = [&](int index) -> Rgba {
-    const Rgba first = texel_at(mip, left % mip.width, index % mip.height);
-    return first + (texel_at(mip, (left + 1) % mip.width, index % mip.height) - first) * (x - static_cast<float>(left));
-  };
-  const Rgba upper = row(top);
-  return upper + (row(top + 1) - upper) * (y - static_cast<float>(top));
+/// The first mesh that has a material, for a message.
+std::string mesh_with(const Level& level, std::uint32_t tag) {
+  for (bsp::MeshId id = 0; id < level.meshes.size(); ++id) {
+    const auto& surfaces = internals(level.scene.mesh(id)).surfaces;
+    if (std::ranges::find(surfaces, tag, &bsp::Surface::tag) == surfaces.end()) continue;
+    const std::string& name = level.meshes[id].name;
+    return " in mesh " + std::to_string(id) + (name.empty() ? "" : " " + bsp::detail::excerpt_of(name, 100));
+  }
+  return "";
 }
 
 }  // namespace
+
+std::uint8_t srgb_byte(float linear) {
+  // Steps of a fifth of the smallest between two bytes.
+  static const std::array<std::uint8_t, 16385> bytes = [] {
+    std::array<std::uint8_t, 16385> table = {};
+    for (std::size_t i = 1; i < table.size(); ++i) {
+      const std::uint8_t before = table[i - 1];
+      const bool rises =
+          before < 255 && static_cast<float>(i) / 8192 > linear_values[before] + linear_values[before + 1U];
+      table[i] = rises ? before + 1U : before;
+    }
+    return table;
+  }();
+  return bytes[linear > 0 ? (static_cast<std::size_t>(std::min(linear, 1.0F) * 32768) + 1) / 2 : 0];
+}
+
+Rgba sample_mip(const Texture::Mip& mip, const Uv& uv) {
+  const auto split = [](float place, int size) {
+    // A whole repeat is added, so that the conversion rounds down.
+    const float at = ((std::abs(place) < 1e9F ? place - std::floor(place) : 0) + 1) * static_cast<float>(size) - 0.5F;
+    const int first = static_cast<int>(at);
+    const auto wrapped = [&](int index) { return index - size * (index >= 2 * size ? 2 : index >= size ? 1 : 0); };
+    return std::tuple(wrapped(first), wrapped(first + 1), at - static_cast<float>(first));
+  };
+  const auto [left, right, across] = split(uv.x(), mip.width);
+  const auto [top, bottom, down] = split(uv.y(), mip.height);
+  const Rgba upper = texel_at(mip, left, top) * (1 - across) + texel_at(mip, right, top) * across;
+  const Rgba lower = texel_at(mip, left, bottom) * (1 - across) + texel_at(mip, right, bottom) * across;
+  return upper + (lower - upper) * down;
+}
+
+Rgba sample_nearest(const Texture::Mip& mip, const Uv& uv) {
+  const auto index = [](float place, int size) {
+    const float rest = std::abs(place) < 1e9F ? place - static_cast<float>(static_cast<int>(place)) : 0;
+    return std::min(static_cast<int>((rest < 0 ? rest + 1 : rest) * static_cast<float>(size)), size - 1);
+  };
+  return texel_at(mip, index(uv.x(), mip.width), index(uv.y(), mip.height));
+}
+
+std::shared_ptr<const Texture> Textures::get(std::uint32_t image, std::uint32_t tag) {
+  if (image >= level_.images.size()) return nullptr;
+  const auto [entry, is_new] = decoded_.try_emplace(image);
+  if (!is_new) return entry->second;
+  bsp::Result<Texture> texture = decode_texture(level_.images[image]);
+  if (texture) return entry->second = std::make_shared<const Texture>(*std::move(texture));
+  warnings_.push_back(
+      "image " + std::to_string(image) + ", of material " + bsp::detail::excerpt_of(level_.materials[tag].name) +
+      mesh_with(level_, tag) +
+      ", is taken as a plain colour: " + (level_.images[image].empty() ? "it is missing" : texture.error().message));
+  return nullptr;
+}
 
 bsp::Result<Texture> decode_texture(std::span<const std::byte> file) {
   bsp::Result<Texture::Mip> image = decode_image(file);
@@ -117,11 +161,10 @@ Rgba sample_texture(const Texture& texture, const Uv& uv, const Uv& across, cons
   const Uv size(static_cast<float>(texture.mips[0].width), static_cast<float>(texture.mips[0].height));
   const float squared = std::max(across.cwiseProduct(size).squaredNorm(), down.cwiseProduct(size).squaredNorm());
   const float level = squared > 1 ? std::min(std::log2(squared) / 2, static_cast<float>(texture.mips.size() - 1)) : 0;
-  const Uv repeated = uv.allFinite() ? Uv(uv.x() - std::floor(uv.x()), uv.y() - std::floor(uv.y())) : Uv(0, 0);
   const auto finer = static_cast<std::size_t>(level);
   const float share = level - static_cast<float>(finer);
-  Rgba colour = sample_bilinear(texture.mips[finer], repeated);
-  if (share > 0) colour += (sample_bilinear(texture.mips[finer + 1], repeated) - colour) * share;
+  Rgba colour = sample_mip(texture.mips[finer], uv);
+  if (share > 0) colour += (sample_mip(texture.mips[finer + 1], uv) - colour) * share;
   return colour;
 }
 

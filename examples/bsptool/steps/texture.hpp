@@ -4,15 +4,16 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <map>
+#include <memory>
 #include <span>
+#include <string>
 #include <vector>
 
-#include "bsp/core.hpp"
-#include "bsp/geometry.hpp"
+#include "bsptool/input/level.hpp"
 
 namespace bsptool {
 
-using Uv = bsp::Vec2<float>;
 /// Linear red, green and blue, and alpha.
 using Rgba = Eigen::Array4f;
 
@@ -34,5 +35,29 @@ struct Texture {
 
 /// Trilinear filtering of the texture, repeated. `across` and `down` lead from `uv` to the neighbouring samples.
 [[nodiscard]] Rgba sample_texture(const Texture& texture, const Uv& uv, const Uv& across, const Uv& down);
+
+/// Bilinear filtering of one mip level, repeated.
+[[nodiscard]] Rgba sample_mip(const Texture::Mip& mip, const Uv& uv);
+
+/// The texel that holds a place, likewise.
+[[nodiscard]] Rgba sample_nearest(const Texture::Mip& mip, const Uv& uv);
+
+/// The nearest sRGB byte to a linear value.
+[[nodiscard]] std::uint8_t srgb_byte(float linear);
+
+/// A level's images, each decoded when it is first asked for.
+class Textures {
+ public:
+  /// Both must outlive it.
+  Textures(const Level& level, std::vector<std::string>& warnings) : level_(level), warnings_(warnings) {}
+
+  /// Null for `bsp::no_id`; and, with a warning that names the material and a mesh, for one that is missing or damaged.
+  [[nodiscard]] std::shared_ptr<const Texture> get(std::uint32_t image, std::uint32_t tag);
+
+ private:
+  const Level& level_;
+  std::vector<std::string>& warnings_;
+  std::map<std::uint32_t, std::shared_ptr<const Texture>> decoded_;
+};
 
 }  // namespace bsptool

@@ -9,10 +9,6 @@
 
 namespace bsp {
 
-/// A point of a 2D level.
-template <class S>
-using Vec2 = Eigen::Matrix<S, 2, 1, Eigen::DontAlign>;
-
 /// A line of a 2D level. Its front is on its left, so an outline that runs counter-clockwise faces inwards.
 template <Scalar S = float>
 struct Wall {

@@ -12,6 +12,9 @@ namespace bsp {
 template <class S>
 concept Scalar = std::same_as<S, float> || std::same_as<S, double>;
 
+/// A point of a 2D level, or a UV.
+template <class S>
+using Vec2 = Eigen::Matrix<S, 2, 1, Eigen::DontAlign>;
 /// A point, a direction or a colour.
 template <class S>
 using Vec3 = Eigen::Matrix<S, 3, 1>;

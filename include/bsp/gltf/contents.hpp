@@ -10,7 +10,6 @@
 #include <string_view>
 #include <vector>
 
-#include "bsp/geometry/extrude.hpp"
 #include "bsp/lighting/options.hpp"
 #include "bsp/scene/scene.hpp"
 
@@ -30,9 +29,10 @@ struct GltfMaterial {
   float alpha = 1;                     ///< Likewise.
   float alpha_cutoff = 0.5F;           ///< A masked material has a hole where its alpha is below this.
   Opacity opacity = Opacity::opaque;
-  Vec3<float> emission = {0, 0, 0};  ///< With its emissive strength applied.
+  Vec3<float> emission = {0, 0, 0};  ///< In nits, with its emissive strength applied. `Material` takes pi times this.
   bool double_sided = false;
-  std::uint32_t image = no_id;  ///< The base colour texture, as an index into `Gltf::images`.
+  std::uint32_t image = no_id;           ///< The base colour texture, as an index into `Gltf::images`.
+  std::uint32_t emission_image = no_id;  ///< Likewise. It multiplies `emission`.
 };
 
 /// Where a mesh of the scene came from. All its polygons are triangles.
@@ -45,6 +45,10 @@ struct GltfMesh {
   /// Three for each polygon: where its corners lie in the base colour texture, from the top left, with
   /// KHR_texture_transform applied. Empty without `GltfOptions::textures`, and if no polygon has a texture.
   std::vector<Vec2<float>> uvs = {};
+  std::vector<Vec2<float>> emission_uvs = {};  ///< Likewise, for the emissive texture.
+  std::vector<Vec2<float>> lightmap_uvs = {};  ///< Likewise: TEXCOORD_1, as it is.
+  /// Likewise. They are zero where a primitive has none, and a mesh that is skinned or morphed has none.
+  std::vector<Vec3<float>> normals = {};
 };
 
 /// Where an instance of the scene came from.
@@ -62,8 +66,8 @@ struct Gltf {
   std::vector<GltfInstance> instances = {};  ///< By `InstanceId`.
   std::vector<GltfMaterial> materials = {};  ///< By `Surface::tag`: the file's, then one for primitives that have none.
   std::vector<Light<S>> lights = {};         ///< In candela, or in lux for a sun.
-  /// One for each of the file's `images`. With `GltfOptions::textures`, a base colour texture has its bytes, still
-  /// encoded as PNG, JPEG, WebP or KTX2. The others are empty.
+  /// One for each of the file's `images`. With `GltfOptions::textures`, a base colour or emissive texture has its
+  /// bytes, still encoded as PNG, JPEG, WebP or KTX2. The others are empty.
   std::vector<std::vector<std::byte>> images = {};
   std::vector<std::string> warnings = {};  ///< What was skipped, and the names that gave polygons a kind.
 };
@@ -71,7 +75,7 @@ struct Gltf {
 /// For `read_gltf`. In both functions, `nodes` has the names of a node and of those above it, outermost first.
 /// Unnamed nodes are not listed.
 struct GltfOptions {
-  /// Also reads `GltfMesh::uvs` and `Gltf::images`, which only a renderer needs.
+  /// Also reads each mesh's UVs and normals, and `Gltf::images`, which only drawing and lighting need.
   bool textures = false;
   /// Decides what a primitive of a node is, given what it would usually be. `std::nullopt` leaves it out. The tag is
   /// ignored, as each primitive has its material's.

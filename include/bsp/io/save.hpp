@@ -8,7 +8,7 @@
 
 namespace bsp {
 
-/// What `save` and `load` take, on a little-endian machine: a `Level`, `Tree`, `CellGraph`, `Pvs` or `Lighting`.
+/// What `save` and `load` take, on a little-endian machine: a `Level`, `Tree`, `CellGraph` or `Pvs`, and lighting.
 template <class T>
 concept Saveable = detail::HasSections<T>;
 
@@ -25,7 +25,7 @@ template <Saveable... T>
 /// tree loads with any split, storage and epsilon policy, but only with its own scalar and layout: else the error is a
 /// `mismatch`. Any other error is an `invalid_file`. What loads is safe to query, even if the bytes are untrusted. A
 /// tree gets the `QueryTables` that it was saved with: those that the file lacks, or has in an older form, are built
-/// again. A level's file also gives a tree, with its graph and PVS: see docs/format.md.
+/// again. A level's file also gives a tree, with its graph, PVS and lighting: see docs/format.md.
 template <Saveable T>
 [[nodiscard]] BSP_THIN Result<T> load(std::span<const std::byte> bytes) {
   const Result<detail::SavedFile> file = detail::open_saved_file(bytes);

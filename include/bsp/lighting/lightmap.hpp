@@ -21,6 +21,26 @@ struct LightmapUv {
   float v = 0;
 };
 
+/// A mesh's second UV set, which all its instances share. Each list has a UV for each corner of each polygon in turn.
+struct LightmapUvs {
+  std::vector<Vec2<float>> corners = {};  ///< Where a polygon is seen from both sides, these are for the main one.
+  /// For a renderer that tells a polygon's sides apart. They are empty where they would equal `corners`.
+  std::vector<Vec2<float>> fronts = {};
+  std::vector<Vec2<float>> backs = {};  ///< Likewise.
+
+  [[nodiscard]] const std::vector<Vec2<float>>& side(bool front) const noexcept {
+    const std::vector<Vec2<float>>& own = front ? fronts : backs;
+    return own.empty() ? corners : own;
+  }
+};
+
+/// Where an instance lies in the lightmaps: at its mesh's UVs times `scale`, plus `offset`.
+struct LightmapPlacement {
+  std::uint32_t lightmap = 0;
+  Vec2<float> scale = {0, 0};
+  Vec2<float> offset = {0, 0};
+};
+
 /// A rectangle of a lightmap's texels.
 struct LightmapRegion {
   std::uint32_t lightmap = 0;

@@ -4,6 +4,7 @@
 
 #include <array>
 
+#include "bsp/lighting/level_lighting.hpp"
 #include "bsp/lighting/lighting.hpp"
 
 namespace bsp {
@@ -31,6 +32,13 @@ template <AnyTree T>
 [[nodiscard]] BSP_THIN AmbientCube<ScalarOf<T>> probe_light(const T& tree, const Lighting<ScalarOf<T>>& lighting,
                                                             const Vec3<ScalarOf<T>>& point) {
   return detail::LightingApi<ScalarOf<T>>::probe_light(internals(tree), internals(lighting), point);
+}
+
+/// The same in a level.
+template <Scalar S>
+[[nodiscard]] BSP_THIN AmbientCube<S> probe_light(const Level<S>& level, const LevelLighting<S>& lighting,
+                                                  const detail::NonDeduced<Vec3<S>>& point) {
+  return detail::LevelLightingApi<S>::probe_light(internals(level), internals(lighting), point);
 }
 
 }  // namespace bsp

@@ -1,36 +1,39 @@
 #pragma once
 
 #include <span>
+#include <type_traits>
 #include <utility>
 
 #include "bsp/detail/core/pimpl.hpp"
 #include "bsp/detail/lighting/api.hpp"
+#include "bsp/lighting/level_lighting.hpp"
 #include "bsp/lighting/lighting.hpp"
 
 namespace bsp {
 
-/// A solve in progress, made by `start_radiosity`. It owns all that it needs, so it may outlive the tree.
-template <Scalar S = float>
+/// A solve in progress, made by `start_radiosity`. It owns all that it needs, so it may outlive the tree or level.
+/// `Baked` is what it gives: a `Lighting` or a `LevelLighting`.
+template <Scalar S = float, detail::AnyLighting<S> Baked = Lighting<S>>
 class RadiositySolver {
+  using Data = std::remove_cvref_t<decltype(internals(std::declval<Baked>()))>;
+  using Api = detail::SolverApi<Data>;
+
  public:
   /// @private
-  explicit RadiositySolver(detail::Pimpl<detail::bake::Solution> solution) : solution_(std::move(solution)) {}
+  explicit RadiositySolver(detail::Pimpl<detail::bake::Solver<Data>> solver) : solver_(std::move(solver)) {}
 
   /// Shoots all unshot light once. It casts no ray, and is too short to report progress or be cancelled.
-  void bounce(Execution execution = {}) { detail::RadiosityApi<S>::bounce(*solution_.get(), std::move(execution)); }
+  void bounce(Execution execution = {}) { Api::bounce(*solver_.get(), std::move(execution)); }
 
-  /// The unshot energy, as a fraction of what surfaces emitted or reflected straight from the lights.
-  [[nodiscard]] double unsent() const noexcept { return detail::RadiosityApi<S>::progress(*solution_.get()).unsent; }
-  [[nodiscard]] unsigned bounces() const noexcept {
-    return detail::RadiosityApi<S>::progress(*solution_.get()).bounces;
-  }
+  /// The unshot energy, as a fraction of what surfaces emitted or reflected straight from the lights. It is that of the
+  /// colour which has most left.
+  [[nodiscard]] double unsent() const noexcept { return Api::progress(*solver_.get()).unsent; }
+  [[nodiscard]] unsigned bounces() const noexcept { return Api::progress(*solver_.get()).bounces; }
   /// The result so far: the same bytes as `solve_radiosity` gives if it stops here.
-  [[nodiscard]] Lighting<S> lighting() const {
-    return Lighting<S>(detail::RadiosityApi<S>::lighting(*solution_.get()));
-  }
+  [[nodiscard]] Baked lighting() const { return Baked(Api::lighting(*solver_.get())); }
 
  private:
-  detail::Pimpl<detail::bake::Solution> solution_;
+  detail::Pimpl<detail::bake::Solver<Data>> solver_;
 };
 
 /// Does the long part of `solve_radiosity`, up to the first bounce, and leaves it to the caller when to stop.
@@ -48,6 +51,23 @@ template <AnyTree T>
     const T& tree, const Pvs& pvs, std::span<const Material<ScalarOf<T>>> materials,
     const RadiosityOptions<ScalarOf<T>>& options = {}) {
   return detail::RadiosityApi<ScalarOf<T>>::solve(internals(tree), pvs, materials, options);
+}
+
+/// The same on a level's own meshes, whose polygons are never cut. Each mesh gets one second UV set, and each instance
+/// a place in the lightmaps.
+template <Scalar S>
+[[nodiscard]] BSP_THIN Result<LevelLighting<S>> solve_radiosity(
+    const Level<S>& level, detail::NonDeduced<std::span<const Material<S>>> materials,
+    const detail::NonDeduced<RadiosityOptions<S>>& options = {}, const detail::NonDeduced<Shading<S>>& shading = {}) {
+  return detail::LevelRadiosityApi<S>::solve(internals(level), materials, options, shading);
+}
+
+/// Does the long part of a level's `solve_radiosity`, as for a tree.
+template <Scalar S>
+[[nodiscard]] BSP_THIN Result<RadiositySolver<S, LevelLighting<S>>> start_radiosity(
+    const Level<S>& level, detail::NonDeduced<std::span<const Material<S>>> materials,
+    const detail::NonDeduced<RadiosityOptions<S>>& options = {}, const detail::NonDeduced<Shading<S>>& shading = {}) {
+  return detail::LevelRadiosityApi<S>::start(internals(level), materials, options, shading);
 }
 
 }  // namespace bsp

@@ -49,9 +49,8 @@ class Document {
       return;
     }
     bytes_ = std::move(*bytes);
-    std::string decoded;
-    const std::string_view json = bytes_.starts_with("glTF") ? split_chunks() : decode_text(bytes_, decoded);
-    if (!failed()) parse(json);
+    text_ = bytes_.starts_with("glTF") ? split_chunks() : decode_text(bytes_, decoded_);
+    if (!failed()) parse(text_);
     if (!failed()) check_support();
   }
   Document(const Document&) = delete;
@@ -62,6 +61,8 @@ class Document {
   [[nodiscard]] Json buffers() const { return Json(model_.extras)["buffers"]; }
   [[nodiscard]] Json meshes() const { return Json(model_.extras)["meshes"]; }
   [[nodiscard]] Json images() const { return Json(model_.extras)["images"]; }
+  /// Its JSON, as it is in the file.
+  [[nodiscard]] std::string_view text() const noexcept { return text_; }
   /// Empty unless the file is a GLB.
   [[nodiscard]] std::string_view binary_chunk() const noexcept { return binary_chunk_; }
 
@@ -176,8 +177,8 @@ class Document {
   }
 
   std::filesystem::path folder_;
-  std::string bytes_;
-  std::string_view binary_chunk_;
+  std::string bytes_, decoded_;
+  std::string_view text_, binary_chunk_;
   tinygltf::Model model_;
   std::optional<Error> error_;
   std::uint64_t allocated_ = 0;

@@ -1,4 +1,4 @@
-// A glTF file's materials, and their base colour textures.
+// A glTF file's materials, and their base colour and emissive textures.
 #pragma once
 
 #include <array>
@@ -15,7 +15,7 @@
 
 namespace bsp::detail::inline BSP_ISA::gltf {
 
-/// How a material's base colour texture lies on a primitive.
+/// How a material's texture lies on a primitive.
 struct TextureMapping {
   std::size_t set = 0;  ///< The n of TEXCOORD_n.
   std::array<double, 3> u = {1, 0, 0};
@@ -37,6 +37,11 @@ struct TextureMapping {
   }
 };
 
+[[nodiscard]] inline Result<std::string> bytes_of_image(Document& document, BufferViews& views, std::size_t index) {
+  const Json image = document.images().at(index);
+  return image["bufferView"] ? std::string(views[image["bufferView"].whole()]) : document.fetch(image["uri"].text());
+}
+
 /// The file's materials, and then the default one.
 class Materials {
  public:
@@ -50,29 +55,28 @@ class Materials {
     }
     list.emplace_back();
     mappings.emplace_back();
+    emission_mappings.emplace_back();
   }
 
   /// An image file that cannot be read is left empty, with a warning, since the level is whole without it.
   void load_images(BufferViews& views, std::span<std::vector<std::byte>> images, std::vector<std::string>& warnings) {
     std::vector<bool> is_tried(images.size());
     for (const GltfMaterial& material : list) {
-      if (material.image == no_id || is_tried[material.image]) continue;
-      is_tried[material.image] = true;
-      const Json image = document_.images().at(material.image);
-      const Result<std::string> bytes =
-          image["bufferView"] ? std::string(views[image["bufferView"].whole()]) : document_.fetch(image["uri"].text());
-      if (!bytes) warnings.push_back(numbered("image", material.image) + ": " + bytes.error().message);
-      if (!document_.may_allocate(bytes ? bytes->size() : 0)) {
-        return document_.locate_error(numbered("image", material.image));
+      for (const std::uint32_t index : {material.image, material.emission_image}) {
+        if (index == no_id || is_tried[index]) continue;
+        is_tried[index] = true;
+        const Result<std::string> bytes = bytes_of_image(document_, views, index);
+        if (!bytes) warnings.push_back(numbered("image", index) + ": " + bytes.error().message);
+        if (!document_.may_allocate(bytes ? bytes->size() : 0)) return document_.locate_error(numbered("image", index));
+        if (!bytes) continue;
+        const std::span<const std::byte> encoded = std::as_bytes(std::span(*bytes));
+        images[index].assign(encoded.begin(), encoded.end());
       }
-      if (!bytes) continue;
-      const std::span<const std::byte> encoded = std::as_bytes(std::span(*bytes));
-      images[material.image].assign(encoded.begin(), encoded.end());
     }
   }
 
   std::vector<GltfMaterial> list;
-  std::vector<TextureMapping> mappings;
+  std::vector<TextureMapping> mappings, emission_mappings;
 
  private:
   void add(const tinygltf::Material& source) {
@@ -108,6 +112,10 @@ class Materials {
       if (base.index != -1) material.image = image_of(static_cast<std::size_t>(base.index));
       mappings.emplace_back(static_cast<std::size_t>(base.texCoord), Json(base.extensions, "KHR_texture_transform"));
     }
+    const tinygltf::TextureInfo& glow = source.emissiveTexture;
+    if (glow.index != -1) material.emission_image = image_of(static_cast<std::size_t>(glow.index));
+    emission_mappings.emplace_back(static_cast<std::size_t>(glow.texCoord),
+                                   Json(glow.extensions, "KHR_texture_transform"));
   }
 
   /// Of a texture's images, the one that most programs can decode.

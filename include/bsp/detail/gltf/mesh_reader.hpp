@@ -1,6 +1,7 @@
 // Makes a `Mesh` of a glTF mesh, as one node shows it.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -99,7 +100,7 @@ class MeshReader {
   MeshReader(Document& document, BufferViews& views, Accessors& accessors, const Materials& materials)
       : document_(document), views_(views), accessors_(accessors), materials_(materials) {}
 
-  [[nodiscard]] ReadMesh<S> read(const MeshVariant& variant, bool with_uvs) {
+  [[nodiscard]] ReadMesh<S> read(const MeshVariant& variant, bool with_attributes) {
     const Json json = document_.meshes().at(variant.source);
     ReadMesh<S> out = {.origin = {std::string(json["name"].text()), static_cast<std::uint32_t>(variant.source), {0}}};
     if (!document_.may_allocate(out.origin.name.size())) return out;
@@ -107,7 +108,7 @@ class MeshReader {
       if (const std::optional<Surface>& surface = variant.surfaces[i]) {
         Primitive primitive(document_, views_, accessors_, json["primitives"].at(i));
         if (!document_.failed()) add_triangles(primitive, variant, *surface, out.mesh);
-        if (!document_.failed() && with_uvs) add_uvs(primitive, surface->tag, out);
+        if (!document_.failed() && with_attributes) add_attributes(primitive, variant, surface->tag, out.origin);
       }
       if (document_.failed()) {
         document_.locate_error(numbered("mesh", variant.source) + ", " + numbered("primitive", i));
@@ -115,7 +116,11 @@ class MeshReader {
       }
       out.origin.primitive_starts.push_back(size32(out.mesh));
     }
-    if (!out.origin.uvs.empty()) out.origin.uvs.resize(3 * out.mesh.size(), Vec2<float>(0, 0));
+    const auto complete = [&]<class Value>(std::vector<Value>& values) {
+      if (!values.empty()) values.resize(3 * out.mesh.size(), Value::Zero());
+    };
+    complete(out.origin.uvs), complete(out.origin.emission_uvs), complete(out.origin.lightmap_uvs),
+        complete(out.origin.normals);
     return out;
   }
 
@@ -146,19 +151,31 @@ class MeshReader {
   }
 
   /// For the triangles that were just added.
-  void add_uvs(Primitive& primitive, std::uint32_t material, ReadMesh<S>& out) {
-    if (materials_.list[material].image == no_id) return;
-    const TextureMapping& mapping = materials_.mappings[material];
-    const std::optional<Accessor> source = primitive.attribute("TEXCOORD_" + std::to_string(mapping.set), 2);
-    if (!source || document_.failed()) return;
-    std::vector<Vec2<float>>& uvs = out.origin.uvs;
-    uvs.resize(std::size_t{3} * out.origin.primitive_starts.back(), Vec2<float>(0, 0));
-    for (std::size_t t = 0; t < primitive.triangle_count(); ++t) {
-      for (const std::size_t vertex : primitive.triangle(t)) {
-        const Vec2<float> uv = mapping(source->at(vertex, 0), source->at(vertex, 1));
-        uvs.push_back(is_finite(uv[0]) && is_finite(uv[1]) ? uv : Vec2<float>(0, 0));
+  void add_attributes(Primitive& primitive, const MeshVariant& variant, std::uint32_t tag, GltfMesh& out) {
+    const auto add = [&]<class Value>(const std::string& name, std::vector<Value>& values, const auto& read) {
+      const std::optional<Accessor> source = primitive.attribute(name, Value::RowsAtCompileTime);
+      if (!source || document_.failed()) return;
+      values.resize(std::size_t{3} * out.primitive_starts.back(), Value::Zero());
+      for (std::size_t t = 0; t < primitive.triangle_count(); ++t) {
+        for (const std::size_t vertex : primitive.triangle(t)) {
+          const Value value = read(*source, vertex);
+          const bool is_valid =
+              std::all_of(value.data(), value.data() + value.size(), [](float x) { return is_finite(x); });
+          values.push_back(is_valid ? value : Value::Zero());
+        }
       }
-    }
+    };
+    const auto add_uvs = [&](const TextureMapping& mapping, std::vector<Vec2<float>>& uvs) {
+      add("TEXCOORD_" + std::to_string(mapping.set), uvs, [&](const Accessor& source, std::size_t vertex) {
+        return mapping(source.at(vertex, 0), source.at(vertex, 1));
+      });
+    };
+    if (materials_.list[tag].image != no_id) add_uvs(materials_.mappings[tag], out.uvs);
+    if (materials_.list[tag].emission_image != no_id) add_uvs(materials_.emission_mappings[tag], out.emission_uvs);
+    add_uvs({1, {}}, out.lightmap_uvs);
+    if (!variant.joints.empty() || !variant.morph_weights.empty() || variant.baked) return;
+    add("NORMAL", out.normals,
+        [](const Accessor& source, std::size_t vertex) { return source.point(vertex).as<float>(); });
   }
 
   Document& document_;

@@ -95,7 +95,8 @@ class SceneReader {
                             .direction = (length > 0 ? world.axes[2] * (-1 / length) : Point{0, 0, -1}).as<S>(),
                             .intensity = (color * source.intensity).as<S>(),
                             .inner_angle = static_cast<S>(source.spot.innerConeAngle),
-                            .outer_angle = static_cast<S>(source.spot.outerConeAngle)};
+                            .outer_angle = static_cast<S>(source.spot.outerConeAngle),
+                            .range = source.range > 0 ? static_cast<S>(source.range) : infinity<S>};
     if (!world.is_finite_as<S>() || !is_finite(light.intensity)) document_.fail("its light is NaN or infinite");
     out_.lights.push_back(light);
   }

@@ -19,6 +19,8 @@ template struct SingleSection<CellGraph<float>>;
 template struct SingleSection<CellGraph<double>>;
 template struct SingleSection<Lighting<float>>;
 template struct SingleSection<Lighting<double>>;
+template struct SingleSection<LevelLighting<float>>;
+template struct SingleSection<LevelLighting<double>>;
 
 }  // namespace bsp::detail::inline BSP_ISA
 

@@ -3,8 +3,10 @@
 
 #include "bsp/detail/core/push_settings.inl"
 
-#include "bsp/detail/lighting/definitions.hpp"
-#include "bsp/detail/lighting/sampling_definitions.hpp"
+#include "bsp/detail/level_lighting/definitions.hpp"
+#include "bsp/detail/level_lighting/sampling_definitions.hpp"
+#include "bsp/detail/tree_lighting/definitions.hpp"
+#include "bsp/detail/tree_lighting/sampling_definitions.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
@@ -12,6 +14,12 @@ template struct LightingApi<float>;
 template struct LightingApi<double>;
 template struct RadiosityApi<float>;
 template struct RadiosityApi<double>;
+template struct LevelLightingApi<float>;
+template struct LevelLightingApi<double>;
+template struct LevelRadiosityApi<float>;
+template struct LevelRadiosityApi<double>;
+template struct SolverApi<LightingData>;
+template struct SolverApi<LevelLightingData>;
 
 }  // namespace bsp::detail::inline BSP_ISA
 

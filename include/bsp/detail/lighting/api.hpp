@@ -1,20 +1,24 @@
-// What the public headers call. sampling_definitions.hpp defines the first, and definitions.hpp the second.
+// What the public headers call. The files named definitions.hpp, here and for trees and levels, define it.
 #pragma once
 
+#include <concepts>
 #include <cstdint>
 #include <optional>
 #include <span>
 
 #include "bsp/detail/lighting/lighting_data.hpp"
 #include "bsp/lighting/options.hpp"
+#include "bsp/lighting/shading.hpp"
+#include "bsp/query/hit.hpp"
 #include "bsp/rendering/render_mesh.hpp"
+#include "bsp/scene/level.hpp"
 #include "bsp/visibility/pvs.hpp"
 
 namespace bsp {
 template <Scalar S>
 class Lighting;
 template <Scalar S>
-class RadiositySolver;
+class LevelLighting;
 template <Scalar S>
 struct AmbientCube;
 struct LightmapMesh;
@@ -22,8 +26,21 @@ struct LightmapMesh;
 
 namespace bsp::detail::inline BSP_ISA {
 
+template <class Baked, class S>
+concept AnyLighting = std::same_as<Baked, Lighting<S>> || std::same_as<Baked, LevelLighting<S>>;
+
+}  // namespace bsp::detail::inline BSP_ISA
+
+namespace bsp {
+template <Scalar S, detail::AnyLighting<S> Baked>
+class RadiositySolver;
+}  // namespace bsp
+
+namespace bsp::detail::inline BSP_ISA {
+
 namespace bake {
-class Solution;
+template <AnyBakedLight Data>
+struct Solver;
 }  // namespace bake
 
 struct SolverProgress {
@@ -45,11 +62,33 @@ template <Scalar S>
 struct RadiosityApi {
   static Result<Lighting<S>> solve(const TreeData<S>& tree, const Pvs& pvs, std::span<const Material<S>> materials,
                                    const RadiosityOptions<S>& options);
-  static Result<RadiositySolver<S>> start(const TreeData<S>& tree, const Pvs& pvs,
-                                          std::span<const Material<S>> materials, const RadiosityOptions<S>& options);
-  static void bounce(bake::Solution& solution, Execution execution);
-  static SolverProgress progress(const bake::Solution& solution) noexcept;
-  static LightingData lighting(const bake::Solution& solution);
+  static Result<RadiositySolver<S, Lighting<S>>> start(const TreeData<S>& tree, const Pvs& pvs,
+                                                       std::span<const Material<S>> materials,
+                                                       const RadiosityOptions<S>& options);
+};
+
+template <Scalar S>
+struct LevelLightingApi {
+  static Vec3<S> irradiance(const LevelData<S>& level, const LevelLightingData& data, const LevelHit<S>& hit) noexcept;
+  static std::optional<Error> validate(const LevelLightingData& data);
+  static AmbientCube<S> probe_light(const LevelData<S>& level, const LevelLightingData& data, const Vec3<S>& point);
+};
+
+template <Scalar S>
+struct LevelRadiosityApi {
+  static Result<LevelLighting<S>> solve(const LevelData<S>& level, std::span<const Material<S>> materials,
+                                        const RadiosityOptions<S>& options, const Shading<S>& shading);
+  static Result<RadiositySolver<S, LevelLighting<S>>> start(const LevelData<S>& level,
+                                                            std::span<const Material<S>> materials,
+                                                            const RadiosityOptions<S>& options,
+                                                            const Shading<S>& shading);
+};
+
+template <AnyBakedLight Data>
+struct SolverApi {
+  static void bounce(bake::Solver<Data>& solver, Execution execution);
+  static SolverProgress progress(const bake::Solver<Data>& solver) noexcept;
+  static Data lighting(const bake::Solver<Data>& solver);
 };
 
 }  // namespace bsp::detail::inline BSP_ISA

@@ -3,99 +3,89 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
+#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <span>
 
-#include "bsp/detail/lighting/direct.hpp"
+#include "bsp/detail/core/bit_set.hpp"
+#include "bsp/detail/lighting/light_tree.hpp"
 
 namespace bsp::detail::inline BSP_ISA::bake {
 
-struct SampledEmission {
-  Rgb radiosity = {};
-  std::uint32_t area_light = no_id;
-};
-
-struct AreaLight {
-  GridPoint center = {};
-  GridPoint reach = {};  ///< From the center to a corner of its box.
-  GridPoint normal = {};
-  float power = 0;
-  IndexRange patches = {};
-};
-
 struct AreaLights {
-  Array<SampledEmission> sampled = {};  ///< Per patch of a surface.
-  Array<float> running_power = {};      ///< Likewise: the prefix sum of power within its area light.
-  Array<AreaLight> all = {};
-  Array<std::uint32_t> clusters = {};  ///< Per area light.
+  struct Source {
+    std::uint32_t patch = 0;
+    Rgb radiosity = {};
+    bool casts = false;
+  };
+
+  struct SourcePoint {
+    GridPoint place, face;
+    PolygonId polygon;
+  };
+
+  LightTree tree = {};
+  Array<Source> sources = {};      ///< In the tree's order.
+  Array<SourcePoint> points = {};  ///< The same number for each source, spread over it.
+  std::uint32_t points_each = 0;
+  Array<double> running_power = {0};  ///< Before each source, and after the last.
+  Array<std::uint32_t> starts = {};   ///< The first source of each of the tree's leaves, and then the end.
+  BitSet is_source = {};              ///< By patch, like the next.
+  Array<std::uint32_t> source_of = {};
+
+  [[nodiscard]] std::span<const double> power_of(const LightTree::Group& group) const noexcept {
+    return {&running_power[starts[group.emitters.begin]], &running_power[starts[group.emitters.end]] + 1};
+  }
 };
 
 /// Moves the directly sampled emission out of `radiosity`. For a patch that casts no shadow, that is all of it.
 [[nodiscard]] inline AreaLights extract_area_lights(const BakeScene& scene, const Patches& patches,
-                                                    std::span<Rgb> radiosity) {
-  const float threshold = 3 * mean_brightness(patches, radiosity);
-  AreaLights area_lights = {Array<SampledEmission>(patches.surface_count()), Array<float>(patches.surface_count())};
+                                                    std::span<Channels> radiosity, ThreadPool& pool) {
+  const float threshold = 3 * mean_light(patches, radiosity).sum();
+  Buckets<AreaLights::Source> by_emitter;
+  Array<Emitter> emitters;
   for (const Tile& tile : patches.tiles) {
     if (tile.patches.begin >= patches.surface_count()) break;
-    const float limit = scene.fragments[patches.all[tile.patches.begin].fragment].casts ? threshold : 0;
     float power = 0;
     for (std::uint32_t i = tile.patches.begin; i < tile.patches.end; ++i) {
-      const float brightness = radiosity[i].sum();
-      if (brightness > limit) {
-        area_lights.sampled[i] = {radiosity[i] * (1 - limit / brightness), size32(area_lights.all)};
-        radiosity[i] *= limit / brightness;
-        power += area_lights.sampled[i].radiosity.sum() * patches.all[i].area;
-      }
-      area_lights.running_power[i] = power;
+      const float limit = patches.all[i].casts ? threshold : 0;
+      const float brightness = rgb_of(radiosity[i]).sum();
+      if (!((brightness - limit) * patches.all[i].area > 1e-30F)) continue;
+      by_emitter.values.push_back({i, rgb_of(radiosity[i]) * (1 - limit / brightness), patches.all[i].casts});
+      radiosity[i] = radiosity[i] * (limit / brightness);
+      power += (brightness - limit) * patches.all[i].area;
     }
-    if (!(power > 0)) {
-      std::fill_n(area_lights.sampled.begin() + tile.patches.begin, tile.patches.size(), SampledEmission());
-      continue;
-    }
-    area_lights.all.push_back({tile.bounds.center(), tile.bounds.sizes() / 2, tile.normal, power, tile.patches});
-    area_lights.clusters.push_back(tile.cluster);
+    if (power == 0) continue;
+    by_emitter.close_bucket();
+    emitters.push_back({tile.bounds, tile.normals, power, tile.cluster});
   }
-  return area_lights;
-}
-
-/// An estimate of the light that an area light gives a tile, for importance sampling.
-[[nodiscard]] inline float importance_of(const AreaLight& area_light, const GridPoint& center, const GridPoint& reach,
-                                         const GridPoint& normal) noexcept {
-  const GridPoint apart = area_light.center - center;
-  const float rise = normal.dot(apart) + normal.abs().dot(area_light.reach);
-  const float light_rise = area_light.normal.abs().dot(reach) - area_light.normal.dot(apart);
-  if (rise <= 0 || light_rise <= 0) return 0;
-  const float squared = apart.squared_norm() + (reach.squared_norm() + area_light.reach.squared_norm()) / 2 + 1e-3F;
-  return area_light.power / squared * std::min(rise * light_rise / squared, 1.0F);
-}
-
-/// Samples a discrete CDF with a number from 0 to 1, and rescales the number to that range for reuse.
-[[nodiscard]] inline std::uint32_t pick(std::span<const float> sums, double& number) noexcept {
-  const double target = number * sums.back();
-  const auto found = std::upper_bound(sums.begin(), sums.end() - 1, target);
-  const double before = found == sums.begin() ? 0 : found[-1];
-  number = *found > before ? std::min((target - before) / (*found - before), 1 - 1e-9) : 0;
-  return static_cast<std::uint32_t>(found - sums.begin());
-}
-
-/// Maps the unit square uniformly onto a convex outline.
-[[nodiscard]] inline Uv point_within(std::span<const Uv> outline, float first, float second) noexcept {
-  const Uv& apex = outline[0];
-  const auto area_up_to = [&](std::size_t i) {
-    return (outline[i - 1].u - apex.u) * (outline[i].v - apex.v) -
-           (outline[i - 1].v - apex.v) * (outline[i].u - apex.u);
-  };
-  float total = 0;
-  for (std::size_t i = 2; i < outline.size(); ++i) total += area_up_to(i);
-  float rest = first * total;
-  std::size_t i = 2;
-  for (; i + 1 < outline.size() && rest >= area_up_to(i); ++i) rest -= area_up_to(i);
-  const float across = area_up_to(i) > 0 ? std::clamp(rest / area_up_to(i), 0.0F, 1.0F) : 0;
-  const float out = std::sqrt(second);
-  return {std::lerp(apex.u, std::lerp(outline[i - 1].u, outline[i].u, across), out),
-          std::lerp(apex.v, std::lerp(outline[i - 1].v, outline[i].v, across), out)};
+  AreaLights lights = {.tree = {emitters, *scene.pvs},
+                       .is_source = BitSet(patches.surface_count()),
+                       .source_of = Array<std::uint32_t>(patches.surface_count())};
+  for (const std::uint32_t emitter : lights.tree.order()) {
+    lights.starts.push_back(size32(lights.sources));
+    for (const AreaLights::Source& source : by_emitter[emitter]) {
+      lights.is_source.insert(source.patch);
+      lights.source_of[source.patch] = size32(lights.sources);
+      lights.sources.push_back(source);
+      lights.running_power.push_back(lights.running_power.back() +
+                                     double{source.radiosity.sum()} * patches.all[source.patch].area);
+    }
+  }
+  lights.starts.push_back(size32(lights.sources));
+  const std::uint32_t each = lights.points_each =
+      std::bit_floor(std::clamp(400'000 / (size32(lights.sources) + 1), 4U, 256U));
+  lights.points.resize_for_overwrite(lights.sources.size() * each);
+  pool.for_each_batch(lights.sources.size(), 256, [&](IndexRange some, unsigned /*worker*/) {
+    Array<SurfacePoint> points(each);
+    for (std::size_t i = some.begin; i < some.end; ++i) {
+      scene.geometry->get_points(lights.sources[i].patch, std::span(sobol_points).first(each), points.data());
+      for (std::size_t k = 0; k < each; ++k)
+        lights.points[i * each + k] = {points[k].place, points[k].face, points[k].polygon};
+    }
+  });
+  return lights;
 }
 
 }  // namespace bsp::detail::inline BSP_ISA::bake

@@ -6,8 +6,9 @@
 #include <span>
 #include <string>
 
+#include "bsp/core/ids.hpp"
 #include "bsp/core/result.hpp"
-#include "bsp/detail/tree/tree_data.hpp"
+#include "bsp/detail/lighting/lighting_data.hpp"
 #include "bsp/lighting/options.hpp"
 
 namespace bsp::detail::inline BSP_ISA::bake {
@@ -27,6 +28,7 @@ template <Scalar S>
 [[nodiscard]] std::string fault_of(const Light<S>& light) {
   if (!is_valid_colour(light.intensity)) return std::string("its intensity") + colour_fault;
   if (!is_finite(light.position) || !is_finite(light.direction)) return "a coordinate is NaN or infinite";
+  if (!(light.range > 0)) return "its range is NaN, or not above 0";
   const bool is_spot = light.type == LightType::spot;
   if ((is_spot || light.type == LightType::sun) && max_abs(light.direction) == 0) return "it has no direction";
   if (is_spot && !(light.inner_angle >= 0 && light.inner_angle <= light.outer_angle && light.outer_angle < S(3.1416))) {
@@ -35,16 +37,28 @@ template <Scalar S>
   return {};
 }
 
+[[nodiscard]] inline Error refuse(const std::string& cause) { return {ErrorCode::invalid_argument, cause}; }
+
+/// `place` is what comes before the polygon in the message.
+[[nodiscard]] inline Error missing_material(const std::string& place, PolygonId polygon, std::uint32_t tag,
+                                            std::size_t count) {
+  return refuse(place + "polygon " + std::to_string(polygon) + ": material " + std::to_string(tag) +
+                " is missing, as only " + std::to_string(count) + " were given");
+}
+
 template <Scalar S>
-[[nodiscard]] std::optional<Error> check_input(const TreeData<S>& tree, std::span<const Material<S>> materials,
-                                               const RadiosityOptions<S>& options) {
-  const auto refuse = [](const std::string& cause) { return Error{ErrorCode::invalid_argument, cause}; };
-  for (const StoredPart<S>& part : tree.parts) {
-    const std::uint32_t tag = tree.surface(part.polygon).tag;
-    if (!takes_light(part.mask) || tag < materials.size()) continue;
-    return refuse("polygon " + std::to_string(part.polygon) + ": material " + std::to_string(tag) +
-                  " is missing, as only " + std::to_string(materials.size()) + " were given");
+[[nodiscard]] Array<BakedMaterial> baked_materials(std::span<const Material<S>> materials) {
+  Array<BakedMaterial> baked;
+  for (const Material<S>& material : materials) {
+    baked.push_back(
+        {Vector3(material.reflectance).template cast<float>(), Vector3(material.emission).template cast<float>()});
   }
+  return baked;
+}
+
+template <Scalar S>
+[[nodiscard]] std::optional<Error> check_input(std::span<const Material<S>> materials,
+                                               const RadiosityOptions<S>& options) {
   for (std::size_t tag = 0; tag < materials.size(); ++tag) {
     const std::string place = "material " + std::to_string(tag) + ": its ";
     if (!is_valid_colour(materials[tag].reflectance, S(1)))

@@ -10,22 +10,23 @@
 #include <numbers>
 #include <span>
 
-#include "bsp/detail/core/random.hpp"
 #include "bsp/detail/lighting/area_lights.hpp"
+#include "bsp/detail/lighting/nodes.hpp"
 
 namespace bsp::detail::inline BSP_ISA::bake {
 
-/// What a patch's rays found.
+/// What a patch's rays found. They are in two halves, each of which covers the hemisphere.
 struct GatherResult {
-  Rgb sky = {};  ///< Irradiance, as is `sampled`.
-  Rgb sampled = {};
   std::uint32_t rays = 0;
-  std::uint32_t front_hits = 0;  ///< How many hit the front of a patch. Its tile lists those patches.
-  std::uint32_t back_hits = 0;
+  std::uint32_t hits[2] = {};  ///< How many of each half hit a patch. Its tile lists those patches.
+  float back_share = 0;        ///< Of the rays, those that hit a back, or a surface that all but touches it.
+  float near_back_share = 0;   ///< Those of them that did so within a few patches.
 };
 
 struct Transfers {
-  Array<GatherResult> results = {};              ///< Per patch.
+  Array<GatherResult> results = {};              ///< Per patch, like the next two.
+  Array<Channels> sky = {};                      ///< Irradiance.
+  Array<Channels> sampled = {};                  ///< Irradiance from the area lights.
   Array<Array<std::uint32_t>> hit_patches = {};  ///< Per tile: the patches that its patches' rays hit, in order.
 };
 
@@ -35,18 +36,15 @@ class Gatherer {
   struct Shared {
     const BakeScene& scene;
     const Patches& patches;
-    PatchFinder finder;
     const AreaLights& area_lights;
-    ClusterIndex lights_by_cluster;
-    std::span<const float> shares;  ///< Per patch, of `rays`.
     std::uint32_t rays;
   };
 
-  explicit Gatherer(const Shared& shared)
-      : shared_(shared),
-        scene_(shared.scene),
-        area_lights_(shared.area_lights),
-        probabilities_(area_lights_.all.size()) {
+  static constexpr std::uint32_t fewest_rays = 8;
+
+  /// Each of `out.results` must have its number of rays, which is even.
+  Gatherer(const Shared& shared, Transfers& out)
+      : scene_(shared.scene), patches_(shared.patches), lights_(shared.area_lights), out_(out) {
     for (std::uint32_t i = 0; i < std::max(shared.rays, fewest_rays); ++i) {
       const double angle = 2 * std::numbers::pi * golden * i;
       spiral_.push_back({static_cast<float>(std::cos(angle)), static_cast<float>(std::sin(angle))});
@@ -56,31 +54,26 @@ class Gatherer {
     }
   }
 
-  [[nodiscard]] Array<std::uint32_t> gather(const Tile& tile, std::span<GatherResult> results) {
-    weigh_lights(tile);
-    normal_ = tile.normal;
+  [[nodiscard]] Array<std::uint32_t> gather(const Tile& tile) {
+    lights_.tree.cut(tile, std::clamp<std::size_t>(spiral_.size() / 2, 16, 32), groups_);
+    sum_importance(groups_, sums_);
     hit_patches_.clear();
     for (std::uint32_t first = tile.patches.begin; first < tile.patches.end;) {
       // Enough patches at a time to fill the ray batches.
       IndexRange some = {first, first};
       rays_.clear();
       light_samples_.clear();
-      for (; some.end < tile.patches.end && rays_.size() < 1024; ++some.end) {
-        const auto wanted = static_cast<std::uint32_t>(shared_.shares[some.end] * static_cast<float>(shared_.rays));
-        results[some.end].rays = std::max(wanted, fewest_rays);
-        sample_hemisphere(some.end, results[some.end].rays);
-      }
-      for (std::uint32_t patch = some.begin; patch < some.end; ++patch) sample_lights(patch, results[patch].rays);
-      ray_hits_.resize(rays_.size());
-      scene_.occluders->cast(rays_, ray_hits_, Occluders::Sides::front);
+      for (; some.end < tile.patches.end && rays_.size() < 1024; ++some.end) sample_hemisphere(some.end);
+      sample_lights(some);
+      hits_.resize(rays_.size());
+      scene_.geometry->cast(rays_, hits_, BakeGeometry::Find::patch);
       std::size_t next = 0;
-      for (GatherResult& result : results.subspan(some.begin, some.size())) {
-        for (std::uint32_t i = 0; i < result.rays; ++i, ++next) record_hit(rays_[next], ray_hits_[next], result);
-      }
+      for (std::uint32_t patch = some.begin; patch < some.end; next += out_.results[patch++].rays)
+        record_hits(patch, next);
       for (const LightSample& sample : light_samples_) {
-        const RayHit& ray_hit = ray_hits_[next++];
-        const bool arrived = ray_hit.polygon == sample.polygon && (sample.polygon == no_id || ray_hit.facing != no_id);
-        if (arrived) results[sample.patch].sampled += sample.light;
+        const RayHit& hit = hits_[next++];
+        if (hit.polygon == sample.polygon && (hit.polygon == no_id || hit.patch != no_id))
+          out_.sampled[sample.patch] = out_.sampled[sample.patch] + sample.light;
       }
       first = some.end;
     }
@@ -88,163 +81,185 @@ class Gatherer {
   }
 
  private:
+  struct LightPick {
+    std::uint32_t patch, number;
+    const LightTree::Group* group;
+    const AreaLights::Source* source;
+    const AreaLights::SourcePoint* point;
+  };
+
   struct LightSample {
+    Channels light;
     std::uint32_t patch;
     PolygonId polygon;  ///< What the ray must hit.
-    Rgb light;
   };
 
   static constexpr double golden = std::numbers::phi - 1;
-  static constexpr std::uint32_t fewest_rays = 8;
-  static constexpr std::uint32_t rays_per_light_sample = 4;
 
-  [[nodiscard]] static double fraction(double number) noexcept { return number - std::floor(number); }
-
-  /// A number from 0 to 1 that differs as much as it can between neighbouring squares, so that their errors cancel.
-  [[nodiscard]] double dither(std::uint32_t id, double per_u, double per_v) const noexcept {
-    const Patch& patch = shared_.patches.all[id];
-    if (patch.fragment == no_id) return fraction(per_u * id);
-    const Chart& chart = scene_.baked.charts[patch.fragment];
-    const double own = patch.area < 0.5F ? RandomStream(id).uniform() * 64 : 0;
-    return fraction(per_u * (chart.u + patch.u + own) + per_v * (chart.v + patch.v));
+  [[nodiscard]] std::uint32_t light_sample_count(std::uint32_t patch) const noexcept {
+    return out_.results[patch].rays / 8 * 2;
   }
 
-  void weigh_lights(const Tile& tile) {
-    for (const std::uint32_t area_light : visible_) probabilities_[area_light] = 0;
-    shared_.lights_by_cluster.list_visible(tile.cluster, visible_);
-    const GridPoint center = GridPoint(tile.bounds.center()) + tile.normal * scene_.lift;
-    const GridPoint reach = tile.bounds.sizes() / 2;
-    sums_.clear();
-    float total = 0;
-    for (const std::uint32_t area_light : visible_) {
-      probabilities_[area_light] = importance_of(area_lights_.all[area_light], center, reach, tile.normal);
-      sums_.push_back(total += probabilities_[area_light]);
-    }
-    has_lights_ = total > 0 && total < infinity<float>;
-    for (const std::uint32_t area_light : visible_)
-      probabilities_[area_light] = has_lights_ ? probabilities_[area_light] / total : 0;
-  }
-
-  /// A Fibonacci spiral on the unit disc, raised to the hemisphere.
-  void sample_hemisphere(std::uint32_t patch, std::uint32_t count) {
-    const auto [first, second] = tangents_of(to_double(normal_));
-    const double angle = 2 * std::numbers::pi * dither(patch, 0.7548776662, 0.5698402910);
+  /// A Fibonacci spiral on the unit disc, raised to the hemisphere: first its even points, and then the odd.
+  void sample_hemisphere(std::uint32_t id) {
+    const Patch& patch = patches_.all[id];
+    const std::uint32_t count = out_.results[id].rays;
+    const auto [first, second] = tangents_of(to_double(patch.normal));
+    const double angle = 2 * std::numbers::pi * dither(patches_, id, 0.7548776662, 0.5698402910);
     const GridPoint across = Point(first * std::cos(angle) + second * std::sin(angle)).cast<float>();
-    const GridPoint along = normal_.cross(across);
-    const auto shift = static_cast<float>(0.001 + 0.998 * dither(patch, 0.4142135624, 0.7320508076));
-    for (std::uint32_t i = 0; i < count; ++i) {
-      const float squared = (static_cast<float>(i) + shift) / static_cast<float>(count);
-      const GridPoint outwards = GridPoint(across * spiral_[i].u + along * spiral_[i].v) * std::sqrt(squared);
-      rays_.push_back(ray_along(shared_.patches.all[patch].place, outwards + normal_ * std::sqrt(1 - squared)));
+    const GridPoint along = patch.normal.cross(across);
+    const auto shift = static_cast<float>(0.001 + 0.998 * dither(patches_, id, 0.4142135624, 0.7320508076));
+    const float step = 1 / static_cast<float>(count);
+    for (std::uint32_t half = 0; half < 2; ++half) {
+      for (std::uint32_t i = half; i < count; i += 2) {
+        const float squared = std::min((static_cast<float>(i) + shift) * step, 1.0F);
+        const GridPoint outwards = GridPoint(across * spiral_[i].u + along * spiral_[i].v) * std::sqrt(squared);
+        rays_.push_back(ray_along(patch.place, outwards + patch.normal * std::sqrt(1 - squared)));
+      }
     }
   }
 
-  /// The expected light samples per unit of an emitter's area, from a patch with `spread` hemisphere rays.
-  [[nodiscard]] float sample_density(const SampledEmission& sampled, std::uint32_t spread) const noexcept {
-    const std::uint32_t aimed = spread / rays_per_light_sample;
-    return static_cast<float>(aimed) * probabilities_[sampled.area_light] *
-           (sampled.radiosity.sum() / area_lights_.all[sampled.area_light].power);
+  /// The expected light samples from a patch, per unit of a source's area.
+  [[nodiscard]] float sample_density(std::uint32_t patch, const LightTree::Group& group,
+                                     const AreaLights::Source& source) const noexcept {
+    const std::span<const double> power = lights_.power_of(group);
+    return static_cast<float>(group.importance / sums_.back() * light_sample_count(patch) * source.radiosity.sum() /
+                              std::max(power.back() - power.front(), 1e-30));
   }
 
-  void sample_lights(std::uint32_t patch, std::uint32_t spread) {
-    if (!has_lights_) return;
-    const GridPoint& from = shared_.patches.all[patch].place;
-    const std::uint32_t count = spread / rays_per_light_sample;
-    const double shift = dither(patch, 0.5698402910, 0.7548776662);
-    const double second_shift = dither(patch, 0.7320508076, 0.4142135624);
+  /// The sources are seldom in the cache, so all are picked before any is read.
+  void pick_lights(std::uint32_t id) {
+    const std::uint32_t count = light_sample_count(id);
+    const double shift = dither(patches_, id, 0.5698402910, 0.7548776662);
     for (std::uint32_t i = 0; i < count; ++i) {
       double number = (i + shift) / count;
-      const AreaLight& area_light = area_lights_.all[visible_[pick(sums_, number)]];
-      const std::uint32_t id =
-          area_light.patches.begin +
-          pick(std::span(area_lights_.running_power).subspan(area_light.patches.begin, area_light.patches.size()),
-               number);
-      const Patch& source = shared_.patches.all[id];
-      const Uv at = point_within(shared_.patches.outlines[id], static_cast<float>(number),
-                                 static_cast<float>(fraction(second_shift + golden * i)));
-      const GridPoint towards = place_in(scene_, source, at) - from;
-      const float rise = normal_.dot(towards);
-      const float light_rise = -area_light.normal.dot(towards);
-      const SampledEmission& sampled = area_lights_.sampled[id];
-      if (rise <= 0 || light_rise <= 0 || sampled.area_light == no_id) continue;
+      const LightTree::Group& group = groups_[pick(sums_, number)];
+      const std::size_t index = lights_.starts[group.emitters.begin] + pick(lights_.power_of(group), number);
+      const auto point = static_cast<std::size_t>(number * lights_.points_each);
+      picks_.push_back({id, i, &group, &lights_.sources[index], &lights_.points[index * lights_.points_each + point]});
+      prefetch(picks_.back().source);
+      prefetch(picks_.back().point);
+    }
+  }
+
+  void sample_lights(IndexRange patches) {
+    picks_.clear();
+    for (std::uint32_t id = patches.begin; id < patches.end && !groups_.empty(); ++id) pick_lights(id);
+    for (const auto& [id, number, group, source, point] : picks_) {
+      const Patch& patch = patches_.all[id];
+      const GridPoint towards = point->place - patch.place;
+      const float rise = patch.normal.dot(towards);
+      const float light_rise = -point->face.dot(towards);
+      if (rise <= 0 || light_rise <= 0) continue;
       const float squared = towards.squared_norm();
       const float form = rise / squared * light_rise / squared * std::numbers::inv_pi_v<float>;
-      const LitFragment& piece = scene_.fragments[source.fragment];
       // No hemisphere ray hits a surface that casts no shadow. The weight is clamped, against fireflies from very near
       // samples.
+      const bool casts = source->casts;
       const float weight =
-          form / (sample_density(sampled, spread) + form * (piece.casts ? static_cast<float>(spread) : 0));
+          form / (sample_density(id, *group, *source) + form * (casts ? static_cast<float>(out_.results[id].rays) : 0));
       if (!(weight < infinity<float>)) continue;
-      rays_.push_back(ray_along(from, towards, piece.casts ? 2 : 1 - scene_.tolerance / light_rise));
+      rays_.push_back(ray_along(patch.place, towards, casts ? 1.01F : 1 - scene_.tolerance / light_rise));
       light_samples_.push_back(
-          {patch, piece.casts ? piece.polygon : no_id, sampled.radiosity * std::min(weight, 1.0F)});
+          {sample_of(source->radiosity * std::min(weight, 1.0F), number), id, casts ? point->polygon : no_id});
     }
   }
 
-  void record_hit(const Ray<float>& ray, const RayHit& ray_hit, GatherResult& result) {
-    const auto count = static_cast<float>(result.rays);
-    if (scene_.shows_sky(ray_hit)) {
-      for (const Light<float>& sky : skies_) {
-        if (GridPoint(sky.direction).dot(ray.direction) <= 0) result.sky += Rgb(sky.intensity) / count;
+  void record_hits(std::uint32_t id, std::size_t first) {
+    const Patch& patch = patches_.all[id];
+    GatherResult& result = out_.results[id];
+    const float share = 1 / static_cast<float>(result.rays);
+    const float side = std::min(std::sqrt(patch.area), 1.0F);
+    for (std::uint32_t i = 0; i < result.rays; ++i) {
+      const RayHit& hit = hits_[first + i];
+      const GridPoint way = rays_[first + i].direction;
+      const std::uint32_t half = 2 * i < result.rays ? 0 : 1;
+      if (hit.shows_sky) {
+        for (const Light<float>& sky : skies_) {
+          if (way.dot(sky.direction) <= 0) out_.sky[id] = out_.sky[id] + sample_of(Rgb(sky.intensity) * share, half);
+        }
+        continue;
       }
-      return;
+      // A room may be made of backs, if they are lit.
+      const bool is_back = hit.t < side / 4 || (hit.is_back && !(patch.is_back && hit.patch != no_id));
+      result.back_share += is_back ? share : 0;
+      result.near_back_share += is_back && hit.t < 4 ? share : 0;
+      if (hit.patch == no_id) continue;
+      hit_patches_.push_back(hit.patch);
+      ++result.hits[half];
+      if (lights_.is_source.contains(hit.patch))
+        out_.sampled[id] = out_.sampled[id] + sample_of(light_from_hit(id, patch.normal.dot(way), hit), half);
     }
-    if (ray_hit.facing == no_id) {
-      ++result.back_hits;
-      return;
-    }
-    const std::uint32_t patch = shared_.finder.find(ray, ray_hit);
-    if (patch == no_id) return;
-    hit_patches_.push_back(patch);
-    ++result.front_hits;
-    const SampledEmission& sampled = area_lights_.sampled[patch];
-    if (sampled.area_light == no_id) return;
-    const float cosines =
-        std::abs(normal_.dot(ray.direction) * area_lights_.all[sampled.area_light].normal.dot(ray.direction));
-    const float aimed = sample_density(sampled, result.rays) * std::numbers::pi_v<float> * ray_hit.t * ray_hit.t;
-    result.sampled += sampled.radiosity / (count + aimed / (cosines + 1e-20F));
   }
 
-  const Shared& shared_;
+  [[nodiscard]] Rgb light_from_hit(std::uint32_t patch, float cosine, const RayHit& hit) const noexcept {
+    const std::uint32_t number = lights_.source_of[hit.patch];
+    const LightTree::Group* group = std::ranges::partition_point(
+        groups_, [&](const LightTree::Group& other) { return lights_.starts[other.emitters.end] <= number; });
+    const bool is_sampled = group != groups_.end() && lights_.starts[group->emitters.begin] <= number;
+    const float aimed = is_sampled ? sample_density(patch, *group, lights_.sources[number]) : 0;
+    return lights_.sources[number].radiosity /
+           (static_cast<float>(out_.results[patch].rays) +
+            aimed * std::numbers::pi_v<float> * hit.t * hit.t / (std::abs(cosine) * hit.cosine + 1e-20F));
+  }
+
   const BakeScene& scene_;
-  const AreaLights& area_lights_;
+  const Patches& patches_;
+  const AreaLights& lights_;
+  Transfers& out_;
   Array<Uv> spiral_;
   Array<Light<float>> skies_;
-  GridPoint normal_ = {};
-  Array<std::uint32_t> visible_;
-  Array<float> sums_;           ///< The CDF of the importance of the visible area lights.
-  Array<float> probabilities_;  ///< Per area light, of being sampled.
-  bool has_lights_ = false;
+  Array<LightTree::Group> groups_;
+  Array<double> sums_;  ///< Of `groups_`.
   Array<Ray<float>> rays_;
+  Array<LightPick> picks_;
   Array<LightSample> light_samples_;
-  Array<RayHit> ray_hits_;
+  Array<RayHit> hits_;
   Array<std::uint32_t> hit_patches_;
 };
 
-/// Per patch, its fraction of a whole patch's rays. A patch that has few neighbours to be averaged with gets more than
-/// its area's worth.
-[[nodiscard]] inline Array<float> ray_shares(const Patches& patches, const Nodes& nodes) {
-  Array<float> areas(patches.surface_count());
-  for (std::size_t i = 0; i < areas.size(); ++i) areas[nodes.regions[i]] += patches.all[i].area;
-  Array<float> shares(patches.all.size(), 0.5F);
-  for (std::size_t i = 0; i < areas.size(); ++i) {
-    shares[i] = std::min(patches.all[i].area / std::min(areas[nodes.regions[i]] / 2, 1.0F), 1.0F);
-  }
-  return shares;
-}
-
-[[nodiscard]] inline Transfers find_transfers(const Gatherer::Shared& shared, ThreadPool& pool, double from,
-                                              double to) {
+/// A patch gets rays for its area, and more if it has few neighbours to be averaged with.
+[[nodiscard]] inline Transfers find_transfers(const Gatherer::Shared& shared, const Nodes& nodes, ThreadPool& pool,
+                                              double from, double to) {
   const Patches& patches = shared.patches;
-  Transfers transfers;
-  transfers.results.resize(patches.all.size());
+  const Array<Channels> dark(patches.all.size(), 0.0F);
+  Transfers transfers = {Array<GatherResult>(dark.size()), dark, dark,
+                         Array<Array<std::uint32_t>>(patches.tiles.size())};
+  const Array<float> regions = region_areas(patches, nodes);
+  for (std::size_t i = 0; i < dark.size(); ++i) {
+    const float share =
+        i < regions.size() ? std::min(patches.all[i].area / std::min(regions[i] / 2, 1.0F), 1.0F) : 0.5F;
+    transfers.results[i].rays = std::max(
+        2 * static_cast<std::uint32_t>(share * static_cast<float>(shared.rays) / 2 + 0.01F), Gatherer::fewest_rays);
+  }
   pool.poll();
-  transfers.hit_patches.resize(patches.tiles.size());
-  Array<Gatherer> workers(pool.size(), Gatherer(shared));
+  Array<Gatherer> workers(pool.size(), Gatherer(shared, transfers));
   for_each_tile(patches, pool, from, to, [&](std::size_t tile, unsigned worker) {
-    transfers.hit_patches[tile] = workers[worker].gather(patches.tiles[tile], transfers.results);
+    transfers.hit_patches[tile] = workers[worker].gather(patches.tiles[tile]);
   });
   return transfers;
+}
+
+/// Far backs bury a patch only if they are nearly all that its region sees, since a ceiling may have no underside.
+[[nodiscard]] inline Array<Exposure> find_exposures(const Patches& patches, const Nodes& nodes,
+                                                    std::span<const GatherResult> results,
+                                                    std::span<const Channels> direct) {
+  Array<float> all_around(patches.surface_count()), nearby(patches.surface_count());
+  for (std::size_t i = 0; i < nearby.size(); ++i) {
+    all_around[nodes.regions[i]] += (results[i].back_share - 0.9F) * patches.all[i].area;
+    nearby[nodes.regions[i]] += (results[i].near_back_share - 0.25F) * patches.all[i].area;
+  }
+  const Array<float> regions = region_areas(patches, nodes);
+  Array<Exposure> exposures(nearby.size(), Exposure::in_open);
+  for (std::size_t i = 0; i < nearby.size(); ++i) {
+    // One wall fills half of the view, and a corner three quarters.
+    const float backs = results[i].near_back_share > 0.05F ? results[i].back_share : 0;
+    if (regions[i] < 4 || backs > 0.55F) exposures[i] = Exposure::in_niche;
+    if (rgb_of(direct[i]).sum() == 0 &&
+        (backs > 0.74F || all_around[nodes.regions[i]] > 0 || nearby[nodes.regions[i]] > 0))
+      exposures[i] = Exposure::buried;
+  }
+  return exposures;
 }
 
 }  // namespace bsp::detail::inline BSP_ISA::bake

@@ -1,30 +1,25 @@
 // The part of a scene that gets texels. A ground plane, a sky box or a stray triangle must not set their size.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <span>
 
+#include "bsp/core/result.hpp"
 #include "bsp/detail/tree/scene_scale.hpp"
 #include "bsp/lighting/options.hpp"
-#include "bsp/visibility/pvs.hpp"
 
 namespace bsp::detail::inline BSP_ISA::bake {
 
 class LitRegion {
  public:
-  /// It is the whole scene, unless playable space, or the bulk of the polygons and lights, is much smaller. With a
-  /// `patch_size` of the caller's, all playable space is lit.
-  template <Scalar S>
-  LitRegion(const TreeData<S>& tree, const Pvs& pvs, std::span<const Material<S>> materials,
-            const RadiosityOptions<S>& options)
-      : box_(to_double(tree.scene)), size_(tree.tolerances.size) {
-    if (box_.is_empty()) return;
-    Bounds playable;
-    for (CellId cell = 0; cell < tree.cell_nodes.size(); ++cell) {
-      if (pvs.is_playable(cell)) playable.extend(to_double(tree.node_bounds[tree.cell_nodes[cell]]));
-    }
-    narrow_to(playable, 2, 1.0 / 32);
-    if (options.patch_size == 0) narrow_to(bulk_of<S>(tree, materials, options.lights), 16, 0.5);
+  /// The whole scene. `size` is what its tolerances go by.
+  LitRegion(const Bounds& scene, double size) : box_(scene), size_(size) {}
+
+  [[nodiscard]] static LitRegion cropped_to(const Bounds& box) noexcept {
+    LitRegion region(box, box.sizes().max_component());
+    region.is_narrowed_ = true;
+    return region;
   }
 
   [[nodiscard]] const Bounds& box() const noexcept { return box_; }
@@ -43,29 +38,30 @@ class LitRegion {
     }
   }
 
- private:
-  /// The box of all but the outliers, with the lights and all that emits. Empty if there are no outliers.
+  /// A plane's thickness, or more if floats cannot tell that apart across the region.
+  [[nodiscard]] double thickness_for_light(double thickness) const noexcept {
+    return std::max(thickness, size_ * 0x1p-19);
+  }
+
+  void narrow_to_playable(const Bounds& playable) { narrow_to(playable, 2, 1.0 / 32); }
+
+  /// Leaves out the outliers among `count` polygons, but not a light or what emits.
   template <Scalar S>
-  [[nodiscard]] static Bounds bulk_of(const TreeData<S>& tree, std::span<const Material<S>> materials,
-                                      std::span<const Light<S>> lights) {
-    const auto read = [&](std::uint32_t part, Winding& corners) {
-      copy_corners(tree.part_corners(part), corners);
-      return tree.parts[part].polygon;
-    };
-    Bounds bulk = SceneScale(size32(tree.parts), read, infinity<double>).bulk();
-    if (bulk.is_empty()) return bulk;
+  void narrow_to_bulk(std::uint32_t count, SceneScale::Reader read, FunctionRef<bool(PolygonId)> emits,
+                      std::span<const Light<S>> lights) {
+    Bounds bulk = SceneScale(count, read, infinity<double>).bulk();
+    if (bulk.is_empty()) return;
     for (const Light<S>& light : lights) {
       if (light.type == LightType::point || light.type == LightType::spot) bulk.extend(to_double(light.position));
     }
     Winding corners;
-    for (std::uint32_t part = 0; part < tree.parts.size(); ++part) {
-      const std::uint32_t tag = tree.surface(read(part, corners)).tag;
-      if (tag < materials.size() && !materials[tag].is_sky && max_abs(materials[tag].emission) > 0)
-        bulk.extend(box_of(corners));
+    for (std::uint32_t i = 0; i < count; ++i) {
+      if (emits(read(i, corners))) bulk.extend(box_of(corners));
     }
-    return bulk;
+    narrow_to(bulk, 16, 0.5);
   }
 
+ private:
   /// Takes a box with a margin, as a share of its size, if the region is over `ratio` times as large.
   void narrow_to(Bounds inner, double ratio, double margin) {
     inner = inner.intersection(box_);
@@ -81,5 +77,22 @@ class LitRegion {
   double size_;
   bool is_narrowed_ = false;
 };
+
+template <Scalar S>
+[[nodiscard]] bool emits(std::span<const Material<S>> materials, std::uint32_t tag) noexcept {
+  return tag < materials.size() && !materials[tag].is_sky && max_abs(materials[tag].emission) > 0;
+}
+
+/// The caller's patch size if it is given, and else `automatic`; each is kept within what the region allows.
+[[nodiscard]] inline Result<double> choose_patch_size(const LitRegion& region, double thickness, double given,
+                                                      double automatic) {
+  const double least = 8 * region.thickness_for_light(thickness);
+  if (given != 0 && given < least) {
+    return Error{ErrorCode::too_large, "patch_size is too small: the least for this scene is " + message_text(least) +
+                                           ", which is eight times its thickness"};
+  }
+  const double size = std::min(given != 0 ? given : std::max(automatic, 4 * least), std::max(2 * region.size(), least));
+  return size > 0 ? size : 1;
+}
 
 }  // namespace bsp::detail::inline BSP_ISA::bake

@@ -1,179 +1,169 @@
-// The radiosity equation, solved by Jacobi's iteration on the light that is still unshot.
+// The radiosity equation, solved by Jacobi's iteration on the light that is still unshot. See Goral, Torrance,
+// Greenberg and Battaile, "Modeling the Interaction of Light Between Diffuse Surfaces", 1984.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <optional>
-#include <string>
 #include <utility>
 
-#include "bsp/detail/lighting/atlas.hpp"
+#include "bsp/detail/lighting/budget.hpp"
+#include "bsp/detail/lighting/direct.hpp"
+#include "bsp/detail/lighting/gather.hpp"
 #include "bsp/detail/lighting/place_probes.hpp"
+#include "bsp/detail/lighting/resampler.hpp"
+#include "bsp/detail/lighting/texel_writer.hpp"
 
 namespace bsp::detail::inline BSP_ISA::bake {
 
-struct Budget {
-  std::uint32_t rays = 0;
-  double probe_spacing = 0;  ///< In texels.
-  std::uint64_t max_bytes = 0;
-};
-
-/// Chooses the values that `budget` leaves at 0, and refuses what would not fit in memory.
-[[nodiscard]] inline std::optional<Error> plan_budget(BakeScene& scene, Budget& budget) {
-  double area = 0;
-  double patches = 0;
-  double texels = 0;
-  for (std::size_t i = 0; i < scene.fragments.size(); ++i) {
-    if (scene.corners[i].empty()) continue;
-    area += area_of(scene.corners[i]) + 1;
-    patches += area_of(scene.corners[i]) + perimeter_of(scene.corners[i]) / 2 + 1;
-    texels += static_cast<double>(scene.baked.charts[i].columns()) * scene.baked.charts[i].rows();
-  }
-  if (budget.rays == 0) budget.rays = static_cast<std::uint32_t>(std::clamp(4e6 / (area + 1), 128.0, 4096.0));
-  const auto cubes_of = [&](double side) {
-    return (scene.size.x() / side + 1) * (scene.size.y() / side + 1) * (scene.size.z() / side + 1);
-  };
-  const bool has_spacing = budget.probe_spacing > 0;
-  budget.probe_spacing =
-      has_spacing ? std::clamp(budget.probe_spacing, 1.0, 1e6) : std::max(8.0, std::cbrt(cubes_of(1) / 1e5));
-  scene.baked.probe_spacing = static_cast<float>(budget.probe_spacing);
-
-  const double surface_bytes = 300 * patches + 4 * area * budget.rays + 24 * texels;
-  const double probe_bytes = has_spacing ? cubes_of(budget.probe_spacing) * (1200 + 12 * budget.rays) : 0;
-  // Beyond the second limit, numbers of patches and texels might not fit their 32 bits.
-  const double limit = std::min(static_cast<double>(budget.max_bytes), 0x1p35);
-  if (surface_bytes + probe_bytes <= limit) return std::nullopt;
-  const auto whole = [](double number) { return std::to_string(static_cast<std::uint64_t>(std::min(number, 1e18))); };
-  return Error{ErrorCode::too_large,
-               std::string(surface_bytes > probe_bytes ? "patch_size" : "probe_spacing") + " is too small: about " +
-                   whole(patches) + " patches of " + whole(budget.rays) + " rays and their probes would need " +
-                   whole((surface_bytes + probe_bytes) / 1e6) + " MB, and max_bytes allows " + whole(limit / 1e6)};
-}
+[[nodiscard]] inline Error cancellation() { return cancellation_of("solve_radiosity"); }
 
 class Solution {
  public:
-  /// Casts all rays and makes the first bounce. Progress runs up to `until`.
-  [[nodiscard]] static Result<Solution> start(BakeScene scene, Budget budget, ThreadPool& pool, double until) {
-    const Error cancelled = cancellation_of("solve_radiosity");
-    make_charts(scene, pool);
-    if (!pool.poll()) return cancelled;
-    if (std::optional<Error> error = plan_budget(scene, budget)) return *std::move(error);
+  /// Casts all rays and makes the first bounce. Progress runs up to `until`. It adds the probes to `patches`, which the
+  /// scene's geometry may refer to, and in the end takes them.
+  [[nodiscard]] static Result<Solution> start(const BakeScene& scene, Patches& patches, Nodes nodes, const Atlas& atlas,
+                                              const Budget& budget, ThreadPool& pool, double until) {
     Solution solution;
-    solution.rays_ = budget.rays;
-    Patches& patches = solution.patches_ = make_patches(scene, pool);
-    if (!pool.poll()) return cancelled;
-    add_probes(scene, patches, pool);
-    if (!pool.poll()) return cancelled;
-    const Nodes& nodes = solution.nodes_ = NodeMaker::make(scene, patches, pool);
-    if (!pool.poll()) return cancelled;
-    solution.direct_ = direct_light(scene, patches, nodes, pool, until / 4);
-    if (!pool.poll()) return cancelled;
+    solution.probe_spacing_ = static_cast<float>(budget.probe_spacing);
+    add_probes(scene, solution.probe_spacing_, patches, pool);
+    if (!pool.poll()) return cancellation();
+    DirectLight direct = direct_light(scene, patches, nodes, budget.rays, pool, until / 4);
+    if (!pool.poll()) return cancellation();
 
-    solution.emit_first_light(scene);
-    if (!pool.poll()) return cancelled;
-    const AreaLights area_lights = extract_area_lights(scene, patches, solution.unsent_);
-    if (!pool.poll()) return cancelled;
-    const Array<float> shares = ray_shares(patches, nodes);
-    solution.transfers_ = find_transfers(
-        {scene, patches, {scene, patches, pool}, area_lights, {*scene.pvs, area_lights.clusters}, shares, budget.rays},
-        pool, until / 4, until);
-    if (!pool.poll()) return cancelled;
+    for (std::size_t i = 0; i < patches.surface_count(); ++i) {
+      // Light goes on through a surface that casts no shadow, so to reflect it too would add energy.
+      auto& [reflectance, emission] = patches.materials[i];
+      if (!patches.all[i].casts) reflectance = {};
+      solution.unsent_.push_back(channels_of(emission + reflectance.scaled(rgb_of(direct.sharp[i]))));
+    }
+    solution.first_light_ = mean_light(patches, solution.unsent_);
+    const AreaLights area_lights = extract_area_lights(scene, patches, solution.unsent_, pool);
+    if (!pool.poll()) return cancellation();
+    solution.transfers_ = find_transfers({scene, patches, area_lights, budget.rays}, nodes, pool, until / 4, until);
+    if (!pool.poll()) return cancellation();
 
-    solution.lay_out(scene, pool);
+    solution.patches_ = std::move(patches);
+    solution.nodes_ = std::move(nodes);
+    solution.direct_ = std::move(direct.sharp);
+    solution.start_bounces(std::move(direct.noisy));
+    solution.exposures_ =
+        find_exposures(solution.patches_, solution.nodes_, solution.transfers_.results, solution.direct_);
+    solution.nodes_.seams.erase_if([&](const Seam& seam) {
+      return std::min(solution.exposures_[seam.patches[0]], solution.exposures_[seam.patches[1]]) == Exposure::buried;
+    });
+    if (!pool.poll()) return cancellation();
+    solution.texel_writer_ = TexelWriter(atlas, solution.patches_, solution.nodes_, solution.exposures_, pool);
     solution.bounce(pool);
-    if (!pool.poll()) return cancelled;
-    const auto is_in_range = [](const Rgb& light) { return light.sum() < 1e30F; };
+    if (!pool.poll()) return cancellation();
+    const auto is_in_range = [](const Channels& light) { return rgb_of(light).sum() < 1e30F; };
     if (!std::ranges::all_of(solution.direct_, is_in_range) || !std::ranges::all_of(solution.gathered_, is_in_range)) {
       return Error{ErrorCode::too_large, "a light is too bright for a scene so small: its irradiance passes 1e30"};
     }
     return solution;
   }
 
-  /// Shoots all unshot light once.
+  /// Shoots all unshot light once. After the first few bounces, each uses half of the rays.
   void bounce(ThreadPool& pool) {
-    const bool is_first = baked_.bounces++ == 0;
-    Array<Rgb> reflected(unsent_.size());
+    const bool is_first = bounces_++ == 0;
+    const std::uint32_t skipped_half = bounces_ > 3 ? bounces_ % 2 : 2;
+    Array<Channels> reflected(unsent_.size());
     for_each_tile(patches_, pool, 0, 0, [&](std::size_t tile, unsigned /*worker*/) {
-      const std::uint32_t* hit_patches = transfers_.hit_patches[tile].data();
+      const std::uint32_t* hit = transfers_.hit_patches[tile].data();
       for (std::uint32_t i = patches_.tiles[tile].patches.begin; i < patches_.tiles[tile].patches.end; ++i) {
         const GatherResult& result = transfers_.results[i];
-        Rgb arrived = {};
-        for (const std::uint32_t* end = hit_patches + result.front_hits; hit_patches != end; ++hit_patches)
-          arrived += unsent_[*hit_patches];
-        arrived /= static_cast<float>(result.rays);
-        if (is_first) arrived += result.sky + result.sampled;
-        gathered_[i] += arrived;
-        if (i < reflected.size()) reflected[i] = arrived.scaled(reflectances_[i]);
+        Channels halves[2] = {0.0F, 0.0F};
+        for (std::uint32_t half = 0; half < 2; hit += result.hits[half++]) {
+          if (half != skipped_half) halves[half] = sum_of_unsent({hit, result.hits[half]});
+        }
+        const float noise = skipped_half == 2 ? rgb_of(halves[0] - halves[1]).sum() : 0;
+        Channels arrived = channels_of(rgb_of(halves[0] + halves[1]), noise) *
+                           ((skipped_half == 2 ? 1.0F : 2.0F) / static_cast<float>(result.rays));
+        if (is_first) arrived = arrived + std::exchange(gathered_[i], 0.0F);
+        gathered_[i] = gathered_[i] + arrived;
+        if (i < reflected.size()) reflected[i] = arrived * channels_of(patches_.materials[i].reflectance);
       }
     });
     if (pool.cancelled()) return;
     unsent_ = std::move(reflected);
-    baked_.unsent = first_brightness_ > 0 ? mean_brightness(patches_, unsent_) / first_brightness_ : 0;
+    const Rgb left = mean_light(patches_, unsent_);
+    unsent_share_ = by_axis([&](int i) { return first_light_[i] > 0 ? left[i] / first_light_[i] : 0; }).max_component();
   }
 
-  [[nodiscard]] double unsent() const noexcept { return baked_.unsent; }
-  [[nodiscard]] unsigned bounces() const noexcept { return baked_.bounces; }
+  /// That of the colour which is furthest from done.
+  [[nodiscard]] double unsent() const noexcept { return unsent_share_; }
+  [[nodiscard]] unsigned bounces() const noexcept { return bounces_; }
 
-  /// Unfinished if `pool` is cancelled.
-  [[nodiscard]] LightingData lighting(ThreadPool& pool) const {
-    LightingData data = baked_;
-    const Resampler resampler(patches_, nodes_, pool);
-    Array<Rgb> light(gathered_.begin(), gathered_.begin() + patches_.surface_count());
-    // The fewer the rays, the more neighbours a patch is averaged with. Direct light has no noise, and stays sharp.
-    const int reach = rays_ < 96 ? 3 : rays_ < 384 ? 2 : rays_ < 2048 ? 1 : 0;
-    light = resampler.denoise(std::move(light), reach);
-    for (std::size_t i = 0; i < light.size(); ++i) light[i] += direct_[i];
-    texel_writer_.write(resampler.fit_nodes(light), data, pool);
+  /// Bounces until one of the limits is reached. Progress runs from `from` to near 1.
+  void converge(double unsent, unsigned max_bounces, ThreadPool& pool, double from) {
+    while (unsent_share_ > unsent && bounces_ < max_bounces && pool.report(1 - (1 - from) * std::sqrt(unsent_share_)))
+      bounce(pool);
+  }
+
+  /// Sets the lightmaps, the probes and the state of the solve. Unfinished if `pool` is cancelled.
+  void write(BakedLight& out, ThreadPool& pool) const {
+    const Resampler resampler(patches_, nodes_, exposures_, pool);
+    Array<Channels> light = resampler.denoise({gathered_.begin(), gathered_.begin() + patches_.surface_count()});
+    for (std::size_t i = 0; i < light.size(); ++i) light[i] = channels_of(rgb_of(light[i] + direct_[i]));
+    out.lightmaps = texel_writer_.write(resampler.fit_nodes(light), resampler.node_weights(), pool);
     for (std::size_t first = patches_.surface_count(); first < patches_.all.size(); first += 6) {
-      BakedProbe& probe = data.probes.emplace_back();
+      BakedProbe& probe = out.probes.emplace_back();
       probe.place = patches_.all[first].place;
-      for (std::size_t side = 0; side < 6; ++side) probe.sides[side] = direct_[first + side] + gathered_[first + side];
+      for (std::size_t i = 0; i < 6; ++i) probe.sides[i] = rgb_of(direct_[first + i] + gathered_[first + i]);
     }
-    return data;
+    out.probe_spacing = probe_spacing_;
+    out.unsent = unsent_share_;
+    out.bounces = bounces_;
   }
 
  private:
   Solution() = default;
 
-  void emit_first_light(const BakeScene& scene) {
-    for (std::size_t i = 0; i < patches_.surface_count(); ++i) {
-      const LitFragment& piece = scene.fragments[patches_.all[i].fragment];
-      const BakedMaterial& material = scene.baked.materials[piece.tag];
-      // Light goes on through a surface that casts no shadow, so to reflect it too would add energy.
-      reflectances_.push_back(piece.casts ? material.reflectance : Rgb());
-      unsent_.emplace_back(material.emission + reflectances_[i].scaled(direct_[i]));
+  /// Gives `gathered_` the light that was sampled, which the first bounce reflects.
+  void start_bounces(Array<Channels> from_weak_lamps) {
+    gathered_ = std::move(from_weak_lamps);
+    Array<Channels>& reflected = transfers_.sky;
+    for (std::size_t i = 0; i < gathered_.size(); ++i) {
+      const Channels from_outside = gathered_[i] + transfers_.sky[i];
+      gathered_[i] = from_outside + transfers_.sampled[i];
+      if (i < patches_.surface_count()) reflected[i] = from_outside * channels_of(patches_.materials[i].reflectance);
     }
-    first_brightness_ = mean_brightness(patches_, unsent_);
-    gathered_.assign(patches_.all.size(), Rgb());
+    first_light_ += mean_light(patches_, reflected);
+    transfers_.sky = {};
+    transfers_.sampled = {};
   }
 
-  void lay_out(BakeScene& scene, ThreadPool& pool) {
-    Array<Rgb> from_sky(patches_.surface_count());
-    for (std::size_t i = 0; i < from_sky.size(); ++i) from_sky[i] = transfers_.results[i].sky.scaled(reflectances_[i]);
-    first_brightness_ += mean_brightness(patches_, from_sky);
-    baked_ = std::move(scene.baked);
-    if (!pool.poll()) return;
-    pack_charts(patches_, baked_);
-    if (!pool.poll()) return;
-    baked_.fragments = Buckets<std::uint32_t>::collect(baked_.tags.size(), [&](const auto& emit) {
-      for (std::uint32_t i = 0; i < scene.fragments.size(); ++i) {
-        if (baked_.charts[i].width > 0) emit(scene.fragments[i].polygon, i);
-      }
-    });
-    texel_writer_ = TexelWriter(baked_, patches_, nodes_, buried_nodes(patches_, nodes_, transfers_.results), pool);
+  [[nodiscard]] BSP_INLINE Channels sum_of_unsent(std::span<const std::uint32_t> patches) const noexcept {
+    Channels sum = 0.0F;
+    for (const std::uint32_t patch : patches) sum = sum + unsent_[patch];
+    return sum;
   }
 
-  LightingData baked_;
   Patches patches_;
   Nodes nodes_;
   Transfers transfers_;
+  Array<Exposure> exposures_;
   TexelWriter texel_writer_;
-  std::uint32_t rays_ = 0;
-  float first_brightness_ = 0;
-  Array<Rgb> direct_, gathered_;      ///< Irradiance, by patch.
-  Array<Rgb> reflectances_, unsent_;  ///< Per patch of a surface.
+  Array<Channels> direct_, gathered_;  ///< Irradiance, by patch.
+  Array<Channels> unsent_;             ///< Radiosity, by patch of a surface.
+  Rgb first_light_ = {};               ///< The mean of what is emitted, or reflected straight from the lights.
+  double unsent_share_ = 0;
+  std::uint32_t bounces_ = 0;
+  float probe_spacing_ = 1;
+};
+
+/// A solution, with the tables that its lightmaps go with.
+template <AnyBakedLight Data>
+struct Solver {
+  Data tables;
+  Solution solution;
+
+  [[nodiscard]] Data lighting(ThreadPool& pool) const {
+    Data data = tables;
+    solution.write(data, pool);
+    return data;
+  }
 };
 
 }  // namespace bsp::detail::inline BSP_ISA::bake

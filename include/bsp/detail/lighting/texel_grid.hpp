@@ -1,5 +1,5 @@
-// Light is computed on one cubic grid, whose unit is a texel. Each fragment is projected along the axis nearest to its
-// normal, so the fragments of a flat surface share their texels' places.
+// Light is computed in coordinates whose unit is a texel. In a tree, each fragment is projected onto that cubic grid
+// along the axis nearest to its normal, so the fragments of a flat surface share their texels' places.
 #pragma once
 
 #include <algorithm>
@@ -8,22 +8,35 @@
 #include <cstdint>
 #include <span>
 
-#include "bsp/detail/math/vector.hpp"
+#include "bsp/detail/math/aabb.hpp"
 
 namespace bsp::detail::inline BSP_ISA::bake {
 
 using GridPoint = Vector3<float>;  ///< In the grid's coordinates, which are positive all over the lit region.
 using Rgb = Vector3<float>;
 
-/// Along the two axes after the one that a fragment is projected along.
+/// A place in a chart. In a tree, it is along the two axes after the one that a fragment is projected along.
 struct Uv {
   float u = 0;
   float v = 0;
+
+  friend BSP_INLINE Uv operator+(const Uv& a, const Uv& b) noexcept { return {a.u + b.u, a.v + b.v}; }
+  friend BSP_INLINE Uv operator-(const Uv& a, const Uv& b) noexcept { return {a.u - b.u, a.v - b.v}; }
+  friend BSP_INLINE Uv operator*(const Uv& a, float k) noexcept { return {a.u * k, a.v * k}; }
+  friend BSP_INLINE float dot(const Uv& a, const Uv& b) noexcept { return a.u * b.u + a.v * b.v; }
+  friend BSP_INLINE float cross(const Uv& a, const Uv& b) noexcept { return a.u * b.v - a.v * b.u; }
+  friend bool operator==(const Uv&, const Uv&) = default;
 };
 
 struct TexelGrid {
   Point origin = {};
   double spacing = 1;
+
+  /// A grid whose coordinates are positive all over a box.
+  [[nodiscard]] static TexelGrid around(const Bounds& box, double spacing) noexcept {
+    if (box.is_empty()) return {{}, spacing};
+    return {by_axis([&](int axis) { return (std::floor(box.min()[axis] / spacing) - 1) * spacing; }), spacing};
+  }
 
   [[nodiscard]] Point local(const Point& point) const noexcept { return (point - origin) / spacing; }
   template <Scalar S>
@@ -80,17 +93,17 @@ struct Chart {
   float most = 0;
   Uv from = outline.back();
   for (const Uv& to : outline) {
-    const Uv edge = {to.u - from.u, to.v - from.v};
-    const float beyond = edge.v * (point.u - from.u) - edge.u * (point.v - from.v);
+    const Uv edge = to - from;
+    const float beyond = cross(point - from, edge);
     // The addend suppresses an edge so short that its direction is rounding error.
-    if (beyond > 0) most = std::max(most, beyond * beyond / (edge.u * edge.u + edge.v * edge.v + 1e-12F));
+    if (beyond > 0) most = std::max(most, beyond * beyond / (dot(edge, edge) + 1e-12F));
     from = to;
   }
   return most;
 }
 
 /// The weights of a square's corners, u first, at a point within it.
-[[nodiscard]] inline std::array<float, 4> corner_weights(const Uv& at) noexcept {
+[[nodiscard]] BSP_INLINE std::array<float, 4> corner_weights(const Uv& at) noexcept {
   const float u = std::clamp(at.u, 0.0F, 1.0F);
   const float v = std::clamp(at.v, 0.0F, 1.0F);
   return {(1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v};

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "bsp/detail/build/api.hpp"
+#include "bsp/lighting/level_lighting.hpp"
 #include "bsp/lighting/lighting.hpp"
 #include "bsp/portals/cell_graph.hpp"
 #include "bsp/scene/level.hpp"
@@ -65,6 +66,9 @@ template <Scalar S>
 struct Sections<Lighting<S>> : SingleSection<Lighting<S>> {};
 
 template <Scalar S>
+struct Sections<LevelLighting<S>> : SingleSection<LevelLighting<S>> {};
+
+template <Scalar S>
 struct TreeSections {
   static void write(std::vector<std::byte>& file, const TreeData<S>& data, const TreeFormat<S>& format);
   static Result<SharedTree<S>> read(const SavedFile& file, const TreeFormat<S>& format);
@@ -79,6 +83,8 @@ struct LevelSections {
   static Result<SharedTree<S>> read_as_tree(const SavedFile& file, const TreeFormat<S>& format);
   static Result<CellGraph<S>> read_as_graph(const SavedFile& file);
   static Result<Pvs> read_as_pvs(const SavedFile& file);
+  /// The lighting of either kind of level, as that of its tree.
+  static Result<LightingData> read_as_lighting(const SavedFile& file);
 };
 
 template <Scalar S>

@@ -79,6 +79,8 @@ template <Scalar S>
 inline constexpr SectionHeader section_header<CellGraph<S>> = {"CELL", std::uint32_t{sizeof(S)}};
 template <Scalar S>
 inline constexpr SectionHeader section_header<Lighting<S>> = {"LITE", 0};
+template <Scalar S>
+inline constexpr SectionHeader section_header<LevelLighting<S>> = {"LMAP", 0};
 
 template <class T>
 void SingleSection<T>::write(std::vector<std::byte>& file, const T& value) {
@@ -94,15 +96,24 @@ Result<T> SingleSection<T>::read(const SavedFile& file) {
   const auto [name, scalar_size] = section_header<T>;
   std::remove_cvref_t<decltype(internals(std::declval<const T&>()))> data;
   constexpr bool is_graph = requires { data.portals; };
+  // A type that depends on `T` keeps what these lead to from being instantiated in a file that does not need it.
+  using Narrow [[maybe_unused]] = std::conditional_t<is_graph, T, float>;
+  using Wide [[maybe_unused]] = std::conditional_t<is_graph, T, double>;
   if (const SavedSection* lattice = lattice_in_place_of(file, name)) {
     if constexpr (is_graph) {
       return LevelSections<decltype(data.gap)>::read_as_graph(file);
     } else if constexpr (std::same_as<T, Pvs>) {
-      // A type that depends on `T` keeps these from being instantiated in a file that loads no PVS.
-      using Narrow = std::conditional_t<is_graph, T, float>;
-      using Wide = std::conditional_t<is_graph, T, double>;
       return lattice->scalar_size == sizeof(Wide) ? LevelSections<Wide>::read_as_pvs(file)
                                                   : LevelSections<Narrow>::read_as_pvs(file);
+    }
+  }
+  if constexpr (std::same_as<decltype(data), LightingData>) {
+    const SavedSection* scene = find_section(file, "SCEN");
+    if (find_section(file, name) == nullptr && find_section(file, "LMAP") != nullptr && scene != nullptr) {
+      Result<LightingData> made = scene->scalar_size == sizeof(Wide) ? LevelSections<Wide>::read_as_lighting(file)
+                                                                     : LevelSections<Narrow>::read_as_lighting(file);
+      if (!made) return made.error();
+      return T(std::move(*made));
     }
   }
   if (std::optional<Error> error = read_section(file, name, scalar_size, data)) return std::move(*error);

@@ -10,8 +10,10 @@
 #include <utility>
 
 #include "bsp/detail/compile/api.hpp"
+#include "bsp/detail/level/place_meshes.hpp"
 #include "bsp/detail/save/lattice_section.hpp"
 #include "bsp/detail/save/lattice_tree.hpp"
+#include "bsp/detail/tree_lighting/from_level.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
@@ -189,6 +191,21 @@ Result<Pvs> LevelSections<S>::read_as_pvs(const SavedFile& file) {
   Result<Pvs> pvs = LatticeTree<S>(level).pvs();
   if (!pvs) return in_section("LATT", pvs.error());
   return pvs;
+}
+
+template <Scalar S>
+Result<LightingData> LevelSections<S>::read_as_lighting(const SavedFile& file) {
+  const Result<LevelLighting<S>> lighting = Sections<LevelLighting<S>>::read(file);
+  if (!lighting) return lighting.error();
+  const Result<SharedTree<S>> tree = TreeSections<S>::read(file, format_of<Tree<S>>);
+  if (!tree) return tree.error();
+  LevelData<S> level;
+  const Execution execution = {.threads = 1};
+  ThreadPool pool(execution);
+  if (std::optional<Error> error = read_scene(file, level)) return std::move(*error);
+  if (const std::optional<Error> error = place_instances(level, pool)) return in_section("SCEN", *error);
+  Result<LightingData> made = bake::lighting_of_tree(level, internals(*lighting), **tree);
+  return made ? made : in_section("LMAP", made.error());
 }
 
 }  // namespace bsp::detail::inline BSP_ISA

@@ -1,4 +1,4 @@
-// The fields of a level's lighting. They are the same in versions 1 and 2.
+// The fields of baked light. A tree's are the same in versions 1 and 2.
 #pragma once
 
 #include "bsp/detail/lighting/lighting_data.hpp"
@@ -28,10 +28,27 @@ struct Fields<Lightmap> {
 template <>
 struct Fields<LightingData> {
   static void each(auto& io, auto& data) {
-    auto& [fingerprint, grid, unsent, bounces, probe_spacing, materials, tags, fragments, charts, outlines, lightmaps,
-           probes] = data;
-    io(fingerprint, grid, unsent, bounces, probe_spacing, materials, tags, fragments, charts, outlines, lightmaps,
-       probes);
+    io(data.fingerprint, data.grid, data.unsent, data.bounces, data.probe_spacing, data.materials, data.tags,
+       data.fragments, data.charts, data.outlines, data.lightmaps, data.probes);
+  }
+};
+
+template <>
+struct Fields<LightmapPlacement> : AsInMemory<20> {};
+
+template <>
+struct Fields<LightmapUvs> {
+  static void each(auto& io, auto& uvs) {
+    auto& [corners, fronts, backs] = uvs;
+    io(corners, fronts, backs);
+  }
+};
+
+template <>
+struct Fields<LevelLightingData> {
+  static void each(auto& io, auto& data) {
+    io(data.fingerprint, data.grid, data.unsent, data.bounces, data.probe_spacing, data.materials, data.region,
+       data.meshes, data.instances, data.warnings, data.lightmaps, data.probes);
   }
 };
 

@@ -1,35 +1,56 @@
+// Reads a tree's lighting.
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "bsp/detail/lighting/check_input.hpp"
 #include "bsp/detail/lighting/sampling.hpp"
 #include "bsp/detail/query/api.hpp"
 #include "bsp/lighting/lightmap_mesh.hpp"
-#include "bsp/lighting/probe_light.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
+namespace bake {
+
+/// Where a point is among a chart's texels, kept within their middles.
+[[nodiscard]] inline Uv texel_place(const Chart& chart, const Point& local) noexcept {
+  const Uv at = chart.flat(local);
+  const auto keep = [](float number, std::uint32_t count) {
+    return number > -1 ? std::min(number + 1, static_cast<float>(count - 1)) : 0;
+  };
+  return {keep(at.u, chart.columns()), keep(at.v, chart.rows())};
+}
+
+/// The polygon's fragment that is nearest to a point, or `no_id`.
+[[nodiscard]] inline std::uint32_t fragment_at(const LightingData& data, PolygonId polygon,
+                                               const Point& local) noexcept {
+  std::uint32_t nearest = no_id;
+  float least = infinity<float>;
+  if (polygon >= data.fragments.size() || !is_finite(local)) return nearest;
+  for (const std::uint32_t fragment : data.fragments[polygon]) {
+    const Chart& chart = data.charts[fragment];
+    const Uv at = chart.flat(local);
+    const float off = static_cast<float>(local[chart.axis]) - chart.depth_at(at);
+    const float miss = squared_distance_outside(data.outlines[fragment], at) + off * off;
+    if (miss < least) {
+      least = miss;
+      nearest = fragment;
+    }
+  }
+  return nearest;
+}
+
+}  // namespace bake
+
 /// The first error in the tables, or nothing.
 [[nodiscard]] inline std::string fault_of(const LightingData& data) {
-  const auto is_light = [](const bake::Rgb& light) { return is_finite(light) && light.min_component() >= 0; };
   if (!is_well_formed(data.fragments) || !is_well_formed(data.outlines) || data.fragments.size() != data.tags.size() ||
       data.outlines.size() != data.charts.size()) {
     return "the tables of polygons and fragments do not fit together";
-  }
-  if (!is_finite(data.grid.origin) || !(data.grid.spacing > 0 && data.grid.spacing < 1e30) ||
-      !(data.probe_spacing >= 1 && data.probe_spacing < 1e30F)) {
-    return "the grid or the probes' spacing is out of range";
-  }
-  for (const Lightmap& map : data.lightmaps) {
-    if (std::uint64_t{map.width} * map.height != map.texels.size()) return "a lightmap's size is wrong";
-    if (!std::ranges::all_of(map.texels, is_light)) return "a texel is negative or not finite";
   }
   for (const bake::Chart& chart : data.charts) {
     if (chart.axis > 2 || chart.lightmap >= data.lightmaps.size() ||
@@ -46,10 +67,7 @@ namespace bsp::detail::inline BSP_ISA {
       }
     }
   }
-  const auto key = [&](const BakedProbe& probe) {
-    return bake::key_of(bake::cube_at(probe.place, data.probe_spacing));
-  };
-  return std::ranges::is_sorted(data.probes, {}, key) ? "" : "the probes are out of order";
+  return bake::fault_of_light(data);
 }
 
 template <Scalar S>
@@ -59,15 +77,8 @@ Vec3<S> LightingApi<S>::irradiance(const LightingData& data, PolygonId polygon, 
   const std::uint32_t fragment = fragment_at(data, polygon, local);
   if (fragment == no_id) return Vec3<S>::Zero();
   const Chart& chart = data.charts[fragment];
-  const Lightmap& map = data.lightmaps[chart.lightmap];
-  const Uv at = texel_place(chart, local);
-  const std::uint32_t x = index_at(at.u, chart.columns() - 2);
-  const std::uint32_t y = index_at(at.v, chart.rows() - 2);
-  const auto weights = corner_weights({at.u - static_cast<float>(x), at.v - static_cast<float>(y)});
-  Rgb sum = {};
-  for (std::size_t i = 0; i < 4; ++i)
-    sum += Rgb(map.texels[(chart.y + y + i / 2) * map.width + chart.x + x + i % 2]) * weights[i];
-  return sum.as<S>();
+  const Uv corner = {static_cast<float>(chart.x), static_cast<float>(chart.y)};
+  return sample_lightmap(data.lightmaps[chart.lightmap], corner + texel_place(chart, local)).as<S>();
 }
 
 template <Scalar S>
@@ -91,9 +102,7 @@ LightmapUv LightingApi<S>::uv(const LightingData& data, std::uint32_t fragment, 
 
 template <Scalar S>
 std::optional<Error> LightingApi<S>::validate(const LightingData& data) {
-  const std::string fault = fault_of(data);
-  if (fault.empty()) return std::nullopt;
-  return Error{ErrorCode::invalid_argument, "lighting: " + fault};
+  return bake::error_of_fault(fault_of(data));
 }
 
 template <Scalar S>
@@ -118,26 +127,9 @@ LightmapMesh LightingApi<S>::make_mesh(const RenderMesh<S>& mesh, const Lighting
 
 template <Scalar S>
 AmbientCube<S> LightingApi<S>::probe_light(const TreeData<S>& tree, const LightingData& data, const Vec3<S>& point) {
-  using namespace bake;
-  const GridPoint place = data.grid.local(point).template cast<float>();
-  std::array<Vector3<S>, 6> sides;
-  S total = 0;
-  for (std::uint32_t reach = 1; reach <= 3 && total == 0; ++reach) {
-    for_each_probe_around(data, place, reach, [&](const BakedProbe& probe) {
-      // It falls to 0 before the edge of the cubes searched, so the light does not jump there.
-      const GridPoint nearness =
-          GridPoint::all(1) - (probe.place - place).abs() / (data.probe_spacing * static_cast<float>(reach));
-      if (!(nearness.x() > 0 && nearness.y() > 0 && nearness.z() > 0)) return;
-      const Ray<S> ray = {point, (Vector3(data.grid.world<S>(probe.place)) - point).template as<S>(), 0, 1};
-      if (QueryApi<S>::raycast(tree, no_id, ray, {mask::light, 0})) return;
-      for (std::size_t side = 0; side < 6; ++side) sides[side] += probe.sides[side].cast<S>() * nearness.product();
-      total += nearness.product();
-    });
-  }
-  AmbientCube<S> light;
-  for (std::size_t side = 0; side < 6; ++side)
-    light.sides[side] = (sides[side] / (total > 0 ? total : 1)).template as<S>();
-  return light;
+  return bake::blend_probes(data, point, [&](const Ray<S>& ray) {
+    return QueryApi<S>::raycast(tree, no_id, ray, {mask::light, 0}).has_value();
+  });
 }
 
 }  // namespace bsp::detail::inline BSP_ISA

@@ -1,0 +1,108 @@
+// The steps from a level's meshes to its solver.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <span>
+#include <utility>
+
+#include "bsp/detail/level_lighting/density.hpp"
+#include "bsp/detail/level_lighting/level_nodes.hpp"
+#include "bsp/detail/level_lighting/patch_maker.hpp"
+#include "bsp/detail/lighting/lit_region.hpp"
+#include "bsp/detail/lighting/solution.hpp"
+
+namespace bsp::detail::inline BSP_ISA::bake {
+
+/// Leaves out the outliers among the lit triangles. Returns the area of what is left.
+template <Scalar S>
+[[nodiscard]] double narrow_to_bulk(const LevelScene& scene, std::span<const Light<S>> lights, LitRegion& region) {
+  Array<std::uint32_t> starts = {0};
+  for (const LitInstance& instance : scene.instances)
+    starts.push_back(starts.back() + size32(scene.meshes[instance.mesh].triangles.values));
+  InstanceId id = 0;
+  const MeshTriangle* triangle = nullptr;
+  const auto read = [&](std::uint32_t index, Winding& corners) {
+    if (index < starts[id] || index >= starts[id + 1])
+      id = static_cast<InstanceId>(std::ranges::upper_bound(starts, index) - starts.begin() - 1);
+    triangle = &scene.mesh_of(id).triangles.values[index - starts[id]];
+    corners.clear();
+    for (const Uv weights : {Uv{0, 0}, Uv{1, 0}, Uv{0, 1}})
+      corners.push_back(scene.instances[id].world(triangle->point_at(weights)));
+    return index;
+  };
+  const auto last_emits = [&](std::uint32_t /*index*/) {
+    return emits<float>(scene.materials, scene.queries->surface(id, triangle->polygon).tag);
+  };
+  region.narrow_to_bulk(starts.back(), read, last_emits, lights);
+  double area = 0;
+  Winding corners;
+  for (std::uint32_t index = 0; index < starts.back(); ++index) {
+    read(index, corners);
+    region.trim(corners);
+    area += corners.empty() ? 0 : area_of(corners);
+  }
+  return area;
+}
+
+/// Gives the meshes their final UVs, and the instances their places.
+[[nodiscard]] inline LevelAtlas lay_out_level(LevelScene& scene, const TexelDensity& density, ThreadPool& pool) {
+  Array<MeshLayout> layouts(scene.meshes.size());
+  pool.for_each_batch(layouts.size(), 1, [&](IndexRange one, unsigned /*worker*/) {
+    LitMesh& mesh = scene.meshes[one.begin];
+    if (!mesh.charts.empty()) layouts[one.begin] = density.lay_out(mesh);
+    for (MeshTriangle& triangle : mesh.triangles.values) {
+      for (int i = 0; i < 3; ++i) triangle.uvs[i] = mesh.uvs[triangle.corners[i]];
+    }
+  });
+  return pool.cancelled() ? LevelAtlas() : make_atlas(scene, layouts);
+}
+
+[[nodiscard]] inline Subdivision subdivision_for(const LevelScene& scene, const LevelAtlas& atlas) {
+  Subdivision subdivision = {{{}, to_double(scene.size)}};
+  const double most = 2 * std::pow(scene.size.max_component(), 2);
+  double area = 0;
+  for (const PlacedChart& chart : atlas.placed) {
+    if (subdivision.applies_to(chart))
+      area += std::min(std::pow(chart.square_side, 2) * chart.squares[0] * chart.squares[1], most);
+  }
+  subdivision.finest = std::max(subdivision.finest, std::sqrt(area / std::max(atlas.size.squares / 4, 1e4)));
+  return subdivision;
+}
+
+/// The scene has its charts, its final grid and its lights. `data` has its warnings so far.
+[[nodiscard]] inline Result<Solver<LevelLightingData>> bake_level(LevelScene& scene, const TexelDensity& density,
+                                                                  const Budget& asked, LevelLightingData data,
+                                                                  ThreadPool& pool, double until) {
+  const double squares = density.square_count();
+  if (Result<Budget> least = plan_budget(asked, {squares, squares, squares}, scene.size); !least) return least.error();
+  const LevelAtlas atlas = lay_out_level(scene, density, pool);
+  if (!pool.poll()) return cancellation();
+  const Result<Budget> budget = plan_budget(asked, atlas.size, scene.size);
+  if (!budget) return budget.error();
+  density.add_warnings(scene, data.warnings);
+  data.grid = scene.grid;
+  data.region = scene.size;
+  data.instances = atlas.placements;
+  for (LitMesh& mesh : scene.meshes) {
+    data.meshes.push_back(uvs_of(mesh));
+    mesh.corners.values = {};
+    mesh.uvs = {};
+  }
+
+  const Subdivision subdivision = subdivision_for(scene, atlas);
+  Result<LevelPatches> patches = make_patches(scene, atlas, subdivision, pool);
+  if (!pool.poll()) return cancellation();
+  if (!patches) return patches.error();
+  const LevelGeometry geometry(scene, atlas, *patches);
+  scene.geometry = &geometry;
+  Nodes nodes = LevelNodeMaker(scene, atlas, *patches, geometry, subdivision).make(pool);
+  if (!pool.poll()) return cancellation();
+  Result<Solution> solution = Solution::start(scene, *patches, std::move(nodes), atlas, *budget, pool, until);
+  scene.geometry = nullptr;
+  if (!solution) return solution.error();
+  return Solver<LevelLightingData>{std::move(data), std::move(*solution)};
+}
+
+}  // namespace bsp::detail::inline BSP_ISA::bake

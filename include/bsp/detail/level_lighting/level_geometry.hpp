@@ -1,0 +1,178 @@
+// Rays that end on a level's patches, and points of those patches.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include "bsp/detail/level_lighting/level_patches.hpp"
+
+namespace bsp::detail::inline BSP_ISA::bake {
+
+class LevelGeometry final : public BakeGeometry {
+ public:
+  /// Where a ray met a lit side.
+  struct Place {
+    std::uint32_t chart = no_id;  ///< A placed one.
+    const MeshTriangle* triangle = nullptr;
+    Uv weights = {};
+    Uv in_squares = {};
+    Point lifted = {};
+  };
+
+  LevelGeometry(const LevelScene& scene, const LevelAtlas& atlas, const LevelPatches& patches)
+      : scene_(scene), atlas_(atlas), patches_(patches) {
+    for (const LitMesh& mesh : scene.meshes) {
+      for (const MeshChart& chart : mesh.charts) has_cut_outs_ = has_cut_outs_ || scene.materials[chart.tag].cut_out;
+    }
+    has_sky_ = std::ranges::any_of(scene.materials, &Material<float>::is_sky);
+  }
+
+  void cast(std::span<const Ray<float>> rays, std::span<RayHit> out, Find find) const override {
+    constexpr std::size_t batch = 512;
+    std::array<InstanceHit, batch> hits;
+    for (std::size_t first = 0; first < rays.size(); first += batch) {
+      const std::span<const Ray<float>> some = rays.subspan(first, std::min(batch, rays.size() - first));
+      scene_.queries->cast(some, hits, has_cut_outs_ ? mask::light | mask::drawn : mask::light);
+      // The triangles are seldom in the cache, and these loops let their loads overlap.
+      for (std::size_t i = 0; i < some.size() && (find == Find::patch || has_cut_outs_); ++i) {
+        if (!hits[i]) continue;
+        const Buckets<MeshTriangle>& triangles = scene_.mesh_of(hits[i].instance).triangles;
+        const MeshTriangle* triangle = triangles.values.data() + triangles.starts[hits[i].polygon];
+        prefetch(triangle);
+        prefetch(reinterpret_cast<const char*>(triangle) + 64);
+      }
+      for (std::size_t i = 0; i < some.size(); ++i) {
+        if (has_cut_outs_ && hits[i] && !blocks(some[i], hits[i].instance, hits[i].polygon)) {
+          hits[i] = scene_.queries->cast_if(
+              some[i], mask::light | mask::drawn,
+              [&](InstanceId instance, PolygonId polygon) { return blocks(some[i], instance, polygon); });
+        }
+        out[first + i] = to_ray_hit(some[i], hits[i], find);
+      }
+    }
+  }
+
+  [[nodiscard]] std::optional<std::uint32_t> cluster_at(const GridPoint& place) const override {
+    return scene_.queries->cluster_at(place);
+  }
+
+  void get_points(std::uint32_t id, std::span<const Uv> numbers, SurfacePoint* points) const override {
+    const Patch& patch = patches_.all[id];
+    const PlacedChart& chart = atlas_.placed[patch.chart];
+    const LitMesh& mesh = scene_.mesh_of(chart.instance);
+    const std::span<const Piece> pieces = patches_.pieces[id];
+    float before = 0;
+    for (std::uint32_t index = 0; index < pieces.size(); before = pieces[index++].running_share) {
+      const float after = index + 1 < pieces.size() ? pieces[index].running_share : 2;
+      const auto is_within = [&](const Uv& number) { return number.u >= before && number.u < after; };
+      if (std::ranges::none_of(numbers, is_within)) continue;
+      const MeshTriangle& source = mesh.triangles.values[pieces[index].triangle];
+      const ChartTriangle triangle(scene_, chart, source);
+      const std::span<const Uv> outline = patches_.outlines[patches_.pieces.starts[id] + index];
+      const float scale = 1 / std::max(pieces[index].running_share - before, 1e-9F);
+      for (std::size_t i = 0; i < numbers.size(); ++i) {
+        if (!is_within(numbers[i])) continue;
+        // The ends of the range would be on the outline, where a wall may stand.
+        const Uv number = {std::clamp((numbers[i].u - before) * scale, 0.002F, 0.998F), numbers[i].v};
+        const Uv weights = triangle.weights_at(patch.u, patch.v, point_within(outline, number));
+        points[i] = {triangle.point_at(weights).cast<float>(),
+                     triangle.face,
+                     triangle.normal_at(weights),
+                     triangle.lift,
+                     mesh.normals.empty() ? 0 : bulge_at(triangle, weights),
+                     scene_.instances[chart.instance].first_polygon + source.polygon};
+      }
+    }
+  }
+
+  /// Its chart is `no_id` if that side of the polygon is not lit.
+  [[nodiscard]] BSP_INLINE Place place_of(const Ray<float>& ray, const InstanceHit& hit) const noexcept {
+    const LitMesh& mesh = scene_.mesh_of(hit.instance);
+    if (mesh.triangles[hit.polygon].empty()) return {};
+    const Point point = to_double(ray.origin) + to_double(ray.direction) * hit.t;
+    const Point local = scene_.in_mesh(hit.instance, point);
+    const MeshTriangle& triangle = mesh.triangle_at(hit.polygon, local);
+    Place place = {atlas_.side_of(hit.instance, triangle.chart, !hit.front), &triangle, triangle.weights_at(local)};
+    if (place.chart == no_id) return place;
+    place.in_squares = atlas_.placed[place.chart].in_squares(triangle.uv_at(place.weights));
+    // A little short of the hit, which keeps it on the ray's side of a wall that stands right there.
+    place.lifted = point + Point(hit.normal) * scene_.lift - to_double(ray.direction) * scene_.tolerance;
+    return place;
+  }
+
+  [[nodiscard]] BSP_INLINE std::uint32_t patch_at(const Place& place) const noexcept {
+    return place.chart != no_id ? patches_.find(atlas_.placed[place.chart], place.in_squares, place.lifted) : no_id;
+  }
+
+ private:
+  /// How far the tangent planes at the corners are above a point, by its weights.
+  [[nodiscard]] static float bulge_at(const PlacedTriangle& triangle, const Uv& weights) noexcept {
+    const Point offset = triangle.edges[0] * weights.u + triangle.edges[1] * weights.v;
+    const double height = std::max(-offset.dot(triangle.normals[0]), 0.0) * (1 - weights.u - weights.v) +
+                          std::max((triangle.edges[0] - offset).dot(triangle.normals[1]), 0.0) * weights.u +
+                          std::max((triangle.edges[1] - offset).dot(triangle.normals[2]), 0.0) * weights.v;
+    return static_cast<float>(std::clamp(height, 0.0, 2.0));
+  }
+
+  /// Whether a polygon that a ray meets casts a shadow there.
+  [[nodiscard]] bool blocks(const Ray<float>& ray, InstanceId id, PolygonId polygon) const {
+    const LitMesh& mesh = scene_.mesh_of(id);
+    if (mesh.triangles[polygon].empty()) return (scene_.queries->surface(id, polygon).mask & mask::light) != 0;
+    const MeshTriangle& first = mesh.triangles[polygon][0];
+    const MeshChart& chart = mesh.charts[first.chart];
+    if (!scene_.materials[chart.tag].cut_out) return chart.casts;
+    const Point from = scene_.in_mesh(id, ray.origin), way = scene_.instances[id].to_local * ray.direction;
+    const Point normal = first.area_vector();
+    const Point point = from + way * (normal.dot(first.origin - from) / normal.dot(way));
+    const MeshTriangle& triangle = mesh.triangle_at(polygon, point);
+    return !scene_.textures_at(id, triangle, triangle.weights_at(point)).is_hole;
+  }
+
+  [[nodiscard]] BSP_INLINE RayHit to_ray_hit(const Ray<float>& ray, InstanceHit hit, Find find) const {
+    if (!hit) return {};
+    Place place;
+    if (find == Find::patch) {
+      place = place_of(ray, hit);
+      if (!hit.front && place.triangle != nullptr && is_backed(hit.instance, place.triangle->chart)) {
+        if (const InstanceHit front = front_at(ray, hit)) place = place_of(ray, hit = front);
+      }
+    }
+    const std::uint32_t tag = has_sky_ ? scene_.queries->surface(hit.instance, hit.polygon).tag : no_id;
+    return {hit.t,           scene_.instances[hit.instance].first_polygon + hit.polygon,
+            patch_at(place), -hit.normal.dot(ray.direction),
+            !hit.front,      tag < scene_.materials.size() && scene_.materials[tag].is_sky};
+  }
+
+  [[nodiscard]] bool is_backed(InstanceId instance, std::uint32_t chart) const noexcept {
+    return patches_.is_backed[std::min(atlas_.side_of(instance, chart, false), atlas_.side_of(instance, chart, true))];
+  }
+
+  /// The polygon that lies back to back with one that a ray has hit from behind, if there is one.
+  [[nodiscard]] InstanceHit front_at(const Ray<float>& ray, const InstanceHit& back) const {
+    const auto faces_the_ray = [&](InstanceId instance, PolygonId polygon) {
+      const std::span<const MeshTriangle> triangles = scene_.mesh_of(instance).triangles[polygon];
+      if (triangles.empty()) return false;
+      return scene_.instances[instance]
+                 .to_local.transposed_times(triangles[0].area_vector())
+                 .normalized()
+                 .dot(back.normal) > 0.999;
+    };
+    const GridPoint above = GridPoint(ray.origin) + GridPoint(ray.direction) * back.t + back.normal * scene_.lift;
+    InstanceHit front =
+        scene_.queries->cast_if(ray_along(above, back.normal * -scene_.lift, 1.2F), mask::light, faces_the_ray);
+    front.t = back.t;
+    return front;
+  }
+
+  const LevelScene& scene_;
+  const LevelAtlas& atlas_;
+  const LevelPatches& patches_;
+  bool has_cut_outs_ = false;
+  bool has_sky_ = false;
+};
+
+}  // namespace bsp::detail::inline BSP_ISA::bake

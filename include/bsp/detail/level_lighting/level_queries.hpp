@@ -1,0 +1,72 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include "bsp/detail/level/cell_search.hpp"
+#include "bsp/detail/level_lighting/level_scene.hpp"
+
+namespace bsp::detail::inline BSP_ISA::bake {
+
+template <Scalar S>
+class LevelQueriesOf final : public LevelQueries {
+ public:
+  /// It refers to all three, so it follows a change of the grid.
+  LevelQueriesOf(const LevelData<S>& level, const Shading<S>& shading, const TexelGrid& grid)
+      : level_(level), shading_(shading), grid_(grid) {}
+
+  void cast(std::span<const Ray<float>> rays, std::span<InstanceHit> out, Mask mask) const override {
+    if (rays.size() == 1) {
+      out[0] = converted(LevelApi<S>::raycast(level_, in_world<S>(grid_, rays[0]), {mask, 0}));
+      return;
+    }
+    constexpr std::size_t batch = 512;
+    std::array<Ray<S>, batch> world;
+    std::array<std::optional<LevelHit<S>>, batch> hits;
+    for (std::size_t first = 0; first < rays.size(); first += batch) {
+      const std::size_t count = std::min(batch, rays.size() - first);
+      for (std::size_t i = 0; i < count; ++i) world[i] = in_world<S>(grid_, rays[first + i]);
+      LevelApi<S>::raycast_many(level_, std::span(world).first(count), hits, {mask, 0});
+      for (std::size_t i = 0; i < count; ++i) out[first + i] = converted(hits[i]);
+    }
+  }
+
+  [[nodiscard]] InstanceHit cast_if(const Ray<float>& ray, Mask mask,
+                                    FunctionRef<bool(InstanceId, PolygonId)> passes) const override {
+    return converted(LevelApi<S>::raycast(level_, in_world<S>(grid_, ray), {passes, mask}));
+  }
+
+  [[nodiscard]] std::optional<std::uint32_t> cluster_at(const GridPoint& place) const override {
+    const Vec3<S> point = grid_.world<S>(place);
+    if (reaches_open_outside(level_, Bounds(to_double(point)))) return no_id;
+    const CellId cell = LevelApi<S>::locate(level_, point);
+    return cell != no_id ? std::optional(internals(level_.pvs).cluster(cell)) : std::nullopt;
+  }
+
+  [[nodiscard]] const Surface& surface(InstanceId instance, PolygonId polygon) const override {
+    return level_.surface(instance, polygon);
+  }
+
+  [[nodiscard]] TextureSample textures(InstanceId instance, PolygonId polygon,
+                                       const Blend<float>& blend) const override {
+    return shading_.textures(instance, polygon,
+                             {blend.corners, {blend.weights[0], blend.weights[1], blend.weights[2]}});
+  }
+
+ private:
+  [[nodiscard]] static BSP_INLINE InstanceHit converted(const std::optional<LevelHit<S>>& hit) noexcept {
+    if (!hit) return {};
+    return {static_cast<float>(hit->t), hit->instance, hit->polygon, Vector3(hit->normal).template cast<float>(),
+            hit->front};
+  }
+
+  const LevelData<S>& level_;
+  const Shading<S>& shading_;
+  const TexelGrid& grid_;
+};
+
+}  // namespace bsp::detail::inline BSP_ISA::bake
