@@ -163,7 +163,7 @@ class PathTracer {
     while (const auto hit = cast_(from, way, reach)) {
       const Triangle& triangle = triangles_[hit->first];
       const Point offset = from + way * hit->second - triangle.corner, area = triangle.u.cross(triangle.v);
-      const Spot spot =
+      Spot spot =
           spot_at(triangle, offset.cross(triangle.v).dot(area) / area.squaredNorm(),
                   triangle.u.cross(offset).dot(area) / area.squaredNorm(), triangle.normal.dot(way) < 0 ? 1 : -1);
       if (!spot.is_hole) return spot;

@@ -120,6 +120,7 @@ GltfScene make_gltf_scene(const Level& level, const LightSetup& setup, GlbWriter
   for (std::size_t tag = 0; tag < level.materials.size(); ++tag)
     writer.append("materials", gltf_material(level.materials[tag], setup.materials[tag], textures, writer));
   std::vector<Json> meshes;
+  meshes.reserve(level.scene.mesh_count());
   for (bsp::MeshId id = 0; id < level.scene.mesh_count(); ++id)
     meshes.push_back(gltf_mesh(level, id, writer, write_primitive));
   Json children;

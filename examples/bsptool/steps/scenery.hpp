@@ -90,7 +90,7 @@ class Scenery {
   }
 
   /// A model's UVs by vertex, from those of each mesh by corner. Empty if its meshes have none.
-  [[nodiscard]] std::vector<Uv> by_vertex(std::uint32_t model,
+  [[nodiscard]] std::vector<Uv> by_vertex(std::uint32_t index,
                                           const std::function<std::span<const Uv>(bsp::MeshId)>& of_mesh) const;
 
   /// The mean of a fragment's vertices, in the world.

@@ -195,7 +195,8 @@ class PatchMaker {
     const auto [columns, rows] = atlas.placed[chart].squares;
     for (std::uint32_t row = 0; row < rows; row += 8) {
       work.values.push_back({chart, {row, std::min(row + 8, rows)}});
-      if ((squares += std::size_t{columns} * work.values.back().rows.size()) >= 1024) work.close_bucket(), squares = 0;
+      squares += std::size_t{columns} * work.values.back().rows.size();
+      if (squares >= 1024) work.close_bucket(), squares = 0;
     }
   }
   work.close_bucket();

@@ -35,14 +35,14 @@ template <Scalar S>
 Vec3<S> LevelLightingApi<S>::irradiance(const LevelData<S>& level, const LevelLightingData& data,
                                         const LevelHit<S>& hit) noexcept {
   using namespace bake;
-  const Vec3<S> black(0, 0, 0);
-  if (hit.instance >= std::min(level.instances.size(), data.instances.size()) || !is_finite(hit.point)) return black;
+  if (hit.instance >= std::min(level.instances.size(), data.instances.size()) || !is_finite(hit.point))
+    return {0, 0, 0};
   const PlacedMesh<S>& instance = level.instances[hit.instance];
   const MeshData<S>& mesh = internals(level.scene.mesh(instance.mesh));
   if (instance.mesh >= data.meshes.size() || data.meshes[instance.mesh].corners.size() != mesh.corners.values.size() ||
       hit.polygon >= mesh.surfaces.size() || mesh.corners[hit.polygon].empty() ||
       !takes_light(mesh.surfaces[hit.polygon].mask)) {
-    return black;
+    return {0, 0, 0};
   }
   const std::span<const Vec2<float>> uvs =
       std::span(data.meshes[instance.mesh].side(hit.front)).subspan(mesh.corners.starts[hit.polygon]);
