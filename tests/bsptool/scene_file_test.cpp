@@ -66,6 +66,21 @@ TEST_F(SceneFile, ObjTexturesAreReadOnRequest) {
               ElementsAre(Uv(0, 1), Uv(2, 0.75F), Uv(2, 0.75F)));
 }
 
+TEST_F(SceneFile, NormalsAreReadOnRequest) {
+  using bsptool::Vector;
+  const auto normals_of = [&](const std::string& name, const std::string& text) {
+    EXPECT_TRUE(level_of(name, text).meshes.at(0).normals.empty());
+    return bsptool::read_level(path_of(name), {}, {.textures = true}).value().meshes.at(0).normals;
+  };
+  EXPECT_THAT(normals_of("a.obj", "v 0 0 0\nv 1 0 0\nv 0 1 0\nvn 0 1 2\nvn nan nan nan\nf 1//1 2//-1 3//9\n"),
+              ElementsAre(Vector(0, 1, 2), Vector(0, 0, 0), Vector(0, 0, 0)));
+  std::string ply = "ply\nformat ascii 1.0\nelement vertex 3\n";
+  for (const std::string name : {"x", "y", "z", "nx", "ny", "nz"}) ply += "property float " + name + "\n";
+  ply += "element face 1\nproperty list uchar int vertex_indices\nend_header\n";
+  EXPECT_THAT(normals_of("a.ply", ply + "0 0 0 0 1 2\n1 0 0 0 0 1\n0 1 0 1 0 3\n3 2 0 1\n"),
+              ElementsAre(Vector(1, 0, 3), Vector(0, 1, 2), Vector(0, 0, 1)));
+}
+
 TEST_F(SceneFile, PlyMayBeBigEndianWithStripsAndOtherProperties) {
   std::string ply =
       "ply\nformat binary_big_endian 1.0\nelement vertex 4\nproperty short z\nproperty uchar red\nproperty char y\n"

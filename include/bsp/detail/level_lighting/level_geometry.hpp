@@ -26,33 +26,28 @@ class LevelGeometry final : public BakeGeometry {
   LevelGeometry(const LevelScene& scene, const LevelAtlas& atlas, const LevelPatches& patches)
       : scene_(scene), atlas_(atlas), patches_(patches) {
     for (const LitMesh& mesh : scene.meshes) {
-      for (const MeshChart& chart : mesh.charts) has_cut_outs_ = has_cut_outs_ || scene.materials[chart.tag].cut_out;
+      for (PolygonId polygon = 0; polygon < mesh.triangles.size() && !mesh.instances.empty(); ++polygon) {
+        const Surface& surface = scene.queries->surface(mesh.instances[0], polygon);
+        const Material<float> material =
+            surface.tag < scene.materials.size() ? scene.materials[surface.tag] : Material<float>();
+        const bool is_cut_out = material.cut_out && !mesh.triangles[polygon].empty();
+        has_cut_outs_ = has_cut_outs_ || is_cut_out;
+        kinds_.values.push_back(is_cut_out                          ? Kind::cut_out
+                                : (surface.mask & mask::light) == 0 ? Kind::clear
+                                : material.is_sky                   ? Kind::sky
+                                                                    : Kind::opaque);
+      }
+      kinds_.close_bucket();
     }
-    has_sky_ = std::ranges::any_of(scene.materials, &Material<float>::is_sky);
   }
 
   void cast(std::span<const Ray<float>> rays, std::span<RayHit> out, Find find) const override {
-    constexpr std::size_t batch = 512;
-    std::array<InstanceHit, batch> hits;
     for (std::size_t first = 0; first < rays.size(); first += batch) {
       const std::span<const Ray<float>> some = rays.subspan(first, std::min(batch, rays.size() - first));
-      scene_.queries->cast(some, hits, has_cut_outs_ ? mask::light | mask::drawn : mask::light);
-      // The triangles are seldom in the cache, and these loops let their loads overlap.
-      for (std::size_t i = 0; i < some.size() && (find == Find::patch || has_cut_outs_); ++i) {
-        if (!hits[i]) continue;
-        const Buckets<MeshTriangle>& triangles = scene_.mesh_of(hits[i].instance).triangles;
-        const MeshTriangle* triangle = triangles.values.data() + triangles.starts[hits[i].polygon];
-        prefetch(triangle);
-        prefetch(reinterpret_cast<const char*>(triangle) + 64);
-      }
-      for (std::size_t i = 0; i < some.size(); ++i) {
-        if (has_cut_outs_ && hits[i] && !blocks(some[i], hits[i].instance, hits[i].polygon)) {
-          hits[i] = scene_.queries->cast_if(
-              some[i], mask::light | mask::drawn,
-              [&](InstanceId instance, PolygonId polygon) { return blocks(some[i], instance, polygon); });
-        }
-        out[first + i] = to_ray_hit(some[i], hits[i], find);
-      }
+      std::array<InstanceHit, batch> hits;
+      cast_through_holes(some, hits);
+      for (std::size_t i = 0; i < some.size(); ++i) out[first + i] = to_ray_hit(some[i], hits[i]);
+      if (find == Find::patch) find_patches(some, hits, out.subspan(first));
     }
   }
 
@@ -109,6 +104,50 @@ class LevelGeometry final : public BakeGeometry {
   }
 
  private:
+  /// What a polygon is to a ray.
+  enum class Kind : std::uint8_t { opaque, sky, clear, cut_out };
+
+  static constexpr std::size_t batch = 512;
+
+  [[nodiscard]] BSP_INLINE Kind kind_of(InstanceId instance, PolygonId polygon) const noexcept {
+    return kinds_[scene_.instances[instance].mesh][polygon];
+  }
+
+  void cast_through_holes(std::span<const Ray<float>> rays, std::span<InstanceHit> hits) const {
+    scene_.queries->cast(rays, hits, has_cut_outs_ ? mask::light | mask::drawn : mask::light);
+    for (std::size_t i = 0; i < rays.size() && has_cut_outs_; ++i) {
+      const auto blocks_it = [&](InstanceId instance, PolygonId polygon) { return blocks(rays[i], instance, polygon); };
+      if (hits[i] && !blocks_it(hits[i].instance, hits[i].polygon))
+        hits[i] = scene_.queries->cast_if(rays[i], mask::light | mask::drawn, blocks_it);
+    }
+  }
+
+  /// The triangles and the squares are seldom in the cache, and a loop for each lets their loads overlap.
+  void find_patches(std::span<const Ray<float>> rays, std::span<InstanceHit> hits, std::span<RayHit> out) const {
+    for (const InstanceHit& hit : hits.first(rays.size())) {
+      if (!hit) continue;
+      const Buckets<MeshTriangle>& triangles = scene_.mesh_of(hit.instance).triangles;
+      const MeshTriangle* triangle = triangles.values.data() + triangles.starts[hit.polygon];
+      prefetch(triangle);
+      prefetch(reinterpret_cast<const char*>(triangle) + 64);
+    }
+    constexpr std::size_t ahead = 16;
+    std::array<Place, ahead> places;
+    for (std::size_t i = 0; i < rays.size() + ahead; ++i) {
+      Place& place = places[i % ahead];
+      if (i >= ahead) out[i - ahead].patch = patch_at(place);
+      if (i >= rays.size()) continue;
+      place = hits[i] ? place_of(rays[i], hits[i]) : Place();
+      if (place.triangle != nullptr && !hits[i].front && is_backed(hits[i].instance, place.triangle->chart)) {
+        if (const InstanceHit front = front_at(rays[i], hits[i])) {
+          place = place_of(rays[i], front);
+          out[i] = to_ray_hit(rays[i], front);
+        }
+      }
+      if (place.chart != no_id) prefetch(&patches_.square_at(atlas_.placed[place.chart], place.in_squares));
+    }
+  }
+
   /// How far the tangent planes at the corners are above a point, by its weights.
   [[nodiscard]] static float bulge_at(const PlacedTriangle& triangle, const Uv& weights) noexcept {
     const Point offset = triangle.edges[0] * weights.u + triangle.edges[1] * weights.v;
@@ -120,11 +159,9 @@ class LevelGeometry final : public BakeGeometry {
 
   /// Whether a polygon that a ray meets casts a shadow there.
   [[nodiscard]] bool blocks(const Ray<float>& ray, InstanceId id, PolygonId polygon) const {
+    if (const Kind kind = kind_of(id, polygon); kind != Kind::cut_out) return kind != Kind::clear;
     const LitMesh& mesh = scene_.mesh_of(id);
-    if (mesh.triangles[polygon].empty()) return (scene_.queries->surface(id, polygon).mask & mask::light) != 0;
     const MeshTriangle& first = mesh.triangles[polygon][0];
-    const MeshChart& chart = mesh.charts[first.chart];
-    if (!scene_.materials[chart.tag].cut_out) return chart.casts;
     const Point from = scene_.in_mesh(id, ray.origin), way = scene_.instances[id].to_local * ray.direction;
     const Point normal = first.area_vector();
     const Point point = from + way * (normal.dot(first.origin - from) / normal.dot(way));
@@ -132,19 +169,12 @@ class LevelGeometry final : public BakeGeometry {
     return !scene_.textures_at(id, triangle, triangle.weights_at(point)).is_hole;
   }
 
-  [[nodiscard]] BSP_INLINE RayHit to_ray_hit(const Ray<float>& ray, InstanceHit hit, Find find) const {
+  /// With no patch.
+  [[nodiscard]] BSP_INLINE RayHit to_ray_hit(const Ray<float>& ray, const InstanceHit& hit) const noexcept {
     if (!hit) return {};
-    Place place;
-    if (find == Find::patch) {
-      place = place_of(ray, hit);
-      if (!hit.front && place.triangle != nullptr && is_backed(hit.instance, place.triangle->chart)) {
-        if (const InstanceHit front = front_at(ray, hit)) place = place_of(ray, hit = front);
-      }
-    }
-    const std::uint32_t tag = has_sky_ ? scene_.queries->surface(hit.instance, hit.polygon).tag : no_id;
-    return {hit.t,           scene_.instances[hit.instance].first_polygon + hit.polygon,
-            patch_at(place), -hit.normal.dot(ray.direction),
-            !hit.front,      tag < scene_.materials.size() && scene_.materials[tag].is_sky};
+    return {hit.t,      scene_.instances[hit.instance].first_polygon + hit.polygon,
+            no_id,      -hit.normal.dot(ray.direction),
+            !hit.front, kind_of(hit.instance, hit.polygon) == Kind::sky};
   }
 
   [[nodiscard]] bool is_backed(InstanceId instance, std::uint32_t chart) const noexcept {
@@ -172,7 +202,7 @@ class LevelGeometry final : public BakeGeometry {
   const LevelAtlas& atlas_;
   const LevelPatches& patches_;
   bool has_cut_outs_ = false;
-  bool has_sky_ = false;
+  Buckets<Kind> kinds_;  ///< Per mesh and polygon.
 };
 
 }  // namespace bsp::detail::inline BSP_ISA::bake

@@ -55,17 +55,18 @@ struct LevelPatches : Patches {
   /// Per placed chart, whether another polygon lies back to back with it.
   Array<bool> is_backed = {};
 
+  [[nodiscard]] BSP_INLINE const std::uint32_t& square_at(const PlacedChart& chart, const Uv& at) const noexcept {
+    return squares[chart.first_square + std::size_t{index_at(at.v, chart.squares[1] - 1)} * chart.squares[0] +
+                   index_at(at.u, chart.squares[0] - 1)];
+  }
+
   /// `at` is in the chart's squares, and `place` is the same point in the grid, lifted off the surface.
   [[nodiscard]] BSP_INLINE std::uint32_t find(const PlacedChart& chart, const Uv& at,
                                               const Point& place) const noexcept {
-    const auto link_at = [&](float u, float v) {
-      return squares[chart.first_square + std::size_t{index_at(v, chart.squares[1] - 1)} * chart.squares[0] +
-                     index_at(u, chart.squares[0] - 1)];
-    };
-    std::uint32_t link = link_at(at.u, at.v);
+    std::uint32_t link = square_at(chart, at);
     // A sliver at the chart's border has no patch.
     for (unsigned i = 0; link == no_id && i < 4; ++i)
-      link = link_at(at.u + (i % 2 == 0 ? 0.1F : -0.1F), at.v + (i < 2 ? 0.1F : -0.1F));
+      link = square_at(chart, at + Uv{i % 2 == 0 ? 0.1F : -0.1F, i < 2 ? 0.1F : -0.1F});
     while (link != no_id && link >= leaf_bit)
       link = cuts[link - leaf_bit].links[cuts[link - leaf_bit].plane(place) < 0 ? 1 : 0];
     return link;
