@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -24,15 +23,9 @@ class LevelQueriesOf final : public LevelQueries {
       out[0] = converted(LevelApi<S>::raycast(level_, in_world<S>(grid_, rays[0]), {mask, 0}));
       return;
     }
-    constexpr std::size_t batch = 512;
-    std::array<Ray<S>, batch> world;
-    std::array<std::optional<LevelHit<S>>, batch> hits;
-    for (std::size_t first = 0; first < rays.size(); first += batch) {
-      const std::size_t count = std::min(batch, rays.size() - first);
-      for (std::size_t i = 0; i < count; ++i) world[i] = in_world<S>(grid_, rays[first + i]);
-      LevelApi<S>::raycast_many(level_, std::span(world).first(count), hits, {mask, 0});
-      for (std::size_t i = 0; i < count; ++i) out[first + i] = converted(hits[i]);
-    }
+    cast_in_world<S, LevelHit<S>>(
+        grid_, rays, [&](auto world, auto hits) { LevelApi<S>::raycast_many(level_, world, hits, {mask, 0}); },
+        [&](std::size_t i, const auto& hit) { out[i] = converted(hit); });
   }
 
   [[nodiscard]] InstanceHit cast_if(const Ray<float>& ray, Mask mask,

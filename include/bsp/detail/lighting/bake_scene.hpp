@@ -2,6 +2,9 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <concepts>
+#include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -21,6 +24,22 @@ template <Scalar S>
 [[nodiscard]] BSP_INLINE Ray<S> in_world(const TexelGrid& grid, const Ray<float>& ray) noexcept {
   return {grid.world<S>(ray.origin),
           (GridPoint(ray.direction).cast<S>() * static_cast<S>(grid.spacing)).template as<S>(), 0, ray.t_max};
+}
+
+/// Casts rays in batches, by `cast_many(world_rays, hits)`, and calls `take(index, hit)` for each in turn.
+template <Scalar S, class AnyHit, std::invocable<std::span<const Ray<S>>, std::span<std::optional<AnyHit>>> CastMany,
+          std::invocable<std::size_t, const std::optional<AnyHit>&> Take>
+BSP_INLINE void cast_in_world(const TexelGrid& grid, std::span<const Ray<float>> rays, const CastMany& cast_many,
+                              const Take& take) {
+  constexpr std::size_t batch = 512;
+  std::array<Ray<S>, batch> world;
+  std::array<std::optional<AnyHit>, batch> hits;
+  for (std::size_t first = 0; first < rays.size(); first += batch) {
+    const std::size_t count = std::min(batch, rays.size() - first);
+    for (std::size_t i = 0; i < count; ++i) world[i] = in_world<S>(grid, rays[first + i]);
+    cast_many(std::span<const Ray<S>>(world).first(count), std::span<std::optional<AnyHit>>(hits));
+    for (std::size_t i = 0; i < count; ++i) take(first + i, hits[i]);
+  }
 }
 
 /// The default is a miss.

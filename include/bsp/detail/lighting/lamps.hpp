@@ -8,6 +8,7 @@
 #include <span>
 
 #include "bsp/detail/lighting/light_tree.hpp"
+#include "bsp/detail/math/sphere_points.hpp"
 
 namespace bsp::detail::inline BSP_ISA::bake {
 
@@ -69,9 +70,7 @@ struct PatchLight {
                                                        std::uint32_t count) {
   Array<Ray<float>> rays;
   for (std::uint32_t i = 0; i < count; ++i) {
-    const double height = 1 - (2.0 * i + 1) / count, angle = 2 * std::numbers::pi * std::numbers::phi * i;
-    const double radius = std::sqrt(1 - height * height);
-    const GridPoint way = Point(radius * std::cos(angle), radius * std::sin(angle), height).cast<float>();
+    const GridPoint way = fibonacci_direction(i, count).cast<float>();
     // It starts a little way out, as a lamp may lie in a ceiling.
     if (lamp.share(way, 0) > 0) rays.push_back(ray_along(lamp.position + way * scene.tolerance, way));
   }

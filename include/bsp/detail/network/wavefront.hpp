@@ -7,10 +7,10 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <numbers>
 #include <span>
 
 #include "bsp/detail/core/fixed_list.hpp"
+#include "bsp/detail/math/sphere_points.hpp"
 #include "bsp/detail/network/sound_graph.hpp"
 #include "bsp/detail/simd/simd.hpp"
 
@@ -20,14 +20,6 @@ namespace bsp::detail::inline BSP_ISA::network {
 inline constexpr std::size_t wave_count = 192;
 /// The most waves that take part in `diffract`.
 inline constexpr std::size_t max_bounding_waves = 24;
-
-/// Point `index` of a Fibonacci lattice of `count` points on the unit sphere.
-[[nodiscard]] inline Point fibonacci_direction(std::size_t index, std::size_t count) noexcept {
-  const double height = 1 - static_cast<double>(2 * index + 1) / static_cast<double>(count);
-  const double angle = 2 * std::numbers::pi * std::numbers::phi * static_cast<double>(index);
-  const double across = std::sqrt(1 - height * height);
-  return {across * std::cos(angle), across * std::sin(angle), height};
-}
 
 struct WaveDirections {
   float blocks[wave_count / 8][3][8] = {};

@@ -18,11 +18,10 @@ class NodeMaker {
     const std::uint32_t count = patches.surface_count();
     constexpr std::size_t batch_size = 1024;
     Array<Array<Join>> batches((count + batch_size - 1) / batch_size);
-    pool.for_each(batches.size(), [&](std::size_t batch, unsigned /*worker*/) {
-      for (std::size_t i = batch * batch_size; i < std::min<std::size_t>(count, (batch + 1) * batch_size); ++i) {
-        for (const std::uint32_t step : {0U, 1U, 2U}) maker.find_joins(i, step, batches[batch]);
+    pool.for_each_batch(count, batch_size, [&](IndexRange some, unsigned /*worker*/) {
+      for (std::uint32_t i = some.begin; i < some.end; ++i) {
+        for (const std::uint32_t step : {0U, 1U, 2U}) maker.find_joins(i, step, batches[some.begin / batch_size]);
       }
-      pool.poll();
     });
     return make_nodes(count, batches, pool);
   }

@@ -171,11 +171,9 @@ class PatchCutter {
 [[nodiscard]] inline TreePatches make_patches(const TreeScene& scene, ThreadPool& pool) {
   constexpr std::uint32_t batch_size = 16;
   Array<TreePatches> batches((scene.fragments.size() + batch_size - 1) / batch_size);
-  pool.for_each(batches.size(), [&](std::size_t index, unsigned /*worker*/) {
-    PatchCutter cutter(scene, batches[index]);
-    const auto first = static_cast<std::uint32_t>(index) * batch_size;
-    for (std::uint32_t id = first; id < std::min(first + batch_size, size32(scene.fragments)); ++id) cutter.add(id);
-    pool.poll();
+  pool.for_each_batch(scene.fragments.size(), batch_size, [&](IndexRange some, unsigned /*worker*/) {
+    PatchCutter cutter(scene, batches[some.begin / batch_size]);
+    for (std::uint32_t id = some.begin; id < some.end; ++id) cutter.add(id);
   });
   std::size_t patch_count = 0, tile_count = 0;
   for (const TreePatches& batch : batches) patch_count += batch.all.size(), tile_count += batch.tiles.size();

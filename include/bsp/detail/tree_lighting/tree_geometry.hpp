@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -36,15 +35,9 @@ class TreeGeometry final : public BakeGeometry {
       ray_hits[0] = to_ray_hit(rays[0], QueryApi<S>::raycast(tree_, no_id, in_world<S>(grid_, rays[0]), filter), find);
       return;
     }
-    constexpr std::size_t batch = 512;
-    std::array<Ray<S>, batch> world;
-    std::array<std::optional<Hit<S>>, batch> hits;
-    for (std::size_t first = 0; first < rays.size(); first += batch) {
-      const std::size_t count = std::min(batch, rays.size() - first);
-      for (std::size_t i = 0; i < count; ++i) world[i] = in_world<S>(grid_, rays[first + i]);
-      QueryApi<S>::raycast_many(tree_, std::span(world).first(count), hits, filter);
-      for (std::size_t i = 0; i < count; ++i) ray_hits[first + i] = to_ray_hit(rays[first + i], hits[i], find);
-    }
+    cast_in_world<S, Hit<S>>(
+        grid_, rays, [&](auto world, auto hits) { QueryApi<S>::raycast_many(tree_, world, hits, filter); },
+        [&](std::size_t i, const auto& hit) { ray_hits[i] = to_ray_hit(rays[i], hit, find); });
   }
 
   [[nodiscard]] std::optional<std::uint32_t> cluster_at(const GridPoint& place) const override {
