@@ -190,10 +190,8 @@ TYPED_TEST(Radiosity, PolygonsGivenTwiceOrBackToBackChangeNothing) {
   support::add_box(scene, {0, 0, 0}, {4, 4, 3});
   support::add_room(scene, {0, 0, 0}, {4, 4, 3});
   support::add_room(scene, {0, 0, 0}, {4, 4, 3});
-  // On a level, polygons that lie on each other share the light of a lamp that is within a patch or two.
-  const float height = std::same_as<TypeParam, AsTree> ? 0.5F : 0.8F;
   const bsp::RadiosityOptions<float> options = {
-      .lights = {{.position = {1, 1, height}}}, .patch_size = 0.5F, .rays = 256};
+      .lights = {{.position = {1, 1, 0.5F}}}, .patch_size = 0.5F, .rays = 256};
   const auto plain = TypeParam::solve(room, {grey(0.7)}, options);
   const auto doubled = TypeParam::solve(scene, {grey(0.7)}, options);
   for_each_grid_point(room, 2, [&](bsp::PolygonId polygon, const Point& point) {

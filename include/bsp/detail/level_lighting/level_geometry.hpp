@@ -51,6 +51,21 @@ class LevelGeometry final : public BakeGeometry {
     }
   }
 
+  void add_coincident_patches(const Ray<float>& ray, const RayHit& hit, Array<std::uint32_t>& patches) const override {
+    const auto add = [&](InstanceId instance, PolygonId polygon) {
+      const GridPoint normal = normal_of(instance, polygon);
+      const bool is_front = normal.dot(ray.direction) < 0;
+      const std::uint32_t patch =
+          patch_at(place_of(ray, {hit.t, instance, polygon, is_front ? normal : -normal, is_front}));
+      if (patch != no_id && std::ranges::find(patches, patch) == patches.end()) patches.push_back(patch);
+      return false;
+    };
+    const float margin = std::min(scene_.lift / 5 / std::max(hit.cosine, 0.1F), hit.t);
+    const GridPoint before = GridPoint(ray.origin) + GridPoint(ray.direction) * (hit.t - margin);
+    static_cast<void>(
+        scene_.queries->cast_if(ray_along(before, GridPoint(ray.direction), 2 * margin), mask::light, add));
+  }
+
   [[nodiscard]] std::optional<std::uint32_t> cluster_at(const GridPoint& place) const override {
     return scene_.queries->cluster_at(place);
   }
@@ -181,15 +196,17 @@ class LevelGeometry final : public BakeGeometry {
     return patches_.is_backed[std::min(atlas_.side_of(instance, chart, false), atlas_.side_of(instance, chart, true))];
   }
 
+  /// Zero if the polygon is not lit.
+  [[nodiscard]] GridPoint normal_of(InstanceId instance, PolygonId polygon) const noexcept {
+    const std::span<const MeshTriangle> triangles = scene_.mesh_of(instance).triangles[polygon];
+    if (triangles.empty()) return {};
+    return scene_.instances[instance].to_local.transposed_times(triangles[0].area_vector()).normalized().cast<float>();
+  }
+
   /// The polygon that lies back to back with one that a ray has hit from behind, if there is one.
   [[nodiscard]] InstanceHit front_at(const Ray<float>& ray, const InstanceHit& back) const {
     const auto faces_the_ray = [&](InstanceId instance, PolygonId polygon) {
-      const std::span<const MeshTriangle> triangles = scene_.mesh_of(instance).triangles[polygon];
-      if (triangles.empty()) return false;
-      return scene_.instances[instance]
-                 .to_local.transposed_times(triangles[0].area_vector())
-                 .normalized()
-                 .dot(back.normal) > 0.999;
+      return normal_of(instance, polygon).dot(back.normal) > 0.999F;
     };
     const GridPoint above = GridPoint(ray.origin) + GridPoint(ray.direction) * back.t + back.normal * scene_.lift;
     InstanceHit front =

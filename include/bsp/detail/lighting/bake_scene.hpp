@@ -70,6 +70,9 @@ class BakeGeometry {
 
   virtual ~BakeGeometry() = default;
   virtual void cast(std::span<const Ray<float>> rays, std::span<RayHit> hits, Find find) const = 0;
+  /// Adds the other patches that a ray meets where it hit one: those of polygons that lie on each other.
+  virtual void add_coincident_patches(const Ray<float>& /*ray*/, const RayHit& /*hit*/,
+                                      Array<std::uint32_t>& /*patches*/) const {}
   /// The cluster of the PVS at a place: `no_id` if it is unknown, and nothing if the place is not playable.
   [[nodiscard]] virtual std::optional<std::uint32_t> cluster_at(const GridPoint& place) const = 0;
   /// Maps points of the unit square uniformly onto a patch.

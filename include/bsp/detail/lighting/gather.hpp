@@ -84,8 +84,9 @@ class Gatherer {
   struct LightPick {
     std::uint32_t patch, number;
     const LightTree::Group* group;
-    const AreaLights::Source* source;
-    const AreaLights::SourcePoint* point;
+    DistributionSearch among_sources;
+    const AreaLights::Source* source = nullptr;
+    const AreaLights::SourcePoint* point = nullptr;
   };
 
   struct LightSample {
@@ -127,25 +128,42 @@ class Gatherer {
                               std::max(power.back() - power.front(), 1e-30));
   }
 
-  /// The sources are seldom in the cache, so all are picked before any is read.
-  void pick_lights(std::uint32_t id) {
-    const std::uint32_t count = light_sample_count(id);
-    const double shift = dither(patches_, id, 0.5698402910, 0.7548776662);
-    for (std::uint32_t i = 0; i < count; ++i) {
-      double number = (i + shift) / count;
-      const LightTree::Group& group = groups_[pick(sums_, number)];
-      const std::size_t index = lights_.starts[group.emitters.begin] + pick(lights_.power_of(group), number);
-      const auto point = static_cast<std::size_t>(number * lights_.points_each);
-      picks_.push_back({id, i, &group, &lights_.sources[index], &lights_.points[index * lights_.points_each + point]});
-      prefetch(picks_.back().source);
-      prefetch(picks_.back().point);
+  /// The sources and their sums are seldom in the cache, so each step is taken for all picks before the next.
+  void pick_lights(IndexRange patches) {
+    picks_.clear();
+    for (std::uint32_t id = patches.begin; id < patches.end && !groups_.empty(); ++id) {
+      const std::uint32_t count = light_sample_count(id);
+      const double shift = dither(patches_, id, 0.5698402910, 0.7548776662);
+      for (std::uint32_t i = 0; i < count; ++i) {
+        double number = (i + shift) / count;
+        const LightTree::Group& group = groups_[pick(sums_, number)];
+        picks_.push_back({id, i, &group, {lights_.power_of(group), number}});
+      }
+    }
+    searches_.clear();
+    for (LightPick& chosen : picks_) searches_.push_back(&chosen.among_sources);
+    while (!searches_.empty()) {
+      std::size_t left = 0;
+      for (DistributionSearch* search : searches_) {
+        search->step();
+        searches_[left] = search;
+        left += search->is_done() ? 0U : 1U;
+      }
+      searches_.resize(left);
+    }
+    for (LightPick& chosen : picks_) {
+      const auto index = static_cast<std::size_t>(chosen.among_sources.found() - lights_.running_power.data());
+      const auto point = static_cast<std::size_t>(chosen.among_sources.rest() * lights_.points_each);
+      chosen.source = &lights_.sources[index];
+      chosen.point = &lights_.points[index * lights_.points_each + point];
+      prefetch(chosen.source);
+      prefetch(chosen.point);
     }
   }
 
   void sample_lights(IndexRange patches) {
-    picks_.clear();
-    for (std::uint32_t id = patches.begin; id < patches.end && !groups_.empty(); ++id) pick_lights(id);
-    for (const auto& [id, number, group, source, point] : picks_) {
+    pick_lights(patches);
+    for (const auto& [id, number, group, search, source, point] : picks_) {
       const Patch& patch = patches_.all[id];
       const GridPoint towards = point->place - patch.place;
       const float rise = patch.normal.dot(towards);
@@ -213,6 +231,7 @@ class Gatherer {
   Array<double> sums_;  ///< Of `groups_`.
   Array<Ray<float>> rays_;
   Array<LightPick> picks_;
+  Array<DistributionSearch*> searches_;  ///< Those of `picks_` that are not done.
   Array<LightSample> light_samples_;
   Array<RayHit> hits_;
   Array<std::uint32_t> hit_patches_;

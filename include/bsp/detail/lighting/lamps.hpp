@@ -77,13 +77,23 @@ struct PatchLight {
   Array<RayHit> hits(rays.size());
   scene.geometry->cast(rays, hits, BakeGeometry::Find::patch);
   Array<PatchLight> lit;
+  const float solid_angle = 4 * std::numbers::pi_v<float> / static_cast<float>(count);
+  float reach = 0;
+  for (const RayHit& hit : hits) {
+    if (hit.patch != no_id && lamp.is_near(patches.all[hit.patch])) reach = std::max(reach, hit.t);
+  }
+  Array<std::uint32_t> met;
   for (std::size_t i = 0; i < rays.size(); ++i) {
-    if (hits[i].patch == no_id || !lamp.is_near(patches.all[hits[i].patch])) continue;
-    PatchLight* entry = std::ranges::find(lit, hits[i].patch, &PatchLight::patch);
-    if (entry == lit.end()) entry = &lit.emplace_back(PatchLight{hits[i].patch});
-    const float solid_angle = 4 * std::numbers::pi_v<float> / static_cast<float>(count);
-    entry->irradiance +=
-        lamp.intensity * (lamp.share(rays[i].direction, hits[i].t) * solid_angle / patches.all[hits[i].patch].area);
+    if (hits[i].patch == no_id || hits[i].t > reach) continue;
+    met.assign(1, hits[i].patch);
+    scene.geometry->add_coincident_patches(rays[i], hits[i], met);
+    for (const std::uint32_t patch : met) {
+      if (!lamp.is_near(patches.all[patch])) continue;
+      PatchLight* entry = std::ranges::find(lit, patch, &PatchLight::patch);
+      if (entry == lit.end()) entry = &lit.emplace_back(PatchLight{patch});
+      entry->irradiance +=
+          lamp.intensity * (lamp.share(rays[i].direction, hits[i].t) * solid_angle / patches.all[patch].area);
+    }
   }
   return lit;
 }

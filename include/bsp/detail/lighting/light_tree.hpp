@@ -118,15 +118,40 @@ class LightTree {
   Array<Node> nodes_;
 };
 
-/// Samples a discrete distribution with a number from 0 to 1, and rescales the number to that range for reuse. `sums`
-/// are the running sums of the weights, from before the first.
+/// Samples a discrete distribution with a number from 0 to 1, by a binary search. Several searches that take their
+/// steps in turn overlap their cache misses.
+class DistributionSearch {
+ public:
+  /// `sums` are the running sums of the weights, from before the first.
+  DistributionSearch(std::span<const double> sums, double number) noexcept
+      : found_(sums.data()), left_(sums.size() - 1), target_(sums.front() + number * (sums.back() - sums.front())) {}
+
+  [[nodiscard]] bool is_done() const noexcept { return left_ <= 1; }
+  /// Does nothing once it is done.
+  BSP_INLINE void step() noexcept {
+    found_ += left_ / 2 * static_cast<std::size_t>(found_[left_ / 2] <= target_);
+    left_ -= left_ / 2;
+  }
+
+  /// The sum before the weight that was chosen.
+  [[nodiscard]] const double* found() const noexcept { return found_; }
+  /// The number, rescaled to run from 0 to 1 within that weight, for reuse.
+  [[nodiscard]] double rest() const noexcept {
+    return found_[1] > found_[0] ? std::clamp((target_ - found_[0]) / (found_[1] - found_[0]), 0.0, 1 - 1e-7) : 0;
+  }
+
+ private:
+  const double* found_;
+  std::size_t left_;
+  double target_;
+};
+
+/// A whole `DistributionSearch`. It leaves the rest in `number`.
 [[nodiscard]] inline std::uint32_t pick(std::span<const double> sums, double& number) noexcept {
-  const double target = sums.front() + number * (sums.back() - sums.front());
-  const double* found = sums.data();
-  for (std::size_t left = sums.size() - 1; left > 1; left -= left / 2)
-    found += found[left / 2] <= target ? left / 2 : 0;
-  number = found[1] > found[0] ? std::clamp((target - found[0]) / (found[1] - found[0]), 0.0, 1 - 1e-7) : 0;
-  return static_cast<std::uint32_t>(found - sums.data());
+  DistributionSearch search(sums, number);
+  while (!search.is_done()) search.step();
+  number = search.rest();
+  return static_cast<std::uint32_t>(search.found() - sums.data());
 }
 
 /// Replaces `sums` with the running sums of the groups' importance.
