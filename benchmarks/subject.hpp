@@ -75,11 +75,9 @@ inline std::vector<Vector> playable_points(const bsp::Tree<float>& tree, const b
 /// A .map file keeps its detail as detail, and loses the far sides of its walls, as in bsptool.
 inline Level read_level(const std::filesystem::path& path) {
   bsptool::Level read = or_exit(bsptool::read_level_and_points(path));
-  bsp::Mesh<float> mesh = bsptool::flatten(read.scene);
-  if (!read.map_polygons.empty()) {
-    bsp::QuakeMap<float> map = {.mesh = std::move(mesh), .polygons = std::move(read.map_polygons)};
-    mesh = or_exit(bsp::without_outside(std::move(map), {.inside = read.inside}), path.string() + ": ").mesh;
-  }
+  bsp::Mesh<float> mesh =
+      read.map ? or_exit(bsp::without_outside(read.map->map, {.inside = read.inside}), path.string() + ": ").mesh
+               : bsptool::flatten(read.scene);
   Level level = {path.filename().string(), std::move(mesh), std::move(read.inside), {}};
   if (const auto samples = bsptool::file_beside(path, ".samples"))
     level.points = or_exit(bsptool::read_points(*samples));

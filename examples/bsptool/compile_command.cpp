@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "bsptool/command.hpp"
+#include "bsptool/input/map_file.hpp"
 #include "bsptool/level_options.hpp"
 #include "bsptool/steps/leak.hpp"
 #include "bsptool/steps/pvs_rows.hpp"
@@ -90,6 +91,7 @@ Report report_of(const CompiledLevel& compiled, const Leak& leak) {
   const bsp::TreeStats counts = tree_stats_of(compiled, polygons);
 
   Report report;
+  if (level.game) report["game"] = game_names.at(static_cast<std::size_t>(*level.game));
   report["method"] = compiled.built.method() == bsp::CellMethod::exact ? "exact" : "lattice";
   report["meshes"] = level.scene.mesh_count();
   report["instances"] = level.scene.instance_count();

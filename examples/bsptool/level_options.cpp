@@ -8,7 +8,9 @@
 #include <utility>
 
 #include "bsp/detail/text/numbers.hpp"
+#include "bsptool/input/map_file.hpp"
 #include "bsptool/steps/leak.hpp"
+#include "bsptool/steps/map_textures.hpp"
 #include "bsptool/steps/saved_level.hpp"
 
 namespace bsptool {
@@ -57,7 +59,7 @@ std::string describe_leak(const CompiledLevel& compiled, const Leak& leak) {
 }  // namespace
 
 LevelOptions::LevelOptions(CLI::App& app) : app_(app) {
-  app.add_option("LEVEL", path_, "An OBJ, glTF, GLB, PLY, STL, FBX, Quake .map or compiled .bspl file")->required();
+  app.add_option("LEVEL", path_, "An OBJ, glTF, GLB, PLY, STL, FBX, .map or compiled .bspl file")->required();
   app.add_option("--inside", inside_, "Points in playable space, in place of the level's spawn points")
       ->type_name("FILE.points");
   app.add_option("--smallest-gap", smallest_gap_, "Close the cracks narrower than this; 0, the default, is automatic")
@@ -75,6 +77,12 @@ LevelOptions::LevelOptions(CLI::App& app) : app_(app) {
   app.add_option_function<std::vector<std::string>>(
          "--kind", add_rules, "What the nodes, materials, textures or entities of a name are: " + list_of_kinds())
       ->type_name("PATTERN=KIND")
+      ->allow_extra_args(false);
+  app.add_option("--game", game_, "Whose conventions a .map file follows; by default it is found from the file")
+      ->type_name("GAME")
+      ->check(CLI::IsMember(std::vector<std::string>(game_names.begin(), game_names.end())));
+  app.add_option("--textures", textures_, "A WAD file, or a folder of images, with the textures of a .map file")
+      ->type_name("PATH")
       ->allow_extra_args(false);
   app.add_flag("--fast", is_fast_, "A looser PVS, sooner");
   app.add_option("--up", up_,
@@ -101,7 +109,7 @@ CompiledLevel LevelOptions::load_saved() const {
   const Progress reading("read");
   CompiledLevel compiled = take(read_saved_level(path_));
   compiled.times.read = reading.seconds();
-  for (const char* option : {"--inside", "--smallest-gap", "--cells", "--kind", "--fast"}) {
+  for (const char* option : {"--inside", "--smallest-gap", "--cells", "--kind", "--game", "--textures", "--fast"}) {
     if (app_.count(option) > 0) warn(path_ + ": already compiled, so " + option + " has no effect");
   }
   return compiled;
@@ -109,7 +117,13 @@ CompiledLevel LevelOptions::load_saved() const {
 
 CompiledLevel LevelOptions::compile_source(const CommonOptions& common, const ReadOptions& options) const {
   const Progress reading("read");
-  Level level = take(read_level(path_, rules_, {.textures = options.textures, .threads = common.threads}));
+  ReadOptions own = {.textures = options.textures, .threads = common.threads};
+  if (!game_.empty()) own.game = static_cast<bsp::MapGame>(std::ranges::find(game_names, game_) - game_names.begin());
+  Level level = take(read_level(path_, rules_, own));
+  for (const char* option : {"--game", "--textures"}) {
+    if (!level.map && app_.count(option) > 0) warn(path_ + ": not a .map file, so " + option + " has no effect");
+  }
+  if (level.map && options.textures && !textures_.empty()) check(add_map_textures(level, textures_));
   if (inside_) level.inside = take(read_points(*inside_));
   const double read_seconds = reading.seconds();
   for (const std::string& warning : level.warnings) warn(path_ + ": " + warning);

@@ -14,8 +14,7 @@ namespace bsptool {
 
 class LevelOptions {
  public:
-  /// Adds LEVEL, --inside, --smallest-gap, --cells, --kind, --fast and --up. They are parsed into this object, so it
-  /// stays put.
+  /// Adds LEVEL, and the options for reading and compiling it. They are parsed into this object, so it stays put.
   explicit LevelOptions(CLI::App& app);
   LevelOptions(const LevelOptions&) = delete;
   LevelOptions& operator=(const LevelOptions&) = delete;
@@ -36,6 +35,8 @@ class LevelOptions {
   std::optional<std::string> inside_;
   std::optional<char> up_;
   std::string cells_ = "automatic";
+  std::string game_;
+  std::vector<std::string> textures_;
   NameRules rules_;
   float smallest_gap_ = 0;
   bool is_fast_ = false;

@@ -26,6 +26,12 @@ struct VertexLight {
   Vector emission_uv = Vector::Zero();
 };
 
+bsptool::Placement moved(bsptool::Placement placement, const bsp::Transform<double>& motion) {
+  placement.transform = motion * placement.transform;
+  placement.normal_matrix = motion.linear().cast<float>() * placement.normal_matrix;
+  return placement;
+}
+
 GLuint make_array(const Gl& gl) {
   GLuint array = 0;
   gl.gen_vertex_arrays(1, &array);
@@ -52,7 +58,8 @@ GLuint add_buffer(const Gl& gl, GLuint first, const std::vector<Element>& elemen
 
 }  // namespace
 
-Painter::Painter(const bsptool::Scenery& scenery, const bsptool::Look& look) : scenery_(scenery), look_(look) {
+Painter::Painter(const bsptool::Scenery& scenery, const bsptool::Look& look, const Doors& doors)
+    : scenery_(scenery), look_(look), doors_(doors) {
   compile_shaders();
   gl_.uniform_float(uniform("fade"), look.fade);
   gl_.uniform_float(uniform("back_share"), look.back_share());
@@ -222,8 +229,8 @@ void Painter::draw_batches(std::span<const Batch> batches, Style style, bool sho
   for (auto next = batches.begin(); next != batches.end();) {
     const Batch& batch = *next;
     const bsptool::Placement& placement = scenery_.placements()[batch.placement];
-    if (last == nullptr || last->placement != batch.placement) {
-      use_placement(placement);
+    if (last == nullptr || last->placement != batch.placement || last->door != batch.door) {
+      use_placement(batch.door == bsp::no_id ? placement : moved(placement, doors_.motion_of(batch.door)));
       const bsptool::PlacementLight light =
           look_.lighting ? look_.placement_lights[batch.placement] : bsptool::PlacementLight();
       gl_.uniform_vector(uniform("light_scale"), 1, light.scale.data());
@@ -241,7 +248,7 @@ void Painter::draw_batches(std::span<const Batch> batches, Style style, bool sho
     firsts_.clear();
     counts_.clear();
     for (; next != batches.end() && next->placement == batch.placement && next->range.tag == batch.range.tag &&
-           next->cell == batch.cell;
+           next->cell == batch.cell && next->door == batch.door;
          ++next) {
       firsts_.push_back(model_starts_[placement.model] + static_cast<GLint>(next->range.first));
       counts_.push_back(static_cast<GLsizei>(next->range.count));

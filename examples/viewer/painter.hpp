@@ -10,6 +10,7 @@
 #include "bsp/rendering.hpp"
 #include "bsptool/steps/look.hpp"
 #include "bsptool/steps/picture.hpp"
+#include "viewer/doors.hpp"
 #include "viewer/window.hpp"
 
 namespace viewer {
@@ -34,18 +35,19 @@ struct Mark {
 struct Batch {
   std::uint32_t placement = 0;
   bsp::DrawRange range = {};
-  bsp::CellId cell = bsp::no_id;  ///< Gives the colour for `Style::cells`.
+  bsp::CellId cell = bsp::no_id;    ///< Gives the colour for `Style::cells`.
+  std::uint32_t door = bsp::no_id;  ///< The open one that it moves with.
 };
 
 class Painter {
  public:
-  /// Sends each model and texture to the GPU of the current window, once. Both arguments must outlive it.
-  Painter(const bsptool::Scenery& scenery, const bsptool::Look& look);
+  /// Sends each model and texture to the GPU of the current window, once. The arguments must outlive it.
+  Painter(const bsptool::Scenery& scenery, const bsptool::Look& look, const Doors& doors);
 
   /// Starts a picture. `view` is the matrix of the same camera moved to the origin, which keeps its precision.
   void begin(SDL_Point size, const Vector& eye, const bsp::Mat4<float>& view, float near_distance);
 
-  /// One draw call for each run of batches with the same placement, tag and cell.
+  /// One draw call for each run of batches with the same placement, door, tag and cell.
   void draw_batches(std::span<const Batch> batches, Style style, bool shows_backs);
   /// Blends them in order.
   void draw_glass(std::span<const Batch> batches, Style style, bool shows_backs);
@@ -71,6 +73,7 @@ class Painter {
 
   const bsptool::Scenery& scenery_;
   const bsptool::Look& look_;
+  const Doors& doors_;
   Gl gl_;
   GLuint program_ = 0;
   GLuint level_array_ = 0;

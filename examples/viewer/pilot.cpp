@@ -1,14 +1,17 @@
 #include "viewer/pilot.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
 #include <functional>
 #include <numbers>
+#include <string>
 #include <vector>
 
 #include "bsp/collision.hpp"
 #include "bsp/scene.hpp"
+#include "bsptool/input/map_keys.hpp"
 
 namespace viewer {
 namespace {
@@ -67,17 +70,43 @@ void keep_indoors(std::vector<Floor>& floors, float metre) {
   if (indoors > outdoors / 2) std::erase_if(floors, std::not_fn(is_indoors));
 }
 
+/// That of a single player, or else any player's. Null if there is none.
+const bsp::MapEntity* player_start_of(const bsptool::Level& level) {
+  const bsp::MapEntity* best = nullptr;
+  int best_rank = 0;
+  for (const bsp::MapEntity& entity : level.entities) {
+    const bsptool::MapKeys keys(entity);
+    const std::string name = keys.classname();
+    if (!name.starts_with("info_player_") || !keys.vector({"origin"})) continue;
+    // A start with a name is where the player arrives from another level.
+    const int rank = name == "info_player_start"          ? (keys.has({"targetname"}) ? 3 : 4)
+                     : name != "info_player_intermission" ? 2
+                                                          : 1;
+    if (rank > best_rank) best = &entity;
+    best_rank = std::max(best_rank, rank);
+  }
+  return best;
+}
+
 }  // namespace
 
-Pilot::Pilot(const bsptool::Scenery& scenery, float metre)
+Pilot::Pilot(const bsptool::Scenery& scenery, const Doors& doors, float metre)
     : level_(scenery.compiled().built),
+      doors_(doors),
       bounds_(scenery.bounds()),
       up_axis_(bsptool::up_axis_of(scenery.compiled().level)) {
   const bsptool::CompiledLevel& compiled = scenery.compiled();
   std::vector<Floor> floors = floors_of(scenery, up());
   metre_ = metre > 0 ? metre : compiled.level.entities.empty() ? guess_metre(floors) : 32;
   if (scenery.tree() == nullptr) keep_indoors(floors, metre_);
-  if (!compiled.level.inside.empty()) {
+  if (const bsp::MapEntity* start = player_start_of(compiled.level)) {
+    // By game, how far the eye is above the entity's origin.
+    constexpr std::array<float, 5> eye_heights = {22, 22, 26, 28, 68};
+    const bsptool::MapKeys keys(*start);
+    const auto game = static_cast<std::size_t>(compiled.level.game.value_or(bsp::MapGame::quake));
+    const Vector eye = keys.origin() + Vector(0, 0, eye_heights.at(game));
+    place(eye, eye + keys.rotation().col(0) * 1024);
+  } else if (!compiled.level.inside.empty()) {
     place(compiled.level.inside.front(), {});
   } else if (!floors.empty()) {
     const Floor& floor = *std::ranges::max_element(floors, {}, &Floor::area);
@@ -147,7 +176,11 @@ void Pilot::step(const Controls& controls, float seconds) {
 void Pilot::walk(const Vector& velocity, bool jumps, float seconds) {
   // Quake's stairs are steeper than the default allows.
   const bsp::Character<float> person = {.up = up(), .step_height = 0.6F, .snap_distance = 0.6F};
-  body_ = bsp::step_character(level_, person.scaled(metre_), *body_, {.walk = velocity, .jump = jumps}, seconds);
+  const auto is_no_door = [&](bsp::InstanceId instance, bsp::PolygonId /*polygon*/) {
+    return doors_.door_of(instance) == bsp::no_id;
+  };
+  body_ = bsp::step_character(bsp::World(level_, doors_.movers()), person.scaled(metre_), *body_,
+                              {.walk = velocity, .jump = jumps}, seconds, is_no_door);
   eye_ = body_->center + eye_offset();
   const bool has_fallen_off = eye_.dot(up()) < bounds_.min().dot(up()) - 20 * metre_;
   if (has_fallen_off) place(set_out_from_, {});

@@ -5,6 +5,7 @@
 
 #include "bsp/collision.hpp"
 #include "bsptool/steps/scenery.hpp"
+#include "viewer/doors.hpp"
 
 namespace viewer {
 
@@ -19,9 +20,10 @@ struct Controls {
 
 class Pilot {
  public:
-  /// It starts flying at an inside point, or else over the largest floor, and looks the way that is most open.
+  /// It starts flying at a .map file's player start, facing its way. Else it starts at an inside point, or over the
+  /// largest floor, and looks the way that is most open.
   /// `metre` is that length in the level's units; 0 guesses it from the height of the rooms.
-  Pilot(const bsptool::Scenery& scenery, float metre);
+  Pilot(const bsptool::Scenery& scenery, const Doors& doors, float metre);
 
   /// It flies from then on.
   void place(const Vector& eye, const std::optional<Vector>& target);
@@ -44,6 +46,7 @@ class Pilot {
   void walk(const Vector& velocity, bool jumps, float seconds);
 
   const bsp::Level<float>& level_;
+  const Doors& doors_;
   bsp::Box<float> bounds_;
   int up_axis_;
   float metre_ = 1;

@@ -4,8 +4,10 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <set>
 #include <sstream>
 #include <tuple>
+#include <utility>
 
 namespace viewer {
 
@@ -15,8 +17,8 @@ void append_batch(std::vector<Batch>& batches, const Batch& batch) {
   if (batch.range.count == 0) return;
   if (!batches.empty()) {
     Batch& last = batches.back();
-    if (last.placement == batch.placement && last.cell == batch.cell && last.range.tag == batch.range.tag &&
-        last.range.first + last.range.count == batch.range.first) {
+    if (last.placement == batch.placement && last.cell == batch.cell && last.door == batch.door &&
+        last.range.tag == batch.range.tag && last.range.first + last.range.count == batch.range.first) {
       last.range.count += batch.range.count;
       return;
     }
@@ -29,14 +31,40 @@ void append_batch(std::vector<Batch>& batches, const Batch& batch) {
 Tour::Tour(const bsptool::Scenery& scenery, const bsptool::Look& look, const bsptool::ViewOptions& view, float metre)
     : scenery_(scenery),
       view_(view),
-      painter_(scenery, look),
-      pilot_(scenery, metre),
+      doors_(scenery.compiled()),
+      door_parts_(doors_.movers().size()),
+      painter_(scenery, look, doors_),
+      pilot_(scenery, doors_, metre),
       culler_(scenery),
       all_counts_(scenery.count(scenery.all())),
       has_light_(look.lighting.has_value()) {
   if (view.eye) pilot_.place(*view.eye, view.at);
+  scenery.for_each_fragment(scenery.all(),
+                            [&](std::uint32_t placement, std::uint32_t id, const bsptool::Fragment& /*fragment*/) {
+                              const std::uint32_t door = doors_.door_of(scenery.instance_of(placement, id));
+                              if (door != bsp::no_id) bsptool::append_fragment(door_parts_[door], placement, id);
+                            });
   all_batches_ = batches_of(scenery.all(), false);
   cull({view.width, view.height});
+}
+
+void Tour::move(const Controls& controls, float seconds) {
+  doors_.step(pilot_.eye(), seconds);
+  pilot_.step(controls, seconds);
+}
+
+void Tour::add_open_doors(bsptool::Parts& parts) const {
+  if (doors_.open_count() == 0) return;
+  std::set<std::pair<std::uint32_t, std::uint32_t>> fragments;
+  const auto add = [&](std::uint32_t placement, std::uint32_t id, const bsptool::Fragment& /*fragment*/) {
+    fragments.emplace(placement, id);
+  };
+  scenery_.for_each_fragment(parts, add);
+  for (std::uint32_t door = 0; door < door_parts_.size(); ++door) {
+    if (doors_.is_open(door)) scenery_.for_each_fragment(door_parts_[door], add);
+  }
+  parts.clear();
+  for (const auto& [placement, id] : fragments) bsptool::append_fragment(parts, placement, id);
 }
 
 void Tour::press(SDL_Scancode key) {
@@ -86,8 +114,10 @@ bsp::Camera<float> Tour::camera_of(const Pose& pose, const Vector& eye) const {
 
 std::vector<Batch> Tour::batches_of(const bsptool::Parts& parts, bool is_ordered) const {
   std::vector<Batch> batches;
-  const auto add = [&](std::uint32_t placement, std::uint32_t /*id*/, const bsptool::Fragment& fragment) {
+  const auto add = [&](std::uint32_t placement, std::uint32_t id, const bsptool::Fragment& fragment) {
     Batch batch = {placement, fragment.range};
+    if (const std::uint32_t door = doors_.door_of(scenery_.instance_of(placement, id)); doors_.is_open(door))
+      batch.door = door;
     if (shows_cells_) {
       const Vector normal = scenery_.placements()[placement].normal(fragment.normal);
       batch.cell = scenery_.locate(scenery_.middle_of(placement, fragment) + normal * scenery_.clearance());
@@ -107,6 +137,7 @@ void Tour::cull(SDL_Point size) {
   const Pose pose = frozen_.value_or(own_pose());
   const bsp::Camera<float> camera = camera_of(pose, pose.eye);
   cull_seconds_ = culler_.cull(method_, camera, opaque_);
+  add_open_doors(opaque_);
   counts_ = scenery_.count(opaque_);
   culler_.part_glass(camera_of(own_pose(), pilot_.eye()), opaque_, glass_);
   opaque_batches_ = batches_of(opaque_, false);
@@ -171,6 +202,8 @@ bsptool::Report Tour::report() const {
   report["frozen"] = frozen_.has_value();
   report["gait"] = pilot_.gait();
   report["eye"] = {{"x", pilot_.eye().x()}, {"y", pilot_.eye().y()}, {"z", pilot_.eye().z()}};
+  report["ahead"] = {{"x", pilot_.ahead().x()}, {"y", pilot_.ahead().y()}, {"z", pilot_.ahead().z()}};
+  report["open_doors"] = doors_.open_count();
   report["fragments"] = all_counts_.fragments;
   report["drawn"] = counts_.fragments;
   report["instances"] = all_counts_.instances;

@@ -19,7 +19,7 @@ class Tour {
   Tour(const bsptool::Scenery& scenery, const bsptool::Look& look, const bsptool::ViewOptions& view, float metre);
 
   void press(SDL_Scancode key);
-  void move(const Controls& controls, float seconds) { pilot_.step(controls, seconds); }
+  void move(const Controls& controls, float seconds);
   /// Culls for a picture of this size.
   void cull(SDL_Point size);
   /// Draws what `cull` found.
@@ -41,6 +41,8 @@ class Tour {
   [[nodiscard]] Pose own_pose() const { return {pilot_.eye(), pilot_.ahead()}; }
   /// Joins fragments whose vertices follow each other. They keep their order if `is_ordered`.
   [[nodiscard]] std::vector<Batch> batches_of(const bsptool::Parts& parts, bool is_ordered) const;
+  /// Culling knows doors only where they are shut, so all of each open one is drawn.
+  void add_open_doors(bsptool::Parts& parts) const;
   void toggle_outside();
   void outline_portals(std::vector<Mark>& marks) const;
   void outline_frustum(const Pose& pose, std::vector<Mark>& marks) const;
@@ -48,6 +50,8 @@ class Tour {
 
   const bsptool::Scenery& scenery_;
   const bsptool::ViewOptions& view_;
+  Doors doors_;
+  std::vector<bsptool::Parts> door_parts_;  ///< By door.
   Painter painter_;
   Pilot pilot_;
   bsptool::Culler culler_;

@@ -51,12 +51,21 @@ class FbxWriter {
 };
 
 /// The cube [1, 2] x [0, 1] x [0, 1] as 12 triangles, in each of several models. A face's last index is complemented.
-inline std::string binary_fbx_cube(int models = 1) {
+/// With `is_of_max`, z is up, and the first model is hidden.
+inline std::string binary_fbx_cube(int models = 1, bool is_of_max = false) {
   using Fbx = FbxWriter;
   const std::string of_class("\0\1", 2);
   Fbx file;
   file.open("FBXHeaderExtension");
   file.add("FBXVersion", {"I" + Fbx::size(7400)});
+  file.close();
+  const auto add_property = [&](const std::string& name, const std::string& type, const std::string& value) {
+    file.open("Properties70");
+    file.add("P", {Fbx::text(name), Fbx::text(type), Fbx::text(""), Fbx::text(""), value});
+    file.close();
+  };
+  file.open("GlobalSettings");
+  add_property("UpAxis", "int", "I" + Fbx::size(is_of_max ? 2 : 1));
   file.close();
   file.open("Objects");
   file.open("Geometry", {Fbx::id(1), Fbx::text("cube" + of_class + "Geometry"), Fbx::text("Mesh")});
@@ -68,6 +77,7 @@ inline std::string binary_fbx_cube(int models = 1) {
   for (int i = 0; i < models; ++i) {
     file.open("Model", {Fbx::id(2 + i), Fbx::text("cube" + std::to_string(i) + of_class + "Model"), Fbx::text("Mesh")});
     file.add("Version", {"I" + Fbx::size(232)});
+    add_property("Visibility", "Visibility", "D" + Fbx::raw(is_of_max && i == 0 ? 0.0 : 1.0));
     file.close();
   }
   file.close();

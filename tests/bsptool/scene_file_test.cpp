@@ -27,6 +27,54 @@ TEST_F(SceneFile, FbxModelsShareTheirGeometry) {
   EXPECT_THAT(level.instance_names, ElementsAre("cube0", "cube1", "cube2"));
 }
 
+TEST_F(SceneFile, FbxHasItsUpAxisAndLosesItsHiddenNodes) {
+  EXPECT_EQ(level_of("a.fbx", binary_fbx_cube(3)).up_axis, 1);
+  const bsptool::Level level = level_of("a.fbx", binary_fbx_cube(3, true));
+  EXPECT_EQ(level.up_axis, 2);
+  EXPECT_THAT(level.instance_names, ElementsAre("cube1", "cube2"));
+  EXPECT_THAT(level.warnings, ElementsAre("skipped hidden nodes: 1"));
+
+  std::string models, connections;
+  const auto add = [&](int id, int parent, const std::string& name, const std::string& property) {
+    models += "Model: " + std::to_string(id) + ", \"Model::" + name +
+              "\", \"Mesh\" {\nVersion: 232\nProperties70: {\n" + property + "\n}\n}\n";
+    connections +=
+        "C: \"OO\"," + std::to_string(id) + "," + std::to_string(parent) + "\nC: \"OO\",1," + std::to_string(id) + "\n";
+  };
+  add(2, 0, "hidden", R"(P: "Visibility", "Visibility", "", "A",0)");
+  add(3, 2, "heir", R"(P: "Lcl Translation", "Lcl Translation", "", "A",0,0,5)");
+  add(4, 2, "apart", R"(P: "Visibility Inheritance", "Visibility Inheritance", "", "",0)");
+  add(5, 0, "unshown", R"(P: "Show", "bool", "", "",0)");
+  add(6, 5, "shown", R"(P: "Visibility", "Visibility", "", "A",1)");
+  const std::string text =
+      "; FBX 7.4.0 project file\nFBXHeaderExtension: {\nFBXVersion: 7400\n}\n"
+      "GlobalSettings: {\nProperties70: {\nP: \"UpAxis\", \"int\", \"Integer\", \"\",0\n}\n}\n"
+      "Objects: {\nGeometry: 1, \"Geometry::\", \"Mesh\" {\nVertices: *9 {\na: 0,0,0,1,0,0,0,1,0\n}\n"
+      "PolygonVertexIndex: *3 {\na: 0,1,-3\n}\n}\n" +
+      models + "}\nConnections: {\n" + connections + "}\n";
+  const bsptool::Level of_text = level_of("b.fbx", text);
+  EXPECT_EQ(of_text.up_axis, 0);
+  EXPECT_THAT(of_text.instance_names, ElementsAre("apart", "shown"));
+  EXPECT_THAT(of_text.warnings, ElementsAre("skipped hidden nodes: 3"));
+}
+
+TEST_F(SceneFile, AnOldFbxIsRefusedByItsVersion) {
+  const std::string binary = binary_fbx_cube().replace(23, 4, FbxWriter::size(6100));
+  for (const std::string& bytes : {binary, std::string("FBXHeaderExtension: {\n FBXVersion: 6100\n}\n"),
+                                   std::string("; FBX 6.1.0 project file\n")})
+    EXPECT_THAT(error_of("a.fbx", bytes),
+                testing::EndsWith(": FBX version 6.1 is not supported; export it as 7.1 (2011) or later"));
+}
+
+TEST_F(SceneFile, ObjCountsWhatItLeavesOut) {
+  write("a.mtl", "newmtl lamp\nmap_Ke glow.png\n");
+  const std::string obj = "mtllib a.mtl\nusemtl one\n" + cube_obj + "cstype bezier\ndeg 3\nusemtl two\nf 1 2 3\n";
+  EXPECT_THAT(
+      level_of("a.obj", obj).warnings,
+      ElementsAre("line 17: skipped 'cstype', a statement that is not supported (and 1 more)",
+                  "ignored the map_Ke of the material 'lamp'", "no material file has the material 'one' (and 1 more)"));
+}
+
 TEST_F(SceneFile, AnMtlMaterialThatCanBeSeenThroughNeverHides) {
   bsptool::NameRules rules;
   EXPECT_FALSE(rules.add("*=structure"));

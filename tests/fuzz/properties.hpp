@@ -24,7 +24,11 @@ namespace fuzz {
     if (map->mesh.corners(id).size() < 3 || map->mesh.surface(id).tag >= map->textures.size()) return false;
     if (map->polygons[id].entity >= map->entities.size() || !map->polygons[id].texture_axes.allFinite()) return false;
   }
-  return true;
+  if (map->materials.size() != map->textures.size() || !are_finite(map->normals)) return false;
+  if (!map->normals.empty() && map->normals.size() != internals(map->mesh).corners.values.size()) return false;
+  std::size_t in_scene = 0;
+  for (const bsp::MapMesh<float>& mesh : bsp::make_scene(*map).meshes) in_scene += mesh.polygons.size();
+  return in_scene == map->mesh.size();
 }
 
 }  // namespace fuzz

@@ -129,6 +129,7 @@ TEST(MapBrushes, AreWhatTheirTextureAndEntitySay) {
       {"func_group", "{grate", bsp::Surface{}},
       {"func_group", "SKY4", bsp::Surface{}},
       {"func_group", "trigger", bsp::Surface{}},
+      {"func_group", "!water", bsp::Surface{}},
       {"func_group", "common/clip", bsp::Surface{}},
       {"func_group", "Skip", bsp::Surface{Role::structure, mask::all & ~mask::drawn}},
       {"func_group", "CLIP", bsp::Surface{Role::detail, mask::bodies}},
@@ -145,7 +146,8 @@ TEST(MapBrushes, AreWhatTheirTextureAndEntitySay) {
   };
   for (const Row& row : rows) {
     SCOPED_TRACE(testing::Message() << row.classname << ' ' << row.texture);
-    const auto map = read(world("") + entity(row.classname, box({0, 0, 0}, {8, 8, 8}, row.texture)));
+    const std::string text = world("") + entity(row.classname, box({0, 0, 0}, {8, 8, 8}, row.texture));
+    const auto map = bsp::read_map<double>(text, {.game = bsp::MapGame::quake}).value();
     ASSERT_EQ(map.mesh.size(), row.surface ? 6U : 0U);
     EXPECT_EQ(map.skipped.size(), row.surface ? 0U : 1U);
     if (!row.surface) continue;

@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include "bsp/collision.hpp"
 #include "bsp/io.hpp"
 #include "bsp/portals.hpp"
 #include "bsp/query.hpp"
@@ -69,6 +70,37 @@ TEST(MapLevel, LosesTheFarSidesOfItsWallsUnlessItLeaks) {
 
   EXPECT_EQ(bsp::without_outside(whole).value().mesh.size(), whole.mesh.size());
   EXPECT_EQ(bsp::without_outside(whole, {.inside = {{150, 32, 32}}}).value().mesh.size(), whole.mesh.size());
+}
+
+TEST(MapLevel, ItsBrushEntitiesAreMeshesThatCanMove) {
+  const std::string hinge = box({62, -2, 0}, {66, 2, 4}, "origin");
+  const std::string text = world(room({0, 0, 0}, {128, 64, 64})) + entity("func_detail", box({9, 9, 9}, {12, 12, 12})) +
+                           entity("func_door_rotating", box({62, 0, 0}, {66, 64, 64}) + hinge) +
+                           entity("func_wall", box({100, 0, 0}, {104, 64, 64})) +
+                           entity("light", key("origin", "32 32 32"));
+  const auto map = bsp::without_outside(bsp::read_map(text).value()).value();
+  const auto is_door = [](const bsp::MapEntity& entity) { return entity.value("classname").starts_with("func_door"); };
+  const auto [scene, meshes] = bsp::make_scene(map, {.is_mover = is_door});
+  const auto level = bsp::compile(scene, {.inside = map.inside}).value();
+
+  std::vector<bsp::Mover<float>> doors;
+  for (bsp::MeshId id = 0; id < meshes.size(); ++id) {
+    if (meshes[id].instance == bsp::no_id) doors.emplace_back(level, id, bsp::Pose<float>{meshes[id].origin});
+  }
+  ASSERT_EQ(meshes.size(), 3U);
+  ASSERT_EQ(doors.size(), 1U);
+  EXPECT_EQ(meshes[0].polygons.size(), 12U);
+  EXPECT_EQ(meshes[2].entity, 3U);
+  EXPECT_EQ(meshes[2].instance, 1U);
+  EXPECT_EQ(map.polygons[meshes[1].polygons[5]].entity, 2U);
+  const auto distance = [&] {
+    return bsp::raycast(bsp::World(level, doors), {{32, 32, 32}, {1, 0, 0}}).value_or(bsp::WorldHit<>()).t;
+  };
+  EXPECT_NEAR(distance(), 30, 1e-3);
+  doors[0].pose.orientation = Eigen::AngleAxisf(1.5708F, Eigen::Vector3f::UnitZ());
+  EXPECT_NEAR(distance(), 68, 1e-3);
+  const auto standing = bsp::compile(bsp::make_scene(map).scene).value();
+  EXPECT_NEAR(bsp::raycast(standing, {{32, 32, 32}, {1, 0, 0}}).value_or(bsp::LevelHit<>()).t, 30, 1e-3);
 }
 
 }  // namespace

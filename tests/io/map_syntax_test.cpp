@@ -28,8 +28,10 @@ std::string error_of(const std::string& text) {
   return map ? "no error" : map.error().message;
 }
 
-std::string every_dialect() {
-  return (std::ostringstream() << std::ifstream(BSP_TESTS_DIR "/fuzz/seeds/map/dialects.map").rdbuf()).str();
+constexpr std::array seed_files = {"dialects.map", "quake2.map", "quake3.map", "half_life.map", "doom3.map"};
+
+std::string seed_text(const std::string& name) {
+  return (std::ostringstream() << std::ifstream(BSP_TESTS_DIR "/fuzz/seeds/map/" + name).rdbuf()).str();
 }
 
 void expect_odd_names_and_numbers_in_every_dialect() {
@@ -98,21 +100,60 @@ TEST(MapSyntax, EntitiesKeepTheirKeysAndValues) {
                                                       Pair("say", "\\\"// hi\\\" "), Pair("empty", "")));
 }
 
-TEST(MapSyntax, FilesAsPeopleSaveThemGiveTheSameMap) {
-  const std::string clean = every_dialect();
+/// The text with other line ends, encodings, spacing and comments.
+std::vector<std::string> spellings_of(const std::string& clean) {
   std::string utf16 = "\xFF\xFE";
   for (const char c : clean) utf16 += {c, '\0'};
-  const auto expected = bsp::read_map<double>(clean).value();
-  ASSERT_GT(expected.mesh.size(), 10U);
-  for (const std::string& text : {replaced(clean, "\n", "\r\n"), replaced(clean, "\n", "\r"), "\xEF\xBB\xBF" + clean,
-                                  utf16, replaced(clean, ") (", ")\t  ("), replaced(clean, "\n", " \n\n // note\n\t"),
-                                  clean.substr(0, clean.size() - 1)}) {
-    const auto map = bsp::read_map<double>(text).value();
-    ASSERT_EQ(map.mesh.size(), expected.mesh.size());
-    EXPECT_EQ(volume_of(map.mesh), volume_of(expected.mesh));
-    EXPECT_EQ(map.textures, expected.textures);
-    EXPECT_EQ(map.entities[0].properties, expected.entities[0].properties);
-    EXPECT_EQ(map.inside.size(), 1U);
+  std::string tight = clean;
+  for (const auto& [from, to] : {std::pair("( ", "("),
+                                 {" )", ")"},
+                                 {") (", ")("},
+                                 {"[ ", "["},
+                                 {" ]", "]"},
+                                 {"}\n{", "}{"},
+                                 {"}\n}", "}}"},
+                                 {"{\n(", "{("}})
+    tight = replaced(tight, from, to);
+  return {replaced(clean, "\n", "\r\n"),
+          replaced(clean, "\n", "\r"),
+          "\xEF\xBB\xBF" + clean,
+          utf16,
+          tight,
+          replaced(clean, ") (", ")\t  ("),
+          replaced(clean, "\n", " \n\n // note\n\t"),
+          replaced(clean, ") (", ") /* a\n} */ ("),
+          clean.substr(0, clean.size() - 1)};
+}
+
+void expect_same_polygons(const bsp::QuakeMap<double>& map, const bsp::QuakeMap<double>& expected) {
+  EXPECT_EQ(map.game, expected.game);
+  ASSERT_EQ(map.mesh.size(), expected.mesh.size());
+  for (bsp::PolygonId id = 0; id < map.mesh.size(); ++id) {
+    EXPECT_TRUE(std::ranges::equal(map.mesh.corners(id), expected.mesh.corners(id)));
+    EXPECT_TRUE(map.mesh.surface(id) == expected.mesh.surface(id));
+    EXPECT_TRUE(map.polygons[id].texture_axes == expected.polygons[id].texture_axes);
+  }
+  EXPECT_TRUE(map.materials == expected.materials);
+  EXPECT_TRUE(map.inside == expected.inside);
+}
+
+TEST(MapSyntax, FilesAsPeopleSaveThemGiveTheSameMap) {
+  for (const char* name : seed_files) {
+    SCOPED_TRACE(name);
+    std::string clean = seed_text(name);
+    const auto expected = bsp::read_map<double>(clean).value();
+    ASSERT_GT(expected.mesh.size(), 6U);
+    ASSERT_EQ(expected.inside.size(), 1U);
+    for (const std::string& text : spellings_of(clean)) {
+      const auto map = bsp::read_map<double>(text);
+      ASSERT_TRUE(map) << map.error().message;
+      expect_same_polygons(*map, expected);
+      EXPECT_EQ(map->textures, expected.textures);
+      EXPECT_EQ(map->entities[0].properties, expected.entities[0].properties);
+    }
+    expect_same_polygons(bsp::read_map<double>(bsp::detail::lower_case(clean)).value(), expected);
+    for (char& c : clean) c = c >= 'a' && c <= 'z' ? static_cast<char>(c - 'a' + 'A') : c;
+    expect_same_polygons(bsp::read_map<double>(clean).value(), expected);
   }
 }
 
@@ -126,8 +167,10 @@ TEST(MapSyntax, FaultsAreNamedWithLineAndColumn) {
   EXPECT_EQ(error_of("{\n\"a\" \"b\n\"c\" \"d\"\n}"), "line 2, column 5: this quote is never closed");
   for (std::size_t size = 0; size + 1 < cube.size(); ++size)
     EXPECT_THAT(error_of(cube.substr(0, size)), HasSubstr("line"));
-  EXPECT_THAT(bsp::read_map<double>(every_dialect()).value().skipped,
-              ElementsAre("line 18, column 1: skipped a patch, which is not supported"));
+  EXPECT_EQ(error_of("iwmap 4\n" + cube), "line 1, column 1: a map of Call of Duty is not supported");
+  EXPECT_THAT(error_of("versioninfo\n{\n}\n"), HasSubstr("VMF file of the Source engine is not supported"));
+  EXPECT_THAT(bsp::read_map<double>(world(block("terrainDef\n{ ( 1 ) }\n"))).value().skipped,
+              ElementsAre("line 4, column 1: skipped a terrainDef block, which is not supported"));
 }
 
 TEST(MapSyntax, InputPastALimitIsRefused) {
@@ -141,18 +184,20 @@ TEST(MapSyntax, InputPastALimitIsRefused) {
   EXPECT_THAT(error_of(world(keys)), HasSubstr("over 1024 keys"));
   EXPECT_THAT(error_of(world(box({0, 0, 0}, {2e7, 1, 1}))), HasSubstr("past the limit of 10000000"));
   EXPECT_THAT(error_of(braces), HasSubstr("line 1, column 7"));
-  EXPECT_THAT(error_of("{ { patchDef2 " + braces), HasSubstr("never closed"));
+  EXPECT_THAT(error_of("{ { meshDef " + braces), HasSubstr("never closed"));
 }
 
 TEST(MapSyntax, MutatedFilesGiveASoundMapOrAnErrorWithItsLine) {
-  const std::string clean = every_dialect();
-  int accepted = 0;
-  for (std::uint64_t seed = 0; seed < 3000; ++seed) {
-    const auto map = bsp::read_map(fuzz::mutate(clean, seed));
-    ASSERT_TRUE(fuzz::is_sound(map)) << "seed " << seed;
-    accepted += map.has_value();
+  for (const char* name : seed_files) {
+    const std::string clean = seed_text(name);
+    int accepted = 0;
+    for (std::uint64_t seed = 0; seed < 1000; ++seed) {
+      const auto map = bsp::read_map(fuzz::mutate(clean, seed));
+      ASSERT_TRUE(fuzz::is_sound(map)) << name << ", seed " << seed;
+      accepted += map.has_value();
+    }
+    EXPECT_GT(accepted, 30) << name;
   }
-  EXPECT_GT(accepted, 100);
 }
 
 }  // namespace

@@ -82,6 +82,10 @@ inline std::string entity(const std::string& classname, const std::string& conte
   return block("\"classname\" \"" + classname + "\"\n" + contents);
 }
 
+inline std::string key(const std::string& name, const std::string& value) {
+  return '"' + name + "\" \"" + value + "\"\n";
+}
+
 inline std::string world(const std::string& contents) { return entity("worldspawn", contents); }
 
 /// Six overlapping slabs, 16 thick, around the given space.

@@ -44,6 +44,15 @@ TEST(Prt, AllThreeKindsGiveTheSameGraph) {
   }
 }
 
+TEST(Prt, Quake3sFlagsAndSolidFacesChangeNothing) {
+  const std::string text = prt_sample("quake3.prt");
+  const auto plain = bsp::read_prt(prt_sample("bend.prt")).value();
+  EXPECT_EQ(bsp::read_prt(text).value().graph.fingerprint(), plain.graph.fingerprint());
+  EXPECT_EQ(bsp::read_prt("PRT1 1 0 1 3 0 (0 0 0) (1 0 0) (0 1 0)").value().graph.cell_count(), 1U);
+  EXPECT_EQ(bsp::read_prt("PRT1 1 0 0").value().graph.cell_count(), 1U);
+  EXPECT_EQ(prt_error(text.substr(0, text.size() - 4)), "line 10: expected a coordinate, but the file ends");
+}
+
 TEST(Prt, SpacingLineEndsAndEncodingDoNotMatter) {
   const std::string text = prt_sample("clusters.prt");
   std::string windows = "\xEF\xBB\xBF";

@@ -1,5 +1,6 @@
 // These open windows, so CTest leaves them out. `.ci/run viewer` runs them under Xvfb.
 #include "bsptool/pictures.hpp"
+#include "io/map_text.hpp"
 
 namespace tool_test {
 namespace {
@@ -56,6 +57,32 @@ TEST_F(Viewer, CullsAndWalksInALatticeLevel) {
   EXPECT_EQ(walked.at("gait"), "standing");
   EXPECT_NEAR(walked.at("eye").at("y").get<double>(), -3.4, 0.02);
   EXPECT_NEAR(walked.at("eye").at("z").get<double>(), 4.6, 0.02);
+}
+
+TEST_F(Viewer, StartsAtAMapsPlayerStartAndOpensItsDoors) {
+  using namespace map_text;
+  const auto write_hall = [&](const std::string& door) {
+    write("hall.map", world(room({0, 0, 0}, {128, 640, 128})) + entity("light", "\"origin\" \"9 9 9\"\n") + door +
+                          entity("info_player_start", "\"origin\" \"64 560 32\"\n\"angle\" \"270\"\n"));
+  };
+  const std::string leaf = box({0, 320, 0}, {128, 328, 128}, "oak");
+  for (const std::string& door : {entity("func_door", "\"angle\" \"-1\"\n\"speed\" \"400\"\n" + leaf),
+                                  entity("func_door_rotating", "\"distance\" \"-90\"\n\"speed\" \"400\"\n" + leaf +
+                                                                   box({-4, 320, 0}, {4, 328, 8}, "origin"))}) {
+    write_hall(door);
+    const nlohmann::json start = play("hall.map --size 160x120", "");
+    EXPECT_EQ(start.at("eye").at("z"), 54);
+    EXPECT_NEAR(start.at("ahead").at("y").get<double>(), -1, 1e-4);
+    EXPECT_EQ(start.at("open_doors"), 0);
+    EXPECT_LT(play("hall.map --size 160x120", "g w:150").at("eye").at("y").get<double>(), 280);
+    const std::string near_door = "hall.map --size 160x120 --eye 64,400,54 --at 64,0,54";
+    play(near_door, "");
+    const Image shut = shot();
+    EXPECT_EQ(play(near_door, "wait:30").at("open_doors"), 1);
+    EXPECT_GT(shot().share_unlike(shut, 12), 0.5);
+  }
+  write_hall(entity("func_wall", leaf));
+  EXPECT_GT(play("hall.map --size 160x120", "g w:150").at("eye").at("y").get<double>(), 328);
 }
 
 TEST_F(Viewer, ShowsTheLightingThatRenderShows) {

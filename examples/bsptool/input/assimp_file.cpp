@@ -27,6 +27,15 @@ Vector placed(const aiVector3D& vertex, const NodeTransform& transform) {
   return bsp::Vec3<double>(point.x(), point.y(), point.z()).cast<float>();
 }
 
+/// A number or a flag of an FBX file's settings, or of one of its nodes.
+std::optional<double> property_of(const aiMetadata* properties, const std::string& name) {
+  if (properties == nullptr) return std::nullopt;
+  if (float value = 0; properties->Get(name, value)) return value;
+  if (std::int32_t value = 0; properties->Get(name, value)) return value;
+  if (bool value = false; properties->Get(name, value)) return value ? 1 : 0;
+  return std::nullopt;
+}
+
 /// Makes an instance of each node that has meshes. Nodes with the same meshes, of the same kinds, share one mesh.
 class AssimpReader {
  public:
@@ -39,7 +48,10 @@ class AssimpReader {
       level_.materials.push_back(material_of(*source));
     }
     if (std::optional<bsp::Error> error = check_size(*scene_.mRootNode, 0)) return error;
-    if (std::optional<bsp::Error> error = visit(*scene_.mRootNode, {})) return error;
+    if (std::optional<bsp::Error> error = visit(*scene_.mRootNode, {}, false)) return error;
+    if (!is_stl_) read_up_axis();
+    if (hidden_count_ > 0) level_.warnings.push_back("skipped hidden nodes: " + std::to_string(hidden_count_));
+    if (scene_.mNumLights > 0) level_.warnings.push_back("skipped lights: " + std::to_string(scene_.mNumLights));
     builder_.finish();
     return std::nullopt;
   }
@@ -50,6 +62,13 @@ class AssimpReader {
     unsigned mesh;
     bsp::Surface surface;
   };
+
+  void read_up_axis() {
+    const double axis = property_of(scene_.mMetaData, "UpAxis").value_or(1);
+    level_.up_axis = axis == 0 ? 0 : axis == 2 ? 2 : 1;
+    if (property_of(scene_.mMetaData, "UpAxisSign").value_or(1) < 0)
+      level_.warnings.emplace_back("its up axis is a negative one, so pictures are upside down");
+  }
 
   Material material_of(const aiMaterial& source) {
     Material material = {.name = source.GetName().C_Str()};
@@ -96,20 +115,25 @@ class AssimpReader {
     return std::nullopt;
   }
 
-  std::optional<bsp::Error> visit(const aiNode& node, const NodeTransform& parent) {
-    const NodeTransform transform = parent * transform_of(node.mTransformation);
+  std::optional<bsp::Error> visit(const aiNode& node, const NodeTransform& parent, bool is_parent_hidden) {
+    // Assimp 5.3 and later convert the file's axes and unit in the root's transform.
+    const NodeTransform transform = node.mParent == nullptr ? parent : parent * transform_of(node.mTransformation);
+    const auto is_off = [&](const char* name) { return property_of(node.mMetaData, name) == 0.0; };
+    const bool is_hidden = is_off("Visibility") || (is_parent_hidden && !is_off("Visibility Inheritance"));
     const bool has_mesh = node.mNumMeshes > 0;
     const bool is_bare = !has_mesh && node.mNumChildren == 0;
     builder_.names.enter(is_stl_ && node.mParent == nullptr ? "" : node.mName.C_Str(), is_bare);
     if ((has_mesh || (is_bare && !is_stl_)) && builder_.is_spawn(has_mesh)) {
       level_.inside.push_back(center_of(node, transform));
       if (!level_.inside.back().allFinite()) return damage("a spawn point is NaN or infinite");
+    } else if (is_hidden || is_off("Show")) {
+      hidden_count_ += has_mesh ? 1 : 0;
     } else if (const std::optional<std::string> cause = place(node, transform)) {
       const std::string_view name = builder_.names.innermost_name();
       return damage((name.empty() ? "" : "node " + bsp::detail::excerpt_of(name) + ", ") + *cause);
     }
     for (const aiNode* child : std::span(node.mChildren, node.mNumChildren)) {
-      if (std::optional<bsp::Error> error = visit(*child, transform)) return error;
+      if (std::optional<bsp::Error> error = visit(*child, transform, is_hidden)) return error;
     }
     builder_.names.leave();
     return std::nullopt;
@@ -211,6 +235,7 @@ class AssimpReader {
   LevelBuilder builder_{file_, level_};
   std::map<std::vector<std::uint32_t>, bsp::MeshId> meshes_;  ///< By their parts.
   std::size_t corner_count_ = 0;
+  std::size_t hidden_count_ = 0;
 };
 
 std::optional<bsp::Error> read_with_assimp(const SourceFile& file, bool is_stl, Level& level) {
@@ -231,7 +256,6 @@ std::optional<bsp::Error> read_stl(SourceFile& file, Level& level) {
 }
 
 std::optional<bsp::Error> read_fbx(SourceFile& file, Level& level) {
-  level.up_axis = 1;
   if (std::optional<bsp::Error> error = prepare_fbx(file.bytes)) return error;
   return read_with_assimp(file, false, level);
 }

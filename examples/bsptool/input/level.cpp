@@ -1,6 +1,5 @@
 #include "bsptool/input/level.hpp"
 
-#include <array>
 #include <limits>
 #include <string_view>
 #include <system_error>
@@ -8,29 +7,12 @@
 
 #include "bsp/io.hpp"
 #include "bsptool/input/files.hpp"
+#include "bsptool/input/map_file.hpp"
 #include "bsptool/input/mesh_file.hpp"
 #include "bsptool/input/points.hpp"
 
 namespace bsptool {
 namespace {
-
-bsp::Result<Level> read_quake_map(std::string_view text, const NameRules& rules) {
-  const auto classify = [&](const bsp::MapEntity& entity, std::string_view texture, std::optional<bsp::Surface> usual) {
-    const std::optional<Kind> kind = rules.chosen_kind(std::array{texture, entity.value("classname")});
-    return kind ? surface_of(*kind) : usual;
-  };
-  bsp::Result<bsp::QuakeMap<float>> map = bsp::read_map(text, {.classify = classify});
-  if (!map) return map.error();
-  if (const std::optional<bsp::Error> fault = validate(map->mesh)) return *fault;
-  Level level = {.scene = scene_of(std::move(map->mesh)),
-                 .inside = std::move(map->inside),
-                 .entities = std::move(map->entities),
-                 .map_polygons = std::move(map->polygons),
-                 .up_axis = 2,
-                 .warnings = std::move(map->skipped)};
-  for (std::string& texture : map->textures) level.materials.push_back({.name = std::move(texture)});
-  return level;
-}
 
 bsp::Result<Level> read_source(const std::filesystem::path& path, const NameRules& rules, const ReadOptions& options) {
   const std::string extension = extension_of(path);
@@ -38,7 +20,7 @@ bsp::Result<Level> read_source(const std::filesystem::path& path, const NameRule
   bsp::Result<std::string> bytes = read_file(path);
   if (!bytes) return bytes.error();
   if (extension == ".map") {
-    bsp::Result<Level> level = read_quake_map(*bytes, rules);
+    bsp::Result<Level> level = read_map_level(*bytes, rules, options);
     if (!level) return in_file(path, level.error());
     return level;
   }

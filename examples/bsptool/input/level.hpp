@@ -35,6 +35,7 @@ struct Material {
   float alpha_cutoff = 0.5F;                  ///< A masked material has a hole where its alpha is below this.
   std::uint32_t emission_image = bsp::no_id;  ///< It multiplies `emission`.
   bool two_sided = false;
+  bool is_sky = false;  ///< Its emission is then the light of the whole sky.
 };
 
 /// A light of a glTF file, in world coordinates. Those of a .map file are among its entities.
@@ -69,29 +70,38 @@ struct GltfSource {
   std::vector<std::uint32_t> nodes = {};   ///< By `InstanceId`.
 };
 
+/// What the scene of a .map file is made from, until the level is compiled. It is not saved.
+struct MapFile {
+  bsp::QuakeMap<float> map = {};
+  std::vector<Uv> texture_sizes = {};  ///< By tag, in texels. Empty without textures.
+};
+
 struct Level {
-  bsp::Scene<float> scene = {};                           ///< A .map file is one instance of one mesh.
+  bsp::Scene<float> scene = {};                           ///< That of a .map file is from `bsp::make_scene`.
   std::vector<Vector> inside = {};                        ///< Spawn nodes, or where a .map file's entities stand.
   std::vector<Material> materials = {};                   ///< By `Surface::tag`.
   std::vector<Light> lights = {};                         ///< Only glTF files have them.
   std::vector<bsp::MapEntity> entities = {};              ///< Only .map files have them.
-  std::vector<bsp::MapPolygon<float>> map_polygons = {};  ///< Likewise: each polygon's entity and texture axes.
+  std::vector<bsp::MapPolygon<float>> map_polygons = {};  ///< Likewise: for the polygons of each instance in turn.
   std::optional<int> up_axis = {};                        ///< 0, 1 or 2, if the format says which.
   std::vector<std::string> warnings = {};        ///< What was skipped, and the names that gave polygons a kind.
-  std::vector<std::string> instance_names = {};  ///< By `InstanceId`. Only mesh files have them.
-  std::vector<MeshAttributes> meshes = {};       ///< By `MeshId`. Likewise.
+  std::vector<std::string> instance_names = {};  ///< By `InstanceId`, or empty.
+  std::vector<MeshAttributes> meshes = {};       ///< By `MeshId`, or empty.
   /// Each is an encoded file, such as a PNG. It is empty without `ReadOptions::textures`, and if it cannot be read.
   std::vector<std::vector<std::byte>> images = {};
-  bool emits_in_nits = false;  ///< As in glTF. Otherwise a material's emission is a power per area.
+  bool emits_in_nits = false;             ///< As in glTF. Otherwise a material's emission is a power per area.
+  std::optional<bsp::MapGame> game = {};  ///< That of a .map file.
   std::optional<GltfSource> gltf = {};
+  std::optional<MapFile> map = {};
 };
 
 struct ReadOptions {
-  bool textures = false;  ///< Also reads the meshes' attributes, and `Level::images`.
-  unsigned threads = 1;   ///< With any other number, a large OBJ file is read on two threads.
+  bool textures = false;                  ///< Also reads the meshes' attributes, and `Level::images`.
+  unsigned threads = 1;                   ///< With any other number, a large OBJ file is read on two threads.
+  std::optional<bsp::MapGame> game = {};  ///< That of a .map file. By default it is found from the file.
 };
 
-/// Reads an OBJ, glTF, GLB, PLY, STL, FBX or Quake .map file.
+/// Reads an OBJ, glTF, GLB, PLY, STL, FBX or .map file.
 [[nodiscard]] bsp::Result<Level> read_level(const std::filesystem::path& path, const NameRules& rules = {},
                                             const ReadOptions& options = {});
 

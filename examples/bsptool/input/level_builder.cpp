@@ -65,13 +65,14 @@ void LevelBuilder::load_image(std::uint32_t image, const std::filesystem::path& 
   bsp::Result<std::string> bytes = bsp::detail::read_named_file(folder, path);
   // Exporters often write a path of the artist's machine.
   if (!bytes) bytes = bsp::detail::read_named_file(folder, path.substr(path.rfind('/') + 1));
-  if (!bytes) return level_.warnings.push_back(bsp::detail::excerpt_of(name, 200) + ": " + bytes.error().message);
+  if (!bytes) return unread_images_.add(bsp::detail::excerpt_of(name, 200) + ": " + bytes.error().message);
   const std::span<const std::byte> encoded = std::as_bytes(std::span(*bytes));
   level_.images[image].assign(encoded.begin(), encoded.end());
 }
 
 void LevelBuilder::finish() {
   if (skipped > 0) level_.warnings.push_back("skipped points and lines: " + std::to_string(skipped));
+  unread_images_.report(level_.warnings);
   names.list_names(level_.warnings);
 }
 

@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "bsptool/input/counted_warning.hpp"
 #include "bsptool/input/mesh_file.hpp"
 
 namespace bsptool {
@@ -50,7 +51,7 @@ class LevelBuilder {
   /// Reads an image file, if textures are asked for. Warns if it cannot.
   void load_image(std::uint32_t image, const std::filesystem::path& folder, std::string_view name);
 
-  /// Adds the warnings about `skipped` and the names.
+  /// Adds the warnings about `skipped`, the images and the names.
   void finish();
 
   bsp::detail::NameClassifier names;
@@ -60,6 +61,7 @@ class LevelBuilder {
   const SourceFile& file_;
   Level& level_;
   std::map<std::string, std::uint32_t> images_;
+  CountedWarning unread_images_;
 };
 
 }  // namespace bsptool

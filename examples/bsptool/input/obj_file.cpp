@@ -33,6 +33,8 @@ class ObjReader {
       const std::size_t end = i + 1 < groups_.size() ? groups_[i + 1].first_run : runs_.size() - 1;
       add_group(groups_[i], std::span(runs_).first(end + 1).subspan(groups_[i].first_run));
     }
+    skipped_.report(level_.warnings);
+    materials_.finish();
     builder_.finish();
     return std::nullopt;
   }
@@ -177,9 +179,8 @@ class ObjReader {
     const auto is_letter = [](char c) { return (c >= 'a' && c <= 'z') || c == '_'; };
     const bool is_keyword = keyword.size() > 1 && is_letter(keyword[1]) && is_letter(keyword[0]);
     if (!is_keyword) return lines_.fail_expecting("an OBJ statement", keyword);
-    if (std::exchange(has_skipped_, true)) return;
-    level_.warnings.push_back("line " + std::to_string(lines_.number()) + ": skipped " +
-                              bsp::detail::excerpt_of(keyword) + ", and any other statement that is not supported");
+    skipped_.add("line " + std::to_string(lines_.number()) + ": skipped " + bsp::detail::excerpt_of(keyword) +
+                 ", a statement that is not supported");
   }
 
   /// The last run is the next group's.
@@ -235,7 +236,7 @@ class ObjReader {
   std::int64_t vertex_count_ = 0;  ///< So far.
   std::int64_t highest_index_ = 0;
   std::size_t highest_line_ = 0;
-  bool has_skipped_ = false;
+  CountedWarning skipped_;
 };
 
 }  // namespace

@@ -10,6 +10,7 @@
 #include <string>
 #include <string_view>
 
+#include "bsptool/input/counted_warning.hpp"
 #include "bsptool/input/level_builder.hpp"
 #include "bsptool/input/lines.hpp"
 
@@ -43,8 +44,20 @@ class ObjMaterials {
     }
     // A pair of files is often renamed, but not the line that joins them.
     if (missing.empty() || (!has_any && read_library(path_.stem().string() + ".mtl"))) return;
-    level_.warnings.push_back("cannot read the material file " +
-                              bsp::detail::excerpt_of(has_any ? missing : names, 200));
+    missing_.add("cannot read the material file " + bsp::detail::excerpt_of(has_any ? missing : names, 200));
+    lacks_library_ = true;
+  }
+
+  /// Adds the warnings.
+  void finish() {
+    missing_.report(level_.warnings);
+    ignored_.report(level_.warnings);
+    CountedWarning undefined;
+    for (const auto& [name, tag] : tags_) {
+      if (!libraries_.empty() && !lacks_library_ && !defined_.contains(tag))
+        undefined.add("no material file has the material " + bsp::detail::excerpt_of(name, 100));
+    }
+    undefined.report(level_.warnings);
   }
 
  private:
@@ -64,6 +77,7 @@ class ObjMaterials {
       const std::string keyword = bsp::detail::lower_case(lines.word());
       if (keyword == "newmtl") {
         tag = named(lines.rest_of_line());
+        defined_.insert(tag);
         has_dissolve_ = false;
       } else if (tag != 0) {
         Material changed = level_.materials[tag];
@@ -93,6 +107,8 @@ class ObjMaterials {
       } else if (material.opacity == bsp::Opacity::blended) {
         material.opacity = masked_.contains(material.name) ? bsp::Opacity::masked : bsp::Opacity::opaque;
       }
+    } else if (keyword == "map_ke") {
+      ignored_.add("ignored the map_Ke of the material " + bsp::detail::excerpt_of(material.name, 100));
     } else if (keyword == "map_d") {
       masked_.insert(material.name);
       material.opacity = std::max(material.opacity, bsp::Opacity::masked);
@@ -132,6 +148,9 @@ class ObjMaterials {
   std::set<std::string> masked_;  ///< The materials that have a `map_d`.
   std::filesystem::path folder_;  ///< Of the MTL file that is being read.
   bool has_dissolve_ = false;
+  std::set<std::uint32_t> defined_;
+  bool lacks_library_ = false;
+  CountedWarning missing_, ignored_;
 };
 
 }  // namespace bsptool

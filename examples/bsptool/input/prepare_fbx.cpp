@@ -1,4 +1,8 @@
+#include <algorithm>
+#include <cmath>
 #include <cstdint>
+#include <string>
+#include <utility>
 #include <vector>
 
 #include "bsp/detail/text/numbers.hpp"
@@ -73,12 +77,53 @@ std::optional<bsp::Error> check_nesting(std::string_view text) {
   return std::nullopt;
 }
 
+/// `version` is as in the file: 7400 for 7.4.
+std::optional<bsp::Error> check_fbx_version(double version) {
+  if (version < 1000 || version >= 7100) return std::nullopt;
+  const auto whole = static_cast<int>(version);
+  return damage("FBX version " + std::to_string(whole / 1000) + "." + std::to_string(whole / 100 % 10) +
+                " is not supported; export it as 7.1 (2011) or later");
+}
+
+/// 0 if it does not say.
+double version_of_fbx_text(std::string_view text) {
+  const auto number_after = [&](std::string_view key, std::size_t most) {
+    const std::size_t at = text.find(key);
+    std::string_view rest = at != std::string_view::npos ? text.substr(at + key.size(), 32) : "";
+    return bsp::detail::parse_number(bsp::detail::take_word(rest).substr(0, most)).value_or(0);
+  };
+  const double version = number_after("FBXVersion:", 8);
+  return version != 0 ? version : std::round(1000 * number_after("; FBX ", 3));
+}
+
+/// Assimp drops a property whose type it does not know. So those that hide a node, whose type is their own name, get
+/// one that it does. It reads a type up to the first zero byte, so no length changes in a binary file.
+void retype_fbx_visibility(std::string& bytes, bool is_binary) {
+  for (const auto& [name, type] :
+       {std::pair<std::string, std::string>("Visibility", "Number"), {"Visibility Inheritance", "int"}}) {
+    const std::string length = {static_cast<char>(name.size()), 0, 0, 0};
+    const std::string written = is_binary ? std::string("S").append(length).append(name) : '"' + name + '"';
+    std::string retyped = is_binary ? std::string("S").append(length).append(type) : '"' + type + '"';
+    retyped.resize(written.size(), is_binary ? '\0' : ' ');
+    for (std::size_t at = bytes.find(written); at != std::string::npos; at = bytes.find(written, at)) {
+      at += written.size();
+      if (!is_binary) at = std::min(bytes.find_first_not_of(", \t", at), bytes.size());
+      if (bytes.compare(at, written.size(), written) == 0) bytes.replace(at, written.size(), retyped);
+    }
+  }
+}
+
 }  // namespace
 
 std::optional<bsp::Error> prepare_fbx(std::string& bytes) {
-  if (bytes.starts_with(fbx_magic)) return check_fbx_records(bytes);
-  std::string decoded;
-  bytes = std::string(bsp::detail::decode_text(bytes, decoded));
+  const bool is_binary = bytes.starts_with(fbx_magic);
+  if (std::string decoded; !is_binary) bytes = std::string(bsp::detail::decode_text(bytes, decoded));
+  const double version = !is_binary          ? version_of_fbx_text(bytes)
+                         : bytes.size() < 27 ? 0
+                                             : static_cast<double>(little_endian_at(bytes, 23));
+  if (std::optional<bsp::Error> error = check_fbx_version(version)) return error;
+  retype_fbx_visibility(bytes, is_binary);
+  if (is_binary) return check_fbx_records(bytes);
   // An array is written "*LENGTH {".
   for (std::size_t at = bytes.find(": *"); at != std::string::npos; at = bytes.find(": *", at + 1)) {
     std::string_view rest = std::string_view(bytes).substr(at + 3, 32);

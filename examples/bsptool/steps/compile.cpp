@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "bsp/io.hpp"
+#include "bsptool/input/map_file.hpp"
 #include "bsptool/progress.hpp"
 
 namespace bsptool {
@@ -36,19 +37,19 @@ const FlatLevel& CompiledLevel::flat() const {
 bsp::Result<CompiledLevel> compile(Level level, const CompileSettings& settings) {
   Times times;
   bsp::CellMethod method = settings.method;
-  if (!level.map_polygons.empty()) {
+  if (level.map) {
     Progress progress("outside");
-    const std::size_t count = level.map_polygons.size();
-    auto map = bsp::without_outside<float>({.mesh = level.scene.mesh(0), .polygons = std::move(level.map_polygons)},
-                                           {.inside = level.inside,
-                                            .smallest_gap = settings.smallest_gap,
-                                            .execution = progress.execution(settings.threads)});
+    const std::size_t count = level.map->map.mesh.size();
+    auto map = bsp::without_outside(std::move(level.map->map), {.inside = level.inside,
+                                                                .smallest_gap = settings.smallest_gap,
+                                                                .execution = progress.execution(settings.threads)});
     if (!map) return map.error();
     // Only a sealed map has an outside to lose.
-    if (method == bsp::CellMethod::automatic && (level.inside.empty() || map->mesh.size() != count))
-      method = bsp::CellMethod::exact;
-    level.scene = scene_of(std::move(map->mesh));
-    level.map_polygons = std::move(map->polygons);
+    const bool has_lost = map->mesh.size() != count;
+    if (method == bsp::CellMethod::automatic && (level.inside.empty() || has_lost)) method = bsp::CellMethod::exact;
+    level.map->map = *std::move(map);
+    if (has_lost) make_map_scene(level);
+    level.map.reset();
     times.outside = progress.seconds();
   }
 

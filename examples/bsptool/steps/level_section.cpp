@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "bsp/detail/save/saved_file.hpp"
+#include "bsptool/input/map_file.hpp"
 
 namespace bsptool {
 namespace {
@@ -28,8 +29,9 @@ struct Fields<MapPolygon<float>> : AsInMemory<40> {};
 template <>
 struct Fields<bsptool::Material> {
   static void each(auto& io, auto& material) {
-    auto& [name, diffuse, emission, image, tint, opacity, alpha, alpha_cutoff, emission_image, two_sided] = material;
-    io(name, diffuse, emission, image, tint, opacity, alpha, alpha_cutoff, emission_image, two_sided);
+    auto& [name, diffuse, emission, image, tint, opacity, alpha, alpha_cutoff, emission_image, two_sided, is_sky] =
+        material;
+    io(name, diffuse, emission, image, tint, opacity, alpha, alpha_cutoff, emission_image, two_sided, is_sky);
   }
 };
 
@@ -69,7 +71,7 @@ template <>
 struct Fields<bsptool::Level> {
   static void each(auto& io, auto& level) {
     io(level.inside, level.materials, level.lights, level.entities, level.map_polygons, level.up_axis,
-       level.instance_names, level.meshes, level.images, level.emits_in_nits);
+       level.instance_names, level.meshes, level.images, level.emits_in_nits, level.game);
   }
 };
 
@@ -108,10 +110,12 @@ const char* fault_of_meshes(const Level& level) {
 /// Null if the level is one that a reader could have given.
 const char* fault_of(const Level& level) {
   if (const char* fault = fault_of_meshes(level)) return fault;
-  if (!level.map_polygons.empty() && (level.scene.instance_count() != 1 || level.scene.mesh_count() != 1 ||
-                                      level.map_polygons.size() != level.scene.mesh(0).size())) {
+  std::size_t polygon_count = 0;
+  for (bsp::InstanceId id = 0; id < level.scene.instance_count(); ++id)
+    polygon_count += level.scene.mesh(level.scene.mesh_of(id)).size();
+  if (!level.map_polygons.empty() && level.map_polygons.size() != polygon_count)
     return "only some polygons have an entity";
-  }
+  if (level.game && static_cast<std::size_t>(*level.game) >= game_names.size()) return "the game does not exist";
   for (const bsp::MapPolygon<float>& polygon : level.map_polygons) {
     if (polygon.entity >= level.entities.size()) return "a polygon's entity does not exist";
     if (polygon.dialect < bsp::MapDialect::standard || polygon.dialect > bsp::MapDialect::brush_primitives)
@@ -162,6 +166,12 @@ bsp::Result<Level> read_flat_level_section(const bsp::detail::SavedFile& file) {
   level.materials.assign(materials.begin(), materials.end());
   level.lights.assign(lights.begin(), lights.end());
   if (const char* fault = fault_of(level)) return section_error("LEVL", fault);
+  if (level.entities.empty()) return level;
+  // Every .map file was taken for Quake's, and the section has only the materials' names.
+  level.game = bsp::MapGame::quake;
+  for (Material& material : level.materials)
+    material.is_sky = bsp::detail::lower_case(material.name).starts_with("sky");
+  add_surface_lights(level);
   return level;
 }
 

@@ -73,6 +73,7 @@ std::vector<TexturedMaterial> add_materials(const Level& level, float usual_refl
     setup.materials.push_back(
         {.reflectance = own.colour.cwiseProduct(mean_colour_of(own.image.get())).cwiseMin(0.9F),
          .emission = own.emission.cwiseProduct(mean_colour_of(own.emission_image.get()).cwiseMax(1e-4F)),
+         .is_sky = material.is_sky,
          .two_sided = material.two_sided,
          .textured = own.image || own.emission_image,
          .cut_out = is_cut_out});
@@ -84,6 +85,7 @@ std::vector<TexturedMaterial> add_materials(const Level& level, float usual_refl
 }  // namespace
 
 Vector emission_of(const Level& level, const Material& material) {
+  if (material.is_sky) return Vector::Zero();
   return material.emission * (level.emits_in_nits ? std::numbers::pi_v<float> : 1);
 }
 
@@ -108,7 +110,7 @@ bsp::Result<LightSetup> set_up_light(const CompiledLevel& compiled, const LightS
         {type, light.position, light.direction, light.intensity, light.inner_angle, light.outer_angle, light.range});
   }
   if (is_map) {
-    if (std::optional<bsp::Error> error = MapLightReader(level, setup).read()) return *std::move(error);
+    if (std::optional<bsp::Error> error = add_map_lights(level, setup)) return *std::move(error);
   }
   const auto emits = [](const bsp::Material<float>& material) { return !material.emission.isZero(0); };
   setup.has_default_lights = setup.options.lights.empty() && std::ranges::none_of(setup.materials, emits);

@@ -6,23 +6,17 @@
 #include <numbers>
 #include <utility>
 
-#include "bsp/detail/text/text.hpp"
 #include "bsptool/steps/light.hpp"
 
 namespace bsptool {
 namespace {
 
-bool is_sky(const Level& level, std::uint32_t tag) {
-  return !level.entities.empty() && tag < level.materials.size() &&
-         bsp::detail::lower_case(level.materials[tag].name).starts_with("sky");
-}
-
 Paint paint_of(const Level& level, std::uint32_t tag, Textures& textures, const Look& look) {
   // For what is glass by its name or by transmission, and has no alpha of its own.
   constexpr float usual_glass_alpha = 0.45F;
   const Vector sky(0.5F, 0.9F, 2);
-  if (is_sky(level, tag)) return {.plain = sky, .emission = sky, .is_shaded = false};
   const Material material = tag < level.materials.size() ? level.materials[tag] : Material();
+  if (material.is_sky) return {.plain = sky, .emission = sky, .is_shaded = false};
   Paint paint = {.plain = material.diffuse.value_or(colour_of_number(tag)), .glass_alpha = usual_glass_alpha};
   paint.two_sided = material.two_sided;
   if (material.image < level.images.size()) {

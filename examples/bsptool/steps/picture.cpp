@@ -13,15 +13,25 @@
 
 namespace bsptool {
 
-std::string png_of(const Picture& picture) {
+namespace {
+
+std::string encode_png(int width, int height, int channels, const void* pixels) {
   std::string bytes;
   const auto keep = [](void* target, void* data, int size) {
     static_cast<std::string*>(target)->append(static_cast<const char*>(data), static_cast<std::size_t>(size));
   };
-  if (stbi_write_png_to_func(keep, &bytes, picture.width, picture.height, 3, picture.pixels.data(), 0) == 0) {
-    throw std::bad_alloc();
-  }
+  if (stbi_write_png_to_func(keep, &bytes, width, height, channels, pixels, 0) == 0) throw std::bad_alloc();
   return bytes;
+}
+
+}  // namespace
+
+std::string png_of(const Picture& picture) {
+  return encode_png(picture.width, picture.height, 3, picture.pixels.data());
+}
+
+std::string png_of(int width, int height, std::span<const std::array<std::uint8_t, 4>> texels) {
+  return encode_png(width, height, 4, texels.data());
 }
 
 std::string hdr_of(const bsp::Lightmap& map) {

@@ -17,6 +17,7 @@
 #define STB_IMAGE_STATIC
 #define STBI_ONLY_PNG
 #define STBI_ONLY_JPEG
+#define STBI_ONLY_TGA
 #define STBI_NO_STDIO
 #define STBI_NO_LINEAR
 #define STBI_MAX_DIMENSIONS 16384
@@ -76,8 +77,13 @@ bsp::Result<Texture::Mip> decode_image(std::span<const std::byte> file) {
     return fail("it is a WebP file, and this program was built without libwebp");
 #endif
   } else {
-    decoded.reset(stbi_load_from_memory(bytes, static_cast<int>(file.size()), &mip.width, &mip.height, nullptr, 4));
-    if (!decoded) return fail("it is no valid PNG, JPEG or WebP file of up to 16384 pixels a side");
+    const auto size = static_cast<int>(file.size());
+    // stb reads on past the end of a TGA file. A run takes at least two bytes for 128 pixels.
+    const bool is_whole = stbi_info_from_memory(bytes, size, &mip.width, &mip.height, nullptr) != 0 &&
+                          (text.starts_with("\x89PNG") || text.starts_with("\xFF\xD8") ||
+                           std::int64_t{mip.width} * mip.height / 64 <= size);
+    if (is_whole) decoded.reset(stbi_load_from_memory(bytes, size, &mip.width, &mip.height, nullptr, 4));
+    if (!decoded) return fail("it is no valid PNG, JPEG, TGA or WebP file of up to 16384 pixels a side");
   }
   mip.texels.resize(static_cast<std::size_t>(mip.width) * static_cast<std::size_t>(mip.height));
   std::memcpy(mip.texels.data(), decoded.get(), mip.texels.size() * sizeof(Texture::Texel));

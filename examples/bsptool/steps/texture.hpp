@@ -30,7 +30,7 @@ struct Texture {
   bool has_alpha = false;      ///< Some texel is not opaque.
 };
 
-/// Decodes a PNG or JPEG file, or a WebP file if libwebp was found. The error says why it cannot.
+/// Decodes a PNG, JPEG or TGA file, or a WebP file if libwebp was found. The error says why it cannot.
 [[nodiscard]] bsp::Result<Texture> decode_texture(std::span<const std::byte> file);
 
 /// Trilinear filtering of the texture, repeated. `across` and `down` lead from `uv` to the neighbouring samples.

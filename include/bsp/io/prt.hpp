@@ -17,7 +17,8 @@ struct PortalFile {
   std::size_t skipped_portals = 0;        ///< Those with no area. The others keep their order.
 };
 
-/// Reads the text of a PRT1, PRT2 or PRT1-AM file, within the limits of `make_cell_graph`. An error names the line.
+/// Reads the text of a PRT1, PRT2 or PRT1-AM file, Quake 3's too, within the limits of `make_cell_graph`. An error
+/// names the line.
 template <Scalar S = float>
 [[nodiscard]] BSP_THIN Result<PortalFile<S>> read_prt(std::string_view text) {
   return detail::MapApi<S>::read_prt(text);

@@ -59,7 +59,7 @@ struct RadiosityOptions {
   /// Solving also stops after this many. A bounce shoots all unshot light once; the first always runs.
   unsigned max_bounces = 1000;
   /// Gather rays per full-sized patch, up to 65,536. More give less noise and blur, for time and memory in proportion.
-  /// 0 chooses from 32 in a large level to 4,096 in a small one.
+  /// 0 chooses from 24 in a large level to 4,096 in a small one.
   unsigned rays = 0;
   /// The distance between light probes in open space, from one patch up. 0 means eight patches.
   S probe_spacing = 0;

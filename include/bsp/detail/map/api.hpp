@@ -9,6 +9,9 @@
 namespace bsp {
 template <Scalar S>
 struct PortalFile;
+template <Scalar S>
+struct MapScene;
+struct MapSceneOptions;
 }  // namespace bsp
 
 namespace bsp::detail::inline BSP_ISA {
@@ -17,6 +20,7 @@ template <Scalar S>
 struct MapApi {
   static Result<QuakeMap<S>> read_map(std::string_view text, const MapOptions& options);
   static Result<QuakeMap<S>> without_outside(QuakeMap<S> map, PortalOptions<S> options);
+  static MapScene<S> make_scene(const QuakeMap<S>& map, const MapSceneOptions& options);
   static Result<PortalFile<S>> read_prt(std::string_view text);
 };
 

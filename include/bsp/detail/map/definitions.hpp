@@ -9,8 +9,14 @@
 #include <vector>
 
 #include "bsp/detail/map/brush_csg.hpp"
+#include "bsp/detail/map/find_game.hpp"
+#include "bsp/detail/map/inside_points.hpp"
+#include "bsp/detail/map/layers.hpp"
 #include "bsp/detail/map/map_brushes.hpp"
+#include "bsp/detail/map/parser.hpp"
+#include "bsp/detail/map/patch_mesher.hpp"
 #include "bsp/detail/map/prt_parser.hpp"
+#include "bsp/io/map_scene.hpp"
 #include "bsp/io/prt.hpp"
 #include "bsp/portals/place_portals.hpp"
 #include "bsp/query/locate.hpp"
@@ -42,6 +48,47 @@ template <Scalar S>
   return is_inner;
 }
 
+[[nodiscard]] inline Error too_many_overlaps(TextPlace place) {
+  return {ErrorCode::too_large, place.describe("too many brushes overlap here")};
+}
+
+template <Scalar S>
+[[nodiscard]] std::optional<Error> add_brushes(const MapSource& source, const MapBrushes& brushes, BrushCsg& csg,
+                                               QuakeMap<S>& map) {
+  for (std::size_t i = 0; i < brushes.sources.size(); ++i) {
+    const Brush& brush = brushes.set.brushes()[i];
+    const auto add_piece = [&](const BrushSide& side, Corners corners, bool is_covered) {
+      Surface surface = brush.surface;
+      surface.tag = brushes.tags[side.face];
+      if (is_covered || !side.is_drawn) surface.mask &= ~mask::drawn;
+      if (surface.tag == no_id || (surface.mask == 0 && brush.surface.mask != 0 && surface.role == Role::detail))
+        return;
+      const SourceFace& face = source.faces[side.face];
+      map.mesh.add_polygon(corners, surface);
+      map.polygons.push_back({brushes.sources[i]->entity, face.dialect, to_matrix<S>(face.axes)});
+    };
+    if (!csg.emit_exposed_faces(brush, add_piece)) return too_many_overlaps(brushes.sources[i]->place);
+  }
+  return std::nullopt;
+}
+
+template <Scalar S>
+[[nodiscard]] std::optional<Error> add_patches(const MapSource& source, MapSurfaces& surfaces, QuakeMap<S>& map) {
+  const Result<PatchMesher> mesher = PatchMesher::plan(source);
+  if (!mesher) return mesher.error();
+  for (std::size_t i = 0; i < source.patches.size(); ++i) {
+    const std::optional<Surface> surface = surfaces.of_patch(source.patches[i]);
+    if (!surface) continue;
+    map.normals.resize(internals(map.mesh).corners.values.size(), Vec3<float>(0, 0, 0));
+    mesher->for_each_triangle(i, [&](const PatchTriangle& triangle) {
+      map.mesh.add_polygon(triangle.corners, *surface);
+      map.polygons.push_back({source.patches[i].entity, MapDialect::brush_primitives, to_matrix<S>(triangle.axes)});
+      for (const Point& normal : triangle.normals) map.normals.push_back(normal.as<float>());
+    });
+  }
+  return std::nullopt;
+}
+
 template <Scalar S>
 Result<QuakeMap<S>> MapApi<S>::read_map(std::string_view text, const MapOptions& options) {
   if (text.size() > max_map_bytes) return Error{ErrorCode::too_large, "a .map file may have at most 1 GiB"};
@@ -49,34 +96,62 @@ Result<QuakeMap<S>> MapApi<S>::read_map(std::string_view text, const MapOptions&
   Result<MapSource> source = MapParser(decode_text(text, decoded)).parse();
   if (!source) return source.error();
 
-  MapBrushes brushes(*source, options);
+  remove_omitted_layers(*source);
+
+  QuakeMap<S> map = {.game = options.game ? *options.game : find_game(*source)};
+  MapSurfaces surfaces(*source, map.game, options);
+  const MapBrushes brushes(*source, surfaces);
   BrushCsg csg(brushes.set);
-  QuakeMap<S> map;
-  for (std::size_t i = 0; i < brushes.sources.size(); ++i) {
-    const Brush& brush = brushes.set.brushes()[i];
-    const auto add_piece = [&](const BrushSide& side, Corners corners, bool is_covered) {
-      Surface surface = brush.surface;
-      surface.tag = brushes.tags[side.face];
-      if (is_covered || !side.is_drawn) surface.mask &= ~mask::drawn;
-      if (surface.mask == 0 && brush.surface.mask != 0 && surface.role == Role::detail) return;
-      const SourceFace& face = source->faces[side.face];
-      map.mesh.add_polygon(corners, surface);
-      map.polygons.push_back({brushes.sources[i]->entity, face.dialect, to_matrix<S>(face.axes)});
-    };
-    if (!csg.emit_exposed_faces(brush, add_piece)) return too_many_overlaps(brushes.sources[i]->place);
-  }
+  if (std::optional<Error> error = add_brushes(*source, brushes, csg, map)) return *std::move(error);
+  if (std::optional<Error> error = add_patches(*source, surfaces, map)) return *std::move(error);
 
   // Lights and items often stand exactly on a face, where neither side can be told from the other.
   constexpr double wall_margin = 1.0 / 16;
   for (std::size_t i = 1; i < source->entities.size(); ++i) {
-    const std::optional<Point> origin = find_inside_point(*source, i);
+    const std::optional<Point> origin = find_inside_point(*source, i, map.game);
     if (origin && !csg.is_in_structure(*origin, wall_margin)) map.inside.push_back(origin->as<S>());
     if (csg.is_exhausted()) return too_many_overlaps(source->entity_sources[i].place);
   }
-  map.textures.assign(brushes.textures.begin(), brushes.textures.end());
+  map.textures = std::move(surfaces.textures);
+  map.materials = std::move(surfaces.materials);
   map.entities = std::move(source->entities);
-  map.skipped = source->omissions.messages();
+  map.skipped = source->omissions.messages("skipped ");
+  map.guesses = surfaces.guesses.messages("guessed from its name that ");
   return map;
+}
+
+template <Scalar S>
+MapScene<S> MapApi<S>::make_scene(const QuakeMap<S>& map, const MapSceneOptions& options) {
+  std::vector<MapMesh<S>> by_entity(map.entities.size());
+  Array<bool> is_of_world;
+  for (const MapEntity& entity : map.entities) is_of_world.push_back(belongs_to_world(classname_of(entity)));
+  for (PolygonId id = 0; id < map.mesh.size(); ++id) {
+    const std::uint32_t entity = map.polygons[id].entity;
+    by_entity[is_of_world[entity] || map.mesh.surface(id).role == Role::structure ? 0 : entity].polygons.push_back(id);
+  }
+  MapScene<S> out;
+  Winding corners;
+  for (std::uint32_t entity = 0; entity < by_entity.size(); ++entity) {
+    MapMesh<S>& source = by_entity[entity];
+    if (source.polygons.empty()) continue;
+    const Point origin = entity == 0 ? Point() : parse_origin(map.entities[entity].value("origin")).value_or(Point());
+    source.entity = entity;
+    source.origin = origin.as<S>();
+    Mesh<S> mesh;
+    for (const PolygonId id : source.polygons) {
+      copy_corners(map.mesh.corners(id), corners);
+      for (Point& corner : corners) corner -= to_double(source.origin);
+      mesh.add_polygon(corners, map.mesh.surface(id));
+    }
+    const MeshId id = out.scene.add_mesh(std::move(mesh));
+    if (entity == 0 || !options.is_mover || !options.is_mover(map.entities[entity])) {
+      Transform<S> transform;
+      for (int i = 0; i < 12; ++i) transform.data()[i] = i >= 9 ? source.origin[i - 9] : i % 4 == 0 ? 1 : 0;
+      source.instance = out.scene.add_instance(id, transform);
+    }
+    out.meshes.push_back(std::move(source));
+  }
+  return out;
 }
 
 template <Scalar S>
@@ -98,14 +173,20 @@ Result<QuakeMap<S>> MapApi<S>::without_outside(QuakeMap<S> map, PortalOptions<S>
   const Array<bool> is_inner = find_inner_polygons(*tree, *graph);
   Mesh<S> mesh;
   std::vector<MapPolygon<S>> polygons;
+  std::vector<Vec3<float>> normals;
+  const auto& starts = internals(map.mesh).corners.starts;
+  const bool has_normals = map.normals.size() == starts.back();
   for (PolygonId id = 0, in_structure = 0; id < map.mesh.size(); ++id) {
     // Detail stays wherever it is, as a lift may start in a wall.
     if (map.mesh.surface(id).role == Role::structure && !is_inner[in_structure++]) continue;
     mesh.add_polygon(map.mesh.corners(id), map.mesh.surface(id));
     polygons.push_back(map.polygons[id]);
+    if (has_normals)
+      normals.insert(normals.end(), map.normals.data() + starts[id], map.normals.data() + starts[id + 1]);
   }
   map.mesh = std::move(mesh);
   map.polygons = std::move(polygons);
+  map.normals = std::move(normals);
   return map;
 }
 
@@ -123,6 +204,7 @@ Result<PortalFile<S>> MapApi<S>::read_prt(std::string_view text) {
     corners.resize(static_cast<std::size_t>(words.whole("a portal's number of corners", 3, max_given_corners + 1)));
     const CellId back = words.index("a portal's cluster", header.clusters);
     const CellId front = words.index("a portal's cluster", header.clusters);
+    if (header.solid_faces) words.number("a portal's flags");
     for (Point& corner : corners) {
       for (int axis = 0; axis < 3; ++axis) corner[axis] = words.number("a coordinate");
     }
@@ -133,6 +215,7 @@ Result<PortalFile<S>> MapApi<S>::read_prt(std::string_view text) {
       words.fail("portal " + std::to_string(portal) + " " + *fault);
     }
   }
+  skip_prt_faces(words, header);
   file.cell_of_leaf = read_prt_leaves(words, header);
   if (!words.next().empty()) words.fail_to_find("the end of the file");
   if (words.error()) return *words.error();

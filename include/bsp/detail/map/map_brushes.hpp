@@ -1,89 +1,85 @@
 #pragma once
 
-#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string>
-#include <string_view>
-#include <unordered_map>
-#include <utility>
 
 #include "bsp/detail/map/brush.hpp"
-#include "bsp/detail/map/contents.hpp"
-#include "bsp/detail/map/parser.hpp"
+#include "bsp/detail/map/map_surfaces.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// Gives the brushes of a parsed file their shapes and surfaces.
+/// Gives the brushes of a parsed file their shapes.
 class MapBrushes {
  public:
-  MapBrushes(MapSource& source, const MapOptions& options) : source_(source), options_(options) {
-    std::unordered_map<std::string_view, std::uint32_t> known;
-    for (const SourceFace& face : source.faces) {
-      const auto [entry, is_new] = known.try_emplace(face.texture, size32(textures));
-      if (is_new) {
-        textures.emplace_back(face.texture);
-        lower_textures_.push_back(lower_case(face.texture));
-      }
-      tags.push_back(entry->second);
-    }
-    std::string classname;
-    bool is_omitted = false;
-    std::uint32_t entity = no_id;
-    for (const SourceBrush& brush : source.brushes) {
-      if (std::exchange(entity, brush.entity) != brush.entity) {
-        classname = entity == 0 ? "worldspawn" : lower_case(trimmed(source.entities[entity].value("classname")));
-        is_omitted = is_set(source.entities[entity], "_omitbrushes");
-      }
-      if (is_omitted) {
-        source.omissions.add(brush.place, "a brush of an entity with _omitbrushes");
-      } else {
-        add(brush, classname);
-      }
-    }
-  }
-
-  [[nodiscard]] static bool is_set(const MapEntity& entity, std::string_view key) {
-    return parse_number(trimmed(entity.value(key))).value_or(0) != 0;
+  MapBrushes(MapSource& source, MapSurfaces& surfaces)
+      : tags(source.faces.size()), source_(source), surfaces_(surfaces) {
+    for (const SourceBrush& brush : source.brushes) add(brush);
   }
 
   BrushSet set;
   Array<const SourceBrush*> sources;  ///< Per brush of the set.
-  Array<std::string> textures;
-  Array<std::uint32_t> tags;  ///< Per face of the source.
+  Array<std::uint32_t> tags;          ///< Per face of the source. `no_id` for one that gives no polygon.
 
  private:
-  void add(const SourceBrush& written, std::string_view classname) {
-    names_.clear();
-    sides_.clear();
-    for (std::uint32_t face = written.faces.begin; face < written.faces.end; ++face) {
-      names_.emplace_back(lower_textures_[tags[face]]);
-      sides_.push_back({source_.faces[face].plane, face, !is_undrawn_texture(names_.back())});
-    }
+  void add(const SourceBrush& written) {
     MapEntity& entity = source_.entities[written.entity];
-    if (names_.front() == "origin" && !belongs_to_world(classname)) return set_origin(entity);
-
-    const BrushContents usual = usual_contents(classname, names_);
-    const std::string_view texture = source_.faces[written.faces.begin].texture;
-    std::optional<Surface> surface =
-        options_.classify ? options_.classify(entity, texture, usual.surface) : usual.surface;
-    if (!surface) {
-      if (!usual.surface) source_.omissions.add(written.place, usual.omission);
-      return;
+    const Point origin = origin_of(written);
+    surfaces_.begin(written.entity, written.place);
+    sides_.clear();
+    for (std::uint32_t index = written.faces.begin; index < written.faces.end; ++index) {
+      const SourceFace& face = source_.faces[index];
+      tags[index] = surfaces_.add_face(face.texture, face.flags);
+      sides_.push_back({face.plane.moved(face.plane.normal.dot(origin)), index, surfaces_.faces().back().is_drawn});
     }
-    surface->tag = 0;
+    const EntityRules& rules = surfaces_.rules();
+    const Content content = surfaces_.content();
+    if (content == Content::origin && !rules.is_of_world) return set_origin(entity);
+    const std::optional<Surface> surface = surfaces_.surface();
+    if (!surface) return;
+
     const bool is_structure = surface->role == Role::structure;
     const bool is_solid = surface->role == Role::detail && surface->mask == mask::all && !surface->ordered;
-    const BrushSet::Shape shape = set.add({.surface = *surface,
-                                           .model = is_structure || belongs_to_world(classname) ? 0 : written.entity,
-                                           .substance = liquid_of(names_.front()),
-                                           .is_opaque = is_structure || (is_solid && !keeps_covered_faces(classname))},
-                                          sides_);
-    if (shape == BrushSet::Shape::solid) sources.push_back(&written);
-    if (shape == BrushSet::Shape::empty) source_.omissions.add(written.place, "a brush that has no volume");
+    // A shader may let one see through any brush, so only those that the compilers take for opaque remove faces.
+    const bool has_shaders = surfaces_.game() == MapGame::quake_3 || surfaces_.game() == MapGame::doom_3;
+    const bool stands_alone = (has_shaders && !is_liquid(content)) || content == Content::area_portal;
+    const BrushSet::Shape shape =
+        set.add({.surface = *surface,
+                 .model = is_structure || rules.is_of_world ? 0 : written.entity,
+                 .substance = stands_alone         ? 256 + size32(sources)
+                              : is_liquid(content) ? static_cast<std::uint32_t>(content)
+                                                   : 0,
+                 .is_opaque = is_structure || (is_solid && !rules.keeps_covered_faces && !stands_alone)},
+                sides_);
+    if (shape == BrushSet::Shape::empty) return source_.omissions.add(written.place, "a brush that has no volume");
     if (shape == BrushSet::Shape::unbounded)
-      source_.omissions.add(written.place, "a brush that its faces do not close");
+      return source_.omissions.add(written.place, "a brush that its faces do not close");
+    sources.push_back(&written);
+    if (content == Content::area_portal && surface->role == Role::portal) keep_one_face(written);
+  }
+
+  /// What its planes are relative to.
+  [[nodiscard]] Point origin_of(const SourceBrush& brush) const {
+    if (!brush.is_local || brush.entity == 0) return {};
+    return parse_origin(source_.entities[brush.entity].value("origin")).value_or(Point());
+  }
+
+  /// An area portal is the largest face of the last brush that is marked as one.
+  void keep_one_face(const SourceBrush& written) {
+    std::uint32_t kept = no_id;
+    double largest = 0;
+    const IndexRange sides = set.brushes().back().sides;
+    for (std::uint32_t side = sides.begin; side < sides.end; ++side) {
+      const std::uint32_t face = set.sides()[side].face;
+      const double area = area_of(set.polygon(side));
+      if (surfaces_.faces()[face - written.faces.begin].content != Content::area_portal || area <= largest) continue;
+      kept = face;
+      largest = area;
+    }
+    for (std::uint32_t face = written.faces.begin; face < written.faces.end; ++face) {
+      if (face != kept) tags[face] = no_id;
+    }
   }
 
   /// The centre of the brush in `sides_` becomes the entity's origin.
@@ -95,46 +91,13 @@ class MapBrushes {
       if (!text.empty()) text += ' ';
       text += format_number(value);
     }
-    std::erase_if(entity.properties, [](const auto& property) { return property.first == "origin"; });
+    std::erase_if(entity.properties, [](const auto& property) { return equals_in_any_case(property.first, "origin"); });
     entity.properties.emplace_back("origin", text);
   }
 
   MapSource& source_;
-  const MapOptions& options_;
-  Array<std::string> lower_textures_;
-  Array<std::string_view> names_;
+  MapSurfaces& surfaces_;
   Array<BrushSide> sides_;
 };
-
-[[nodiscard]] inline std::optional<Point> parse_origin(std::string_view text) {
-  Point origin;
-  for (double& coordinate : origin) {
-    const std::optional<double> value = parse_number(take_word(text));
-    if (!value || std::abs(*value) > max_map_number) return std::nullopt;
-    coordinate = *value;
-  }
-  return take_word(text).empty() ? std::optional(origin) : std::nullopt;
-}
-
-/// The origin of an entity that tells where the level's inside is, unless it turns out to be in a wall.
-[[nodiscard]] inline std::optional<Point> find_inside_point(MapSource& source, std::size_t index) {
-  const MapEntity& entity = source.entities[index];
-  const SourceEntity& written = source.entity_sources[index];
-  if (entity.value("classname") == "misc_external_map") {
-    source.omissions.add(written.place, "a misc_external_map, as no other file is read");
-    return std::nullopt;
-  }
-  if (written.has_brushes || entity.value("origin").empty() || MapBrushes::is_set(entity, "_nofill")) {
-    return std::nullopt;
-  }
-  const std::optional<Point> origin = parse_origin(entity.value("origin"));
-  if (!origin) source.omissions.add(written.origin_place, "an origin that is not three numbers with decimal points");
-  // Editors give this origin to entities that have no place.
-  return origin && *origin == Point() ? std::nullopt : origin;
-}
-
-[[nodiscard]] inline Error too_many_overlaps(TextPlace place) {
-  return {ErrorCode::too_large, place.describe("too many brushes overlap here")};
-}
 
 }  // namespace bsp::detail::inline BSP_ISA

@@ -1,4 +1,4 @@
-// The portal files that Quake's map compilers write.
+// The portal files that the map compilers of Quake, Quake 2 and Quake 3 write.
 #pragma once
 
 #include <cmath>
@@ -30,6 +30,14 @@ class PrtWords {
     while (end_ < text_.size() && !separates(text_[end_])) ++end_;
     if (end_ > start) place_ = start;
     return word_ = text_.substr(start, end_ - start);
+  }
+
+  /// Those that are left before the next parenthesis or the end, up to 8.
+  [[nodiscard]] std::vector<std::string_view> words_before_corners() const {
+    std::string_view rest = text_.substr(end_, text_.find('(', end_) - end_);
+    std::vector<std::string_view> words;
+    while (words.size() < 8 && !trimmed(rest).empty()) words.push_back(take_word(rest));
+    return words;
   }
 
   double number(const char* what) {
@@ -91,6 +99,8 @@ struct PrtHeader {
   std::uint32_t leaves = 0;
   std::uint32_t clusters = 0;
   std::uint32_t portals = 0;
+  /// Only Quake 3's files have these, after the portals. Each of their portals also has a word of flags.
+  std::optional<std::uint32_t> solid_faces = {};
 };
 
 [[nodiscard]] inline PrtHeader read_prt_header(PrtWords& words) {
@@ -108,7 +118,22 @@ struct PrtHeader {
   if (header.kind != PrtKind::leaves_only) header.clusters = words.count("the number of clusters", max_given_cells);
   header.portals = words.count("the number of portals", max_given_portals);
   if (header.kind == PrtKind::cluster_by_leaf) header.leaves = leaves();
+  // The number of faces and a portal's flags are two more words than Quake's three. With no portal, a face comes next.
+  const std::vector<std::string_view> ahead = words.words_before_corners();
+  const bool has_faces = header.portals > 0 ? ahead.size() == 5
+                                            : ahead.size() == 1 || (ahead.size() == 3 && parse_number(ahead[1]) >= 3.0);
+  if (header.kind == PrtKind::leaves_only && has_faces)
+    header.solid_faces = words.count("the number of solid faces", max_given_portals);
   return header;
+}
+
+/// The PVS needs none of them.
+inline void skip_prt_faces(PrtWords& words, const PrtHeader& header) {
+  for (std::uint32_t face = 0; face < header.solid_faces.value_or(0) && !words.error(); ++face) {
+    const std::int64_t corners = words.whole("a face's number of corners", 0, max_given_corners + 1);
+    words.index("a face's cluster", header.clusters);
+    for (std::int64_t i = 0; i < 3 * corners; ++i) words.number("a coordinate");
+  }
 }
 
 [[nodiscard]] inline std::vector<CellId> read_prt_leaves(PrtWords& words, const PrtHeader& header) {

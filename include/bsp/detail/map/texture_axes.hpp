@@ -42,13 +42,22 @@ inline void apply_texture_scale(TextureAxes& axes, std::size_t row, double scale
   return texture_axes(right * cosine + up * sine, u_offset, right * sine - up * cosine, v_offset);
 }
 
-/// QuArK pins the texture to the face's points: `origin` is (0, 0), `right` is (128, 0) and `up` is (0, -128).
+/// The axes that give a triangle's corners these coordinates.
+[[nodiscard]] inline TextureAxes triangle_texture_axes(const std::array<Point, 3>& corners,
+                                                       const std::array<double, 3>& us,
+                                                       const std::array<double, 3>& vs) {
+  const Point first = corners[1] - corners[0], second = corners[2] - corners[0];
+  const Point normal = first.cross(second), scaled = normal / normal.squared_norm();
+  const auto gradient = [&](const std::array<double, 3>& values) -> Point {
+    return second.cross(scaled) * (values[1] - values[0]) + scaled.cross(first) * (values[2] - values[0]);
+  };
+  const Point u = gradient(us), v = gradient(vs);
+  return texture_axes(u, us[0] - u.dot(corners[0]), v, vs[0] - v.dot(corners[0]));
+}
+
+/// QuArK pins the texture to the face's points.
 [[nodiscard]] inline TextureAxes quark_texture_axes(const Point& origin, const Point& right, const Point& up) {
-  const Point normal = (right - origin).cross(up - origin);
-  const Point scaled = normal * (128 / normal.squared_norm());
-  const Point u = (up - origin).cross(scaled);
-  const Point v = (right - origin).cross(scaled);
-  return texture_axes(u, -u.dot(origin), v, -v.dot(origin));
+  return triangle_texture_axes({origin, right, up}, {0, 128, 0}, {0, 0, -128});
 }
 
 /// The two rows act on coordinates in the face: a level one, and one that runs downhill.

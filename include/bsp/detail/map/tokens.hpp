@@ -1,6 +1,7 @@
-// Splits a Quake .map file into words and quoted strings.
+// Splits a .map file into words and quoted strings.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <string>
 #include <string_view>
@@ -28,7 +29,10 @@ struct MapToken {
   bool starts_line = true;
   std::string_view comment_before = {};  ///< The comment that ends the line of the token before.
 
-  [[nodiscard]] bool is(std::string_view word) const noexcept { return kind == Kind::word && text == word; }
+  [[nodiscard]] bool is(std::string_view word) const noexcept {
+    return kind == Kind::word && equals_in_any_case(text, word);
+  }
+  [[nodiscard]] bool starts_with(char mark) const noexcept { return kind == Kind::word && text.front() == mark; }
   [[nodiscard]] bool is_text() const noexcept { return kind == Kind::word || kind == Kind::quoted; }
 };
 
@@ -44,7 +48,22 @@ class MapTokens {
     return token;
   }
 
+  /// Ends the next token, if it is a word, after at most `length` bytes. The rest is the token after it. Brackets need
+  /// no spaces around them, but only the grammar can tell them from part of a texture's name.
+  /// @pre `length` is not 0.
+  void split(std::size_t length) noexcept {
+    if (next_.kind != MapToken::Kind::word || length >= next_.text.size()) return;
+    offset_ -= next_.text.size() - length;
+    next_.text = next_.text.substr(0, length);
+  }
+
  private:
+  /// A word that is split is not scanned to its end again.
+  [[nodiscard]] std::size_t end_of_word() noexcept {
+    for (word_end_ = std::max(word_end_, offset_); !is_blank(at(word_end_));) ++word_end_;
+    return word_end_;
+  }
+
   [[nodiscard]] char at(std::size_t offset) const noexcept { return offset < text_.size() ? text_[offset] : '\n'; }
   [[nodiscard]] bool is_line_end(std::size_t offset) const noexcept { return at(offset) == '\n' || at(offset) == '\r'; }
 
@@ -74,6 +93,9 @@ class MapTokens {
         const std::size_t start = offset_;
         while (!is_line_end(offset_)) ++offset_;
         if (line_ == first_line) next_.comment_before = text_.substr(start, offset_ - start);
+      } else if (c == '/' && at(offset_ + 1) == '*') {
+        const std::size_t end = std::min(text_.find("*/", offset_ + 2), text_.size() - 2) + 2;
+        while (offset_ < end) step();
       } else {
         break;
       }
@@ -101,13 +123,14 @@ class MapTokens {
     next_.place = {line_, offset_ - line_start_ + 1};
     if (at(offset_) == '"') return read_quoted();
     const std::size_t start = offset_;
-    while (!is_blank(at(offset_))) ++offset_;
+    offset_ = end_of_word();
     next_.kind = offset_ == start ? MapToken::Kind::end : MapToken::Kind::word;
     next_.text = text_.substr(start, offset_ - start);
   }
 
   std::string_view text_;
   std::size_t offset_ = 0;
+  std::size_t word_end_ = 0;
   std::size_t line_ = 1;
   std::size_t line_start_ = 0;
   MapToken next_;

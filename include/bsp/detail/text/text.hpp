@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <initializer_list>
 #include <string>
 #include <string_view>
 
@@ -21,10 +22,32 @@ namespace bsp::detail::inline BSP_ISA {
 }
 
 /// Changes ASCII letters only.
+[[nodiscard]] constexpr char lower_case(char c) noexcept {
+  return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+}
+
 [[nodiscard]] inline std::string lower_case(std::string_view text) {
   std::string lower(text);
-  for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+  for (char& c : lower) c = lower_case(c);
   return lower;
+}
+
+[[nodiscard]] constexpr bool equals_in_any_case(std::string_view a, std::string_view b) noexcept {
+  return std::ranges::equal(a, b, [](char x, char y) { return lower_case(x) == lower_case(y); });
+}
+
+[[nodiscard]] constexpr bool is_among(std::string_view text, std::initializer_list<std::string_view> list) noexcept {
+  return std::ranges::find(list, text) != list.end();
+}
+
+[[nodiscard]] constexpr bool starts_with_any(std::string_view text,
+                                             std::initializer_list<std::string_view> starts) noexcept {
+  return std::ranges::any_of(starts, [&](std::string_view start) { return text.starts_with(start); });
+}
+
+[[nodiscard]] constexpr bool contains_any(std::string_view text,
+                                          std::initializer_list<std::string_view> parts) noexcept {
+  return std::ranges::any_of(parts, [&](std::string_view part) { return text.find(part) != std::string_view::npos; });
 }
 
 /// A user's text for a message: in quotes, short, and on one line.
@@ -32,6 +55,11 @@ namespace bsp::detail::inline BSP_ISA {
   std::string shown(text.substr(0, most));
   std::ranges::replace_if(shown, [](char c) { return is_blank(c) || c == '\x7F'; }, ' ');
   return "'" + shown + (text.size() > most ? "...'" : "'");
+}
+
+/// A message about the first of `count` like things.
+[[nodiscard]] inline std::string with_count(const std::string& first, std::size_t count) {
+  return count > 1 ? first + " (and " + std::to_string(count - 1) + " more)" : first;
 }
 
 /// The text without its byte order mark. UTF-16, which Windows calls Unicode, becomes UTF-8 in `storage`.
