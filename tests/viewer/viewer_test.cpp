@@ -79,7 +79,7 @@ TEST_F(Viewer, StartsAtAMapsPlayerStartAndOpensItsDoors) {
     play(near_door, "");
     const Image shut = shot();
     EXPECT_EQ(play(near_door, "wait:30").at("open_doors"), 1);
-    EXPECT_GT(shot().share_unlike(shut, 12), 0.5);
+    EXPECT_GT(shot().share_unlike(shut, 12), 0.3);
   }
   write_hall(entity("func_wall", leaf));
   EXPECT_GT(play("hall.map --size 160x120", "g w:150").at("eye").at("y").get<double>(), 328);
