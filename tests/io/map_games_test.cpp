@@ -195,6 +195,12 @@ TEST(MapGames, ATextureHasATagForEachLookAndGuessesAreCounted) {
               ElementsAre("line 35, column 1: guessed from its name that a face is a liquid (and 5 more)"));
 }
 
+TEST(MapGames, DetailThatIsFlushWithCaulkIsDrawn) {
+  const std::string hull = box({0, 0, -16}, {64, 64, 0}, "common/caulk");
+  const auto map = bsp::read_map<double>(world(hull) + entity("func_detail", box({8, 8, -4}, {24, 24, 0}, "a/tile")));
+  EXPECT_DOUBLE_EQ(drawn_top_area(map.value().mesh), 16 * 16);
+}
+
 TEST(MapGames, Doom3sPlanesAreRelativeToTheirEntityAndItsTexturesAreNot) {
   std::string faces;
   for (const char* plane : {"-1 0 0 -8", "2 0 0 -16", "0 -1 0 0", "0 1 0 -4", "0 0 -1 0", "0 0 1 -2"})

@@ -123,7 +123,9 @@ class BrushCsg {
       if (std::abs(cosine) < 1 - 1e-6) {
         cutter_.push_back(side.plane);
       } else {
-        const bool face_wins = cosine > 0 && rank(brush, face) > rank(cutter, side);
+        // Detail is often flush with the undrawn structure that seals it, and neither removes the other.
+        const bool is_skin = !is_structure(brush) && face.is_drawn && is_structure(cutter) && !side.is_drawn;
+        const bool face_wins = cosine > 0 && (is_skin || rank(brush, face) > rank(cutter, side));
         cutter_.push_back(side.plane.moved(face_wins ? -16 * tolerance_ : tolerance_));
       }
     }
