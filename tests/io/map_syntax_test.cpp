@@ -167,6 +167,7 @@ TEST(MapSyntax, FaultsAreNamedWithLineAndColumn) {
   EXPECT_EQ(error_of("{\n\"a\" \"b\n\"c\" \"d\"\n}"), "line 2, column 5: this quote is never closed");
   for (std::size_t size = 0; size + 1 < cube.size(); ++size)
     EXPECT_THAT(error_of(cube.substr(0, size)), HasSubstr("line"));
+  EXPECT_EQ(error_of("{ } /* { }"), "line 1, column 5: expected '{', found '/*'");
   EXPECT_EQ(error_of("iwmap 4\n" + cube), "line 1, column 1: a map of Call of Duty is not supported");
   EXPECT_THAT(error_of("versioninfo\n{\n}\n"), HasSubstr("VMF file of the Source engine is not supported"));
   EXPECT_THAT(bsp::read_map<double>(world(block("terrainDef\n{ ( 1 ) }\n"))).value().skipped,

@@ -38,7 +38,7 @@ struct MapToken {
 
 class MapTokens {
  public:
-  explicit MapTokens(std::string_view text) : text_(text) { advance(); }
+  explicit MapTokens(std::string_view text) : text_(text), last_comment_end_(last_comment_end_of(text)) { advance(); }
 
   [[nodiscard]] const MapToken& peek() const noexcept { return next_; }
 
@@ -58,6 +58,13 @@ class MapTokens {
   }
 
  private:
+  /// 0 if there is none. A comment that is never closed is a word, and so an error.
+  [[nodiscard]] static std::size_t last_comment_end_of(std::string_view text) noexcept {
+    std::size_t last = 0;
+    for (std::size_t at = text.find("*/"); at != std::string_view::npos; at = text.find("*/", at + 1)) last = at;
+    return last;
+  }
+
   /// A word that is split is not scanned to its end again.
   [[nodiscard]] std::size_t end_of_word() noexcept {
     for (word_end_ = std::max(word_end_, offset_); !is_blank(at(word_end_));) ++word_end_;
@@ -93,8 +100,8 @@ class MapTokens {
         const std::size_t start = offset_;
         while (!is_line_end(offset_)) ++offset_;
         if (line_ == first_line) next_.comment_before = text_.substr(start, offset_ - start);
-      } else if (c == '/' && at(offset_ + 1) == '*') {
-        const std::size_t end = std::min(text_.find("*/", offset_ + 2), text_.size() - 2) + 2;
+      } else if (c == '/' && at(offset_ + 1) == '*' && offset_ + 2 <= last_comment_end_) {
+        const std::size_t end = text_.find("*/", offset_ + 2) + 2;
         while (offset_ < end) step();
       } else {
         break;
@@ -129,6 +136,7 @@ class MapTokens {
   }
 
   std::string_view text_;
+  std::size_t last_comment_end_;
   std::size_t offset_ = 0;
   std::size_t word_end_ = 0;
   std::size_t line_ = 1;
