@@ -16,8 +16,10 @@ uniform vec3 light_scale, light_offset;
 uniform float near_distance;
 flat out vec3 mark_colour;
 flat out float shade;
-// With multisampling, a pixel's middle can lie outside the triangle, on another's texels.
-centroid out vec3 front_texel, back_texel;
+// With multisampling, a pixel's middle can lie outside the triangle, on another's texels, and `centroid` does not
+// prevent that everywhere. So each corner has its own column, and those whose weight is negative are dropped.
+out vec3 weights;
+out mat3 front_texels, back_texels;
 out vec2 uv, emission_uv;
 
 void main() {
@@ -27,8 +29,9 @@ void main() {
   mark_colour = direction;
   shade = dot(shading, vec4(normal, 1));
   uv = surface.xy;
-  front_texel = light[0] * light_scale + light_offset;
-  back_texel = light[1] * light_scale + light_offset;
+  weights = vec3(equal(ivec3(gl_VertexID % 3), ivec3(0, 1, 2)));
+  front_texels = outerProduct(light[0] * light_scale + light_offset, weights);
+  back_texels = outerProduct(light[1] * light_scale + light_offset, weights);
   emission_uv = light[2].xy;
   gl_Position = view * place;
   // Of surfaces in one plane, a front shows rather than a back, and detail rather than structure.
@@ -45,7 +48,8 @@ uniform sampler2DArray lightmaps;
 uniform sampler2D image, emission_image;
 flat in vec3 mark_colour;
 flat in float shade;
-centroid in vec3 front_texel, back_texel;
+in vec3 weights;
+in mat3 front_texels, back_texels;
 in vec2 uv, emission_uv;
 out vec4 colour;
 
@@ -63,7 +67,9 @@ void main() {
   bool is_lit_side = gl_FrontFacing || two_sided;
   exposed *= (is_lit_side ? 1 : back_share) / (1 + fade / gl_FragCoord.w);
   if (style == 1 && is_lit_side) {
-    vec3 place = (gl_FrontFacing ? front_texel : back_texel) / vec3(textureSize(lightmaps, 0).xy, 1);
+    vec3 kept = step(0, weights);
+    vec3 place = (gl_FrontFacing ? front_texels : back_texels) * kept / dot(weights, kept);
+    place /= vec3(textureSize(lightmaps, 0).xy, 1);
     exposed = emission * glow + reflectance * texel.rgb * textureLod(lightmaps, place, 0).rgb;
   }
   if (style == 3) exposed = vec3(0.035, 0.042, 0.055) * dot(shaded, vec3(0.5));

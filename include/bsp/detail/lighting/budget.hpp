@@ -26,10 +26,7 @@ struct BakeSize {
 /// Chooses the values that `budget` leaves at 0, and refuses what would not fit in memory. `region` is the size of the
 /// box that gets probes.
 [[nodiscard]] inline Result<Budget> plan_budget(Budget budget, const BakeSize& size, const GridPoint& region) {
-  // With a million patches, the error is the texels' own, and the denoiser has many to average.
-  const double fewest_rays = size.squares > 1e6 ? 24 : 32;
-  if (budget.rays == 0)
-    budget.rays = static_cast<std::uint32_t>(std::clamp(4e6 / (size.squares + 1), fewest_rays, 4096.0));
+  if (budget.rays == 0) budget.rays = static_cast<std::uint32_t>(std::clamp(4e6 / (size.squares + 1), 24.0, 4096.0));
   const auto cubes_of = [&](double side) {
     return (region.x() / side + 1) * (region.y() / side + 1) * (region.z() / side + 1);
   };

@@ -38,13 +38,18 @@ class Gatherer {
     const Patches& patches;
     const AreaLights& area_lights;
     std::uint32_t rays;
+    std::uint32_t light_samples;  ///< For each eight of those. It is even.
   };
 
   static constexpr std::uint32_t fewest_rays = 8;
 
   /// Each of `out.results` must have its number of rays, which is even.
   Gatherer(const Shared& shared, Transfers& out)
-      : scene_(shared.scene), patches_(shared.patches), lights_(shared.area_lights), out_(out) {
+      : scene_(shared.scene),
+        patches_(shared.patches),
+        lights_(shared.area_lights),
+        out_(out),
+        light_samples_each_(shared.light_samples) {
     for (std::uint32_t i = 0; i < std::max(shared.rays, fewest_rays); ++i) {
       const double angle = 2 * std::numbers::pi * golden * i;
       spiral_.push_back({static_cast<float>(std::cos(angle)), static_cast<float>(std::sin(angle))});
@@ -55,7 +60,9 @@ class Gatherer {
   }
 
   [[nodiscard]] Array<std::uint32_t> gather(const Tile& tile) {
-    lights_.tree.cut(tile, std::clamp<std::size_t>(spiral_.size() / 2, 16, 32), groups_);
+    lights_.tree.cut(
+        tile, std::clamp<std::size_t>(spiral_.size() * light_samples_each_ / 4, 16, light_samples_each_ > 2 ? 64 : 32),
+        groups_);
     sum_importance(groups_, sums_);
     hit_patches_.clear();
     for (std::uint32_t first = tile.patches.begin; first < tile.patches.end;) {
@@ -98,7 +105,7 @@ class Gatherer {
   static constexpr double golden = std::numbers::phi - 1;
 
   [[nodiscard]] std::uint32_t light_sample_count(std::uint32_t patch) const noexcept {
-    return out_.results[patch].rays / 8 * 2;
+    return out_.results[patch].rays / 8 * light_samples_each_;
   }
 
   /// A Fibonacci spiral on the unit disc, raised to the hemisphere: first its even points, and then the odd.
@@ -225,6 +232,7 @@ class Gatherer {
   const Patches& patches_;
   const AreaLights& lights_;
   Transfers& out_;
+  std::uint32_t light_samples_each_;
   Array<Uv> spiral_;
   Array<Light<float>> skies_;
   Array<LightTree::Group> groups_;

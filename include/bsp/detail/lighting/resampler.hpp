@@ -43,12 +43,14 @@ class Resampler {
       for (std::size_t i = 0; i < fine.size(); ++i) {
         // Relative to the light, so that the squares stay in range.
         const float scale = 1 / (rgb_of(coarse[i]).abs().sum() + 1e-30F);
-        const Channels detail = min(abs(fine[i] - coarse[i]) * scale, 16.0F);
+        // The noise is that of the colours' sum, so it is compared with the same.
+        const Channels apart = fine[i] - coarse[i];
+        const Channels detail = min(abs(channels_of({rgb_of(apart).sum(), 0, 0}, apart[3])) * scale, 16.0F);
         energy[i] = detail * detail;
       }
       blur(energy, window);
       for (std::size_t i = 0; i < fine.size(); ++i) {
-        const float noise = noise_margin * energy[i][3] / (3 * rgb_of(energy[i]).sum() + 1e-30F);
+        const float noise = noise_margin * energy[i][3] / (energy[i][0] + 1e-30F);
         kept[i] = mul_add(fine[i] - coarse[i], std::clamp(1 - noise, 0.0F, 1.0F), kept[i]);
       }
       std::swap(fine, coarse);
@@ -93,7 +95,7 @@ class Resampler {
   };
 
   static constexpr float least = 1e-3F;  ///< Keeps every corner's weight above 0.
-  static constexpr float noise_margin = 1.5F;
+  static constexpr float noise_margin = 3;
 
   /// Per node, the mean of the patches around it.
   void to_nodes(const Values& by_patch, Values& by_node) const {

@@ -32,16 +32,22 @@ class Solution {
     DirectLight direct = direct_light(scene, patches, nodes, budget.rays, pool, until / 4);
     if (!pool.poll()) return cancellation();
 
+    double emitted = 0, reflected = 0;
     for (std::size_t i = 0; i < patches.surface_count(); ++i) {
       // Light goes on through a surface that casts no shadow, so to reflect it too would add energy.
       auto& [reflectance, emission] = patches.materials[i];
       if (!patches.all[i].casts) reflectance = {};
       solution.unsent_.push_back(channels_of(emission + reflectance.scaled(rgb_of(direct.sharp[i]))));
+      emitted += double{emission.sum()} * patches.all[i].area;
+      reflected += double{reflectance.dot(rgb_of(direct.sharp[i]))} * patches.all[i].area;
     }
     solution.first_light_ = mean_light(patches, solution.unsent_);
     const AreaLights area_lights = extract_area_lights(scene, patches, solution.unsent_, pool);
     if (!pool.poll()) return cancellation();
-    solution.transfers_ = find_transfers({scene, patches, area_lights, budget.rays}, nodes, pool, until / 4, until);
+    // The direct light of surfaces that emit is sampled too, and its noise shows more than a bounce's.
+    const std::uint32_t light_samples = emitted > reflected / 2 && budget.rays < 128 ? 8 : 2;
+    solution.transfers_ =
+        find_transfers({scene, patches, area_lights, budget.rays, light_samples}, nodes, pool, until / 4, until);
     if (!pool.poll()) return cancellation();
 
     solution.patches_ = std::move(patches);
