@@ -124,7 +124,7 @@ class MapKeys {
   /// Empty if none has a value.
   [[nodiscard]] std::string key_among(Names names) const {
     for (const std::string_view name : names) {
-      const std::string other = name.starts_with('_') ? std::string(name.substr(1)) : "_" + std::string(name);
+      std::string other = name.starts_with('_') ? std::string(name.substr(1)) : "_" + std::string(name);
       if (!value_of(name).empty()) return std::string(name);
       if (!value_of(other).empty()) return other;
     }

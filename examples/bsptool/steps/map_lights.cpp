@@ -81,7 +81,7 @@ class MapLightReader {
   [[nodiscard]] std::optional<Vector> aim_of(const MapKeys& light) {
     if (!light.has({"target"})) return std::nullopt;
     const auto target = targets_.find(light.lower({"target"}));
-    const Vector way =
+    Vector way =
         target != targets_.end()
             ? Vector(MapKeys(*target->second, &fault_).vector({"origin"}).value_or(light.origin()) - light.origin())
             : Vector::Zero();

@@ -59,7 +59,8 @@ class PatchMesher {
       for (std::size_t way = 0; way < 2; ++way) {
         for (const std::uint32_t count : mesher.subdivisions_[2 * i + way]) steps[way] += count;
       }
-      if ((triangles += 2 * steps[0] * steps[1]) <= max_patch_triangles) continue;
+      triangles += 2 * steps[0] * steps[1];
+      if (triangles <= max_patch_triangles) continue;
       return Error{ErrorCode::too_large,
                    source.patches[i].place.describe("the patches up to this one make over " +
                                                     std::to_string(max_patch_triangles) + " triangles")};
