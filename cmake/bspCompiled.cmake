@@ -3,7 +3,7 @@
 if(NOT TARGET bsp_compiled)
   add_library(bsp_compiled STATIC EXCLUDE_FROM_ALL)
   # The parts of <bsp/implementation.hpp>, a file each, so that they compile side by side.
-  foreach(bsp_part IN ITEMS compile query level lighting rendering tree io portals collision pvs network)
+  foreach(bsp_part IN ITEMS compile query level lighting rendering tree io portals collision solid pvs network)
     file(CONFIGURE OUTPUT ${CMAKE_CURRENT_BINARY_DIR}/bsp_compiled/${bsp_part}.cpp
          CONTENT "#include \"bsp/detail/instances/${bsp_part}.hpp\"\n")
     target_sources(bsp_compiled PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/bsp_compiled/${bsp_part}.cpp)

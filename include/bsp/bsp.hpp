@@ -13,5 +13,6 @@
 #include "bsp/query.hpp"
 #include "bsp/rendering.hpp"
 #include "bsp/scene.hpp"
+#include "bsp/solid.hpp"
 #include "bsp/tree.hpp"
 #include "bsp/visibility.hpp"

@@ -18,4 +18,5 @@
 #include "bsp/detail/instances/pvs.hpp"
 #include "bsp/detail/instances/query.hpp"
 #include "bsp/detail/instances/rendering.hpp"
+#include "bsp/detail/instances/solid.hpp"
 #include "bsp/detail/instances/tree.hpp"

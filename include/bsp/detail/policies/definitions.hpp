@@ -7,7 +7,7 @@
 #include <cstdint>
 #include <span>
 
-#include "bsp/detail/core/random.hpp"
+#include "bsp/detail/mesh/weld.hpp"
 #include "bsp/detail/policies/classic_rules.hpp"
 #include "bsp/detail/polygon/polyhedron.hpp"
 #include "bsp/detail/simd/simd.hpp"
@@ -58,20 +58,7 @@ Corners PolicyApi<S>::face_corners(const SplitInput& input, std::size_t face) no
 
 template <Scalar S>
 void PolicyApi<S>::weld(std::span<const Vec3<S>> corners, Array<Vec3<S>>& vertices, Array<std::uint32_t>& indices) {
-  Array<std::uint32_t> slots(std::bit_ceil(2 * corners.size() + 1), no_id);
-  indices.reserve(corners.size());
-  for (const Vec3<S>& corner : corners) {
-    std::uint64_t hash = 0;
-    // Adding 0 turns -0 into 0, which compares equal to it.
-    for (const S value : Vector3(corner)) hash = hash_with(hash, std::bit_cast<std::uint64_t>(value + 0.0));
-    auto slot = static_cast<std::size_t>(hash) & (slots.size() - 1);
-    while (slots[slot] != no_id && Vector3(vertices[slots[slot]]) != corner) slot = (slot + 1) & (slots.size() - 1);
-    if (slots[slot] == no_id) {
-      slots[slot] = size32(vertices);
-      vertices.push_back(corner);
-    }
-    indices.push_back(slots[slot]);
-  }
+  weld_equal_points(corners, vertices, indices);
   vertices.shrink_to_fit();
 }
 

@@ -1,0 +1,319 @@
+// The arrangement of segments in the plane of one face. Each segment changes the label from its right to its left, and
+// the regions whose labels pass a rule make the new face.
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstdint>
+#include <memory>
+#include <utility>
+
+#include "bsp/detail/core/index_range.hpp"
+#include "bsp/detail/solid/winding_number.hpp"
+
+namespace bsp::detail::inline BSP_ISA::csg {
+
+/// It keeps its buffers from one face to the next.
+class Arrangement {
+ public:
+  /// Starts with the edges of a face.
+  void start(const Face& face) {
+    const FaceView own(face);
+    support_ = face.triangle.get();
+    view_ = support_->projection();
+    vertices_.assign(own.vertices().data(), own.vertices().data() + own.vertices().size());
+    segments_.clear();
+    for (const Edge& edge : own.edges()) add_segment(edge, {.own = 1});
+    own_count_ = size32(segments_);
+  }
+
+  /// @pre Both lie in the face's plane, and on `line`.
+  void add_segment(const Vertex& from, const Vertex& to, const PlaneRef& line, const Label& step) {
+    const Edge edge = {add_vertex(from), add_vertex(to), line};
+    if (edge.from != edge.to) add_segment(edge, step);
+  }
+
+  [[nodiscard]] bool has_other_segments() const noexcept { return segments_.size() > own_count_; }
+
+  /// Cuts the segments where they meet, and labels the pieces. No segment may be missing between the probe and any
+  /// point of the face. `label.own` is not read.
+  void build(const Probe& probe, Label label) {
+    splits_.clear();
+    for (std::uint32_t i = own_count_; i < segments_.size(); ++i) {
+      const Segment& segment = segments_[i];
+      for (std::uint32_t j = 0; j < i; ++j) {
+        const Segment& other = segments_[j];
+        const bool is_apart = (segment.low[0] > other.high[0]) | (segment.high[0] < other.low[0]) |
+                              (segment.low[1] > other.high[1]) | (segment.high[1] < other.low[1]);
+        if (!is_apart) intersect(j, i);
+      }
+    }
+    make_pieces();
+    label_pieces(probe, label);
+  }
+
+  enum class Extent { none, part, whole };
+
+  /// How much of the face has labels that pass. For a part, it makes `outline`.
+  template <std::predicate<const Label&> Passes>
+  Extent select(const Passes& passes, std::shared_ptr<const Outline>& outline) {
+    selected_.clear();
+    bool is_whole = true;
+    for (const Piece& piece : pieces_) {
+      if (!piece.is_labelled) continue;
+      const Label right = piece.left + piece.step * -1;
+      const int step = (piece.left.own != 0 && passes(piece.left) ? 1 : 0) - (right.own != 0 && passes(right) ? 1 : 0);
+      is_whole = is_whole && step == piece.step.own;
+      if (step != 0) selected_.push_back(step > 0 ? piece.edge : Edge{piece.edge.to, piece.edge.from, piece.edge.line});
+    }
+    if (is_whole || selected_.empty()) return is_whole ? Extent::whole : Extent::none;
+    join_straight_edges();
+    outline = make_outline();
+    return Extent::part;
+  }
+
+ private:
+  struct Segment {
+    Edge edge;
+    Label step;
+    double low[2], high[2];     ///< Its box in the projection.
+    std::uint32_t first_split;  ///< A list in `splits_`.
+  };
+
+  struct Split {
+    std::uint32_t vertex, next;
+  };
+
+  /// An edge of the planar graph.
+  struct Piece {
+    Edge edge;
+    Label step;
+    std::uint32_t next[2];  ///< In the lists of its two ends.
+    Label left = {};
+    int probe_side = 0;
+    bool is_labelled = false;
+    bool is_visited = false;
+
+    [[nodiscard]] std::uint32_t next_at(std::uint32_t vertex) const noexcept { return next[vertex == edge.from ? 0 : 1]; }
+    [[nodiscard]] std::uint32_t other_end(std::uint32_t vertex) const noexcept { return edge.from + edge.to - vertex; }
+  };
+
+  /// The pieces or the selected edges at a vertex.
+  struct Star {
+    std::uint32_t first = no_id;
+    std::uint32_t count = 0;
+  };
+
+  void add_segment(const Edge& edge, const Label& step) {
+    Bounds box = vertices_[edge.from].bounds();
+    box.extend(vertices_[edge.to].bounds());
+    segments_.push_back({edge, step, {box.min()[view_.u], box.min()[view_.v]}, {box.max()[view_.u], box.max()[view_.v]}, no_id});
+  }
+
+  std::uint32_t add_vertex(const Vertex& vertex) {
+    for (std::uint32_t i = size32(vertices_); i-- > 0;) {
+      const Vertex& other = vertices_[i];
+      const auto differs = [&](int axis) BSP_INLINE_LAMBDA {
+        const Estimate difference = estimate_difference(vertex, other, axis);
+        return std::abs(difference.value) > difference.error;
+      };
+      if (differs(view_.u) | differs(view_.v)) continue;
+      if (!is_defined_alike(vertex, other) && (compare(vertex, other, view_.u) != 0 || compare(vertex, other, view_.v) != 0))
+        continue;
+      if (vertex.is_exact()) vertices_[i] = vertex;
+      return i;
+    }
+    vertices_.push_back(vertex);
+    return size32(vertices_) - 1;
+  }
+
+  [[nodiscard]] BSP_INLINE int side_of(const Edge& edge, std::uint32_t vertex) const noexcept {
+    if (vertex == edge.from || vertex == edge.to) return 0;
+    return turn(vertices_[edge.from], vertices_[edge.to], edge.line, vertices_[vertex], view_);
+  }
+
+  void split(std::uint32_t segment, std::uint32_t vertex) {
+    splits_.push_back({vertex, std::exchange(segments_[segment].first_split, size32(splits_))});
+  }
+
+  /// @pre The vertex is on the segment's line.
+  void split_if_within(std::uint32_t segment, std::uint32_t vertex) {
+    const Edge& edge = segments_[segment].edge;
+    if (vertex == edge.from || vertex == edge.to) return;
+    const LineOrder is_before(vertices_[edge.from], vertices_[edge.to], view_);
+    if (is_before(vertices_[edge.from], vertices_[vertex]) && is_before(vertices_[vertex], vertices_[edge.to]))
+      split(segment, vertex);
+  }
+
+  /// Whether two edges share an end, and clearly leave it in opposite directions. Such are often in line.
+  [[nodiscard]] bool continues(const Edge& a, const Edge& b) const noexcept {
+    const std::uint32_t shared = a.from == b.from || a.from == b.to ? a.from : a.to;
+    if (shared != b.from && shared != b.to) return false;
+    const auto is_opposite = [&](int axis) {
+      const Estimate first = estimate_difference(vertices_[a.from + a.to - shared], vertices_[shared], axis);
+      const Estimate second = estimate_difference(vertices_[b.from + b.to - shared], vertices_[shared], axis);
+      return (first.is_positive() && second.is_negative()) || (first.is_negative() && second.is_positive());
+    };
+    return is_opposite(view_.u) || is_opposite(view_.v);
+  }
+
+  void intersect(std::uint32_t first, std::uint32_t second) {
+    const Edge& a = segments_[first].edge;
+    const Edge& b = segments_[second].edge;
+    if (continues(a, b)) return;
+    const int b_from = side_of(a, b.from);
+    const int b_to = side_of(a, b.to);
+    if (b_from * b_to > 0) return;
+    const bool is_in_line = b_from == 0 && b_to == 0;
+    const int a_from = is_in_line ? 0 : side_of(b, a.from);
+    const int a_to = is_in_line ? 0 : side_of(b, a.to);
+    if (a_from * a_to > 0) return;
+    if (a_from * a_to * b_from * b_to != 0) {
+      const std::uint32_t vertex = add_vertex(crossing(support_, a.line, b.line));
+      split(first, vertex);
+      split(second, vertex);
+      return;
+    }
+    if (b_from == 0) split_if_within(first, b.from);
+    if (b_to == 0) split_if_within(first, b.to);
+    if (a_from == 0) split_if_within(second, a.from);
+    if (a_to == 0) split_if_within(second, a.to);
+  }
+
+  void make_pieces() {
+    pieces_.clear();
+    stars_.assign(vertices_.size(), {});
+    for (const Segment& segment : segments_) {
+      along_.clear();
+      for (std::uint32_t i = segment.first_split; i != no_id; i = splits_[i].next) along_.push_back(splits_[i].vertex);
+      if (along_.size() > 1) {
+        const LineOrder is_before(vertices_[segment.edge.from], vertices_[segment.edge.to], view_);
+        std::sort(along_.begin(), along_.end(),
+                  [&](std::uint32_t a, std::uint32_t b) { return a != b && is_before(vertices_[a], vertices_[b]); });
+      }
+      std::uint32_t from = segment.edge.from;
+      for (const std::uint32_t to : along_) {
+        if (to != from) add_piece({std::exchange(from, to), to, segment.edge.line}, segment.step);
+      }
+      add_piece({from, segment.edge.to, segment.edge.line}, segment.step);
+    }
+  }
+
+  void add_piece(const Edge& edge, const Label& step) {
+    for (std::uint32_t i = stars_[edge.from].first; i != no_id; i = pieces_[i].next_at(edge.from)) {
+      Piece& piece = pieces_[i];
+      if (piece.other_end(edge.from) != edge.to) continue;
+      piece.step = piece.step + step * (piece.edge.from == edge.from ? 1 : -1);
+      return;
+    }
+    pieces_.push_back({edge, step, {stars_[edge.from].first, stars_[edge.to].first}});
+    for (const std::uint32_t end : {edge.from, edge.to}) stars_[end] = {size32(pieces_) - 1, stars_[end].count + 1};
+  }
+
+  /// Fills `chain_` with the pieces that follow `first` both ways without a junction, each with 1 if it runs the same
+  /// way, and else -1. Returns false if it has a free end, which only a chain outside the face has.
+  bool follow_chain(std::uint32_t first) {
+    chain_.clear();
+    chain_.push_back({first, 1});
+    pieces_[first].is_visited = true;
+    bool is_attached = true;
+    for (const bool is_forwards : {false, true}) {
+      std::uint32_t vertex = is_forwards ? pieces_[first].edge.to : pieces_[first].edge.from;
+      for (std::uint32_t last = first; stars_[vertex].count == 2;) {
+        last = stars_[vertex].first != last ? stars_[vertex].first : pieces_[last].next_at(vertex);
+        Piece& piece = pieces_[last];
+        const int direction = (piece.edge.from == vertex) == is_forwards ? 1 : -1;
+        if (piece.is_visited || piece.step * direction != pieces_[first].step) break;
+        piece.is_visited = true;
+        chain_.push_back({last, direction});
+        vertex = piece.other_end(vertex);
+      }
+      is_attached = is_attached && stars_[vertex].count > 1;
+    }
+    return is_attached;
+  }
+
+  void label_pieces(const Probe& probe, Label at_probe) {
+    const Vertex& origin = probe.point();
+    at_probe.own = 0;
+    for (Piece& piece : pieces_) {
+      const Vertex& from = vertices_[piece.edge.from];
+      const Vertex& to = vertices_[piece.edge.to];
+      piece.probe_side = perturbed_turn(origin, from, to, view_);
+      if (piece.step.own == 0) continue;
+      const int rise = (compare(to, origin, view_.v) > 0 ? 1 : 0) - (compare(from, origin, view_.v) > 0 ? 1 : 0);
+      if (rise == piece.probe_side) at_probe.own += rise * piece.step.own;
+    }
+    for (std::uint32_t first = 0; first < pieces_.size(); ++first) {
+      if (pieces_[first].is_visited || !follow_chain(first)) continue;
+      const Label left = at_probe + change_to_left_of(first, origin);
+      for (const auto& [index, direction] : chain_) {
+        Piece& piece = pieces_[index];
+        piece.left = direction > 0 ? left : left + piece.step;
+        piece.is_labelled = true;
+      }
+    }
+  }
+
+  /// Sums the steps along the straight path from the probe to a point just after the start of a piece.
+  [[nodiscard]] Label change_to_left_of(std::uint32_t index, const Vertex& origin) {
+    const Piece& target = pieces_[index];
+    const std::uint32_t start = target.edge.from;
+    path_sides_.resize_for_overwrite(vertices_.size());
+    for (std::uint32_t i = 0; i < vertices_.size(); ++i)
+      path_sides_[i] = i == start ? -target.probe_side : perturbed_turn(origin, vertices_[start], vertices_[i], view_);
+    Label change = target.probe_side > 0 ? Label() : target.step;
+    for (const Piece& piece : pieces_) {
+      if (path_sides_[piece.edge.from] == path_sides_[piece.edge.to] || &piece == &target) continue;
+      int side = side_of(piece.edge, start);
+      if (side == 0) side = side_of(piece.edge, target.edge.to);
+      if (side == -piece.probe_side) change = change + piece.step * side;
+    }
+    return change;
+  }
+
+  /// Leaves only the vertices where the outline turns or branches. An edge that was absorbed has no `from`.
+  void join_straight_edges() {
+    stars_.assign(vertices_.size(), {});
+    for (std::uint32_t i = 0; i < selected_.size(); ++i) stars_[selected_[i].from] = {i, stars_[selected_[i].from].count + 1};
+    for (Edge& edge : selected_) {
+      while (edge.from != no_id && stars_[edge.to].count == 1) {
+        Edge& next = selected_[stars_[edge.to].first];
+        if (next.line != edge.line && side_of(edge, next.to) != 0) break;
+        stars_[edge.to].count = 0;
+        edge.to = next.to;
+        next.from = no_id;
+      }
+    }
+    selected_.erase_if([](const Edge& edge) { return edge.from == no_id; });
+  }
+
+  [[nodiscard]] std::shared_ptr<const Outline> make_outline() {
+    auto outline = std::make_shared<Outline>();
+    outline->vertices.reserve(selected_.size());
+    along_.resize_for_overwrite(vertices_.size());
+    for (std::uint32_t i = 0; i < vertices_.size(); ++i) {
+      along_[i] = size32(outline->vertices);
+      if (stars_[i].count != 0) outline->vertices.push_back(vertices_[i]);
+    }
+    for (Edge& edge : selected_) edge = {along_[edge.from], along_[edge.to], edge.line};
+    outline->edges = selected_;
+    outline->finish();
+    return outline;
+  }
+
+  const SourceTriangle* support_ = nullptr;
+  Projection view_ = {};
+  Array<Vertex> vertices_;  ///< No two are the same point.
+  Array<Segment> segments_;
+  std::uint32_t own_count_ = 0;  ///< The first segments are the face's edges.
+  Array<Split> splits_;
+  Array<Piece> pieces_;
+  Array<Star> stars_;
+  Array<std::uint32_t> along_;
+  Array<std::pair<std::uint32_t, int>> chain_;
+  Array<int> path_sides_;
+  Array<Edge> selected_;
+};
+
+}  // namespace bsp::detail::inline BSP_ISA::csg

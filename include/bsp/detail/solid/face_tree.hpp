@@ -1,0 +1,74 @@
+// A solid is a persistent BVH of faces. Nodes never change, so a result shares with its operands all that an operation
+// did not reach.
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+
+#include "bsp/detail/bvh/queries.hpp"
+#include "bsp/detail/solid/face.hpp"
+
+namespace bsp::detail::inline BSP_ISA::csg {
+
+struct Node;
+/// Null for an empty solid.
+using NodePtr = std::shared_ptr<const Node>;
+
+struct Node {
+  Bounds bounds;
+  NodePtr children[2];         ///< None in a leaf.
+  std::size_t edge_count = 0;  ///< Of all faces below. The tree is balanced by it.
+  bool has_touched_faces = false;
+  Array<Face> faces;
+  Bvh<double> bvh;  ///< Of `faces`.
+
+  [[nodiscard]] bool is_leaf() const noexcept { return children[0] == nullptr; }
+};
+
+/// A child has at most 3/4 of its parent's edges, unless a leaf has most of them.
+inline constexpr std::size_t max_tree_depth = 128;
+
+/// Calls `visit(leaf)` for the leaves that `enters(node)` leads to, until it returns false; then returns false.
+template <std::predicate<const Node&> Enters, std::predicate<const Node&> Visit>
+BSP_INLINE bool for_each_leaf_node(const Node& root, const Enters& enters, const Visit& visit) {
+  const Node* stack[max_tree_depth];
+  stack[0] = &root;
+  for (std::size_t size = 1; size != 0;) {
+    const Node& node = *stack[--size];
+    if (!enters(node)) continue;
+    if (!node.is_leaf()) {
+      stack[size++] = node.children[1].get();
+      stack[size++] = node.children[0].get();
+    } else if (!visit(node)) {
+      return false;
+    }
+  }
+  return true;
+}
+
+template <std::invocable<const Node&> Visit>
+void for_each_leaf_node(const Node& root, const Visit& visit) {
+  const auto always = [](const Node&) { return true; };
+  for_each_leaf_node(root, always, [&](const Node& leaf) {
+    visit(leaf);
+    return true;
+  });
+}
+
+/// Calls `visit(face)` for the faces whose boxes touch `box`, until it returns false; then returns false.
+template <std::predicate<const Face&> Visit>
+BSP_INLINE bool for_each_face_touching(const Node& root, const Bounds& box, const Visit& visit) {
+  return for_each_leaf_node(
+      root, [&](const Node& node) { return node.bounds.intersects(box); },
+      [&](const Node& leaf) {
+        return for_each_leaf_touching(leaf.bvh, box, [&](std::uint32_t face) { return visit(leaf.faces[face]); });
+      });
+}
+
+[[nodiscard]] inline bool has_face_touching(const Node& root, const Bounds& box) {
+  return !for_each_face_touching(root, box, [](const Face&) { return false; });
+}
+
+}  // namespace bsp::detail::inline BSP_ISA::csg
