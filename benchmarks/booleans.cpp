@@ -85,13 +85,13 @@ IndexedMesh sphere(const Vector& center, int rings, int steps, double bumps = 0)
   return mesh;
 }
 
-/// A turned box that goes through a wall of 10 x 4 x 0.3 along a wavy line, in steps that overlap.
-Workload dragged(int steps) {
-  Workload work = {"dragged_" + std::to_string(steps), "subtract", {box(Vector::Zero(), {10, 4, 0.3})}};
+/// A turned box that is dragged through a wall of 10 x 4 x 0.3 in steps that overlap, along a line or while it spins.
+Workload dragged(const std::string& name, int steps, double length, double spin) {
+  Workload work = {name + "_" + std::to_string(steps), "subtract", {box(Vector::Zero(), {10, 4, 0.3})}};
   for (int i = 0; i < steps; ++i) {
-    const double t = 0.001 * i;
-    const Vector center(4.5 * std::sin(0.7 * t), 1.7 * std::sin(1.9 * t), 0.1 * std::sin(5 * t));
-    work.meshes.push_back(box(center, {0.3, 0.2, 0.25}, Eigen::AngleAxisd(1 + 3 * t, Vector(1, 2, 3).normalized()).matrix()));
+    const double way = length * i / steps;
+    const Eigen::AngleAxisd turn(1 + spin * way, Vector(1, 2, 3).normalized());
+    work.meshes.push_back(box(Vector(-4, -1, 0.05) + way * Vector(1, 0.25, -0.01), {0.3, 0.2, 0.25}, turn.matrix()));
   }
   return work;
 }
@@ -124,7 +124,11 @@ std::vector<Workload> workloads() {
       all.back().meshes.push_back(is_turned ? box(center, sides, random_turn(random)) : box(center, sides));
     }
   }
-  for (const int steps : {200, 2000, 20000}) all.push_back(dragged(steps));
+  for (const int steps : {200, 2000, 20000}) {
+    all.push_back(dragged("dragged_finer", steps, 8, 0));
+    all.push_back(dragged("spun_finer", steps, 8, 1));
+    if (steps < 2000) all.push_back(dragged("dragged_shorter", steps, 0.8, 0));
+  }
   return all;
 }
 

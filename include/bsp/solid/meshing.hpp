@@ -26,7 +26,7 @@ template <Scalar S = float>
 class ChunkedMesh {
  public:
   ChunkedMesh() = default;
-  /// Chunks have up to about so many triangles. Larger ones mean fewer draw calls, and more work after each cut.
+  /// Chunks have up to about so many triangles. Larger ones mean fewer draw calls, and more to upload after each cut.
   explicit ChunkedMesh(std::size_t chunk_size) noexcept : chunk_size_(chunk_size) {}
 
   /// Meshes the chunks in which `solid` differs from that of the last call. Returns those that are new, changed or now
@@ -39,7 +39,7 @@ class ChunkedMesh {
   [[nodiscard]] std::span<const SolidChunk<S>> chunks() const noexcept { return chunks_; }
 
  private:
-  std::size_t chunk_size_ = 128;
+  std::size_t chunk_size_ = 1024;
   detail::Pimpl<detail::csg::ChunkIndex<S>> index_;
   std::vector<SolidChunk<S>> chunks_;
 };

@@ -21,7 +21,7 @@ namespace bsp::detail::inline BSP_ISA {
 namespace csg {
 struct Node;
 template <Scalar S>
-struct ChunkIndex;
+class ChunkIndex;
 enum class Operation { unite, subtract, intersect };
 }  // namespace csg
 

@@ -21,8 +21,14 @@ class Arrangement {
     const FaceView own(face);
     support_ = face.triangle.get();
     view_ = support_->projection();
-    vertices_.assign(own.vertices().data(), own.vertices().data() + own.vertices().size());
+    vertices_.clear();
+    places_.clear();
     segments_.clear();
+    origin_ = own.vertices()[0].position;
+    extent_ = error_ = 0;
+    is_degenerate_ = false;
+    for (const Vertex& vertex : own.vertices()) append_vertex(vertex);
+    own_vertex_count_ = size32(vertices_);
     for (const Edge& edge : own.edges()) add_segment(edge, {.own = 1});
     own_count_ = size32(segments_);
   }
@@ -33,12 +39,16 @@ class Arrangement {
     if (edge.from != edge.to) add_segment(edge, step);
   }
 
-  [[nodiscard]] bool has_other_segments() const noexcept { return segments_.size() > own_count_; }
+  /// Whether anything met other than by a plain crossing, or end to end.
+  [[nodiscard]] bool is_degenerate() const noexcept { return is_degenerate_; }
 
   /// Cuts the segments where they meet, and labels the pieces. No segment may be missing between the probe and any
   /// point of the face. `label.own` is not read.
   void build(const Probe& probe, Label label) {
     splits_.clear();
+    probe_ = place_of(probe.point());
+    // A crossing is no farther out than the ends, and one with a larger error raises this again.
+    update_turn_error();
     for (std::uint32_t i = own_count_; i < segments_.size(); ++i) {
       const Segment& segment = segments_[i];
       for (std::uint32_t j = 0; j < i; ++j) {
@@ -64,15 +74,22 @@ class Arrangement {
       const Label right = piece.left + piece.step * -1;
       const int step = (piece.left.own != 0 && passes(piece.left) ? 1 : 0) - (right.own != 0 && passes(right) ? 1 : 0);
       is_whole = is_whole && step == piece.step.own;
-      if (step != 0) selected_.push_back(step > 0 ? piece.edge : Edge{piece.edge.to, piece.edge.from, piece.edge.line});
+      if (step == 0) continue;
+      const Edge edge = step > 0 ? piece.edge : Edge{piece.edge.to, piece.edge.from, piece.edge.line};
+      selected_.push_back({edge, piece.segment});
     }
     if (is_whole || selected_.empty()) return is_whole ? Extent::whole : Extent::none;
-    join_straight_edges();
+    join_pieces();
     outline = make_outline();
     return Extent::part;
   }
 
  private:
+  /// A vertex in the projection, from `origin_`.
+  struct Place {
+    double u, v;
+  };
+
   struct Segment {
     Edge edge;
     Label step;
@@ -88,6 +105,7 @@ class Arrangement {
   struct Piece {
     Edge edge;
     Label step;
+    std::uint32_t segment;
     std::uint32_t next[2];  ///< In the lists of its two ends.
     Label left = {};
     int probe_side = 0;
@@ -98,38 +116,79 @@ class Arrangement {
     [[nodiscard]] std::uint32_t other_end(std::uint32_t vertex) const noexcept { return edge.from + edge.to - vertex; }
   };
 
+  struct Selected {
+    Edge edge;
+    std::uint32_t segment;
+  };
+
   /// The pieces or the selected edges at a vertex.
   struct Star {
     std::uint32_t first = no_id;
     std::uint32_t count = 0;
   };
 
-  void add_segment(const Edge& edge, const Label& step) {
-    Bounds box = vertices_[edge.from].bounds();
-    box.extend(vertices_[edge.to].bounds());
-    segments_.push_back({edge, step, {box.min()[view_.u], box.min()[view_.v]}, {box.max()[view_.u], box.max()[view_.v]}, no_id});
+  /// `error_` then bounds its error.
+  BSP_INLINE Place place_of(const Vertex& vertex) noexcept {
+    const Place place = {vertex.position[view_.u] - origin_[view_.u], vertex.position[view_.v] - origin_[view_.v]};
+    extent_ = std::max({extent_, std::abs(place.u), std::abs(place.v)});
+    error_ = std::max(error_, vertex.error.max_component() + 2 * roundoff * extent_);
+    return place;
+  }
+
+  void update_turn_error() noexcept {
+    turn_error_ = use_filter ? 32 * (extent_ + error_) * (error_ + 2 * roundoff * extent_) : infinity<double>;
+  }
+
+  /// The sign of a turn, or 0 if one error bound for all vertices leaves it open.
+  [[nodiscard]] BSP_INLINE int quick_turn(const Place& a, const Place& b, const Place& c) const noexcept {
+    const double area = (b.u - a.u) * (c.v - a.v) - (b.v - a.v) * (c.u - a.u);
+    return (area > turn_error_ ? 1 : 0) - (area < -turn_error_ ? 1 : 0);
+  }
+
+  BSP_INLINE void add_segment(const Edge& edge, const Label& step) {
+    const Place& a = places_[edge.from];
+    const Place& b = places_[edge.to];
+    segments_.push_back({edge, step, {std::min(a.u, b.u) - error_, std::min(a.v, b.v) - error_},
+                         {std::max(a.u, b.u) + error_, std::max(a.v, b.v) + error_}, no_id});
+  }
+
+  BSP_INLINE void append_vertex(const Vertex& vertex) {
+    places_.push_back(place_of(vertex));
+    vertices_.push_back(vertex);
   }
 
   std::uint32_t add_vertex(const Vertex& vertex) {
+    const Place place = place_of(vertex);
     for (std::uint32_t i = size32(vertices_); i-- > 0;) {
-      const Vertex& other = vertices_[i];
-      const auto differs = [&](int axis) BSP_INLINE_LAMBDA {
-        const Estimate difference = estimate_difference(vertex, other, axis);
-        return std::abs(difference.value) > difference.error;
-      };
-      if (differs(view_.u) | differs(view_.v)) continue;
-      if (!is_defined_alike(vertex, other) && (compare(vertex, other, view_.u) != 0 || compare(vertex, other, view_.v) != 0))
-        continue;
-      if (vertex.is_exact()) vertices_[i] = vertex;
+      if (std::max(std::abs(places_[i].u - place.u), std::abs(places_[i].v - place.v)) > 2 * error_) continue;
+      Vertex& other = vertices_[i];
+      const bool is_alike = is_defined_alike(vertex, other);
+      if (!is_alike && (compare(vertex, other, view_.u) != 0 || compare(vertex, other, view_.v) != 0)) continue;
+      is_degenerate_ |= !is_alike || i < own_vertex_count_;
+      if (!is_alike && vertex.is_exact()) other = vertex;
       return i;
     }
-    vertices_.push_back(vertex);
+    places_.push_back(place);
+    vertices_.emplace_back(vertex).is_on_divider = false;
     return size32(vertices_) - 1;
   }
 
   [[nodiscard]] BSP_INLINE int side_of(const Edge& edge, std::uint32_t vertex) const noexcept {
-    if (vertex == edge.from || vertex == edge.to) return 0;
+    const int side = quick_turn(places_[edge.from], places_[edge.to], places_[vertex]);
+    return side != 0 || vertex == edge.from || vertex == edge.to ? side : slow_side_of(edge, vertex);
+  }
+
+  [[nodiscard]] BSP_NOINLINE int slow_side_of(const Edge& edge, std::uint32_t vertex) const noexcept {
     return turn(vertices_[edge.from], vertices_[edge.to], edge.line, vertices_[vertex], view_);
+  }
+
+  [[nodiscard]] BSP_INLINE int probe_turn(const Vertex& probe, std::uint32_t a, std::uint32_t b) const noexcept {
+    const int side = quick_turn(probe_, places_[a], places_[b]);
+    return side != 0 ? side : slow_probe_turn(probe, a, b);
+  }
+
+  [[nodiscard]] BSP_NOINLINE int slow_probe_turn(const Vertex& probe, std::uint32_t a, std::uint32_t b) const noexcept {
+    return perturbed_turn(probe, vertices_[a], vertices_[b], view_);
   }
 
   void split(std::uint32_t segment, std::uint32_t vertex) {
@@ -141,20 +200,20 @@ class Arrangement {
     const Edge& edge = segments_[segment].edge;
     if (vertex == edge.from || vertex == edge.to) return;
     const LineOrder is_before(vertices_[edge.from], vertices_[edge.to], view_);
-    if (is_before(vertices_[edge.from], vertices_[vertex]) && is_before(vertices_[vertex], vertices_[edge.to]))
+    if (is_before(vertices_[edge.from], vertices_[vertex]) && is_before(vertices_[vertex], vertices_[edge.to])) {
       split(segment, vertex);
+      is_degenerate_ = true;
+    }
   }
 
   /// Whether two edges share an end, and clearly leave it in opposite directions. Such are often in line.
   [[nodiscard]] bool continues(const Edge& a, const Edge& b) const noexcept {
     const std::uint32_t shared = a.from == b.from || a.from == b.to ? a.from : a.to;
     if (shared != b.from && shared != b.to) return false;
-    const auto is_opposite = [&](int axis) {
-      const Estimate first = estimate_difference(vertices_[a.from + a.to - shared], vertices_[shared], axis);
-      const Estimate second = estimate_difference(vertices_[b.from + b.to - shared], vertices_[shared], axis);
-      return (first.is_positive() && second.is_negative()) || (first.is_negative() && second.is_positive());
-    };
-    return is_opposite(view_.u) || is_opposite(view_.v);
+    const Place& middle = places_[shared];
+    const Place& first = places_[a.from + a.to - shared];
+    const Place& second = places_[b.from + b.to - shared];
+    return (first.u - middle.u) * (second.u - middle.u) + (first.v - middle.v) * (second.v - middle.v) < -turn_error_;
   }
 
   void intersect(std::uint32_t first, std::uint32_t second) {
@@ -170,6 +229,8 @@ class Arrangement {
     if (a_from * a_to > 0) return;
     if (a_from * a_to * b_from * b_to != 0) {
       const std::uint32_t vertex = add_vertex(crossing(support_, a.line, b.line));
+      update_turn_error();
+      is_degenerate_ |= first >= own_count_;
       split(first, vertex);
       split(second, vertex);
       return;
@@ -183,7 +244,8 @@ class Arrangement {
   void make_pieces() {
     pieces_.clear();
     stars_.assign(vertices_.size(), {});
-    for (const Segment& segment : segments_) {
+    for (std::uint32_t index = 0; index < segments_.size(); ++index) {
+      const Segment& segment = segments_[index];
       along_.clear();
       for (std::uint32_t i = segment.first_split; i != no_id; i = splits_[i].next) along_.push_back(splits_[i].vertex);
       if (along_.size() > 1) {
@@ -193,20 +255,22 @@ class Arrangement {
       }
       std::uint32_t from = segment.edge.from;
       for (const std::uint32_t to : along_) {
-        if (to != from) add_piece({std::exchange(from, to), to, segment.edge.line}, segment.step);
+        if (to != from) add_piece({std::exchange(from, to), to, segment.edge.line}, index);
       }
-      add_piece({from, segment.edge.to, segment.edge.line}, segment.step);
+      add_piece({from, segment.edge.to, segment.edge.line}, index);
     }
   }
 
-  void add_piece(const Edge& edge, const Label& step) {
+  void add_piece(const Edge& edge, std::uint32_t segment) {
+    const Label& step = segments_[segment].step;
     for (std::uint32_t i = stars_[edge.from].first; i != no_id; i = pieces_[i].next_at(edge.from)) {
       Piece& piece = pieces_[i];
       if (piece.other_end(edge.from) != edge.to) continue;
       piece.step = piece.step + step * (piece.edge.from == edge.from ? 1 : -1);
+      is_degenerate_ = true;
       return;
     }
-    pieces_.push_back({edge, step, {stars_[edge.from].first, stars_[edge.to].first}});
+    pieces_.push_back({edge, step, segment, {stars_[edge.from].first, stars_[edge.to].first}});
     for (const std::uint32_t end : {edge.from, edge.to}) stars_[end] = {size32(pieces_) - 1, stars_[end].count + 1};
   }
 
@@ -239,7 +303,7 @@ class Arrangement {
     for (Piece& piece : pieces_) {
       const Vertex& from = vertices_[piece.edge.from];
       const Vertex& to = vertices_[piece.edge.to];
-      piece.probe_side = perturbed_turn(origin, from, to, view_);
+      piece.probe_side = probe_turn(origin, piece.edge.from, piece.edge.to);
       if (piece.step.own == 0) continue;
       const int rise = (compare(to, origin, view_.v) > 0 ? 1 : 0) - (compare(from, origin, view_.v) > 0 ? 1 : 0);
       if (rise == piece.probe_side) at_probe.own += rise * piece.step.own;
@@ -261,7 +325,7 @@ class Arrangement {
     const std::uint32_t start = target.edge.from;
     path_sides_.resize_for_overwrite(vertices_.size());
     for (std::uint32_t i = 0; i < vertices_.size(); ++i)
-      path_sides_[i] = i == start ? -target.probe_side : perturbed_turn(origin, vertices_[start], vertices_[i], view_);
+      path_sides_[i] = i == start ? -target.probe_side : probe_turn(origin, start, i);
     Label change = target.probe_side > 0 ? Label() : target.step;
     for (const Piece& piece : pieces_) {
       if (path_sides_[piece.edge.from] == path_sides_[piece.edge.to] || &piece == &target) continue;
@@ -272,20 +336,23 @@ class Arrangement {
     return change;
   }
 
-  /// Leaves only the vertices where the outline turns or branches. An edge that was absorbed has no `from`.
-  void join_straight_edges() {
+  /// Joins the pieces of a segment again where nothing branches off. Other edges that are in line stay apart, since the
+  /// vertex between them is a corner of a neighbour.
+  void join_pieces() {
     stars_.assign(vertices_.size(), {});
-    for (std::uint32_t i = 0; i < selected_.size(); ++i) stars_[selected_[i].from] = {i, stars_[selected_[i].from].count + 1};
-    for (Edge& edge : selected_) {
-      while (edge.from != no_id && stars_[edge.to].count == 1) {
-        Edge& next = selected_[stars_[edge.to].first];
-        if (next.line != edge.line && side_of(edge, next.to) != 0) break;
+    for (std::uint32_t i = 0; i < selected_.size(); ++i) {
+      Star& star = stars_[selected_[i].edge.from];
+      star = {i, star.count + 1};
+    }
+    for (auto& [edge, segment] : selected_) {
+      while (segment != no_id && stars_[edge.to].count == 1 && selected_[stars_[edge.to].first].segment == segment) {
+        Selected& next = selected_[stars_[edge.to].first];
         stars_[edge.to].count = 0;
-        edge.to = next.to;
-        next.from = no_id;
+        edge.to = next.edge.to;
+        next.segment = no_id;
       }
     }
-    selected_.erase_if([](const Edge& edge) { return edge.from == no_id; });
+    selected_.erase_if([](const Selected& piece) { return piece.segment == no_id; });
   }
 
   [[nodiscard]] std::shared_ptr<const Outline> make_outline() {
@@ -296,15 +363,23 @@ class Arrangement {
       along_[i] = size32(outline->vertices);
       if (stars_[i].count != 0) outline->vertices.push_back(vertices_[i]);
     }
-    for (Edge& edge : selected_) edge = {along_[edge.from], along_[edge.to], edge.line};
-    outline->edges = selected_;
-    outline->finish();
+    outline->edges.reserve(selected_.size());
+    for (const auto& [edge, segment] : selected_) outline->edges.push_back({along_[edge.from], along_[edge.to], edge.line});
+    outline->finish(view_);
     return outline;
   }
 
   const SourceTriangle* support_ = nullptr;
   Projection view_ = {};
   Array<Vertex> vertices_;  ///< No two are the same point.
+  std::uint32_t own_vertex_count_ = 0;
+  Point origin_;
+  Array<Place> places_;
+  Place probe_ = {};
+  double extent_ = 0;  ///< The largest coordinate of a place.
+  double error_ = 0;   ///< The largest error of one.
+  double turn_error_ = 0;
+  bool is_degenerate_ = false;
   Array<Segment> segments_;
   std::uint32_t own_count_ = 0;  ///< The first segments are the face's edges.
   Array<Split> splits_;
@@ -313,7 +388,7 @@ class Arrangement {
   Array<std::uint32_t> along_;
   Array<std::pair<std::uint32_t, int>> chain_;
   Array<int> path_sides_;
-  Array<Edge> selected_;
+  Array<Selected> selected_;
 };
 
 }  // namespace bsp::detail::inline BSP_ISA::csg

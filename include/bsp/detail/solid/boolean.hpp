@@ -2,7 +2,9 @@
 // or dropped whole.
 #pragma once
 
+#include <array>
 #include <atomic>
+#include <bit>
 #include <cstddef>
 #include <optional>
 #include <string>
@@ -12,7 +14,7 @@
 #include "bsp/detail/core/thread_pool.hpp"
 #include "bsp/detail/solid/api.hpp"
 #include "bsp/detail/solid/face_trimmer.hpp"
-#include "bsp/detail/solid/tree_builder.hpp"
+#include "bsp/detail/solid/tree_editing.hpp"
 
 namespace bsp::detail::inline BSP_ISA::csg {
 
@@ -53,22 +55,18 @@ class BooleanRun {
       return operation == Operation::intersect ? nullptr : first || operation == Operation::subtract ? first : second;
     }
     const auto& rules = boolean_rules[static_cast<int>(operation)];
-    Parts parts;
-    sort_out(first, *second, rules[0], parts);
-    sort_out(second, *first, rules[1], parts);
-    return finish(parts, worker);
+    Plan plan;
+    survey(*first, *second, rules[0], plan);
+    survey(*second, *first, rules[1], plan);
+    return carry_out(plan, first, second, worker);
   }
 
   /// The boundary of where a closed surface, which may cross itself, has a winding number other than 0.
   [[nodiscard]] NodePtr resolve(const NodePtr& surface, std::optional<unsigned> worker = std::nullopt) {
     static constexpr TrimRule rule = {.is_self = true};
-    Parts parts;
-    for (Array<const NodePtr*> pending = {&surface}; surface && !pending.empty();) {
-      const NodePtr& node = take_last(pending);
-      if (node->is_leaf()) parts.jobs.push_back({&node, surface.get(), &rule});
-      if (!node->is_leaf()) pending.append({&node->children[1], &node->children[0]});
-    }
-    return finish(parts, worker);
+    Plan plan;
+    survey(*surface, *surface, rule, plan);
+    return carry_out(plan, surface, nullptr, worker);
   }
 
   /// Unites neighbours in pairs, then the results in pairs, and so on. So what is buried goes early.
@@ -105,103 +103,120 @@ class BooleanRun {
 
   /// A leaf that the other surface may meet.
   struct Job {
-    const NodePtr* leaf;
+    const Node* leaf;
     const Node* surface;
     const TrimRule* rule;
+    std::size_t fate;  ///< Its place in `Plan::fates`.
     TrimmedFaces trimmed = {};
   };
 
-  struct Parts {
-    Array<const NodePtr*> subtrees;
-    Array<Face> faces;
-    Array<Job> jobs;
+  struct Plan {
+    Array<Fate> fates = {};  ///< Of the nodes that `prune` will ask about, in its order.
+    Array<Face> faces = {};  ///< For new leaves.
+    Array<Job> jobs = {};
   };
-
-  [[nodiscard]] static const NodePtr& take_last(Array<const NodePtr*>& list) noexcept {
-    const NodePtr& last = *list.back();
-    list.pop_back();
-    return last;
-  }
 
   [[nodiscard]] bool has_stopped() const noexcept { return pool_.cancelled() || is_too_large_; }
 
-  static void sort_out(const NodePtr& root, const Node& surface, const TrimRule& rule, Parts& parts) {
-    for (Array<const NodePtr*> pending = {&root}; !pending.empty();) {
-      const NodePtr& node = take_last(pending);
-      // The margin holds the centre when that is rounded to the finest grid.
-      if (has_face_touching(surface, node->bounds.grown(finest_grid))) {
-        if (node->is_leaf()) parts.jobs.push_back({&node, &surface, &rule});
-        if (!node->is_leaf()) pending.append({&node->children[1], &node->children[0]});
-        continue;
-      }
-      const Label label = label_at(surface, node->bounds.center());
-      if ((rule.solid & (label.front != 0 ? on_both_sides : on_neither_side)) == 0) continue;
-      if (!rule.flips) {
-        parts.subtrees.push_back(&node);
-        continue;
-      }
-      for_each_leaf_node(*node, [&](const Node& leaf) {
-        for (const Face& face : leaf.faces) {
-          if (!face.is_sheet()) parts.faces.push_back({face.triangle, face.outline, !face.is_flipped, face.is_touched});
-        }
-      });
-    }
+  /// The margin holds a vertex when it is rounded to the finest grid.
+  [[nodiscard]] static bool may_reach(const Node& surface, const Node& node) {
+    const auto overlaps = [&](const OrientedBounds& bounds) {
+      return node.oriented ? bounds.may_touch(*node.oriented) : bounds.may_touch(node.bounds.grown(finest_grid));
+    };
+    return !for_each_face_touching(surface, node.bounds.grown(finest_grid), overlaps, [&](const Face& face) {
+      const auto& [a, b, c] = face.triangle->corners;
+      return node.oriented && !node.oriented->may_touch(*a, *b, *c, 0);
+    });
   }
 
-  [[nodiscard]] NodePtr finish(Parts& parts, std::optional<unsigned> worker) {
+  [[nodiscard]] static Point point_in(const Node& root) noexcept {
+    const Node* node = &root;
+    while (!node->is_leaf()) node = node->children[0].get();
+    return FaceView(node->faces[0]).vertices()[0].position;
+  }
+
+  static void survey(const Node& root, const Node& surface, const TrimRule& rule, Plan& plan) {
+    const auto enters = [&](const Node& node) {
+      if (rule.is_self || may_reach(surface, node)) {
+        plan.fates.push_back(Fate::open);
+        return true;
+      }
+      const bool is_kept = (rule.solid & (label_at(surface, point_in(node)).front != 0 ? on_both_sides : on_neither_side)) != 0;
+      plan.fates.push_back(is_kept && !rule.flips ? Fate::keep : Fate::drop);
+      if (!is_kept || !rule.flips) return false;
+      for_each_leaf_node(node, [&](const Node& leaf) {
+        for (const Face& face : leaf.faces) {
+          if (!face.is_sheet()) plan.faces.push_back({face.triangle, face.outline, !face.is_flipped, face.is_touched});
+        }
+      });
+      return false;
+    };
+    for_each_leaf_node(root, enters, [&](const Node& leaf) {
+      plan.jobs.push_back({&leaf, &surface, &rule, plan.fates.size() - 1});
+      return true;
+    });
+  }
+
+  [[nodiscard]] NodePtr carry_out(Plan& plan, const NodePtr& first, const NodePtr& second, std::optional<unsigned> worker) {
     std::atomic<std::size_t> edge_count = 0;
     const auto run_job = [&](std::size_t index, unsigned thread) {
       if (has_stopped()) return;
-      Job& job = parts.jobs[index];
-      trimmers_[thread].trim(**job.leaf, *job.surface, *job.rule, job.trimmed);
+      Job& job = plan.jobs[index];
+      trimmers_[thread].trim(*job.leaf, *job.surface, *job.rule, job.trimmed);
       std::size_t edges = 0;
       for (const Face& face : job.trimmed.faces) edges += face.edge_count();
       if (edge_count.fetch_add(edges) + edges > max_edges_) is_too_large_ = true;
-      pool_.report(reports_jobs_ && !worker ? static_cast<double>(index) / static_cast<double>(parts.jobs.size()) : 0);
+      pool_.report(reports_jobs_ && !worker ? static_cast<double>(index) / static_cast<double>(plan.jobs.size()) : 0);
     };
-    if (worker || parts.jobs.size() < least_jobs_for_threads) {
-      for (std::size_t index = 0; index < parts.jobs.size(); ++index) run_job(index, worker.value_or(0));
+    if (worker || plan.jobs.size() < least_jobs_for_threads) {
+      for (std::size_t index = 0; index < plan.jobs.size(); ++index) run_job(index, worker.value_or(0));
     } else {
-      pool_.for_each(parts.jobs.size(), run_job);
+      pool_.for_each(plan.jobs.size(), run_job);
     }
     if (has_stopped()) return nullptr;
 
     Array<Bounds> points;
-    std::size_t face_count = parts.faces.size();
-    for (const Job& job : parts.jobs) face_count += job.trimmed.faces.size();
-    parts.faces.reserve(face_count);
-    for (Job& job : parts.jobs) {
+    std::size_t face_count = plan.faces.size();
+    for (const Job& job : plan.jobs) face_count += job.trimmed.faces.size();
+    plan.faces.reserve(face_count);
+    for (Job& job : plan.jobs) {
       points.append(job.trimmed.subdivision_points.begin(), job.trimmed.subdivision_points.end());
-      if (!job.trimmed.is_changed) {
-        parts.subtrees.push_back(job.leaf);
-        continue;
-      }
-      for (Face& face : job.trimmed.faces) parts.faces.push_back(std::move(face));
+      plan.fates[job.fate] = job.trimmed.is_changed ? Fate::drop : Fate::keep;
+      if (!job.trimmed.is_changed) continue;
+      for (Face& face : job.trimmed.faces) plan.faces.push_back(std::move(face));
     }
-    Array<NodePtr> subtrees = shared_subtrees(parts, points);
-    return build_face_tree(parts.faces, subtrees);
+    const Fate* fate = plan.fates.data();
+    NodePtr kept[2] = {first, second};
+    for (NodePtr& tree : kept) tree = prune(tree, [&](const Node&) { return *fate++; });
+    if (!points.empty()) dissolve_leaves_at(points, kept, plan.faces);
+
+    Array<NodePtr> leaves;
+    LeafBuilder::build(plan.faces, leaves);
+    if (!kept[0] || (kept[1] && kept[1]->leaf_count > kept[0]->leaf_count)) std::swap(kept[0], kept[1]);
+    append_leaves(kept[1], leaves);
+    return insert_leaves(kept[0], leaves);
   }
 
   /// A leaf's mesh must not change while the leaf lives. So a leaf with a face that may pass through one of the points
-  /// is not shared, and its faces join the loose ones.
-  [[nodiscard]] static Array<NodePtr> shared_subtrees(Parts& parts, const Array<Bounds>& points) {
+  /// is made anew.
+  static void dissolve_leaves_at(const Array<Bounds>& points, NodePtr (&trees)[2], Array<Face>& faces) {
     DynamicBvh index;
     for (std::uint32_t i = 0; i < points.size(); ++i) index.add(i, points[i]);
     index.build();
-    Array<NodePtr> shared;
-    shared.reserve(parts.subtrees.size() + 4);
-    while (!parts.subtrees.empty()) {
-      const NodePtr& node = take_last(parts.subtrees);
-      const auto misses = [&](std::uint32_t place) { return !has_face_touching(*node, index.entries()[place].box); };
-      if (points.empty() || for_each_leaf_touching(index.bvh(), node->bounds.rounded_out<float>(), misses)) {
-        shared.push_back(node);
-      } else if (node->is_leaf()) {
-        parts.faces.append(node->faces.begin(), node->faces.end());
-      } else {
-        parts.subtrees.append({&node->children[0], &node->children[1]});
-      }
-    }
-    return shared;
+    const auto fate_of = [&](const Node& node) {
+      const auto misses = [&](std::uint32_t place) {
+        const Bounds& box = index.entries()[place].box;
+        return for_each_face_touching(node, box, [&](const Face& face) {
+          const ApproximatePlane plane({face.triangle.get()});
+          const Point center = box.center();
+          return is_on_one_side(std::array{&center}, plane, box.sizes().sum());
+        });
+      };
+      if (for_each_leaf_touching(index.bvh(), node.bounds.rounded_out<float>(), misses)) return Fate::keep;
+      faces.append(node.faces.begin(), node.faces.end());
+      return node.is_leaf() ? Fate::drop : Fate::open;
+    };
+    for (NodePtr& tree : trees) tree = prune(tree, fate_of);
   }
 
   Execution one_thread_;

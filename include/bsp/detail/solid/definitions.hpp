@@ -61,7 +61,7 @@ Box<S> SolidApi<S>::bounds(const Solid<S>& solid) noexcept {
 template <Scalar S>
 Mesh<S> SolidApi<S>::to_mesh(const Solid<S>& solid, std::vector<PolygonSource>* sources) {
   if (sources != nullptr) sources->clear();
-  return solid.empty() ? Mesh<S>() : csg::Mesher<S>().mesh(*internals(solid), *internals(solid), sources);
+  return solid.empty() ? Mesh<S>() : csg::Mesher<S>::mesh_of(*internals(solid), sources);
 }
 
 template <Scalar S>

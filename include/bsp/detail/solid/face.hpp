@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <utility>
 
 #include "bsp/detail/solid/vertex.hpp"
 
@@ -21,21 +22,42 @@ struct Outline {
   Array<Vertex> vertices;
   Array<Edge> edges;  ///< In no order.
   Bounds bounds;
+  double error = 0;  ///< The largest of a vertex.
+  bool has_dividers = false;
+  /// At right angles to its longest edge, in its projection. Along it the outline is from `low` to `high`, counted from
+  /// the first vertex. This bounds a sliver far better than its box does.
+  Point across;
+  double low = 0, high = 0;
+
+  [[nodiscard]] bool is_sliver() const noexcept { return 8 * (high - low) < across.squared_norm(); }
   Array<std::shared_ptr<const SourceMesh>> sources;  ///< Keeps alive what the vertices and edges refer to.
 
   /// Fills in the rest from the vertices and edges.
-  void finish() {
+  void finish(Projection view) {
+    for (const Edge& edge : edges) {
+      const Point along = vertices[edge.to].position - vertices[edge.from].position;
+      const Point normal = along_axis(view.u, along[view.v]) - along_axis(view.v, along[view.u]);
+      if (normal.squared_norm() > across.squared_norm()) across = normal;
+    }
     sources.reserve(4);
+    const SourceMesh* last = nullptr;
     const auto retain = [&](const SourceTriangle* triangle) {
-      if (triangle == nullptr) return;
+      if (triangle == nullptr || std::exchange(last, triangle->mesh) == triangle->mesh) return;
       for (const auto& source : sources) {
-        if (source.get() == triangle->mesh) return;
+        if (source.get() == last) return;
       }
-      sources.push_back(triangle->mesh->shared_from_this());
+      sources.push_back(last->shared_from_this());
     };
-    for (const Edge& edge : edges) retain(edge.line.triangle);
+    for (const Edge& edge : edges) {
+      retain(edge.line.triangle);
+      if (last->kind == SourceKind::divider) vertices[edge.from].is_on_divider = vertices[edge.to].is_on_divider = true;
+    }
     for (const Vertex& vertex : vertices) {
       bounds.extend(vertex.bounds());
+      error = std::max(error, vertex.error.max_component());
+      low = std::min(low, across.dot(vertex.position - vertices[0].position));
+      high = std::max(high, across.dot(vertex.position - vertices[0].position));
+      has_dividers |= vertex.is_on_divider;
       for (const SourceTriangle* triangle : vertex.triangles) retain(triangle);
     }
   }
@@ -46,11 +68,12 @@ struct Face {
   std::shared_ptr<const SourceTriangle> triangle;
   std::shared_ptr<const Outline> outline = nullptr;  ///< Null for the whole triangle.
   bool is_flipped = false;
-  /// Whether it may touch a face other than at a corner or an edge that they share in the input. Only then can a corner
-  /// of it lie within an edge of another.
+  /// Whether it has met a surface other than by a plain crossing, such as at a vertex or in its plane. Any corner of it
+  /// may then lie within an edge of another face. A plain crossing makes the same vertex in all faces around it.
   bool is_touched = false;
 
-  [[nodiscard]] bool is_sheet() const noexcept { return triangle->mesh->is_sheet; }
+  [[nodiscard]] bool may_make_junctions() const noexcept { return is_touched || (outline && outline->has_dividers); }
+  [[nodiscard]] bool is_sheet() const noexcept { return triangle->mesh->kind == SourceKind::sheet; }
   [[nodiscard]] std::size_t edge_count() const noexcept { return outline ? outline->edges.size() : 3; }
 
   [[nodiscard]] BSP_INLINE Bounds bounds() const noexcept {
@@ -92,12 +115,12 @@ class FaceView {
 };
 
 /// A face that is one triangle with the given corners, or none if they are in line.
-[[nodiscard]] inline Face lone_triangle(const Point& a, const Point& b, const Point& c, bool is_sheet) {
+[[nodiscard]] inline Face lone_triangle(const Point& a, const Point& b, const Point& c, SourceKind kind) {
   const auto mesh = std::make_shared<SourceMesh>();
   for (const Point* point : {&a, &b, &c})
     mesh->points.push_back(by_axis([&](int axis) { return on_finest_grid((*point)[axis]); }));
   mesh->surfaces.emplace_back();
-  mesh->is_sheet = is_sheet;
+  mesh->kind = kind;
   if (!mesh->add_triangle(0, 1, 2, 0)) return {};
   return {{mesh, mesh->triangles.data()}};
 }

@@ -1,5 +1,4 @@
-// Finds what is left of one face beside a closed surface. The surface's sections just in front of the face's plane and
-// just behind it say all that matters, so coplanar faces need no case of their own.
+// Finds what is left of faces beside a closed surface.
 #pragma once
 
 #include <algorithm>
@@ -7,11 +6,12 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
-#include <span>
+#include <memory>
+#include <optional>
 #include <utility>
 
 #include "bsp/detail/solid/arrangement.hpp"
-#include "bsp/detail/solid/separation.hpp"
+#include "bsp/detail/solid/subdivision.hpp"
 
 namespace bsp::detail::inline BSP_ISA::csg {
 
@@ -45,21 +45,32 @@ struct TrimmedFaces {
   bool is_changed = false;  ///< Whether the faces or their T-junctions may differ from what they were.
 };
 
-/// It keeps its buffers from one face to the next.
+/// It keeps its buffers from one leaf to the next.
 class FaceTrimmer {
  public:
   /// Appends what the rule keeps of a leaf's faces.
   void trim(const Node& leaf, const Node& surface, const TrimRule& rule, TrimmedFaces& out) {
+    leaf_ = &leaf;
     surface_ = &surface;
     rule_ = rule;
     out_ = &out;
+    finder_.finds_covers = rule.is_self;
     std::ranges::fill(known_corners_, KnownCorner());
+    known_faces_.assign(rule.is_self ? leaf.faces.size() : 0, std::nullopt);
     out.faces.reserve(out.faces.size() + leaf.faces.size());
-    for (const Face& face : leaf.faces) trim_with_subdivision(face);
+    for (const Face& face : leaf.faces) {
+      if (!face.bounds().intersects(surface.bounds)) {
+        is_touched_ = false;
+        add(face, face.outline, rule(face, {}));
+        out.is_changed |= rule(face, {}) <= 0;
+      } else {
+        trim_with_subdivision(face);
+      }
+    }
   }
 
  private:
-  /// The arrangement is quadratic, so a face with more edges and crossing faces than this is first halved.
+  /// The arrangement is quadratic, so a face with more edges and segments than this is first halved.
   static constexpr std::size_t max_load = 48;
   static constexpr int max_halvings = 40;
 
@@ -69,11 +80,6 @@ class FaceTrimmer {
     int winding = 0;
   };
 
-  struct Crossing {
-    Vertex vertex;
-    double along = 0;
-  };
-
   void trim_with_subdivision(const Face& face) {
     const std::size_t first_face = out_->faces.size();
     const std::size_t first_point = out_->subdivision_points.size();
@@ -81,22 +87,27 @@ class FaceTrimmer {
     is_touched_ = false;
     trim_or_halve(face, 0);
     const bool is_halved = !halves_.empty();
+    bool is_any_touched = is_touched_;
     while (!halves_.empty()) {
       const auto [half, depth] = std::move(halves_.back());
       halves_.pop_back();
+      is_touched_ = false;
       trim_or_halve(half, depth);
+      is_any_touched |= is_touched_;
     }
     if (is_halved && is_whole_) {
       out_->faces.resize(first_face);
       out_->subdivision_points.resize(first_point);
+      is_touched_ = is_any_touched;
       add(face, face.outline, 1);
     }
-    out_->is_changed |= is_touched_ || !is_whole_;
+    if (!is_whole_) straighten(first_face);
+    out_->is_changed |= is_any_touched || !is_whole_;
   }
 
-  void add(const Face& face, std::shared_ptr<const Outline> outline, int orientation) {
+  void add(const Face& face, const std::shared_ptr<const Outline>& outline, int orientation) {
     if (orientation == 0) return;
-    out_->faces.push_back({face.triangle, std::move(outline), face.is_flipped != (orientation < 0), face.is_touched || is_touched_});
+    out_->faces.push_back({face.triangle, outline, face.is_flipped != (orientation < 0), face.is_touched || is_touched_});
   }
 
   void keep_or_drop(const Face& face, const Label& label) {
@@ -105,224 +116,137 @@ class FaceTrimmer {
     add(face, face.outline, orientation);
   }
 
-  [[nodiscard]] KnownCorner& slot_of(const Point* corner) noexcept {
-    return known_corners_[std::hash<const Point*>()(corner) / sizeof(Point) % std::size(known_corners_)];
-  }
-
-  /// The probe is near the mean of the vertices, so the box must hold it however their errors fall.
-  [[nodiscard]] static Bounds search_box(const Face& face) noexcept {
-    const Bounds box = face.bounds();
-    return box.grown(0x1p-32 * box.largest_coordinate() + 4 * finest_grid);
-  }
-
-  /// Its weights are unequal, so it seldom falls on a line of a regular model.
-  [[nodiscard]] static Point inner_point(const Face& face) noexcept {
-    const auto corner = [&](std::size_t i) -> const Point& {
-      return face.outline ? face.outline->vertices[i * face.outline->vertices.size() / 3].position : *face.triangle->corners[i];
-    };
-    return corner(0) + (corner(1) - corner(0)) * 0.3183098861837907 + (corner(2) - corner(0)) * 0.3678794411714423;
-  }
-
   void trim_or_halve(const Face& face, int depth) {
-    box_ = search_box(face);
-    if (!box_.intersects(surface_->bounds)) return keep_or_drop(face, {});
-    triangle_ = face.triangle.get();
-    plane_ = ApproximatePlane({triangle_});
-    is_probe_within_ = true;
-    find_candidates(face);
-    const bool shares_corners = candidates_.empty() && !face.outline && !rule_.is_self;
-    for (const Point* corner : triangle_->corners) {
-      if (!shares_corners || slot_of(corner).corner != corner) continue;
-      return remember_and_keep(face, slot_of(corner).winding);
+    finder_.start(face);
+    if (!rule_.is_self) {
+      finder_.for_each_face_near(*surface_, [&](const Face& other) { finder_.add(other); });
+    } else if (const std::optional<Label> label = find_own_sections(face)) {
+      return keep_or_drop(face, *label);
     }
-    if (face.edge_count() + candidates_.size() > max_load && !candidates_.empty() && depth < max_halvings && halve(face, depth))
-      return;
+    const Array<SectionSegment>& segments = finder_.segments();
+    if (!segments.empty() && face.edge_count() + segments.size() > max_load && depth < max_halvings) {
+      if (const std::optional<CutLine> line = planner_.in_half(face, finder_)) return cut(face, *line, depth);
+    }
+    is_touched_ = finder_.is_touched() || rule_.is_self;
+    if (segments.empty()) return keep_or_drop(face, face.outline || is_touched_ ? label_at_probe() : label_of_untouched(face));
 
-    const Probe probe(triangle_, plane_, inner_point(face));
-    is_probe_within_ = probe.winding_in(*triangle_) != 0;
-    const Label label = probe.label_in(*surface_);
-    if (is_probe_within_ && shares_corners) return remember_and_keep(face, label.front);
-    if (!is_probe_within_) find_candidates(face);
-    if (candidates_.empty()) return keep_or_drop(face, label);
-    arrangement_.start(face);
-    for (const Face* other : candidates_) add_section(*other);
-    if (!arrangement_.has_other_segments()) return keep_or_drop(face, label);
-    arrangement_.build(probe, label);
+    arrange(face, label_at_probe());
+    is_touched_ |= arrangement_.is_degenerate();
     for (const int orientation : {1, -1}) {
       if (!rule_.is_self && rule_.flips != (orientation < 0)) continue;
-      std::shared_ptr<const Outline> outline = face.outline;
-      const auto extent = arrangement_.select([&](const Label& here) { return rule_(face, here) == orientation; }, outline);
+      std::shared_ptr<const Outline> outline;
+      const auto extent = arrangement_.select([&](const Label& label) { return rule_(face, label) == orientation; }, outline);
       if (orientation > 0 || !rule_.is_self) is_whole_ &= extent == Arrangement::Extent::whole && orientation > 0;
-      if (extent != Arrangement::Extent::none) add(face, std::move(outline), orientation);
+      if (extent != Arrangement::Extent::none) add(face, outline ? outline : face.outline, orientation);
     }
   }
 
-  void remember_and_keep(const Face& face, int winding) {
-    for (const Point* corner : triangle_->corners) slot_of(corner) = {corner, winding};
-    keep_or_drop(face, {.front = winding, .back = winding});
-  }
+  [[nodiscard]] Label label_at_probe() const { return finder_.probe().label_in(*surface_); }
 
-  /// The faces that may meet the plane between the probe and the face. While the probe is within the triangle, those
-  /// that miss its inside do not count.
-  void find_candidates(const Face& face) {
-    candidates_.clear();
-    for_each_face_touching(*surface_, box_, [&](const Face& other) {
-      if (rule_.is_self) {
-        if (other.triangle == face.triangle) return true;
-        if (is_probe_within_ && meet_only_as_neighbors(*triangle_, plane_, *other.triangle)) return true;
-      } else if (is_on_one_side(other, plane_) ||
-                 (is_probe_within_ && is_on_one_side(std::span(triangle_->corners), ApproximatePlane({other.triangle.get()})))) {
-        return true;
-      }
-      candidates_.push_back(&other);
-      return true;
-    });
-  }
-
-  void add_segment(const Vertex& from, const Vertex& to, const PlaneRef& line, const Label& step) {
-    Bounds box = from.bounds();
-    box.extend(to.bounds());
-    if (!box.intersects(box_) || (is_probe_within_ && is_beyond_an_edge(*triangle_, from, to))) return;
-    is_touched_ = true;
-    if (step != Label()) arrangement_.add_segment(from, to, line, step);
-  }
-
-  void add_section(const Face& other) {
-    const FaceView view(other);
-    const SourceTriangle* other_triangle = other.triangle.get();
-    sides_.clear();
-    std::size_t zeros = 0;
-    for (const Vertex& vertex : view.vertices()) {
-      zeros += sides_.emplace_back(side(vertex, triangle_, plane_)) == 0 ? 1U : 0U;
-      is_touched_ |= sides_.back() == 0 && box_.intersects(vertex.bounds());
-    }
-    if (zeros == sides_.size()) {
-      is_touched_ = true;
-      if (!rule_.is_self || !is_earlier(other_triangle, triangle_) || !faces_alike(*other_triangle)) return;
-      for (const Edge& edge : view.edges())
-        add_segment(view.vertices()[edge.from], view.vertices()[edge.to], edge.line, {.covered = 1});
-      return;
-    }
-    const int weight = other.is_sheet() ? 0 : other.is_flipped ? -1 : 1;
-    if (zeros == 0) return add_section(view, other_triangle, 0, {.front = weight, .back = weight});
-    add_section(view, other_triangle, 0, {.front = weight});
-    add_section(view, other_triangle, -1, {.back = weight});
-  }
-
-  [[nodiscard]] bool faces_alike(const SourceTriangle& other) const noexcept {
-    return turn({*other.corners[0]}, {*other.corners[1]}, {*other.corners[2]}, triangle_->projection()) > 0;
-  }
-
-  /// Vertices whose side is above `level` count as in front. A segment runs from where the outline goes behind the
-  /// plane to where it comes out. Any pairing of those gives the same sum, so their order need not be exact.
-  void add_section(const FaceView& view, const SourceTriangle* other, int level, const Label& step) {
-    for (Array<Crossing>& list : crossings_) list.clear();
-    for (const Edge& edge : view.edges()) {
-      const int from = sides_[edge.from];
-      const int to = sides_[edge.to];
-      if ((from > level) == (to > level)) continue;
-      crossings_[to > level ? 1 : 0].push_back(
-          {from * to == 0 ? view.vertices()[from == 0 ? edge.from : edge.to] : crossing(other, edge.line, {triangle_})});
-    }
-    if (crossings_[0].size() > 1) {
-      const Point direction = plane_.normal.cross(ApproximatePlane({other}).normal);
-      for (Array<Crossing>& list : crossings_) {
-        for (Crossing& point : list) point.along = direction.dot(point.vertex.position - plane_.anchor);
-        std::ranges::sort(list, {}, &Crossing::along);
-      }
-    }
-    for (std::size_t i = 0; i < crossings_[0].size(); ++i)
-      add_segment(crossings_[0][i].vertex, crossings_[1][i].vertex, {other}, step);
-  }
-
-  /// Cuts the face by a plane across an axis, if one shares out its edges and the candidates.
-  bool halve(const Face& face, int depth) {
-    const FaceView view(face);
-    boxes_.clear();
-    for (const Face* other : candidates_) boxes_.push_back(other->bounds().intersection(box_));
-    for (const Edge& edge : view.edges()) {
-      boxes_.emplace_back(view.vertices()[edge.from].position).extend(view.vertices()[edge.to].position);
-    }
-    const Projection projection = triangle_->projection();
-    int best_axis = -1;
-    double best_place = 0;
-    std::size_t least_load = boxes_.size() * 7 / 8;
-    for (const int axis : {projection.u, projection.v}) {
-      const double place = place_of_cut(axis);
-      std::size_t loads[2] = {};
-      for (const Bounds& box : boxes_) {
-        loads[0] += box.min()[axis] <= place ? 1U : 0U;
-        loads[1] += box.max()[axis] >= place ? 1U : 0U;
-      }
-      if (std::max(loads[0], loads[1]) >= least_load) continue;
-      least_load = std::max(loads[0], loads[1]);
-      best_axis = axis;
-      best_place = place;
-    }
-    if (best_axis < 0) return false;
-    cut(face, best_axis, best_place, depth + 1);
-    return true;
-  }
-
-  /// The middle of the widest gap between the boxes' sides near their median, so that the cut makes no slivers.
-  [[nodiscard]] double place_of_cut(int axis) {
-    places_.clear();
-    for (const Bounds& box : boxes_) places_.append({box.min()[axis], box.max()[axis]});
-    std::ranges::sort(places_);
-    std::size_t best = places_.size() / 2;
-    for (std::size_t i = places_.size() * 3 / 8; i < places_.size() * 5 / 8; ++i) {
-      if (places_[i] - places_[i - 1] > places_[best] - places_[best - 1]) best = i;
-    }
-    return on_finest_grid((places_[best - 1] + places_[best]) / 2);
-  }
-
-  void cut(const Face& face, int axis, double place, int depth) {
-    const double size = box_.sizes().max_component();
-    Point corner = box_.min() - Point::all(size);
-    corner[axis] = place;
-    const Face blade = lone_triangle(corner, corner + along_axis((axis + 1) % 3, 5 * size),
-                                     corner + along_axis((axis + 2) % 3, 5 * size), false);
-    const Probe probe(triangle_, plane_, inner_point(face));
-    const bool was_touched = is_touched_;
-    is_probe_within_ = false;
+  void arrange(const Face& face, const Label& at_probe) {
     arrangement_.start(face);
-    add_section(blade);
-    is_touched_ = was_touched;
-    const int below = probe.point().position[axis] < place ? 1 : 0;
-    arrangement_.build(probe, {.front = below, .back = below});
-    for (const int half : {0, 1}) {
-      std::shared_ptr<const Outline> outline = face.outline;
-      const auto extent = arrangement_.select([&](const Label& label) { return label.front == half; }, outline);
-      if (extent == Arrangement::Extent::none) continue;
-      if (extent == Arrangement::Extent::part) {
-        for (const Vertex& vertex : outline->vertices) {
-          if (vertex.bounds().min()[axis] <= place && place <= vertex.bounds().max()[axis])
-            out_->subdivision_points.push_back(vertex.bounds());
-        }
+    for (const SectionSegment& segment : finder_.segments()) arrangement_.add_segment(segment.from, segment.to, segment.line, segment.step);
+    arrangement_.build(finder_.probe(), at_probe);
+  }
+
+  [[nodiscard]] Label label_of_untouched(const Face& face) {
+    const auto slot_of = [&](const Point* corner) -> KnownCorner& {
+      return known_corners_[std::hash<const Point*>()(corner) / sizeof(Point) % std::size(known_corners_)];
+    };
+    std::optional<int> winding;
+    for (const Point* corner : face.triangle->corners) {
+      if (slot_of(corner).corner == corner) winding = slot_of(corner).winding;
+    }
+    if (!winding) winding = label_at_probe().front;
+    for (const Point* corner : face.triangle->corners) slot_of(corner) = {corner, *winding};
+    return {.front = *winding, .back = *winding};
+  }
+
+  /// For a face of the surface itself. Its neighbours in the mesh do not count while the probe is within its triangle.
+  /// Returns its label if nothing else comes near.
+  [[nodiscard]] std::optional<Label> find_own_sections(const Face& face) {
+    const SourceTriangle& triangle = *face.triangle;
+    const bool is_probe_within = finder_.probe().winding_in(triangle) != 0;
+    const auto known = [&](const Face& other) -> std::optional<Label>* {
+      const std::less<const Face*> less;
+      return less(&other, leaf_->faces.begin()) || !less(&other, leaf_->faces.end()) ? nullptr : &known_faces_[static_cast<std::size_t>(&other - leaf_->faces.data())];
+    };
+    bool is_alone = is_probe_within;
+    int edge_neighbors = 0;
+    std::optional<Label> label;
+    finder_.for_each_face_near(*surface_, [&](const Face& other) {
+      if (other.triangle == face.triangle) return;
+      const std::optional<Label>* other_label = known(other);
+      const bool is_known = other_label != nullptr && other_label->has_value();
+      if (!is_probe_within || !(is_known || meet_only_as_neighbors(triangle, finder_.plane(), *other.triangle))) {
+        is_alone = false;
+        return finder_.add(other);
       }
-      halves_.push_back({{face.triangle, std::move(outline), face.is_flipped, true}, depth});
+      const auto& [a, b, c] = other.triangle->corners;
+      if (int{triangle.has_corner(a)} + int{triangle.has_corner(b)} + int{triangle.has_corner(c)} != 2) return;
+      ++edge_neighbors;
+      if (is_known && other_label->value().own != 0) label = *other_label;
+    });
+    if (!is_alone) return std::nullopt;
+    // The winding numbers are the same across an edge that has only two triangles. `own` marks a face with three such.
+    if (!label || edge_neighbors != 3) label = label_at_probe();
+    label->own = edge_neighbors == 3 ? 1 : 0;
+    if (std::optional<Label>* slot = known(face)) *slot = label;
+    return label;
+  }
+
+  /// Puts the halves in `halves_`.
+  void cut(const Face& face, const CutLine& line, int depth) {
+    const Face divider = divider_along(face, line);
+    if (!divider.triangle) return void(halves_.push_back({face, max_halvings}));
+    finder_.start(face);
+    finder_.add(divider);
+    const int behind = finder_.probe().side_of(divider.triangle.get()) < 0 ? 1 : 0;
+    arrange(face, {.front = behind, .back = behind});
+    const bool is_touched = face.is_touched || finder_.is_touched() || arrangement_.is_degenerate();
+    for (const int half : {0, 1}) {
+      std::shared_ptr<const Outline> outline;
+      const auto extent = arrangement_.select([&](const Label& label) { return label.front == half; }, outline);
+      if (extent == Arrangement::Extent::whole) halves_.push_back({face, max_halvings});
+      if (extent != Arrangement::Extent::part) continue;
+      for (const Edge& edge : outline->edges) {
+        if (edge.line.triangle == divider.triangle.get()) out_->subdivision_points.push_back(outline->vertices[edge.from].bounds());
+      }
+      halves_.push_back({{face.triangle, std::move(outline), face.is_flipped, is_touched}, depth + 1});
     }
   }
 
+  /// Replaces the new faces from `first` on that are thin but not straight, such as an L, by their arms.
+  void straighten(std::size_t first) {
+    Array<Face>& faces = out_->faces;
+    for (std::size_t i = faces.size(); i-- > first;) {
+      std::optional<CutLine> line = planner_.between_arms(faces[i]);
+      if (!line) continue;
+      const Face face = std::exchange(faces[i], faces.back());
+      faces.pop_back();
+      for (cut(face, *line, max_halvings - 4); !halves_.empty();) {
+        auto [half, depth] = std::move(halves_.back());
+        halves_.pop_back();
+        line = depth < max_halvings ? planner_.between_arms(half) : std::nullopt;
+        line ? cut(half, *line, depth) : faces.push_back(std::move(half));
+      }
+    }
+  }
+
+  const Node* leaf_ = nullptr;
   const Node* surface_ = nullptr;
   TrimRule rule_;
   TrimmedFaces* out_ = nullptr;
   KnownCorner known_corners_[61];
+  Array<std::optional<Label>> known_faces_;  ///< Per face of the leaf, if it meets only its neighbours.
 
-  bool is_whole_ = false;    ///< Whether all of the face so far is kept as it was.
-  bool is_touched_ = false;  ///< Whether the surface may meet it.
+  bool is_whole_ = false;  ///< Whether all of the face so far is kept as it was.
+  bool is_touched_ = false;
   Array<std::pair<Face, int>> halves_;  ///< Still to trim, each with how often it was halved.
 
-  const SourceTriangle* triangle_ = nullptr;
-  ApproximatePlane plane_;
-  Bounds box_;
-  bool is_probe_within_ = false;
-  Array<const Face*> candidates_;
-  Array<int> sides_;
-  Array<Crossing> crossings_[2];
-  Array<Bounds> boxes_;
-  Array<double> places_;
+  SectionFinder finder_;
   Arrangement arrangement_;
+  CutPlanner planner_;
 };
 
 }  // namespace bsp::detail::inline BSP_ISA::csg

@@ -42,13 +42,19 @@ class JunctionFinder {
  private:
   void gather_vertices(const Node& root, const Node& leaf) {
     vertices_.clear();
-    const auto enters = [&](const Node& node) { return node.has_touched_faces && node.bounds.intersects(leaf.bounds); };
+    const auto enters = [&](const Node& node) {
+      return node.may_make_junctions && node.bounds.intersects(leaf.bounds) &&
+             (!node.oriented || !leaf.oriented || node.oriented->may_touch(*leaf.oriented));
+    };
     for_each_leaf_node(root, enters, [&](const Node& other) {
       return for_each_leaf_touching(other.bvh, leaf.bounds, [&](std::uint32_t index) {
-        if (!other.faces[index].is_touched) return true;
-        const FaceView view(other.faces[index]);
+        const Face& face = other.faces[index];
+        if (!face.may_make_junctions()) return true;
+        const FaceView view(face);
         for (const Vertex& vertex : view.vertices()) {
-          if (leaf.bounds.intersects(vertex.bounds())) add_unless_recent(vertex);
+          if ((face.is_touched || vertex.is_on_divider) && leaf.bounds.intersects(vertex.bounds()) &&
+              (!leaf.oriented || leaf.oriented->may_touch(vertex.bounds())))
+            add_unless_recent(vertex);
         }
         return true;
       });
@@ -96,26 +102,33 @@ class JunctionFinder {
 template <Scalar S>
 class Mesher {
  public:
-  /// The mesh of a subtree. `sources` may be null.
-  [[nodiscard]] Mesh<S> mesh(const Node& root, const Node& subtree, std::vector<PolygonSource>* sources) {
-    Mesh<S> result;
-    mesh_ = &mutable_internals(result);
-    sources_ = sources;
-    std::size_t triangles = subtree.edge_count;
-    for_each_leaf_node(subtree, [&](const Node& leaf) { triangles -= 2 * leaf.faces.size(); });
-    triangles += triangles / 4;
-    mesh_->reserve(triangles, 3 * triangles);
+  /// `sources` may be null.
+  [[nodiscard]] static Mesh<S> mesh_of(const Node& root, std::vector<PolygonSource>* sources) {
+    Mesh<S> mesh;
+    std::size_t triangles = 0;
+    for_each_leaf_node(root, [&](const Node& leaf) { triangles += estimated_triangles(leaf); });
+    mutable_internals(mesh).reserve(triangles, 3 * triangles);
     if (sources != nullptr) sources->reserve(triangles);
-    for_each_leaf_node(subtree, [&](const Node& leaf) {
-      std::span<Junction> junctions = finder_.find(root, leaf);
-      for (std::uint32_t i = 0; i < leaf.faces.size(); ++i) {
-        std::size_t count = 0;
-        while (count < junctions.size() && junctions[count].face == i) ++count;
-        add_face(leaf.faces[i], junctions.first(count));
-        junctions = junctions.subspan(count);
-      }
-    });
-    return result;
+    Mesher mesher;
+    for_each_leaf_node(root, [&](const Node& leaf) { mesher.append(root, leaf, mesh, sources); });
+    return mesh;
+  }
+
+  /// With a little for holes and junctions.
+  [[nodiscard]] static std::size_t estimated_triangles(const Node& leaf) noexcept {
+    return (leaf.edge_count - 2 * leaf.faces.size()) * 9 / 8;
+  }
+
+  void append(const Node& root, const Node& leaf, Mesh<S>& mesh, std::vector<PolygonSource>* sources) {
+    mesh_ = &mutable_internals(mesh);
+    sources_ = sources;
+    std::span<Junction> junctions = finder_.find(root, leaf);
+    for (std::uint32_t i = 0; i < leaf.faces.size(); ++i) {
+      std::size_t count = 0;
+      while (count < junctions.size() && junctions[count].face == i) ++count;
+      add_face(leaf.faces[i], junctions.first(count));
+      junctions = junctions.subspan(count);
+    }
   }
 
  private:

@@ -46,7 +46,7 @@ namespace bsp::detail::inline BSP_ISA::csg {
     const double reach = slack + start.error.sum() + end.error.sum();
     const Point low = min(from, to);
     const Point high = max(from, to);
-    if (std::max({low[u], low[v], -high[u], -high[v]}) <= reach && std::abs(area) <= reach * (high - low).sum()) return true;
+    if (std::max({low[u], low[v], -high[u], -high[v]}) <= reach && std::abs(area) <= reach * (high - low).sum() + 8 * roundoff * std::abs(from[u] * to[v])) return true;
   }
   return is_inside;
 }
@@ -79,8 +79,12 @@ template <Scalar S>
     const auto test = [&](std::uint32_t index) {
       const Face& face = leaf.faces[index];
       const ApproximatePlane plane({face.triangle.get()});
-      const double t = -plane.height(origin) / plane.normal.dot(direction);
-      if (t >= ray.t_min && t <= nearest && is_finite(t) && is_on_face(face, origin + direction * t, slack)) {
+      const double rate = plane.normal.dot(direction);
+      const double t = -plane.height(origin) / rate;
+      if (!(t >= ray.t_min && t <= nearest) || !is_finite(t)) return true;
+      const Point point = origin + direction * t;
+      const double drift = (plane.height_error(origin) + plane.height_error(point)) / std::abs(rate) * max_abs(direction);
+      if (is_on_face(face, point, std::min(2 * drift, 0x1p16 * slack) + 8 * roundoff * std::max(max_abs(origin), max_abs(point)))) {
         nearest = t;
         hit = &face;
       }
@@ -110,7 +114,7 @@ template <Scalar S>
     point[axis] = -plane(point) / plane.normal[axis];
     return point;
   };
-  return lone_triangle(lifted(-0.25, -0.25), lifted(2.5, -0.25), lifted(-0.25, 2.5), true);
+  return lone_triangle(lifted(-0.25, -0.25), lifted(2.5, -0.25), lifted(-0.25, 2.5), SourceKind::sheet);
 }
 
 template <Scalar S>
@@ -123,7 +127,7 @@ template <Scalar S>
   FaceTrimmer().trim(*build_face_tree({sheet}), *root, {within, within}, trimmed);
   const NodePtr cap = build_face_tree(std::move(trimmed.faces));
   if (!cap) return section;
-  section.mesh = Mesher<S>().mesh(*cap, *cap, nullptr);
+  section.mesh = Mesher<S>::mesh_of(*cap, nullptr);
 
   const IndexedSurface surface = IndexedSurface::of(section.mesh);
   const Array<VertexPair> open = surface.open_edges();

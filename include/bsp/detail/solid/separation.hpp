@@ -1,7 +1,9 @@
 // Quick proofs, in floating point, that faces are apart. Where one fails, the exact code decides.
 #pragma once
 
-#include <concepts>
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
 #include <span>
 
 #include "bsp/detail/solid/face.hpp"
@@ -9,40 +11,58 @@
 
 namespace bsp::detail::inline BSP_ISA::csg {
 
-/// Whether all of the points or vertices are strictly on one side.
-template <class Points>
-  requires requires(const Points& points) { points.size(); }
-[[nodiscard]] BSP_INLINE bool is_on_one_side(const Points& points, const ApproximatePlane& plane) noexcept {
-  bool in_front = true;
-  bool behind = true;
-  for (const auto& point : points) {
-    Estimate side = {};
-    if constexpr (requires { point.position; }) {
-      side = estimate_side(point, plane);
-    } else {
-      side = estimate_side(*point, plane);
-    }
-    in_front &= side.is_positive();
-    behind &= side.is_negative();
+/// Whether all of the points are strictly on one side, even if each is moved by `margin` along every axis.
+[[nodiscard]] BSP_INLINE bool is_on_one_side(std::span<const Point* const> points, const ApproximatePlane& plane,
+                                             double margin = 0) noexcept {
+  bool in_front = use_filter;
+  bool behind = use_filter;
+  for (const Point* point : points) {
+    const double height = plane.height(*point);
+    const double error = plane.height_error(*point) + margin * plane.magnitude.sum();
+    in_front &= height > error;
+    behind &= height < -error;
   }
   return in_front || behind;
 }
 
-[[nodiscard]] BSP_INLINE bool is_on_one_side(const Face& face, const ApproximatePlane& plane) noexcept {
-  return face.outline ? is_on_one_side(face.outline->vertices, plane)
-                      : is_on_one_side(std::span(face.triangle->corners), plane);
+[[nodiscard]] BSP_INLINE bool is_on_one_side(const Face& face, const ApproximatePlane& plane, double margin) noexcept {
+  if (!face.outline) return is_on_one_side(face.triangle->corners, plane, margin);
+  const Outline& outline = *face.outline;
+  const Point farthest = max((outline.bounds.min() - plane.anchor).abs(), (outline.bounds.max() - plane.anchor).abs());
+  const double error = plane.magnitude.dot(farthest * (10 * roundoff) + Point::all(1.01 * outline.error + margin));
+  const double sign = plane.height(outline.vertices[0].position) > 0 ? 1 : -1;
+  for (const Vertex& vertex : outline.vertices) {
+    if (sign * plane.height(vertex.position) <= error) return false;
+  }
+  return use_filter;
 }
 
-/// Whether two vertices lie beyond the same edge of a triangle.
-[[nodiscard]] inline bool is_beyond_an_edge(const SourceTriangle& triangle, const Vertex& a, const Vertex& b) noexcept {
+/// Whether two vertices lie more than `margin` beyond the same edge of a triangle.
+[[nodiscard]] inline bool is_beyond_an_edge(const SourceTriangle& triangle, const Vertex& a, const Vertex& b,
+                                            double margin) noexcept {
+  const auto [u, v] = triangle.projection();
+  const double reach = margin + 1.01 * std::max(a.error.max_component(), b.error.max_component());
   for (int edge = 0; edge < 3; ++edge) {
-    const Vertex from = {*triangle.corners[edge]};
-    const Vertex to = {*triangle.corners[edge == 2 ? 0 : edge + 1]};
-    if (estimate_turn(from, to, a, triangle.projection()).is_negative() &&
-        estimate_turn(from, to, b, triangle.projection()).is_negative())
-      return true;
+    const Point& from = *triangle.corners[edge];
+    const Point& to = *triangle.corners[edge == 2 ? 0 : edge + 1];
+    const double least = reach * (std::abs(to[u] - from[u]) + std::abs(to[v] - from[v]));
+    const auto is_beyond = [&](const Vertex& vertex) BSP_INLINE_LAMBDA {
+      const Estimate side = estimate_turn(from, to, vertex.position, {u, v});
+      return side.value < -side.error - least;
+    };
+    if (is_beyond(a) && is_beyond(b)) return use_filter;
   }
   return false;
+}
+
+/// Whether two vertices lie more than `margin` beside an outline, on the same side.
+[[nodiscard]] inline bool is_beside(const Outline& outline, const Vertex& a, const Vertex& b, double margin) noexcept {
+  const Point to_a = a.position - outline.vertices[0].position;
+  const Point to_b = b.position - outline.vertices[0].position;
+  const double reach = outline.across.abs().dot(Point::all(margin) + a.error + b.error + max(to_a.abs(), to_b.abs()) * (8 * roundoff));
+  const double first = outline.across.dot(to_a);
+  const double second = outline.across.dot(to_b);
+  return use_filter && (std::min(first, second) > outline.high + reach || std::max(first, second) < outline.low - reach);
 }
 
 /// Whether two triangles of one mesh have no point in common but the corners and the edge that they share. Neighbours

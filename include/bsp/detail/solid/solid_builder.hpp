@@ -90,7 +90,7 @@ class SolidBuilder {
     mesh_->points = surface.points;
     mesh_->surfaces.assign(surfaces.data(), surfaces.data() + surfaces.size());
     mesh_->id = options.mesh;
-    mesh_->is_sheet = options.is_sheet;
+    mesh_->kind = options.is_sheet ? SourceKind::sheet : SourceKind::solid;
     mesh_->triangles.reserve(surface.rings.values.size() - std::min(surface.rings.values.size(), 2 * surface.rings.size()));
     surface.for_each_triangle([&](std::size_t ring, const Triangle& triangle) {
       const auto [a, b, c] = triangle;
@@ -105,7 +105,7 @@ class SolidBuilder {
     if (mesh_->triangles.empty()) return nullptr;
     find_shells();
     // The triangles of a sheet may touch in any way.
-    if (mesh_->is_sheet) return tree_of(by_shell_.values, false, true);
+    if (mesh_->kind == SourceKind::sheet) return tree_of(by_shell_.values, false, true);
     for (Shell& shell : shells_) shell.measure();
     const bool has_cavities = std::ranges::any_of(shells_, [](const Shell& shell) { return shell.volume > 0; }) &&
                               std::ranges::any_of(shells_, [](const Shell& shell) { return shell.volume < 0; });

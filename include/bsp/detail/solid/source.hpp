@@ -105,13 +105,16 @@ struct ExactPlane {
                                           : ExactVector::of(*plane.triangle->corners[2]) - anchor)) {}
 };
 
+/// A divider is a triangle that only subdivides a face.
+enum class SourceKind : std::uint8_t { solid, sheet, divider };
+
 /// It never changes once it is made, and lives as long as any face refers to it.
 struct SourceMesh : std::enable_shared_from_this<SourceMesh> {
   Array<Point> points;
   Array<SourceTriangle> triangles;
   Array<Surface> surfaces;  ///< Per polygon.
   MeshId id = 0;
-  bool is_sheet = false;
+  SourceKind kind = SourceKind::solid;
 
   /// Returns false, and adds nothing, if the points are in line.
   bool add_triangle(std::uint32_t a, std::uint32_t b, std::uint32_t c, PolygonId polygon) {

@@ -16,6 +16,7 @@ struct Vertex {
   /// An edge and a plane, or three triangles' planes. There are none if the position is exact.
   const SourceTriangle* triangles[3] = {};
   std::uint8_t edges[2] = {PlaneRef::no_edge, PlaneRef::no_edge};
+  bool is_on_divider = false;  ///< Subdividing a face made it, so it may lie within an edge of a neighbour.
 
   [[nodiscard]] bool is_exact() const noexcept { return triangles[0] == nullptr; }
   [[nodiscard]] bool is_on_edge() const noexcept { return edges[0] != PlaneRef::no_edge; }
@@ -54,10 +55,10 @@ inline constexpr double least_error = 0x1p-200;
 
 /// Takes what is known exactly from a plane that faces along an axis.
 BSP_INLINE void pin_to(const ApproximatePlane& plane, Vertex& vertex) noexcept {
-  if (const int axis = plane.axis(); axis >= 0) {
-    vertex.position[axis] = plane.anchor[axis];
-    vertex.error[axis] = 0;
-  }
+  const int pinned = plane.axis();
+  if (pinned < 0) return;
+  vertex.position = by_axis([&](int axis) { return axis == pinned ? plane.anchor[axis] : vertex.position[axis]; });
+  vertex.error = by_axis([&](int axis) { return axis == pinned ? 0 : vertex.error[axis]; });
 }
 
 /// Replaces the coordinates that are not exact by ones that are right to a few ULPs.
@@ -70,29 +71,31 @@ BSP_NOINLINE inline void refine(Vertex& vertex) noexcept {
   }
 }
 
-[[nodiscard]] BSP_INLINE Vertex finished(Vertex vertex) noexcept {
+BSP_INLINE void finish(Vertex& vertex) noexcept {
   if (!use_filter || !(vertex.error.sum() <= 0x1p-36 * max_abs(vertex.position))) refine(vertex);
-  return vertex.error == Point() ? Vertex{vertex.position} : vertex;
+  if (vertex.error.sum() == 0) vertex = {vertex.position};
 }
 
-/// @pre The plane crosses the edge.
-[[nodiscard]] inline Vertex edge_crossing(const PlaneRef& edge, const PlaneRef& plane) noexcept {
-  const ApproximatePlane cut(plane);
+/// `cut` approximates `plane`. @pre It crosses the edge.
+[[nodiscard]] inline Vertex edge_crossing(const PlaneRef& edge, const PlaneRef& plane, const ApproximatePlane& cut) noexcept {
   const Point& from = *edge.from();
   const Point along = *edge.to() - from;
   const double from_height = cut.height(from);
   const double drop = from_height - cut.height(*edge.to());
   const double height_error = std::max(cut.height_error(from), cut.height_error(*edge.to()));
-  const bool is_clear = std::abs(drop) > height_error;
-  Vertex vertex = {from + along * (is_clear ? from_height / drop : 0.5),
-                   along.abs() * (is_clear ? 1.01 * height_error / std::abs(drop) + 16 * roundoff : 1),
+  const double scale = std::abs(drop) > height_error ? 1 / drop : 0;
+  const double t_error = scale != 0 ? 1.01 * height_error * std::abs(scale) + 16 * roundoff : 1;
+  const Point position = from + along * (from_height * scale);
+  const auto error_of = [&](int axis) BSP_INLINE_LAMBDA {
+    return along[axis] == 0 ? 0 : std::abs(along[axis]) * t_error + 4 * roundoff * std::abs(position[axis]);
+  };
+  Vertex vertex = {position,
+                   by_axis(error_of),
                    {edge.triangle, plane.triangle, nullptr},
                    {static_cast<std::uint8_t>(edge.edge), static_cast<std::uint8_t>(plane.edge)}};
-  for (int axis = 0; axis < 3; ++axis) {
-    if (along[axis] != 0) vertex.error[axis] += 4 * roundoff * std::abs(vertex.position[axis]);
-  }
   pin_to(cut, vertex);
-  return finished(vertex);
+  finish(vertex);
+  return vertex;
 }
 
 /// @pre The planes meet in one point.
@@ -119,15 +122,16 @@ BSP_NOINLINE inline void refine(Vertex& vertex) noexcept {
   pin_to(a, vertex);
   pin_to(b, vertex);
   pin_to(c, vertex);
-  return finished(vertex);
+  finish(vertex);
+  return vertex;
 }
 
 /// Where two lines in the plane of `support` cross, each given as another plane. An edge's plane stands for a line only
 /// in the plane of its own triangle, so there it is the edge itself.
 /// @pre The lines cross in one point, which is within any edge among them.
 [[nodiscard]] inline Vertex crossing(const SourceTriangle* support, const PlaneRef& a, const PlaneRef& b) noexcept {
-  if (a.is_edge()) return edge_crossing(a, b);
-  return b.is_edge() ? edge_crossing(b, a) : planes_crossing(support, a.triangle, b.triangle);
+  if (a.is_edge()) return edge_crossing(a, b, ApproximatePlane(b));
+  return b.is_edge() ? edge_crossing(b, a, ApproximatePlane(a)) : planes_crossing(support, a.triangle, b.triangle);
 }
 
 [[nodiscard]] BSP_INLINE bool is_same_edge(const PlaneRef& a, const PlaneRef& b) noexcept {

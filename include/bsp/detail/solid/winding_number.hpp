@@ -70,6 +70,16 @@ class Probe {
     return side_of_edge(1, 2) == sign && side_of_edge(2, 0) == sign ? sign : 0;
   }
 
+  /// The side of another triangle's plane that the point is on. It is 0 only if the planes are the same.
+  [[nodiscard]] int side_of(const SourceTriangle* other) const noexcept {
+    if (other == triangle_) return 0;
+    const ApproximatePlane plane({other});
+    const Estimate estimate = estimate_side(lifted_, plane);
+    if (estimate.is_certain() && (estimate.value != 0 || (is_level_ && plane.axis() == view_.depth())))
+      return estimate.sign();
+    return exact_side_of(other);
+  }
+
   /// All but `own`, against the closed surface in a tree. Sheets do not count.
   [[nodiscard]] Label label_in(const Node& root) const {
     const int depth = view_.depth();
@@ -80,7 +90,11 @@ class Probe {
     Label label;
     int beyond = 0;
     int coplanar = 0;
-    for_each_face_touching(root, ray, [&](const Face& face) {
+    const auto is_on_ray = [&](const OrientedBounds& bounds) {
+      const Bounds within = ray.intersection(root.bounds);
+      return bounds.may_touch(within.min(), within.max(), within.max(), 0);
+    };
+    for_each_face_touching(root, ray, is_on_ray, [&](const Face& face) {
       const int facing = winding_in(face);
       if (facing == 0 || face.is_sheet()) return true;
       const int step = face.is_flipped ? -facing : facing;
@@ -109,16 +123,6 @@ class Probe {
       if (rise != 0 && perturbed_turn(flat_, from, to, view_) == rise) winding += rise;
     }
     return winding;
-  }
-
-  /// The side of another triangle's plane that the point is on. It is 0 only if the planes are the same.
-  [[nodiscard]] int side_of(const SourceTriangle* other) const noexcept {
-    if (other == triangle_) return 0;
-    const ApproximatePlane plane({other});
-    const Estimate estimate = estimate_side(lifted_, plane);
-    if (estimate.is_certain() && (estimate.value != 0 || (is_level_ && plane.axis() == view_.depth())))
-      return estimate.sign();
-    return exact_side_of(other);
   }
 
   [[nodiscard]] BSP_NOINLINE int exact_side_of(const SourceTriangle* other) const noexcept {

@@ -1,4 +1,3 @@
-// Makes a tree from loose faces and from subtrees of other trees.
 #pragma once
 
 #include <algorithm>
@@ -15,7 +14,7 @@ namespace bsp::detail::inline BSP_ISA::csg {
 
 /// A leaf is copied when one of its faces changes, and meshed as a whole.
 inline constexpr std::size_t max_faces_in_leaf = 64;
-inline constexpr std::size_t max_edges_in_leaf = 384;
+inline constexpr std::size_t max_edges_in_leaf = 192;
 
 /// Divides faces into leaves along a Morton curve.
 class LeafBuilder {
@@ -99,11 +98,11 @@ class LeafBuilder {
     return edges <= max_edges_in_leaf || range.size() == 1;
   }
 
-  /// Where the curve makes its longest jump within the middle half of the range.
+  /// Where the curve makes its longest jump within the middle three quarters of the range.
   [[nodiscard]] std::uint32_t cut_in(IndexRange range) {
     if (code_at(range.begin) == code_at(range.end - 1) && range.size() > max_faces_in_leaf) sort(range);
-    std::uint32_t low = range.begin + (range.size() - 1) / 4;
-    std::uint32_t high = range.end - 1 - (range.size() - 1) / 4;
+    std::uint32_t low = range.begin + (range.size() - 1) / 8;
+    std::uint32_t high = range.end - 1 - (range.size() - 1) / 8;
     const std::uint32_t bit = std::bit_floor(code_at(low) ^ code_at(high));
     if (bit == 0) return range.begin + range.size() / 2;
     while (high - low > 1) {
@@ -133,6 +132,7 @@ class LeafBuilder {
       set_lane(nodes.front(), lane, {}, no_id);
       set_lane(nodes.back(), lane, {}, no_id);
     }
+    std::size_t slivers = 0;
     for (std::uint32_t group = 0; group < group_count; ++group) {
       Bounds group_box;
       for (std::uint32_t i = 8 * group; i < std::min(8 * group + 8, range.size()); ++i) {
@@ -141,105 +141,38 @@ class LeafBuilder {
         set_lane(nodes[first_node + group], i % 8, box, leaf_bit | i);
         group_box.extend(box);
         leaf->edge_count += face.edge_count();
-        leaf->has_touched_faces |= face.is_touched;
+        leaf->may_make_junctions |= face.may_make_junctions();
+        slivers += face.outline && face.outline->is_sliver() ? 1U : 0U;
       }
       if (first_node != 0) set_lane(nodes.front(), group, group_box, first_node + group);
       leaf->bounds.extend(group_box);
     }
+    if (2 * slivers > range.size()) leaf->oriented = fit_to(leaf->faces);
     return leaf;
+  }
+
+  /// Along the longest edge.
+  [[nodiscard]] OrientedBounds fit_to(const Array<Face>& faces) {
+    points_.clear();
+    Point longest = {};
+    double error = 0;
+    for (const Face& face : faces) {
+      const FaceView view(face);
+      for (const Vertex& vertex : view.vertices()) points_.push_back(vertex.position);
+      for (const Edge& edge : view.edges()) {
+        const Point along = view.vertices()[edge.to].position - view.vertices()[edge.from].position;
+        if (along.squared_norm() > longest.squared_norm()) longest = along;
+      }
+      if (face.outline) error = std::max(error, face.outline->error);
+    }
+    return {points_, longest, error + finest_grid};
   }
 
   Array<Face>& faces_;
   Array<Point> centers_;
   Array<std::uint64_t> keys_;  ///< A code in the high half, and a face in the low.
   Array<std::uint64_t> spare_;
+  Winding points_;
 };
-
-/// Joins subtrees under new nodes. Those that would unbalance the tree are opened, and all others are shared.
-class SubtreeJoiner {
- public:
-  [[nodiscard]] static NodePtr join(const Array<NodePtr>& subtrees) {
-    if (subtrees.size() <= 1) return subtrees.empty() ? nullptr : subtrees[0];
-    SubtreeJoiner joiner;
-    joiner.items_.reserve(subtrees.size() + 16);
-    for (const NodePtr& subtree : subtrees) joiner.items_.push_back({&subtree});
-    // The items of the last task are always the last of the list.
-    NodePtr root;
-    Array<Task> tasks = {{&root, 0}};
-    while (!tasks.empty()) {
-      const Task task = tasks.back();
-      tasks.pop_back();
-      if (task.first_item + 1 == joiner.items_.size()) {
-        *task.link = *joiner.items_.back().node;
-        joiner.items_.pop_back();
-        continue;
-      }
-      auto node = std::make_shared<Node>();
-      const std::size_t middle = joiner.divide(task.first_item, *node);
-      tasks.append({{&node->children[0], task.first_item}, {&node->children[1], middle}});
-      *task.link = std::move(node);
-    }
-    return root;
-  }
-
- private:
-  struct Item {
-    const NodePtr* node;
-    double key = 0;
-    std::size_t rank = 0;
-  };
-
-  struct Task {
-    NodePtr* link;
-    std::size_t first_item;
-  };
-
-  /// Sums up the items from `first` on in `parent`, sorts them, and returns where its second child starts.
-  std::size_t divide(std::size_t first, Node& parent) {
-    for (std::size_t i = first; i < items_.size(); ++i) {
-      const Node& node = **items_[i].node;
-      parent.bounds.extend(node.bounds);
-      parent.edge_count += node.edge_count;
-      parent.has_touched_faces |= node.has_touched_faces;
-    }
-    Bounds centers;
-    for (std::size_t i = first; i < items_.size();) {
-      const Node& node = **items_[i].node;
-      if (node.is_leaf() || 3 * node.edge_count <= parent.edge_count) {
-        centers.extend(node.bounds.center());
-        ++i;
-      } else {
-        items_[i] = {&node.children[0]};
-        items_.push_back({&node.children[1]});
-      }
-    }
-    const int axis = centers.sizes().max_axis();
-    for (std::size_t i = first; i < items_.size(); ++i) items_[i] = {items_[i].node, (*items_[i].node)->bounds.center()[axis], i};
-    std::sort(items_.begin() + first, items_.end(),
-              [](const Item& a, const Item& b) { return a.key != b.key ? a.key < b.key : a.rank < b.rank; });
-    std::size_t middle = first + 1;
-    for (std::size_t before = (*items_[first].node)->edge_count; middle + 1 < items_.size(); ++middle) {
-      const std::size_t edges = (*items_[middle].node)->edge_count;
-      if (2 * before + edges >= parent.edge_count) break;
-      before += edges;
-    }
-    return middle;
-  }
-
-  Array<Item> items_;
-};
-
-/// Takes the faces, and empties both lists.
-[[nodiscard]] inline NodePtr build_face_tree(Array<Face>& faces, Array<NodePtr>& subtrees) {
-  LeafBuilder::build(faces, subtrees);
-  NodePtr root = SubtreeJoiner::join(subtrees);
-  subtrees.clear();
-  return root;
-}
-
-[[nodiscard]] inline NodePtr build_face_tree(Array<Face> faces) {
-  Array<NodePtr> leaves;
-  return build_face_tree(faces, leaves);
-}
 
 }  // namespace bsp::detail::inline BSP_ISA::csg
