@@ -62,6 +62,15 @@ class Arrangement {
     label_pieces(probe, label);
   }
 
+  /// Marks the vertices within the last segment as those of a divider, and appends their boxes.
+  void mark_divider(Array<Bounds>& boxes) {
+    for (std::uint32_t i = segments_.back().first_split; i != no_id; i = splits_[i].next) {
+      Vertex& vertex = vertices_[splits_[i].vertex];
+      vertex.is_on_divider = true;
+      if (splits_[i].vertex >= own_vertex_count_) boxes.push_back(vertex.bounds());
+    }
+  }
+
   enum class Extent { none, part, whole };
 
   /// How much of the face has labels that pass. For a part, it makes `outline`.

@@ -13,6 +13,7 @@
 #include "bsp/detail/bvh/dynamic_bvh.hpp"
 #include "bsp/detail/core/thread_pool.hpp"
 #include "bsp/detail/solid/api.hpp"
+#include "bsp/detail/solid/bounding_planes.hpp"
 #include "bsp/detail/solid/face_trimmer.hpp"
 #include "bsp/detail/solid/tree_editing.hpp"
 
@@ -58,6 +59,9 @@ class BooleanRun {
     Plan plan;
     survey(*first, *second, rules[0], plan);
     survey(*second, *first, rules[1], plan);
+    const auto [small, large] = std::minmax({first.get(), second.get()}, [](const Node* a, const Node* b) { return a->edge_count < b->edge_count; });
+    const bool is_cutter = small->edge_count <= BoundingPlanes::max_edges && 8 * small->edge_count < large->edge_count;
+    const NodePtr near_cutter = use_filter && is_cutter ? narrow_down(plan, *small, *large) : nullptr;
     return carry_out(plan, first, second, worker);
   }
 
@@ -103,9 +107,7 @@ class BooleanRun {
 
   /// A leaf that the other surface may meet.
   struct Job {
-    const Node* leaf;
-    const Node* surface;
-    const TrimRule* rule;
+    TrimTask task;
     std::size_t fate;  ///< Its place in `Plan::fates`.
     TrimmedFaces trimmed = {};
   };
@@ -152,9 +154,29 @@ class BooleanRun {
       return false;
     };
     for_each_leaf_node(root, enters, [&](const Node& leaf) {
-      plan.jobs.push_back({&leaf, &surface, &rule, plan.fates.size() - 1});
+      plan.jobs.push_back({{&leaf, &surface, &rule}, plan.fates.size() - 1});
       return true;
     });
+  }
+
+  /// Confines the jobs to the faces near a small solid. Returns those, to which the small solid's jobs then refer.
+  [[nodiscard]] static NodePtr narrow_down(Plan& plan, const Node& small, const Node& large) {
+    BoundingPlanes planes(small, large.bounds);
+    Array<Face> faces;
+    faces.reserve(max_faces_in_leaf);
+    plan.jobs.erase_if([&](Job& job) {
+      if (job.task.surface != &small) return false;
+      const std::uint64_t near = job.task.near_faces = planes.near_faces(*job.task.leaf, small.bounds);
+      for (std::uint64_t bits = near; bits != 0; bits &= bits - 1)
+        faces.push_back(job.task.leaf->faces[static_cast<std::size_t>(std::countr_zero(bits))]);
+      if (near == 0) plan.fates[job.fate] = (job.task.rule->solid & on_neither_side) != 0 ? Fate::keep : Fate::drop;
+      return near == 0;
+    });
+    NodePtr near = build_face_tree(std::move(faces));
+    for (Job& job : plan.jobs) {
+      if (job.task.surface == &large) job.task.near_surface = near.get();
+    }
+    return near;
   }
 
   [[nodiscard]] NodePtr carry_out(Plan& plan, const NodePtr& first, const NodePtr& second, std::optional<unsigned> worker) {
@@ -162,7 +184,7 @@ class BooleanRun {
     const auto run_job = [&](std::size_t index, unsigned thread) {
       if (has_stopped()) return;
       Job& job = plan.jobs[index];
-      trimmers_[thread].trim(*job.leaf, *job.surface, *job.rule, job.trimmed);
+      trimmers_[thread].trim(job.task, job.trimmed);
       std::size_t edges = 0;
       for (const Face& face : job.trimmed.faces) edges += face.edge_count();
       if (edge_count.fetch_add(edges) + edges > max_edges_) is_too_large_ = true;

@@ -45,21 +45,32 @@ struct TrimmedFaces {
   bool is_changed = false;  ///< Whether the faces or their T-junctions may differ from what they were.
 };
 
+/// A leaf, and the closed surface that trims it.
+struct TrimTask {
+  const Node* leaf;
+  const Node* surface;
+  const TrimRule* rule;
+  const Node* near_surface = surface;           ///< All of its faces that the leaf's may meet. It may be null.
+  std::uint64_t near_faces = ~std::uint64_t{0};  ///< A bit for each face of the leaf that may not be outside.
+};
+
 /// It keeps its buffers from one leaf to the next.
 class FaceTrimmer {
  public:
   /// Appends what the rule keeps of a leaf's faces.
-  void trim(const Node& leaf, const Node& surface, const TrimRule& rule, TrimmedFaces& out) {
-    leaf_ = &leaf;
-    surface_ = &surface;
+  void trim(const TrimTask& task, TrimmedFaces& out) {
+    const Node& leaf = *task.leaf;
+    const TrimRule& rule = *task.rule;
+    task_ = task;
     rule_ = rule;
     out_ = &out;
     finder_.finds_covers = rule.is_self;
     std::ranges::fill(known_corners_, KnownCorner());
     known_faces_.assign(rule.is_self ? leaf.faces.size() : 0, std::nullopt);
     out.faces.reserve(out.faces.size() + leaf.faces.size());
+    std::uint64_t bit = 1;
     for (const Face& face : leaf.faces) {
-      if (!face.bounds().intersects(surface.bounds)) {
+      if ((task.near_faces & std::exchange(bit, bit << 1)) == 0 || !face.bounds().intersects(task.surface->bounds)) {
         is_touched_ = false;
         add(face, face.outline, rule(face, {}));
         out.is_changed |= rule(face, {}) <= 0;
@@ -119,7 +130,7 @@ class FaceTrimmer {
   void trim_or_halve(const Face& face, int depth) {
     finder_.start(face);
     if (!rule_.is_self) {
-      finder_.for_each_face_near(*surface_, [&](const Face& other) { finder_.add(other); });
+      if (task_.near_surface != nullptr) finder_.for_each_face_near(*task_.near_surface, [&](const Face& other) { finder_.add(other); });
     } else if (const std::optional<Label> label = find_own_sections(face)) {
       return keep_or_drop(face, *label);
     }
@@ -130,7 +141,10 @@ class FaceTrimmer {
     is_touched_ = finder_.is_touched() || rule_.is_self;
     if (segments.empty()) return keep_or_drop(face, face.outline || is_touched_ ? label_at_probe() : label_of_untouched(face));
 
-    arrange(face, label_at_probe());
+    const Probe probe = finder_.probe();
+    arrangement_.start(face);
+    for (const SectionSegment& segment : segments) arrangement_.add_segment(segment.from, segment.to, segment.line, segment.step);
+    arrangement_.build(probe, probe.label_in(*task_.surface));
     is_touched_ |= arrangement_.is_degenerate();
     for (const int orientation : {1, -1}) {
       if (!rule_.is_self && rule_.flips != (orientation < 0)) continue;
@@ -141,13 +155,7 @@ class FaceTrimmer {
     }
   }
 
-  [[nodiscard]] Label label_at_probe() const { return finder_.probe().label_in(*surface_); }
-
-  void arrange(const Face& face, const Label& at_probe) {
-    arrangement_.start(face);
-    for (const SectionSegment& segment : finder_.segments()) arrangement_.add_segment(segment.from, segment.to, segment.line, segment.step);
-    arrangement_.build(finder_.probe(), at_probe);
-  }
+  [[nodiscard]] Label label_at_probe() const { return finder_.probe().label_in(*task_.surface); }
 
   [[nodiscard]] Label label_of_untouched(const Face& face) {
     const auto slot_of = [&](const Point* corner) -> KnownCorner& {
@@ -169,12 +177,12 @@ class FaceTrimmer {
     const bool is_probe_within = finder_.probe().winding_in(triangle) != 0;
     const auto known = [&](const Face& other) -> std::optional<Label>* {
       const std::less<const Face*> less;
-      return less(&other, leaf_->faces.begin()) || !less(&other, leaf_->faces.end()) ? nullptr : &known_faces_[static_cast<std::size_t>(&other - leaf_->faces.data())];
+      return less(&other, task_.leaf->faces.begin()) || !less(&other, task_.leaf->faces.end()) ? nullptr : &known_faces_[static_cast<std::size_t>(&other - task_.leaf->faces.data())];
     };
     bool is_alone = is_probe_within;
     int edge_neighbors = 0;
     std::optional<Label> label;
-    finder_.for_each_face_near(*surface_, [&](const Face& other) {
+    finder_.for_each_face_near(*task_.surface, [&](const Face& other) {
       if (other.triangle == face.triangle) return;
       const std::optional<Label>* other_label = known(other);
       const bool is_known = other_label != nullptr && other_label->has_value();
@@ -197,22 +205,22 @@ class FaceTrimmer {
 
   /// Puts the halves in `halves_`.
   void cut(const Face& face, const CutLine& line, int depth) {
-    const Face divider = divider_along(face, line);
-    if (!divider.triangle) return void(halves_.push_back({face, max_halvings}));
     finder_.start(face);
-    finder_.add(divider);
-    const int behind = finder_.probe().side_of(divider.triangle.get()) < 0 ? 1 : 0;
-    arrange(face, {.front = behind, .back = behind});
-    const bool is_touched = face.is_touched || finder_.is_touched() || arrangement_.is_degenerate();
+    const auto end_at = [&](const AxisPlane& end) { return planes_crossing(face.triangle.get(), line.plane, &end.triangle); };
+    const AxisPlane low(line.axis, finder_.box().min()[line.axis]);
+    const AxisPlane high(line.axis, finder_.box().max()[line.axis]);
+    const Vertex from = end_at(low);
+    const Vertex to = end_at(high);
+    const Probe probe = finder_.probe();
+    arrangement_.start(face);
+    arrangement_.add_segment(from, to, {line.plane}, {.front = 1});
+    arrangement_.build(probe, {.front = perturbed_turn(probe.point(), from, to, face.triangle->projection()) > 0 ? 1 : 0});
+    arrangement_.mark_divider(out_->subdivision_points);
     for (const int half : {0, 1}) {
       std::shared_ptr<const Outline> outline;
       const auto extent = arrangement_.select([&](const Label& label) { return label.front == half; }, outline);
       if (extent == Arrangement::Extent::whole) halves_.push_back({face, max_halvings});
-      if (extent != Arrangement::Extent::part) continue;
-      for (const Edge& edge : outline->edges) {
-        if (edge.line.triangle == divider.triangle.get()) out_->subdivision_points.push_back(outline->vertices[edge.from].bounds());
-      }
-      halves_.push_back({{face.triangle, std::move(outline), face.is_flipped, is_touched}, depth + 1});
+      if (extent == Arrangement::Extent::part) halves_.push_back({{face.triangle, std::move(outline), face.is_flipped, face.is_touched}, depth + 1});
     }
   }
 
@@ -220,21 +228,20 @@ class FaceTrimmer {
   void straighten(std::size_t first) {
     Array<Face>& faces = out_->faces;
     for (std::size_t i = faces.size(); i-- > first;) {
-      std::optional<CutLine> line = planner_.between_arms(faces[i]);
+      std::optional<CutLine> line = CutPlanner::between_arms(faces[i]);
       if (!line) continue;
       const Face face = std::exchange(faces[i], faces.back());
       faces.pop_back();
       for (cut(face, *line, max_halvings - 4); !halves_.empty();) {
         auto [half, depth] = std::move(halves_.back());
         halves_.pop_back();
-        line = depth < max_halvings ? planner_.between_arms(half) : std::nullopt;
+        line = depth < max_halvings ? CutPlanner::between_arms(half) : std::nullopt;
         line ? cut(half, *line, depth) : faces.push_back(std::move(half));
       }
     }
   }
 
-  const Node* leaf_ = nullptr;
-  const Node* surface_ = nullptr;
+  TrimTask task_ = {};
   TrimRule rule_;
   TrimmedFaces* out_ = nullptr;
   KnownCorner known_corners_[61];

@@ -124,7 +124,8 @@ template <Scalar S>
   if (!sheet.triangle) return section;
   TrimmedFaces trimmed;
   const unsigned within = on_both_sides | in_front_only | behind_only;
-  FaceTrimmer().trim(*build_face_tree({sheet}), *root, {within, within}, trimmed);
+  const TrimRule rule = {within, within};
+  FaceTrimmer().trim({build_face_tree({sheet}).get(), root.get(), &rule}, trimmed);
   const NodePtr cap = build_face_tree(std::move(trimmed.faces));
   if (!cap) return section;
   section.mesh = Mesher<S>::mesh_of(*cap, nullptr);

@@ -67,8 +67,8 @@ struct Shell {
     for (const SourceTriangle* triangle : triangles) center += *triangle->corners[0] - first + (*triangle->corners[1] - first) + (*triangle->corners[2] - first);
     center = first + center / (3 * static_cast<double>(triangles.size()));
     center = by_axis([&](int axis) { return on_finest_grid(center[axis]); });
-    const LevelTriangle level(center.z());
-    const Probe probe = level.probe(center);
+    const AxisPlane level(2, center.z());
+    const Probe probe(&level.triangle, ApproximatePlane({&level.triangle}), center);
     std::size_t facing_away = 0;
     std::size_t facing_center = 0;
     std::size_t crossings = 0;

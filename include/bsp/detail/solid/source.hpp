@@ -105,6 +105,21 @@ struct ExactPlane {
                                           : ExactVector::of(*plane.triangle->corners[2]) - anchor)) {}
 };
 
+/// A plane that faces along an axis, for which no mesh is needed. No face may refer to it.
+struct AxisPlane {
+  Point corners[3];
+  SourceTriangle triangle;
+
+  AxisPlane(int axis, double place) noexcept
+      : triangle{{&corners[0], &corners[1], &corners[2]}, nullptr, no_id, static_cast<std::uint8_t>((axis + 1) % 3), static_cast<std::uint8_t>((axis + 2) % 3)} {
+    corners[0] = along_axis(axis, on_finest_grid(place));
+    corners[1] = corners[0] + along_axis(triangle.u);
+    corners[2] = corners[0] + along_axis(triangle.v);
+  }
+  AxisPlane(const AxisPlane&) = delete;
+  AxisPlane& operator=(const AxisPlane&) = delete;
+};
+
 /// A divider is a triangle that only subdivides a face.
 enum class SourceKind : std::uint8_t { solid, sheet, divider };
 

@@ -4,28 +4,19 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <cstdint>
+#include <memory>
 #include <optional>
 
 #include "bsp/detail/solid/section_finder.hpp"
 
 namespace bsp::detail::inline BSP_ISA::csg {
 
-/// A line in a face's projection.
+/// A line in a face's plane.
 struct CutLine {
-  Point point;
-  Point direction;  ///< Of unit length, with no depth.
+  const SourceTriangle* plane;
+  int axis;  ///< One of the face's projection. The line is within about 45 degrees of it.
+  std::shared_ptr<const SourceTriangle> owner = nullptr;  ///< Of a plane that is new.
 };
-
-/// A triangle that is seen edge-on along the line, and reaches past the face. It has none if the face is too small.
-[[nodiscard]] inline Face divider_along(const Face& face, const CutLine& line) {
-  const Bounds box = face.bounds();
-  const double size = box.sizes().sum() + 0x1p-44 * box.largest_coordinate() + 16 * finest_grid;
-  const int depth = face.triangle->projection().depth();
-  Point corner = line.point + line.direction * (line.direction.dot(box.center() - line.point) - size);
-  corner[depth] = box.center()[depth] - size;
-  return lone_triangle(corner, corner + line.direction * (4 * size), corner + along_axis(depth, 4 * size), SourceKind::divider);
-}
 
 /// It keeps its buffers from one face to the next.
 class CutPlanner {
@@ -40,7 +31,8 @@ class CutPlanner {
     for (const SectionSegment& segment : finder.segments()) add_box(segment.from, segment.to);
     for (const Edge& edge : view.edges()) add_box(view.vertices()[edge.from], view.vertices()[edge.to]);
     const auto [u, v] = face.triangle->projection();
-    std::optional<CutLine> best;
+    int best_axis = -1;
+    double best_place = 0;
     std::size_t least_cost = 3 * boxes_.size();
     for (const int axis : {u, v}) {
       places_.clear();
@@ -56,37 +48,39 @@ class CutPlanner {
       const std::size_t load = std::max(loads[0], loads[1]);
       if (load >= boxes_.size() * 7 / 8 || load + loads[0] + loads[1] >= least_cost) continue;
       least_cost = load + loads[0] + loads[1];
-      best = {along_axis(axis, place), along_axis(u + v - axis)};
+      best_axis = axis;
+      best_place = place;
     }
-    return best;
+    if (best_axis < 0) return std::nullopt;
+    const AxisPlane plane(best_axis, best_place);
+    const Face divider = lone_triangle(plane.corners[0], plane.corners[1], plane.corners[2], SourceKind::divider);
+    return CutLine{divider.triangle.get(), u + v - best_axis, divider.triangle};
   }
 
-  /// A line beside the longest edge, if the face fills little of the band along that edge that holds it.
-  [[nodiscard]] std::optional<CutLine> between_arms(const Face& face) {
-    if (!face.outline || face.outline->edges.size() < 6 || face.outline->is_sliver()) return std::nullopt;
+  /// For a thin face that is not convex, such as an L or two far tips: the line of its longest edge that passes through it. A cutter that
+  /// is dragged in small steps stays within the hulls of many such faces.
+  [[nodiscard]] static std::optional<CutLine> between_arms(const Face& face) {
+    if (!face.outline || face.outline->edges.size() < 5 || face.outline->edges.size() > 10) return std::nullopt;
     const Outline& outline = *face.outline;
     const Projection view = face.triangle->projection();
-    const Point& origin = outline.vertices[0].position;
-    const auto place_of = [&](std::uint32_t vertex) { return outline.across.dot(outline.vertices[vertex].position - origin); };
     double area = 0;
-    double longest_place = 0;
+    for (const Edge& edge : outline.edges)
+      area += estimate_turn(outline.vertices[0].position, outline.vertices[edge.from].position, outline.vertices[edge.to].position, view).value / 2;
+    if (64 * area >= outline.bounds.sizes().squared_norm()) return std::nullopt;
+    std::optional<CutLine> best;
+    double longest = 64 * outline.error;
     for (const Edge& edge : outline.edges) {
-      const Point& from = outline.vertices[edge.from].position;
-      const Point& to = outline.vertices[edge.to].position;
-      area += estimate_turn(origin, from, to, view).value / 2;
-      if (to[view.v] - from[view.v] == outline.across[view.u] && from[view.u] - to[view.u] == outline.across[view.v])
-        longest_place = place_of(edge.from);
+      const Vertex& from = outline.vertices[edge.from];
+      const Vertex& to = outline.vertices[edge.to];
+      const Point along = (to.position - from.position).abs();
+      const int axis = along[view.u] >= along[view.v] ? view.u : view.v;
+      const auto is_outside = [&](const Vertex& vertex) { const Estimate side = estimate_turn(from, to, vertex, view);
+ return side.value < -side.error; };
+      if (edge.line.is_edge() || along[axis] <= longest || std::ranges::none_of(outline.vertices, is_outside)) continue;
+      longest = along[axis];
+      best = {edge.line.triangle, axis};
     }
-    if (12 * area >= outline.high - outline.low || outline.across == Point()) return std::nullopt;
-    places_.clear();
-    for (std::uint32_t i = 0; i < outline.vertices.size(); ++i) places_.push_back(place_of(i));
-    const std::size_t gap = widest_gap(1, places_.size());
-    const double width = places_[gap] - places_[gap - 1];
-    const auto step = [&](double arm_width) { return std::clamp(arm_width, width / 4096, width / 2); };
-    const double place = longest_place < places_[gap] ? places_[gap - 1] + step(places_[gap - 1] - places_.front())
-                                                      : places_[gap] - step(places_.back() - places_[gap]);
-    return CutLine{origin + outline.across * (place / outline.across.squared_norm()),
-                   outline.across.cross(along_axis(view.depth())).normalized()};
+    return best;
   }
 
  private:

@@ -70,16 +70,6 @@ class Probe {
     return side_of_edge(1, 2) == sign && side_of_edge(2, 0) == sign ? sign : 0;
   }
 
-  /// The side of another triangle's plane that the point is on. It is 0 only if the planes are the same.
-  [[nodiscard]] int side_of(const SourceTriangle* other) const noexcept {
-    if (other == triangle_) return 0;
-    const ApproximatePlane plane({other});
-    const Estimate estimate = estimate_side(lifted_, plane);
-    if (estimate.is_certain() && (estimate.value != 0 || (is_level_ && plane.axis() == view_.depth())))
-      return estimate.sign();
-    return exact_side_of(other);
-  }
-
   /// All but `own`, against the closed surface in a tree. Sheets do not count.
   [[nodiscard]] Label label_in(const Node& root) const {
     const int depth = view_.depth();
@@ -125,6 +115,16 @@ class Probe {
     return winding;
   }
 
+  /// The side of another triangle's plane that the point is on. It is 0 only if the planes are the same.
+  [[nodiscard]] int side_of(const SourceTriangle* other) const noexcept {
+    if (other == triangle_) return 0;
+    const ApproximatePlane plane({other});
+    const Estimate estimate = estimate_side(lifted_, plane);
+    if (estimate.is_certain() && (estimate.value != 0 || (is_level_ && plane.axis() == view_.depth())))
+      return estimate.sign();
+    return exact_side_of(other);
+  }
+
   [[nodiscard]] BSP_NOINLINE int exact_side_of(const SourceTriangle* other) const noexcept {
     const ExactPlane own({triangle_});
     const ExactPlane theirs({other});
@@ -146,26 +146,11 @@ class Probe {
   Vertex lifted_;  ///< On the plane. It has no definition, so it serves only estimates.
 };
 
-/// A triangle that looks up, to probe a point in space.
-class LevelTriangle {
- public:
-  explicit LevelTriangle(double height) noexcept
-      : corners_{{0, 0, on_finest_grid(height)}, {1, 0, on_finest_grid(height)}, {0, 1, on_finest_grid(height)}},
-        triangle_{{&corners_[0], &corners_[1], &corners_[2]}, nullptr, no_id, 0, 1} {}
-  LevelTriangle(const LevelTriangle&) = delete;
-  LevelTriangle& operator=(const LevelTriangle&) = delete;
-
-  /// It refers to this triangle.
-  [[nodiscard]] Probe probe(const Point& point) const noexcept { return {&triangle_, ApproximatePlane({&triangle_}), point}; }
-
- private:
-  Point corners_[3];
-  SourceTriangle triangle_;
-};
-
 /// The winding numbers just above a point and just below it.
 [[nodiscard]] inline Label label_at(const Node& root, const Point& point) {
-  return root.bounds.contains(point) ? LevelTriangle(point.z()).probe(point).label_in(root) : Label();
+  if (!root.bounds.contains(point)) return {};
+  const AxisPlane level(2, point.z());
+  return Probe(&level.triangle, ApproximatePlane({&level.triangle}), point).label_in(root);
 }
 
 }  // namespace bsp::detail::inline BSP_ISA::csg
