@@ -3,8 +3,8 @@
 //     benchmark_booleans [--peer COMMAND] [WORKLOAD]...
 //     benchmark_booleans --peer 'node benchmarks/manifold_peer.mjs'
 //
-// The peer is run as `COMMAND FILE`, and prints its seconds and the volume. FILE is text: the operation, how many of the
-// meshes are cut by the others, and the number of meshes; then for each its counts of vertices and triangles, its
+// The peer is run as `COMMAND FILE`, and prints its seconds and the volume. FILE is text: the operation, how many of
+// the meshes are cut by the others, and the number of meshes; then for each its counts of vertices and triangles, its
 // coordinates and its indices. Both sides report their best of several runs.
 #include <algorithm>
 #include <array>
@@ -55,7 +55,8 @@ Vector random_point(levels::Random& random, const Vector& low, const Vector& hig
 }
 
 IndexedMesh box(const Vector& center, const Vector& sides, const Eigen::Matrix3d& turn = Eigen::Matrix3d::Identity()) {
-  IndexedMesh mesh = {{}, {0, 2, 3, 0, 3, 1, 4, 5, 7, 4, 7, 6, 0, 1, 5, 0, 5, 4, 2, 6, 7, 2, 7, 3, 0, 4, 6, 0, 6, 2, 1, 3, 7, 1, 7, 5}};
+  IndexedMesh mesh = {
+      {}, {0, 2, 3, 0, 3, 1, 4, 5, 7, 4, 7, 6, 0, 1, 5, 0, 5, 4, 2, 6, 7, 2, 7, 3, 0, 4, 6, 0, 6, 2, 1, 3, 7, 1, 7, 5}};
   for (int i = 0; i < 8; ++i) {
     const Vector corner = Vector(i & 1, i >> 1 & 1, i >> 2) - Vector::Constant(0.5);
     mesh.points.emplace_back((center + turn * corner.cwiseProduct(sides)).cast<float>());
@@ -100,9 +101,12 @@ std::vector<Workload> workloads() {
   std::vector<Workload> all;
   const Vector apart(0.6, 0.4, 0.32);
   for (const auto& [rings, steps] : {std::pair(5, 10), {25, 40}, {125, 200}}) {
-    all.push_back({"spheres_" + std::to_string(2 * rings * steps), "subtract", {sphere(Vector::Zero(), rings, steps), sphere(apart, rings, steps)}});
+    all.push_back({"spheres_" + std::to_string(2 * rings * steps),
+                   "subtract",
+                   {sphere(Vector::Zero(), rings, steps), sphere(apart, rings, steps)}});
   }
-  all.push_back({"bent_spheres_50000", "subtract", {sphere(Vector::Zero(), 125, 200, 0.5), sphere(apart, 125, 200, 0.5)}});
+  all.push_back(
+      {"bent_spheres_50000", "subtract", {sphere(Vector::Zero(), 125, 200, 0.5), sphere(apart, 125, 200, 0.5)}});
 
   levels::Random random(1);
   Workload wall = {"wall_once", "subtract", {box(Vector::Zero(), {10, 4, 0.3})}};
@@ -114,7 +118,8 @@ std::vector<Workload> workloads() {
   all.push_back(wall);
   all.push_back({"wall_each", "subtract_each", wall.meshes});
   all.push_back({"wall_each_tiled", "subtract_each", wall.meshes});
-  for (int i = 0; i < 40; ++i) all.back().tiles.push_back(box(Vector(i % 10 - 4.5, std::floor(i / 10.0) - 1.5, 0), {1, 1, 0.3}));
+  for (int i = 0; i < 40; ++i)
+    all.back().tiles.push_back(box(Vector(i % 10 - 4.5, std::floor(i / 10.0) - 1.5, 0), {1, 1, 0.3}));
 
   for (const bool is_turned : {true, false}) {
     all.push_back({is_turned ? "union_turned" : "union_aligned", "unite", {}});
@@ -124,10 +129,10 @@ std::vector<Workload> workloads() {
       all.back().meshes.push_back(is_turned ? box(center, sides, random_turn(random)) : box(center, sides));
     }
   }
-  for (const int steps : {200, 2000, 20000}) {
-    all.push_back(dragged("dragged_finer", steps, 8, 0));
-    all.push_back(dragged("spun_finer", steps, 8, 1));
-    if (steps < 2000) all.push_back(dragged("dragged_shorter", steps, 0.8, 0));
+  for (const auto& [name, spin] : {std::pair("dragged", 0), {"spun", 1}}) {
+    all.push_back(dragged(name + std::string("_short"), 200, 0.8, spin));
+    all.push_back(dragged(name, 200, 8, spin));
+    all.push_back(dragged(name, 2000, 8, spin));
   }
   return all;
 }
@@ -192,7 +197,8 @@ int main(int argc, char** argv) {
     names.erase(names.begin(), names.begin() + 2);
   }
   bool agrees = true;
-  std::printf("%-20s %10s %8s %10s %12s %10s %7s\n", "workload", "ms", "peak MB", "triangles", "volume", "peer's ms", "ratio");
+  std::printf("%-20s %10s %8s %10s %12s %10s %7s\n", "workload", "ms", "peak MB", "triangles", "volume", "peer's ms",
+              "ratio");
   for (const booleans::Workload& work : booleans::workloads()) {
     if (!names.empty() && std::ranges::find(names, work.name) == names.end()) continue;
     double best = 1e9, total = 0, solid_volume = 0;

@@ -73,6 +73,17 @@ if(BSP_TEST_EVERY_INSTRUCTION_SET AND TARGET test_isa)
   bsp_add_tests(test_isa_plain isa HEADER_ONLY plain)
 endif()
 
+# The chains of Booleans again, with only exact arithmetic.
+if(BSP_TEST_EVERY_INSTRUCTION_SET AND NOT BSP_TEST_FILTER)
+  add_executable(test_solid_unfiltered solid/chains_test.cpp)
+  bsp_own_target(test_solid_unfiltered TESTED HEADER_ONLY default)
+  target_include_directories(test_solid_unfiltered PRIVATE .)
+  target_compile_definitions(test_solid_unfiltered PRIVATE BSP_SOLID_NO_FILTER)
+  target_compile_options(test_solid_unfiltered PRIVATE -UNDEBUG)
+  target_link_libraries(test_solid_unfiltered PRIVATE GTest::gtest_main)
+  gtest_discover_tests(test_solid_unfiltered TEST_SUFFIX .unfiltered DISCOVERY_MODE PRE_TEST NO_PRETTY_VALUES)
+endif()
+
 if(TARGET bsptool)
   bsp_add_tests(test_bsptool "bsptool;gltf")
   if(TARGET test_bsptool)

@@ -12,11 +12,13 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
   const std::uint32_t mode = below(4);
   if (mode % 2 == 0) {
     BooleanChain chain;
-    while (used < size && chain.shapes.size() < 8) chain.add(static_cast<BooleanChain::Style>(below(BooleanChain::style_count)), below);
+    while (used < size && chain.shapes.size() < 8)
+      chain.add(static_cast<BooleanChain::Style>(below(BooleanChain::style_count)), below);
     if (!(mode == 0 ? chain.fault<float>() : chain.fault<double>()).empty()) std::abort();
     return 0;
   }
-  // They may be flat, face either way, and share any corners. A box of each orientation makes all shells count together.
+  // They may be flat, face either way, and share any corners. A box of each orientation makes all shells count
+  // together.
   support::Scene soup;
   support::add_box(soup, {10, 10, 10}, {11, 11, 11});
   support::add_room(soup, {20, 20, 20}, {21, 21, 21});
@@ -34,9 +36,11 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
   if (support::open_edge_count(mesh) != 0) std::abort();
   bsp::detail::RandomStream random(size);
   for (int i = 0; i < 20; ++i) {
-    const support::Point point = support::Point(random.uniform(), random.uniform(), random.uniform()) * (mode == 1 ? 3 : 0.3);
+    const support::Point point =
+        support::Point(random.uniform(), random.uniform(), random.uniform()) * (mode == 1 ? 3 : 0.3);
     const bool is_inside = support::winding_number(triangles, point) != 0;
-    if (contains(solid, point) != is_inside || support::winding_number(mesh, point) != (is_inside ? 1 : 0)) std::abort();
+    if (contains(solid, point) != is_inside || support::winding_number(mesh, point) != (is_inside ? 1 : 0))
+      std::abort();
   }
   return 0;
 }

@@ -63,6 +63,7 @@ const std::vector<std::vector<std::string>> components = {
     {"scene/", "detail/level"},
     {"rendering/render_mesh", "rendering/draw_range", "detail/render_mesh"},
     {"rendering", "detail/culling"},
+    {"solid", "detail/solid"},
     {"collision", "detail/collision"},
     {"detail/text"},
     {"lighting/", "detail/lighting"},

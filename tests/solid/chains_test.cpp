@@ -32,8 +32,8 @@ class Chains : public testing::TestWithParam<BooleanChain::Style> {
 };
 
 INSTANTIATE_TEST_SUITE_P(Styles, Chains,
-                         testing::Values(BooleanChain::turned, BooleanChain::on_lattice, BooleanChain::sheared_on_lattice,
-                                         BooleanChain::nudged));
+                         testing::Values(BooleanChain::turned, BooleanChain::on_lattice,
+                                         BooleanChain::sheared_on_lattice, BooleanChain::nudged));
 
 TEST_P(Chains, AreClosedAndAgreeWithPointMembership) {
   for (std::uint32_t seed = 0; seed < chain_count; ++seed) {
@@ -89,6 +89,20 @@ TEST_P(Chains, ARoundedResultMakesASolidAgain) {
   }
 }
 
+TEST_P(Chains, ADraggedCutterClearsItsPath) {
+  for (std::uint32_t seed = 0; seed < chain_count / 60 + 1; ++seed) {
+    support::ConvexShape cutter = BooleanChain::random(seed, GetParam(), 1).shapes[0];
+    cutter.axes /= 2;
+    BooleanChain chain = {{{.axes = Point(2, 2, 0.5).asDiagonal()}}, {BooleanChain::unite}};
+    for (std::uint32_t step = 0; step < 10 + chain_count / 3; ++step) {
+      cutter.center += Point(2, 1, seed % 2) / (seed < 3 ? 256 : 1024);
+      chain.shapes.push_back(cutter);
+      chain.operations.push_back(BooleanChain::subtract);
+    }
+    ASSERT_EQ(chain.fault<float>(), "") << "seed " << seed;
+  }
+}
+
 TEST(LatticeBoxes, HaveTheVolumeAndAreaOfTheirVoxelsAndNoTJunction) {
   constexpr int size = 10;
   for (std::uint32_t seed = 0; seed < chain_count / 12; ++seed) {
@@ -108,7 +122,8 @@ TEST(LatticeBoxes, HaveTheVolumeAndAreaOfTheirVoxelsAndNoTJunction) {
                                   support::box_solid<double>(low.cast<double>(), high.cast<double>()));
       const Eigen::Vector3i sizes = high - low;
       for (int i = 0; i < sizes.prod(); ++i) {
-        const std::array voxel = {low[0] + i % sizes[0], low[1] + i / sizes[0] % sizes[1], low[2] + i / sizes[0] / sizes[1]};
+        const std::array voxel = {low[0] + i % sizes[0], low[1] + i / sizes[0] % sizes[1],
+                                  low[2] + i / sizes[0] / sizes[1]};
         adds ? void(voxels.insert(voxel)) : void(voxels.erase(voxel));
       }
     }
@@ -132,8 +147,11 @@ TEST(LatticeBoxes, HaveTheVolumeAndAreaOfTheirVoxelsAndNoTJunction) {
       const double* from = mesh.corners(i / 3)[i % 3].data();
       const double* to = mesh.corners(i / 3)[(i + 1) % 3].data();
       const double length = std::hypot(to[0] - from[0], to[1] - from[1], to[2] - from[2]);
-      for (auto p = points.lower_bound({std::min(from[0], to[0]), -1, -1}); p != points.end() && (*p)[0] <= std::max(from[0], to[0]); ++p) {
-        const auto distance = [&](const double* end) { return std::hypot((*p)[0] - end[0], (*p)[1] - end[1], (*p)[2] - end[2]); };
+      for (auto p = points.lower_bound({std::min(from[0], to[0]), -1, -1});
+           p != points.end() && (*p)[0] <= std::max(from[0], to[0]); ++p) {
+        const auto distance = [&](const double* end) {
+          return std::hypot((*p)[0] - end[0], (*p)[1] - end[1], (*p)[2] - end[2]);
+        };
         junctions += distance(from) + distance(to) < length + 1e-13 && distance(from) > 0 && distance(to) > 0 ? 1 : 0;
       }
     }

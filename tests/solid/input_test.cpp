@@ -49,7 +49,9 @@ TEST(MakeSolid, TakesShellsThatOverlapOrTouch) {
 TEST(MakeSolid, TakesAShellThatPassesThroughItself) {
   // A prism on a five-pointed star, which winds twice around its middle. Its caps are fans.
   support::Scene scene;
-  const auto tip = [](int i, double z) { return Point(std::cos(i % 5 * 0.8 * std::numbers::pi), std::sin(i % 5 * 0.8 * std::numbers::pi), z); };
+  const auto tip = [](int i, double z) {
+    return Point(std::cos(i % 5 * 0.8 * std::numbers::pi), std::sin(i % 5 * 0.8 * std::numbers::pi), z);
+  };
   for (int i = 0; i < 5; ++i) {
     scene.add_polygon({tip(i, 0), tip(i + 1, 0), tip(i + 1, 1), tip(i, 1)});
     scene.add_polygon({Point(0, 0, 1), tip(i, 1), tip(i + 1, 1)});
@@ -76,6 +78,9 @@ TEST(MakeSolid, TakesRepeatedPolygons) {
   support::Scene patched = sphere;
   for (bsp::PolygonId id = 0; id < sphere.size() / 2; ++id) patched.add_polygon(sphere.corners(id));
   expect_closed_volume(patched, support::measures_of(sphere).volume);
+  support::Scene copies;
+  for (int i = 0; i < 500; ++i) support::append(copies, stacked);
+  expect_closed_volume(copies, 2);
 }
 
 TEST(MakeSolid, TakesTJunctionsAndSeamsThatMissByRounding) {
@@ -95,14 +100,18 @@ TEST(MakeSolid, SaysWhereAHoleIs) {
   const auto solid = make_solid(scene);
   ASSERT_FALSE(solid);
   EXPECT_EQ(solid.error().code, bsp::ErrorCode::invalid_geometry);
-  EXPECT_THAT(solid.error().message, testing::MatchesRegex(R"(polygon [6-9]: .*hole.* from \([56], [56], 7\) to \([56], [56], 7\); 4 edges.*)"));
+  EXPECT_THAT(
+      solid.error().message,
+      testing::MatchesRegex(R"(polygon [6-9]: .*hole.* from \([56], [56], 7\) to \([56], [56], 7\); 4 edges.*)"));
 }
 
 TEST(Sheet, IsCutAndEnclosesNothing) {
   support::Scene scene;
   support::add_rectangle(scene, {0, 0, 1}, {4, 4, 1});
   const auto sheet = support::solid_of(scene, {.is_sheet = true});
-  const auto area = [](const bsp::Result<bsp::Solid<float>>& solid) { return support::measures_of(to_mesh(*solid)).area; };
+  const auto area = [](const bsp::Result<bsp::Solid<float>>& solid) {
+    return support::measures_of(to_mesh(*solid)).area;
+  };
   EXPECT_EQ(volume(sheet), 0);
   EXPECT_FALSE(contains(sheet, {2, 2, 0.5F}) || contains(sheet, {2, 2, 1}));
   // Through the box, and on its top.
@@ -151,7 +160,9 @@ TEST(Grid, TheWidestNumbersFit) {
     std::array<Point, 4> p;
     for (int corner = 0; corner < 4; ++corner) {
       for (int axis = 0; axis < 3; ++axis)
-        p[static_cast<std::size_t>(corner)][axis] = corner == 3 ? -1e15 * (0.5 + random.uniform() / 2) : (corner == axis ? 1e15 : 1e-22) * (0.5 + random.uniform() / 2);
+        p[static_cast<std::size_t>(corner)][axis] =
+            corner == 3 ? -1e15 * (0.5 + random.uniform() / 2)
+                        : (corner == axis ? 1e15 : 1e-22) * (0.5 + random.uniform() / 2);
     }
     support::Scene scene;
     scene.add_triangles(p, {0, 1, 2, 3, 1, 0, 3, 2, 1, 3, 0, 2});
@@ -175,14 +186,16 @@ TEST(MakeSolid, RefusesBadCoordinatesAndGrids) {
   EXPECT_THAT(error_of(1e16, 0).message, HasSubstr("polygon 6: a coordinate is beyond"));
   EXPECT_THAT(error_of(1e9, 1e-9).message, HasSubstr("polygon 6: the corner (0, 1e+09, 0) is beyond"));
   EXPECT_EQ(error_of(1e9, 1e-9).code, bsp::ErrorCode::too_large);
-  for (const double grid : {-1.0, 1e-30, 1e16, std::nan("")}) EXPECT_EQ(error_of(1, grid).code, bsp::ErrorCode::invalid_argument);
+  for (const double grid : {-1.0, 1e-30, 1e16, std::nan("")})
+    EXPECT_EQ(error_of(1, grid).code, bsp::ErrorCode::invalid_argument);
 }
 
 TEST(EmptySolid, IsAnOperandLikeAnyOther) {
   const bsp::Solid<float> none = make_solid(bsp::Mesh<float>()).value();
   const auto box = box_solid(origin, {1, 2, 3});
   EXPECT_TRUE(none.empty() && none.bounds().isEmpty() && box_solid(origin, {1, 1, 0.001}, {.grid = 0.5}).empty());
-  EXPECT_EQ(volume(unite(none, box).value()) + volume(unite(box, none).value()) + volume(subtract(box, none).value()), 18);
+  EXPECT_EQ(volume(unite(none, box).value()) + volume(unite(box, none).value()) + volume(subtract(box, none).value()),
+            18);
   EXPECT_TRUE(subtract(none, box)->empty() && intersect(box, none)->empty() && intersect(none, box)->empty());
   EXPECT_TRUE(subtract(box, box)->empty() && unite(std::vector<bsp::Solid<float>>())->empty());
   EXPECT_EQ(volume(unite(std::array{none, box, none}).value()), 6);

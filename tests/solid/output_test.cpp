@@ -8,6 +8,7 @@
 
 #include "bsp/scene.hpp"
 #include "support/brute_force.hpp"
+#include "support/polygons.hpp"
 #include "support/solids.hpp"
 
 namespace {
@@ -36,7 +37,8 @@ TEST(SolidMesh, EachTriangleLeadsBackToItsPolygon) {
   std::vector<bsp::Solid<double>> solids;
   for (bsp::MeshId id = 0; id < 3; ++id) {
     const support::Scene cube = turned_cutter(random, Point::Constant(0.4 * id), 1);
-    for (bsp::PolygonId i = 0; i < 6; ++i) meshes[id].add_polygon(cube.corners(i), {.role = bsp::Role::detail, .tag = 6 * id + i});
+    for (bsp::PolygonId i = 0; i < 6; ++i)
+      meshes[id].add_polygon(cube.corners(i), {.role = bsp::Role::detail, .tag = 6 * id + i});
     solids.push_back(make_solid(meshes[id], {.mesh = id}).value());
   }
   std::vector<bsp::PolygonSource> sources(2);
@@ -50,7 +52,10 @@ TEST(SolidMesh, EachTriangleLeadsBackToItsPolygon) {
     ++counts[from];
     EXPECT_EQ(mesh.surface(id), meshes[from].surface(polygon));
     EXPECT_EQ(flipped, from == 1);
-    EXPECT_EQ((corners[1] - corners[0]).cross(corners[2] - corners[0]).dot((given[1] - given[0]).cross(given[2] - given[0])) < 0, flipped);
+    EXPECT_EQ(
+        (corners[1] - corners[0]).cross(corners[2] - corners[0]).dot((given[1] - given[0]).cross(given[2] - given[0])) <
+            0,
+        flipped);
     for (const Point& corner : corners) {
       const bsp::Blend<double> mix = blend(meshes[from], polygon, corner);
       Point blended = Point::Zero();
@@ -103,7 +108,8 @@ TEST(SolidMesh, IsTheSameOnAnyThreads) {
   support::add_sphere(soup, {0, 0, 0}, 1, 24);
   support::add_room(soup, {0, 0, 0}, {2, 2, 2});
   std::vector<bsp::Solid<float>> solids;
-  for (int i = 0; i < 100; ++i) solids.push_back(support::solid_of(turned_cutter(random, 2 * support::random_direction(random), 0.3)));
+  for (int i = 0; i < 100; ++i)
+    solids.push_back(support::solid_of(turned_cutter(random, 2 * support::random_direction(random), 0.3)));
   const auto corners_on = [&](unsigned threads) {
     double progress = 0;
     const auto on_progress = [&](double fraction) { return std::exchange(progress, fraction) <= fraction; };
@@ -119,7 +125,7 @@ TEST(ChunkedMesh, RemeshesLittleAndStaysClosed) {
   support::Random random(3);
   const bsp::Solid<float> start = shot_wall(150);
   bsp::Solid<float> wall = start;
-  bsp::ChunkedMesh<float> chunked;
+  bsp::ChunkedMesh<float> chunked(128);
   std::vector<bsp::Mesh<float>> copies;
   const auto update = [&] {
     std::size_t triangles = 0;
@@ -180,7 +186,8 @@ TEST(SolidQueries, RaysAgreeWithTheMeshAndNeverEscape) {
   const auto tree = build_tree(mesh).value();
   support::Random random(5);
   for (int i = 0; i < 2000; ++i) {
-    const bsp::Vec3<float> from = Point(10 * random.uniform(), 4 * random.uniform(), random.uniform() - 0.4).cast<float>();
+    const bsp::Vec3<float> from =
+        Point(10 * random.uniform(), 4 * random.uniform(), random.uniform() - 0.4).cast<float>();
     const bsp::Ray<float> ray = {from, support::random_direction(random).cast<float>(), 0, i % 2 == 0 ? 0.5F : 100};
     const auto expected = raycast(tree, ray);
     const auto hit = raycast(wall, ray);
@@ -198,13 +205,16 @@ TEST(SolidQueries, RaysAgreeWithTheMeshAndNeverEscape) {
 }
 
 TEST(SolidQueries, SectionsHaveTheirClosedForms) {
-  const auto frame = subtract(support::box_solid<double>({0, 0, 0}, {3, 3, 3}), support::box_solid<double>({1, 1, -1}, {2, 2, 4})).value();
+  const auto frame =
+      subtract(support::box_solid<double>({0, 0, 0}, {3, 3, 3}), support::box_solid<double>({1, 1, -1}, {2, 2, 4}))
+          .value();
   for (const double height : {0.0, 0.7, 3.0}) {
     for (const double facing : {1.0, -5.0}) {
       const bsp::Section<double> cut = section(frame, {{0, 0, facing}, -facing * height});
       EXPECT_NEAR(support::measures_of(cut.mesh).area, 8, 1e-12);
       std::vector<double> areas;
-      for (const std::vector<Point>& outline : cut.outlines) areas.push_back(bsp::detail::area_vector(outline).z() * (facing > 0 ? 1 : -1));
+      for (const std::vector<Point>& outline : cut.outlines)
+        areas.push_back(support::area_vector(outline).z() * (facing > 0 ? 1 : -1));
       std::ranges::sort(areas);
       ASSERT_EQ(areas.size(), 2U);
       EXPECT_NEAR(areas[0], -1, 1e-12);
@@ -213,13 +223,15 @@ TEST(SolidQueries, SectionsHaveTheirClosedForms) {
   }
   const auto cube = support::box_solid<double>(-Point::Ones(), Point::Ones());
   EXPECT_NEAR(support::measures_of(section(cube, {{1, 1, 1}, 0}).mesh).area, 3 * std::sqrt(3), 1e-12);
-  for (const bsp::Plane<double>& plane : {bsp::Plane<double>({0, 0, 1}, 1.5), {{0, 0, 1}, 1e300}, {{0, 0, 0}, 0}, {{0, 0, 1}, std::nan("")}})
+  for (const bsp::Plane<double>& plane :
+       {bsp::Plane<double>({0, 0, 1}, 1.5), {{0, 0, 1}, 1e300}, {{0, 0, 0}, 0}, {{0, 0, 1}, std::nan("")}})
     EXPECT_EQ(section(cube, plane).mesh.size(), 0U);
 
   // By the midpoint rule, the sections add up to the volume.
   const bsp::Solid<float> wall = shot_wall(60);
   double sum = 0;
-  for (int i = 0; i < 30; ++i) sum += 0.01 * support::measures_of(section(wall, {{0, 0, 1}, -0.01F * (static_cast<float>(i) + 0.5F)}).mesh).area;
+  for (int i = 0; i < 30; ++i)
+    sum += 0.01 * support::measures_of(section(wall, {{0, 0, 1}, -0.01F * (static_cast<float>(i) + 0.5F)}).mesh).area;
   EXPECT_NEAR(sum, volume(wall), 2e-3);
 }
 
@@ -240,8 +252,10 @@ TEST(SolidQueries, ConvexPiecesFillTheSolidOnce) {
       for (const bsp::Vec3<float>& vertex : piece.vertices) ASSERT_NEAR(depth_in(piece, vertex), 0, 1e-4);
     }
     for (int i = 0; i < 300; ++i) {
-      const bsp::Vec3<float> point = Point(10 * random.uniform(), 4 * random.uniform(), 0.3 * random.uniform()).cast<float>();
-      EXPECT_EQ(std::ranges::count_if(pieces, [&](const auto& piece) { return depth_in(piece, point) < 0; }), contains(solid, point) ? 1 : 0);
+      const bsp::Vec3<float> point =
+          Point(10 * random.uniform(), 4 * random.uniform(), 0.3 * random.uniform()).cast<float>();
+      EXPECT_EQ(std::ranges::count_if(pieces, [&](const auto& piece) { return depth_in(piece, point) < 0; }),
+                contains(solid, point) ? 1 : 0);
     }
   }
 }

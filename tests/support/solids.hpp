@@ -83,7 +83,9 @@ template <bsp::Scalar S>
 [[nodiscard]] long winding_number(const bsp::Mesh<S>& mesh, const Point& point) {
   double sum = 0;
   for (bsp::PolygonId id = 0; id < mesh.size(); ++id) {
-    const auto way = [&](std::size_t i) -> Point { return (mesh.corners(id)[i].template cast<double>() - point).normalized(); };
+    const auto way = [&](std::size_t i) -> Point {
+      return (mesh.corners(id)[i].template cast<double>() - point).normalized();
+    };
     const Point a = way(0), b = way(1), c = way(2);
     sum += std::atan2(a.dot(b.cross(c)), 1 + a.dot(b) + b.dot(c) + c.dot(a));
   }
@@ -109,7 +111,8 @@ struct ConvexShape {
       const Point signs((i & 1) * 2 - 1, (i & 2) - 1, (i & 4) / 2 - 1);
       const auto corner = [&](int axis) -> Point { return Point::Unit(axis) * signs[axis]; };
       if (kind == octahedron) add(corner(0), corner(1), corner(2));
-      if (kind == tetrahedron && signs.prod() > 0) add(signs - 2 * corner(0), signs - 2 * corner(1), signs - 2 * corner(2));
+      if (kind == tetrahedron && signs.prod() > 0)
+        add(signs - 2 * corner(0), signs - 2 * corner(1), signs - 2 * corner(2));
     }
     if (kind == wedge) {
       add_box(unit, -Point::Ones(), Point::Ones(), 1, {}, high_x | high_y | low_z | high_z);
@@ -168,13 +171,17 @@ struct BooleanChain {
   [[nodiscard]] static BooleanChain random(std::uint64_t seed, Style style, std::uint32_t length) {
     bsp::detail::RandomStream stream(seed);
     BooleanChain chain;
-    for (std::uint32_t i = 0; i < length; ++i) chain.add(style, [&](std::uint32_t count) { return stream.below(count); });
+    for (std::uint32_t i = 0; i < length; ++i)
+      chain.add(style, [&](std::uint32_t count) { return stream.below(count); });
     return chain;
   }
 
   template <bsp::Scalar S>
   [[nodiscard]] static bsp::Solid<S> apply(const bsp::Solid<S>& a, Operation operation, const bsp::Solid<S>& b) {
-    return (operation == unite ? bsp::unite(a, b) : operation == subtract ? bsp::subtract(a, b) : bsp::intersect(a, b)).value();
+    return (operation == unite      ? bsp::unite(a, b)
+            : operation == subtract ? bsp::subtract(a, b)
+                                    : bsp::intersect(a, b))
+        .value();
   }
 
   /// Empty near a shape's surface.
@@ -183,7 +190,8 @@ struct BooleanChain {
     for (std::size_t i = 0; i < shapes.size(); ++i) {
       const double depth = shapes[i].depth(point);
       if (std::abs(depth) < 1e-4) return std::nullopt;
-      is_inside = operations[i] == unite ? is_inside || depth < 0 : is_inside && (depth < 0) == (operations[i] == intersect);
+      is_inside =
+          operations[i] == unite ? is_inside || depth < 0 : is_inside && (depth < 0) == (operations[i] == intersect);
     }
     return is_inside;
   }
@@ -206,7 +214,8 @@ struct BooleanChain {
     bsp::detail::RandomStream stream(shapes.size());
     for (int i = 0; i < 60; ++i) {
       bsp::Vec3<S> point;
-      for (S& value : point) value = static_cast<S>(i % 4 == 0 ? (stream.below(17) - 8.0) / 4 : 4 * stream.uniform() - 2);
+      for (S& value : point)
+        value = static_cast<S>(i % 4 == 0 ? (stream.below(17) - 8.0) / 4 : 4 * stream.uniform() - 2);
       const std::optional<bool> expected = contains(point.template cast<double>());
       if (expected && bsp::contains(solid, point) != *expected) return "contains is wrong";
       if (expected && i % 6 == 0 && winding_number(mesh, point.template cast<double>()) != (*expected ? 1 : 0))

@@ -214,8 +214,7 @@ class ObjReader {
       const std::optional<bsp::Surface> surface = first == last ? std::nullopt : builder_.surface_for(material);
       if (!surface) continue;
       const std::size_t place = internals(mesh).corners.values.size();
-      if (level_.materials[material].image != bsp::no_id)
-        uvs_.copy(faces_.starts[first], faces_.starts[last], place, attributes.uvs);
+      uvs_.copy(faces_.starts[first], faces_.starts[last], place, attributes.uvs);
       normals_.copy(faces_.starts[first], faces_.starts[last], place, attributes.normals);
       faces_.add_to(mesh, first, last, *surface);
     }

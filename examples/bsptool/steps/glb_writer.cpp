@@ -13,13 +13,6 @@ namespace {
 
 void pad_to_words(std::string& bytes, char filler) { bytes.resize((bytes.size() + 3) / 4 * 4, filler); }
 
-std::string little_endian(std::size_t number, std::size_t size = 4) {
-  if (number > std::numeric_limits<std::uint32_t>::max()) throw std::length_error("a GLB file cannot pass 4 GiB");
-  std::string bytes;
-  for (std::size_t i = 0; i < size; ++i) bytes += static_cast<char>(number >> 8 * i & 0xFF);
-  return bytes;
-}
-
 Json bounds_of(const GltfArray& array) {
   const bsp::detail::gltf::Accessor values = {array.bytes.data(), array.size(), array.element_size,
                                               array.component_type};
@@ -33,6 +26,13 @@ Json bounds_of(const GltfArray& array) {
 }
 
 }  // namespace
+
+std::string little_endian(std::size_t number, std::size_t size) {
+  if (number > std::numeric_limits<std::uint32_t>::max()) throw std::length_error("a GLB file cannot pass 4 GiB");
+  std::string bytes;
+  for (std::size_t i = 0; i < size; ++i) bytes += static_cast<char>(number >> 8 * i & 0xFF);
+  return bytes;
+}
 
 std::size_t GlbWriter::append(const char* list, Json value) {
   json[list].push_back(std::move(value));

@@ -16,6 +16,9 @@ namespace bsptool {
 
 using Json = nlohmann::json;
 
+/// It throws if the number needs more than four bytes.
+[[nodiscard]] std::string little_endian(std::size_t number, std::size_t size = 4);
+
 /// The elements of an accessor, with no padding.
 struct GltfArray {
   static constexpr int floats = 5126;

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -27,9 +28,11 @@ struct GltfScene {
 [[nodiscard]] bsp::Result<GltfScene> copy_gltf_scene(const Level& level, const GltfSource& source, GlbWriter& writer,
                                                      const PrimitiveWriter& write_primitive);
 
-/// Makes the same of a level from any other file.
-[[nodiscard]] GltfScene make_gltf_scene(const Level& level, const LightSetup& setup, GlbWriter& writer,
-                                        const PrimitiveWriter& write_primitive);
+/// Makes the same of a level from any other file. `lit` has its materials as they are lit, by tag. With `keeps_all`,
+/// UVs that no texture uses stay, and so do triangles of no area, which must have normals.
+[[nodiscard]] GltfScene make_gltf_scene(const Level& level, std::span<const bsp::Material<float>> lit,
+                                        GlbWriter& writer, const PrimitiveWriter& write_primitive,
+                                        bool keeps_all = false);
 
 /// Such as "image/png", by its first bytes. Empty if glTF has no such type.
 [[nodiscard]] std::string media_type_of(std::string_view image);

@@ -141,7 +141,7 @@ bsp::Result<LightmappedGlb> lightmapped_glb(const Level& level, const LightSetup
     writer.set_triangles(primitive, triangles);
   };
   bsp::Result<GltfScene> scene = level.gltf ? copy_gltf_scene(level, *level.gltf, writer, write_primitive)
-                                            : make_gltf_scene(level, setup, writer, write_primitive);
+                                            : make_gltf_scene(level, setup.materials, writer, write_primitive);
   if (!scene) return scene.error();
   LightmapAssigner assigner(writer, lighting, factor);
   for (bsp::InstanceId id = 0; id < scene->nodes.size(); ++id) {

@@ -61,12 +61,13 @@ Json gltf_material(const Material& given, const bsp::Material<float>& lit, std::
 }
 
 /// Null if it has nothing to draw.
-Json gltf_mesh(const Level& level, bsp::MeshId id, GlbWriter& writer, const PrimitiveWriter& write_primitive) {
+Json gltf_mesh(const Level& level, bsp::MeshId id, GlbWriter& writer, const PrimitiveWriter& write_primitive,
+               bool keeps_all) {
   const bsp::Mesh<float>& mesh = level.scene.mesh(id);
   const MeshAttributes none;
   const MeshAttributes& attributes = id < level.meshes.size() ? level.meshes[id] : none;
   std::map<std::uint32_t, std::pair<std::vector<std::uint32_t>, std::vector<Vector>>> by_tag;
-  for_each_drawn_triangle(mesh, [&](bsp::PolygonId polygon, const std::array<std::uint32_t, 3>& triangle) {
+  const auto add_triangle = [&](bsp::PolygonId polygon, const std::array<std::uint32_t, 3>& triangle) {
     auto& [corners, normals] = by_tag[mesh.surface(polygon).tag];
     for (const std::uint32_t corner : triangle) {
       const bool is_given = !attributes.normals.empty() && attributes.normals[corner].norm() > 1e-15F;
@@ -74,7 +75,8 @@ Json gltf_mesh(const Level& level, bsp::MeshId id, GlbWriter& writer, const Prim
       normals.push_back(is_given ? attributes.normals[corner].stableNormalized()
                                  : bsp::detail::normal_of(mesh.corners(polygon)).as<float>());
     }
-  });
+  };
+  for_each_drawn_triangle(mesh, add_triangle, keeps_all);
   Json out;
   for (const auto& [tag, lists] : by_tag) {
     const auto by_corner = [&corners = lists.first]<class Value>(std::span<const Value> values) {
@@ -85,9 +87,10 @@ Json gltf_mesh(const Level& level, bsp::MeshId id, GlbWriter& writer, const Prim
     TriangleList triangles = {{"POSITION", by_corner(std::span(internals(mesh).corners.values))},
                               {"NORMAL", GltfArray::of(lists.second)}};
     const Material& material = level.materials[tag];
-    if (material.image != bsp::no_id || material.emission_image != bsp::no_id)
-      triangles.push_back({"TEXCOORD_0", by_corner(std::span(material.image != bsp::no_id ? attributes.uvs
-                                                                                          : attributes.emission_uvs))});
+    const bool has_only_glow = material.image == bsp::no_id && material.emission_image != bsp::no_id;
+    if (material.image != bsp::no_id || has_only_glow || keeps_all)
+      triangles.push_back(
+          {"TEXCOORD_0", by_corner(std::span(has_only_glow ? attributes.emission_uvs : attributes.uvs))});
     Json primitive = {{"material", tag}};
     write_primitive(id, primitive, triangles, lists.first);
     out["primitives"].push_back(std::move(primitive));
@@ -113,16 +116,16 @@ Json matrix_of(const bsp::Transform<float>& transform) {
   return matrix;
 }
 
-GltfScene make_gltf_scene(const Level& level, const LightSetup& setup, GlbWriter& writer,
-                          const PrimitiveWriter& write_primitive) {
+GltfScene make_gltf_scene(const Level& level, std::span<const bsp::Material<float>> lit, GlbWriter& writer,
+                          const PrimitiveWriter& write_primitive, bool keeps_all) {
   GltfScene scene;
   const std::vector<Json> textures = add_textures(level, writer, scene.warnings);
   for (std::size_t tag = 0; tag < level.materials.size(); ++tag)
-    writer.append("materials", gltf_material(level.materials[tag], setup.materials[tag], textures, writer));
+    writer.append("materials", gltf_material(level.materials[tag], lit[tag], textures, writer));
   std::vector<Json> meshes;
   meshes.reserve(level.scene.mesh_count());
   for (bsp::MeshId id = 0; id < level.scene.mesh_count(); ++id)
-    meshes.push_back(gltf_mesh(level, id, writer, write_primitive));
+    meshes.push_back(gltf_mesh(level, id, writer, write_primitive, keeps_all));
   Json children;
   for (bsp::InstanceId id = 0; id < level.scene.instance_count(); ++id) {
     Json node = {{"mesh", meshes[level.scene.mesh_of(id)]}};

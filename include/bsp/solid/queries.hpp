@@ -20,10 +20,11 @@ template <Scalar S>
   return detail::SolidApi<S>::contains(solid, point);
 }
 
-/// The first face that a ray meets, from either side and whatever its mask. No ray slips between two faces. A ray with a
-/// NaN, an infinite coordinate or no direction misses.
+/// The first face that a ray meets, from either side and whatever its mask. No ray slips between two faces. A ray with
+/// a NaN, an infinite coordinate or no direction misses.
 template <Scalar S>
-[[nodiscard]] BSP_THIN std::optional<SolidHit<S>> raycast(const Solid<S>& solid, const detail::NonDeduced<Ray<S>>& ray) {
+[[nodiscard]] BSP_THIN std::optional<SolidHit<S>> raycast(const Solid<S>& solid,
+                                                          const detail::NonDeduced<Ray<S>>& ray) {
   return detail::SolidApi<S>::raycast(solid, ray);
 }
 

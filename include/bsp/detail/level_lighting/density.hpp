@@ -19,7 +19,7 @@ namespace bsp::detail::inline BSP_ISA::bake {
 [[nodiscard]] inline double automatic_patch_count(const LevelScene& scene) noexcept {
   double triangles = 0;
   for (const LitInstance& instance : scene.instances) triangles += size32(scene.meshes[instance.mesh].triangles.values);
-  return std::clamp(std::min(48 * triangles, 3300 * std::sqrt(triangles)), 2e4, 1.5e6);
+  return std::clamp(std::min(48 * triangles, 3300 * std::sqrt(triangles)), 2e4, 1.4e6);
 }
 
 class TexelDensity {

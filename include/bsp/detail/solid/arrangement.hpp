@@ -6,9 +6,11 @@
 #include <concepts>
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <utility>
 
 #include "bsp/detail/core/index_range.hpp"
+#include "bsp/detail/solid/sweep_triangulator.hpp"
 #include "bsp/detail/solid/winding_number.hpp"
 
 namespace bsp::detail::inline BSP_ISA::csg {
@@ -42,10 +44,11 @@ class Arrangement {
   /// Whether anything met other than by a plain crossing, or end to end.
   [[nodiscard]] bool is_degenerate() const noexcept { return is_degenerate_; }
 
-  /// Cuts the segments where they meet, and labels the pieces. No segment may be missing between the probe and any
-  /// point of the face. `label.own` is not read.
-  void build(const Probe& probe, Label label) {
+  /// Cuts the segments where they meet, and labels the pieces, with winding numbers that count from the probe's. No
+  /// segment may be missing between the probe and any point of the face.
+  void build(const Probe& probe) {
     splits_.clear();
+    end_count_ = size32(vertices_);
     probe_ = place_of(probe.point());
     // A crossing is no farther out than the ends, and one with a larger error raises this again.
     update_turn_error();
@@ -59,16 +62,23 @@ class Arrangement {
       }
     }
     make_pieces();
-    label_pieces(probe, label);
+    label_pieces(probe);
   }
 
-  /// Marks the vertices within the last segment as those of a divider, and appends their boxes.
-  void mark_divider(Array<Bounds>& boxes) {
-    for (std::uint32_t i = segments_.back().first_split; i != no_id; i = splits_[i].next) {
-      Vertex& vertex = vertices_[splits_[i].vertex];
-      vertex.is_on_divider = true;
-      if (splits_[i].vertex >= own_vertex_count_) boxes.push_back(vertex.bounds());
+  /// The probe's label, if the segments show it. @pre The surface's winding numbers are all 0 or 1.
+  [[nodiscard]] std::optional<Label> label_of_probe() const noexcept {
+    for (const Piece& piece : pieces_) {
+      if (!piece.is_labelled || piece.left.own == 0 || piece.step.own != 0 || piece.step.front * piece.step.back == 0)
+        continue;
+      return Label{.front = std::max(piece.step.front, 0) - piece.left.front,
+                   .back = std::max(piece.step.back, 0) - piece.left.back};
     }
+    return std::nullopt;
+  }
+
+  /// Appends the boxes of the vertices where segments cross.
+  void append_crossings(Array<Bounds>& boxes) const {
+    for (std::size_t i = end_count_; i < vertices_.size(); ++i) boxes.push_back(vertices_[i].bounds());
   }
 
   enum class Extent { none, part, whole };
@@ -121,7 +131,9 @@ class Arrangement {
     bool is_labelled = false;
     bool is_visited = false;
 
-    [[nodiscard]] std::uint32_t next_at(std::uint32_t vertex) const noexcept { return next[vertex == edge.from ? 0 : 1]; }
+    [[nodiscard]] std::uint32_t next_at(std::uint32_t vertex) const noexcept {
+      return next[vertex == edge.from ? 0 : 1];
+    }
     [[nodiscard]] std::uint32_t other_end(std::uint32_t vertex) const noexcept { return edge.from + edge.to - vertex; }
   };
 
@@ -157,8 +169,11 @@ class Arrangement {
   BSP_INLINE void add_segment(const Edge& edge, const Label& step) {
     const Place& a = places_[edge.from];
     const Place& b = places_[edge.to];
-    segments_.push_back({edge, step, {std::min(a.u, b.u) - error_, std::min(a.v, b.v) - error_},
-                         {std::max(a.u, b.u) + error_, std::max(a.v, b.v) + error_}, no_id});
+    segments_.push_back({edge,
+                         step,
+                         {std::min(a.u, b.u) - error_, std::min(a.v, b.v) - error_},
+                         {std::max(a.u, b.u) + error_, std::max(a.v, b.v) + error_},
+                         no_id});
   }
 
   BSP_INLINE void append_vertex(const Vertex& vertex) {
@@ -306,9 +321,9 @@ class Arrangement {
     return is_attached;
   }
 
-  void label_pieces(const Probe& probe, Label at_probe) {
+  void label_pieces(const Probe& probe) {
     const Vertex& origin = probe.point();
-    at_probe.own = 0;
+    Label at_probe;
     for (Piece& piece : pieces_) {
       const Vertex& from = vertices_[piece.edge.from];
       const Vertex& to = vertices_[piece.edge.to];
@@ -364,6 +379,14 @@ class Arrangement {
     selected_.erase_if([](const Selected& piece) { return piece.segment == no_id; });
   }
 
+  [[nodiscard]] bool is_thin(const Outline& outline) const noexcept {
+    if (outline.edges.size() < 5 || outline.edges.size() > Outline::max_thin_edges) return false;
+    const auto at = [&](std::uint32_t vertex) -> const Point& { return outline.vertices[vertex].position; };
+    double twice_area = 0;
+    for (const Edge& edge : outline.edges) twice_area += estimate_turn(at(0), at(edge.from), at(edge.to), view_).value;
+    return 32 * twice_area < outline.bounds.sizes().squared_norm();
+  }
+
   [[nodiscard]] std::shared_ptr<const Outline> make_outline() {
     auto outline = std::make_shared<Outline>();
     outline->vertices.reserve(selected_.size());
@@ -373,8 +396,10 @@ class Arrangement {
       if (stars_[i].count != 0) outline->vertices.push_back(vertices_[i]);
     }
     outline->edges.reserve(selected_.size());
-    for (const auto& [edge, segment] : selected_) outline->edges.push_back({along_[edge.from], along_[edge.to], edge.line});
-    outline->finish(view_);
+    for (const auto& [edge, segment] : selected_)
+      outline->edges.push_back({along_[edge.from], along_[edge.to], edge.line});
+    outline->finish();
+    if (is_thin(*outline)) outline->triangles = triangulate_(outline->vertices, outline->edges, view_);
     return outline;
   }
 
@@ -382,6 +407,7 @@ class Arrangement {
   Projection view_ = {};
   Array<Vertex> vertices_;  ///< No two are the same point.
   std::uint32_t own_vertex_count_ = 0;
+  std::uint32_t end_count_ = 0;  ///< The later vertices are crossings.
   Point origin_;
   Array<Place> places_;
   Place probe_ = {};
@@ -398,6 +424,7 @@ class Arrangement {
   Array<std::pair<std::uint32_t, int>> chain_;
   Array<int> path_sides_;
   Array<Selected> selected_;
+  SweepTriangulator triangulate_;
 };
 
 }  // namespace bsp::detail::inline BSP_ISA::csg

@@ -1,5 +1,5 @@
-// A Boolean operation trims each operand's faces by the other. Subtrees that the other's surface does not reach are kept
-// or dropped whole.
+// A Boolean operation trims each operand's faces by the other. Subtrees that the other's surface does not reach are
+// kept or dropped whole.
 #pragma once
 
 #include <array>
@@ -27,7 +27,8 @@ inline constexpr TrimRule boolean_rules[3][2] = {
      {on_both_sides, on_both_sides | behind_only | in_front_only}}};
 
 [[nodiscard]] inline Error too_many_edges(const char* step, std::size_t max_edges) {
-  return {ErrorCode::too_large, std::string(step) + ": the solid would have more than " + std::to_string(max_edges) + " edges"};
+  return {ErrorCode::too_large,
+          std::string(step) + ": the solid would have more than " + std::to_string(max_edges) + " edges"};
 }
 
 /// The threads, the buffers and the limit of one call of the interface. Its results are void once it has stopped.
@@ -59,7 +60,8 @@ class BooleanRun {
     Plan plan;
     survey(*first, *second, rules[0], plan);
     survey(*second, *first, rules[1], plan);
-    const auto [small, large] = std::minmax({first.get(), second.get()}, [](const Node* a, const Node* b) { return a->edge_count < b->edge_count; });
+    const auto [small, large] = std::minmax({first.get(), second.get()},
+                                            [](const Node* a, const Node* b) { return a->edge_count < b->edge_count; });
     const bool is_cutter = small->edge_count <= BoundingPlanes::max_edges && 8 * small->edge_count < large->edge_count;
     const NodePtr near_cutter = use_filter && is_cutter ? narrow_down(plan, *small, *large) : nullptr;
     return carry_out(plan, first, second, worker);
@@ -120,21 +122,12 @@ class BooleanRun {
 
   [[nodiscard]] bool has_stopped() const noexcept { return pool_.cancelled() || is_too_large_; }
 
-  /// The margin holds a vertex when it is rounded to the finest grid.
+  /// The margin holds the box's centre when that is rounded to the finest grid.
   [[nodiscard]] static bool may_reach(const Node& surface, const Node& node) {
-    const auto overlaps = [&](const OrientedBounds& bounds) {
-      return node.oriented ? bounds.may_touch(*node.oriented) : bounds.may_touch(node.bounds.grown(finest_grid));
-    };
-    return !for_each_face_touching(surface, node.bounds.grown(finest_grid), overlaps, [&](const Face& face) {
-      const auto& [a, b, c] = face.triangle->corners;
-      return node.oriented && !node.oriented->may_touch(*a, *b, *c, 0);
-    });
-  }
-
-  [[nodiscard]] static Point point_in(const Node& root) noexcept {
-    const Node* node = &root;
-    while (!node->is_leaf()) node = node->children[0].get();
-    return FaceView(node->faces[0]).vertices()[0].position;
+    // Few boxes that reach out of a small solid's miss all its faces, so no search is worth its time.
+    if (surface.is_leaf() && node.bounds.intersects(surface.bounds) && !surface.bounds.contains(node.bounds))
+      return true;
+    return !for_each_face_touching(surface, node.bounds.grown(finest_grid), [](const Face&) { return false; });
   }
 
   static void survey(const Node& root, const Node& surface, const TrimRule& rule, Plan& plan) {
@@ -143,7 +136,8 @@ class BooleanRun {
         plan.fates.push_back(Fate::open);
         return true;
       }
-      const bool is_kept = (rule.solid & (label_at(surface, point_in(node)).front != 0 ? on_both_sides : on_neither_side)) != 0;
+      const bool is_kept =
+          (rule.solid & (label_at(surface, node.bounds.center()).front != 0 ? on_both_sides : on_neither_side)) != 0;
       plan.fates.push_back(is_kept && !rule.flips ? Fate::keep : Fate::drop);
       if (!is_kept || !rule.flips) return false;
       for_each_leaf_node(node, [&](const Node& leaf) {
@@ -179,7 +173,8 @@ class BooleanRun {
     return near;
   }
 
-  [[nodiscard]] NodePtr carry_out(Plan& plan, const NodePtr& first, const NodePtr& second, std::optional<unsigned> worker) {
+  [[nodiscard]] NodePtr carry_out(Plan& plan, const NodePtr& first, const NodePtr& second,
+                                  std::optional<unsigned> worker) {
     std::atomic<std::size_t> edge_count = 0;
     const auto run_job = [&](std::size_t index, unsigned thread) {
       if (has_stopped()) return;

@@ -84,13 +84,16 @@ class ConvexDecomposer {
       Bounds centers;
       for (const Fragment& fragment : fragments) centers.extend(mean_of(fragment.corners));
       const Halfspace plane = Halfspace::through(centers.center(), along_axis(centers.sizes().max_axis()));
-      const auto is_cut = [&](const Fragment& fragment) { return side_of(fragment.corners, plane, thickness_) == spanning; };
+      const auto is_cut = [&](const Fragment& fragment) {
+        return side_of(fragment.corners, plane, thickness_) == spanning;
+      };
       if (centers.sizes().max_component() > 16 * thickness_ &&
           static_cast<std::size_t>(std::ranges::count_if(fragments, is_cut)) < fragments.size() / 3)
         return plane;
     }
     std::pair<double, std::size_t> best = {infinity<double>, 0};
-    for (std::size_t i = 0; i < fragments.size() && best.first > -infinity<double>; i += fragments.size() / candidate_count + 1)
+    for (std::size_t i = 0; i < fragments.size() && best.first > -infinity<double>;
+         i += fragments.size() / candidate_count + 1)
       best = std::min(best, {cost_of(fragments[i].plane, fragments), i});
     return fragments[best.second].plane;
   }
@@ -103,8 +106,10 @@ class ConvexDecomposer {
       const bool is_splitter = fragment.plane.normal == plane.normal && fragment.plane.offset == plane.offset;
       const Side side = is_splitter ? on_plane : side_of(fragment.corners, plane, thickness_);
       if (side == spanning) {
-        append_front(fragment.corners, plane, thickness_, halves[0].fragments.emplace_back(Fragment{{}, fragment.plane}).corners);
-        append_front(fragment.corners, -plane, thickness_, halves[1].fragments.emplace_back(Fragment{{}, fragment.plane}).corners);
+        append_front(fragment.corners, plane, thickness_,
+                     halves[0].fragments.emplace_back(Fragment{{}, fragment.plane}).corners);
+        append_front(fragment.corners, -plane, thickness_,
+                     halves[1].fragments.emplace_back(Fragment{{}, fragment.plane}).corners);
       } else if (side != on_plane) {
         halves[side == in_front ? 0 : 1].fragments.push_back(std::move(fragment));
       }
@@ -119,7 +124,8 @@ class ConvexDecomposer {
     for (const Polyhedron::Face& face : region.faces) piece.planes.push_back(to_plane<S>(-face.plane));
     Winding distinct;
     for (const Point& corner : region.corners) {
-      if (std::ranges::any_of(distinct, [&](const Point& other) { return max_abs(other - corner) <= thickness_; })) continue;
+      if (std::ranges::any_of(distinct, [&](const Point& other) { return max_abs(other - corner) <= thickness_; }))
+        continue;
       distinct.push_back(corner);
       piece.vertices.push_back(corner.as<S>());
     }

@@ -38,7 +38,8 @@ Result<Solid<S>> SolidApi<S>::combine(const Solid<S>& first, const Solid<S>& sec
                                       const BooleanOptions& options) {
   constexpr const char* names[3] = {"unite", "subtract", "intersect"};
   csg::BooleanRun run(options.execution, options.max_edges, std::min(edge_count_of(first), edge_count_of(second)));
-  return as_solid<S>(run.result(run.combine(internals(first), internals(second), operation), names[static_cast<int>(operation)]));
+  return as_solid<S>(
+      run.result(run.combine(internals(first), internals(second), operation), names[static_cast<int>(operation)]));
 }
 
 template <Scalar S>

@@ -7,6 +7,7 @@
 #include <span>
 #include <utility>
 
+#include "bsp/detail/polygon/ear_clipper.hpp"
 #include "bsp/detail/solid/vertex.hpp"
 
 namespace bsp::detail::inline BSP_ISA::csg {
@@ -19,26 +20,19 @@ struct Edge {
 
 /// The boundary of a region in a triangle, which may have holes and several parts. Edges meet only at their ends.
 struct Outline {
+  static constexpr std::size_t max_thin_edges = 16;
+
   Array<Vertex> vertices;
   Array<Edge> edges;  ///< In no order.
   Bounds bounds;
   double error = 0;  ///< The largest of a vertex.
   bool has_dividers = false;
-  /// At right angles to its longest edge, in its projection. Along it the outline is from `low` to `high`, counted from
-  /// the first vertex. This bounds a sliver far better than its box does.
-  Point across;
-  double low = 0, high = 0;
-
-  [[nodiscard]] bool is_sliver() const noexcept { return 8 * (high - low) < across.squared_norm(); }
+  /// Only for a thin face, such as an L or two far tips, whose convex hull says little about where it is.
+  Array<Triangle> triangles;
   Array<std::shared_ptr<const SourceMesh>> sources;  ///< Keeps alive what the vertices and edges refer to.
 
   /// Fills in the rest from the vertices and edges.
-  void finish(Projection view) {
-    for (const Edge& edge : edges) {
-      const Point along = vertices[edge.to].position - vertices[edge.from].position;
-      const Point normal = along_axis(view.u, along[view.v]) - along_axis(view.v, along[view.u]);
-      if (normal.squared_norm() > across.squared_norm()) across = normal;
-    }
+  void finish() {
     sources.reserve(4);
     const SourceMesh* last = nullptr;
     const auto retain = [&](const SourceTriangle* triangle) {
@@ -55,8 +49,6 @@ struct Outline {
     for (const Vertex& vertex : vertices) {
       bounds.extend(vertex.bounds());
       error = std::max(error, vertex.error.max_component());
-      low = std::min(low, across.dot(vertex.position - vertices[0].position));
-      high = std::max(high, across.dot(vertex.position - vertices[0].position));
       has_dividers |= vertex.is_on_divider;
       for (const SourceTriangle* triangle : vertex.triangles) retain(triangle);
     }
@@ -90,7 +82,8 @@ class FaceView {
     if (outline_ != nullptr) return;
     const SourceTriangle* triangle = face.triangle.get();
     const auto& [a, b, c] = triangle->corners;
-    std::construct_at(&whole_, Whole{{{*a}, {*b}, {*c}}, {{0, 1, {triangle, 0}}, {1, 2, {triangle, 1}}, {2, 0, {triangle, 2}}}});
+    std::construct_at(&whole_,
+                      Whole{{{*a}, {*b}, {*c}}, {{0, 1, {triangle, 0}}, {1, 2, {triangle, 1}}, {2, 0, {triangle, 2}}}});
   }
   FaceView(const FaceView&) = delete;
   FaceView& operator=(const FaceView&) = delete;

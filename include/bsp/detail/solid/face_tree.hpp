@@ -6,11 +6,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
-#include <optional>
 
 #include "bsp/detail/bvh/queries.hpp"
 #include "bsp/detail/solid/face.hpp"
-#include "bsp/detail/solid/oriented_bounds.hpp"
 
 namespace bsp::detail::inline BSP_ISA::csg {
 
@@ -23,10 +21,9 @@ struct Node {
   NodePtr children[2];         ///< None in a leaf.
   std::size_t edge_count = 0;  ///< Of all faces below.
   std::size_t leaf_count = 1;
-  int axis = 0;      ///< A new leaf goes to the first child if its centre along this axis is below `split`.
+  int axis = 0;  ///< A new leaf goes to the first child if its centre along this axis is below `split`.
   double split = 0;
   bool may_make_junctions = false;
-  std::optional<OrientedBounds> oriented;  ///< Only where most faces are slivers.
   Array<Face> faces;
   Bvh<double> bvh;  ///< Of `faces`.
 
@@ -63,21 +60,14 @@ void for_each_leaf_node(const Node& root, const Visit& visit) {
   });
 }
 
-/// Calls `visit(face)` for the faces whose boxes touch `box`, until it returns false; then returns false. It skips a node
-/// whose oriented bounds fail `passes`.
-template <std::predicate<const OrientedBounds&> Passes, std::predicate<const Face&> Visit>
-BSP_INLINE bool for_each_face_touching(const Node& root, const Bounds& box, const Passes& passes, const Visit& visit) {
+/// Calls `visit(face)` for the faces whose boxes touch `box`, until it returns false; then returns false.
+template <std::predicate<const Face&> Visit>
+BSP_INLINE bool for_each_face_touching(const Node& root, const Bounds& box, const Visit& visit) {
   return for_each_leaf_node(
-      root, [&](const Node& node) { return node.bounds.intersects(box) && (!node.oriented || passes(*node.oriented)); },
+      root, [&](const Node& node) { return node.bounds.intersects(box); },
       [&](const Node& leaf) {
         return for_each_leaf_touching(leaf.bvh, box, [&](std::uint32_t face) { return visit(leaf.faces[face]); });
       });
-}
-
-/// The same for all of the box.
-template <std::predicate<const Face&> Visit>
-BSP_INLINE bool for_each_face_touching(const Node& root, const Bounds& box, const Visit& visit) {
-  return for_each_face_touching(root, box, [&](const OrientedBounds& bounds) { return bounds.may_touch(box); }, visit);
 }
 
 }  // namespace bsp::detail::inline BSP_ISA::csg

@@ -50,7 +50,7 @@ struct TrimTask {
   const Node* leaf;
   const Node* surface;
   const TrimRule* rule;
-  const Node* near_surface = surface;           ///< All of its faces that the leaf's may meet. It may be null.
+  const Node* near_surface = surface;            ///< All of its faces that the leaf's may meet. It may be null.
   std::uint64_t near_faces = ~std::uint64_t{0};  ///< A bit for each face of the leaf that may not be outside.
 };
 
@@ -112,13 +112,13 @@ class FaceTrimmer {
       is_touched_ = is_any_touched;
       add(face, face.outline, 1);
     }
-    if (!is_whole_) straighten(first_face);
     out_->is_changed |= is_any_touched || !is_whole_;
   }
 
   void add(const Face& face, const std::shared_ptr<const Outline>& outline, int orientation) {
     if (orientation == 0) return;
-    out_->faces.push_back({face.triangle, outline, face.is_flipped != (orientation < 0), face.is_touched || is_touched_});
+    out_->faces.push_back(
+        {face.triangle, outline, face.is_flipped != (orientation < 0), face.is_touched || is_touched_});
   }
 
   void keep_or_drop(const Face& face, const Label& label) {
@@ -130,7 +130,8 @@ class FaceTrimmer {
   void trim_or_halve(const Face& face, int depth) {
     finder_.start(face);
     if (!rule_.is_self) {
-      if (task_.near_surface != nullptr) finder_.for_each_face_near(*task_.near_surface, [&](const Face& other) { finder_.add(other); });
+      if (task_.near_surface != nullptr)
+        finder_.for_each_face_near(*task_.near_surface, [&](const Face& other) { finder_.add(other); });
     } else if (const std::optional<Label> label = find_own_sections(face)) {
       return keep_or_drop(face, *label);
     }
@@ -139,17 +140,22 @@ class FaceTrimmer {
       if (const std::optional<CutLine> line = planner_.in_half(face, finder_)) return cut(face, *line, depth);
     }
     is_touched_ = finder_.is_touched() || rule_.is_self;
-    if (segments.empty()) return keep_or_drop(face, face.outline || is_touched_ ? label_at_probe() : label_of_untouched(face));
+    if (segments.empty())
+      return keep_or_drop(face, face.outline || is_touched_ ? label_at_probe() : label_of_untouched(face));
 
     const Probe probe = finder_.probe();
     arrangement_.start(face);
-    for (const SectionSegment& segment : segments) arrangement_.add_segment(segment.from, segment.to, segment.line, segment.step);
-    arrangement_.build(probe, probe.label_in(*task_.surface));
+    for (const SectionSegment& segment : segments)
+      arrangement_.add_segment(segment.from, segment.to, segment.line, segment.step);
+    arrangement_.build(probe);
+    const std::optional<Label> shown = rule_.is_self ? std::nullopt : arrangement_.label_of_probe();
+    const Label at_probe = shown ? *shown : probe.label_in(*task_.surface);
     is_touched_ |= arrangement_.is_degenerate();
     for (const int orientation : {1, -1}) {
       if (!rule_.is_self && rule_.flips != (orientation < 0)) continue;
       std::shared_ptr<const Outline> outline;
-      const auto extent = arrangement_.select([&](const Label& label) { return rule_(face, label) == orientation; }, outline);
+      const auto extent = arrangement_.select(
+          [&](const Label& label) { return rule_(face, at_probe + label) == orientation; }, outline);
       if (orientation > 0 || !rule_.is_self) is_whole_ &= extent == Arrangement::Extent::whole && orientation > 0;
       if (extent != Arrangement::Extent::none) add(face, outline ? outline : face.outline, orientation);
     }
@@ -177,7 +183,9 @@ class FaceTrimmer {
     const bool is_probe_within = finder_.probe().winding_in(triangle) != 0;
     const auto known = [&](const Face& other) -> std::optional<Label>* {
       const std::less<const Face*> less;
-      return less(&other, task_.leaf->faces.begin()) || !less(&other, task_.leaf->faces.end()) ? nullptr : &known_faces_[static_cast<std::size_t>(&other - task_.leaf->faces.data())];
+      return less(&other, task_.leaf->faces.begin()) || !less(&other, task_.leaf->faces.end())
+                 ? nullptr
+                 : &known_faces_[static_cast<std::size_t>(&other - task_.leaf->faces.data())];
     };
     bool is_alone = is_probe_within;
     int edge_neighbors = 0;
@@ -205,39 +213,29 @@ class FaceTrimmer {
 
   /// Puts the halves in `halves_`.
   void cut(const Face& face, const CutLine& line, int depth) {
-    finder_.start(face);
-    const auto end_at = [&](const AxisPlane& end) { return planes_crossing(face.triangle.get(), line.plane, &end.triangle); };
-    const AxisPlane low(line.axis, finder_.box().min()[line.axis]);
-    const AxisPlane high(line.axis, finder_.box().max()[line.axis]);
-    const Vertex from = end_at(low);
-    const Vertex to = end_at(high);
+    const int along = face.triangle->u + face.triangle->v - line.axis;
+    const AxisPlane plane(line.axis, line.place);
+    const Face divider = lone_triangle(plane.corners[0], plane.corners[1], plane.corners[2], SourceKind::divider);
+    // The ends are outside the face, so only their projections count.
+    const auto end_at = [&](const Point& corner) {
+      return Vertex{plane.corners[0] + along_axis(along, on_finest_grid(corner[along]))};
+    };
     const Probe probe = finder_.probe();
     arrangement_.start(face);
-    arrangement_.add_segment(from, to, {line.plane}, {.front = 1});
-    arrangement_.build(probe, {.front = perturbed_turn(probe.point(), from, to, face.triangle->projection()) > 0 ? 1 : 0});
-    arrangement_.mark_divider(out_->subdivision_points);
+    const Vertex from = end_at(finder_.box().min());
+    const Vertex to = end_at(finder_.box().max());
+    arrangement_.add_segment(from, to, {divider.triangle.get()}, {.front = 1});
+    arrangement_.build(probe);
+    arrangement_.append_crossings(out_->subdivision_points);
+    const int at_probe = perturbed_turn(probe.point(), from, to, face.triangle->projection()) > 0 ? 1 : 0;
+    const bool is_touched = face.is_touched || arrangement_.is_degenerate();
     for (const int half : {0, 1}) {
       std::shared_ptr<const Outline> outline;
-      const auto extent = arrangement_.select([&](const Label& label) { return label.front == half; }, outline);
+      const auto extent =
+          arrangement_.select([&](const Label& label) { return at_probe + label.front == half; }, outline);
       if (extent == Arrangement::Extent::whole) halves_.push_back({face, max_halvings});
-      if (extent == Arrangement::Extent::part) halves_.push_back({{face.triangle, std::move(outline), face.is_flipped, face.is_touched}, depth + 1});
-    }
-  }
-
-  /// Replaces the new faces from `first` on that are thin but not straight, such as an L, by their arms.
-  void straighten(std::size_t first) {
-    Array<Face>& faces = out_->faces;
-    for (std::size_t i = faces.size(); i-- > first;) {
-      std::optional<CutLine> line = CutPlanner::between_arms(faces[i]);
-      if (!line) continue;
-      const Face face = std::exchange(faces[i], faces.back());
-      faces.pop_back();
-      for (cut(face, *line, max_halvings - 4); !halves_.empty();) {
-        auto [half, depth] = std::move(halves_.back());
-        halves_.pop_back();
-        line = depth < max_halvings ? CutPlanner::between_arms(half) : std::nullopt;
-        line ? cut(half, *line, depth) : faces.push_back(std::move(half));
-      }
+      if (extent == Arrangement::Extent::part)
+        halves_.push_back({{face.triangle, std::move(outline), face.is_flipped, is_touched}, depth + 1});
     }
   }
 

@@ -21,9 +21,9 @@ namespace bsp::detail::inline BSP_ISA::csg {
 using VertexPair = std::pair<std::uint32_t, std::uint32_t>;
 
 struct IndexedSurface {
-  Array<Point> points;            ///< Distinct.
-  Buckets<std::uint32_t> rings;   ///< The corners of each polygon.
-  Array<PolygonId> polygons = {}; ///< Per ring: its polygon in the mesh. Empty while those are the same.
+  Array<Point> points;             ///< Distinct.
+  Buckets<std::uint32_t> rings;    ///< The corners of each polygon.
+  Array<PolygonId> polygons = {};  ///< Per ring: its polygon in the mesh. Empty while those are the same.
 
   template <Scalar S>
   [[nodiscard]] static IndexedSurface of(const Mesh<S>& mesh) {
@@ -101,51 +101,65 @@ struct IndexedSurface {
   }
 };
 
-/// Without the polygons that repeat others and leave edges open. Repeats that close something stay, such as the two
-/// faces between stacked boxes.
-[[nodiscard]] inline IndexedSurface without_duplicates(const IndexedSurface& surface) {
-  const auto key_of = [](std::uint32_t from, std::uint32_t to) { return std::uint64_t{from} << 32 | to; };
+[[nodiscard]] inline std::uint64_t edge_key(std::uint32_t from, std::uint32_t to) noexcept {
+  return std::uint64_t{from} << 32 | to;
+}
+
+/// A hash of a ring's edges. Two that collide can at worst leave a repair undone, since each is checked.
+[[nodiscard]] inline std::uint64_t hash_of_ring(const IndexedSurface& surface, std::size_t ring, bool is_directed) {
+  std::uint64_t hash = 0;
+  surface.for_each_edge(ring, [&](std::uint32_t from, std::uint32_t to) {
+    hash += mix_bits(is_directed || from < to ? edge_key(from, to) : edge_key(to, from));
+  });
+  return hash;
+}
+
+template <std::predicate<std::size_t> Keeps>
+[[nodiscard]] IndexedSurface with_only(const IndexedSurface& surface, const Keeps& keeps) {
+  IndexedSurface kept = {surface.points, {}};
+  for (std::size_t ring = 0; ring < surface.rings.size(); ++ring) {
+    if (!keeps(ring)) continue;
+    kept.rings.push_back(surface.rings[ring]);
+    kept.polygons.push_back(surface.polygon_of(ring));
+  }
+  return kept;
+}
+
+/// Without any polygon that repeats an earlier one, the same way round.
+[[nodiscard]] inline IndexedSurface without_repeats(const IndexedSurface& surface) {
+  std::unordered_set<std::uint64_t> seen;
+  return with_only(surface, [&](std::size_t ring) { return seen.insert(hash_of_ring(surface, ring, true)).second; });
+}
+
+/// Without the polygons that repeat others, either way round, and leave edges open. Repeats that close something stay,
+/// such as the two faces between stacked boxes.
+[[nodiscard]] inline IndexedSurface without_stray_repeats(const IndexedSurface& surface) {
   std::unordered_map<std::uint64_t, int> excess;
   const auto count_edge = [&](std::uint32_t from, std::uint32_t to, int step) {
-    excess[key_of(from, to)] += step;
-    excess[key_of(to, from)] -= step;
+    excess[edge_key(from, to)] += step;
+    excess[edge_key(to, from)] -= step;
   };
   for (const auto& [from, to] : surface.open_edges()) count_edge(from, to, 1);
-
-  // Hashes of each ring's edges, either way round and as they run. A collision can at worst leave the surface open.
   const std::size_t ring_count = surface.rings.size();
   Array<std::uint64_t> shapes(ring_count);
-  Array<std::uint64_t> directed_shapes(ring_count);
   std::unordered_map<std::uint64_t, std::uint32_t> copies;
-  for (std::size_t ring = 0; ring < ring_count; ++ring) {
-    surface.for_each_edge(ring, [&](std::uint32_t from, std::uint32_t to) {
-      shapes[ring] += mix_bits(key_of(std::min(from, to), std::max(from, to)));
-      directed_shapes[ring] += mix_bits(key_of(from, to));
-    });
-    ++copies[shapes[ring]];
-  }
+  for (std::size_t ring = 0; ring < ring_count; ++ring) ++copies[shapes[ring] = hash_of_ring(surface, ring, false)];
   Array<bool> is_removed(ring_count);
   for (int sweep = 0; sweep < 4; ++sweep) {
     for (std::size_t ring = ring_count; ring-- > 0;) {
       if (is_removed[ring] || copies[shapes[ring]] < 2) continue;
       int gain = 0;
-      surface.for_each_edge(ring, [&](std::uint32_t from, std::uint32_t to) { gain += excess[key_of(from, to)] > 0 ? 1 : -1; });
+      surface.for_each_edge(
+          ring, [&](std::uint32_t from, std::uint32_t to) { gain += excess[edge_key(from, to)] > 0 ? 1 : -1; });
       if (gain <= 0) continue;
       is_removed[ring] = true;
       --copies[shapes[ring]];
       surface.for_each_edge(ring, [&](std::uint32_t from, std::uint32_t to) { count_edge(from, to, -1); });
     }
   }
+  const IndexedSurface kept = with_only(surface, [&](std::size_t ring) { return !is_removed[ring]; });
   // No single polygon of a large patch that is repeated closes more edges than it opens.
-  const bool drops_all_repeats = std::ranges::any_of(excess, [](const auto& edge) { return edge.second != 0; });
-  std::unordered_set<std::uint64_t> seen;
-  IndexedSurface kept = {surface.points, {}};
-  for (std::size_t ring = 0; ring < ring_count; ++ring) {
-    if (is_removed[ring] || (drops_all_repeats && !seen.insert(directed_shapes[ring]).second)) continue;
-    kept.rings.push_back(surface.rings[ring]);
-    kept.polygons.push_back(surface.polygon_of(ring));
-  }
-  return kept;
+  return std::ranges::any_of(excess, [](const auto& edge) { return edge.second != 0; }) ? without_repeats(kept) : kept;
 }
 
 /// As triangles, with corners welded to each other and into edges that are within the tolerance.
@@ -159,7 +173,8 @@ struct IndexedSurface {
   TJunctionFixer fixer(corners, tolerance);
   IndexedSurface joined = {fixer.vertices(), {}};
   for (std::uint32_t i = 0; i < polygons.size(); ++i) {
-    for (const Triangle& triangle : fixer.triangulate({3 * i, 3 * i + 3}, normal_of(Corners(corners).subspan(3 * i, 3)))) {
+    for (const Triangle& triangle :
+         fixer.triangulate({3 * i, 3 * i + 3}, normal_of(Corners(corners).subspan(3 * i, 3)))) {
       joined.rings.push_back(triangle);
       joined.polygons.push_back(polygons[i]);
     }

@@ -132,7 +132,6 @@ class LeafBuilder {
       set_lane(nodes.front(), lane, {}, no_id);
       set_lane(nodes.back(), lane, {}, no_id);
     }
-    std::size_t slivers = 0;
     for (std::uint32_t group = 0; group < group_count; ++group) {
       Bounds group_box;
       for (std::uint32_t i = 8 * group; i < std::min(8 * group + 8, range.size()); ++i) {
@@ -142,37 +141,17 @@ class LeafBuilder {
         group_box.extend(box);
         leaf->edge_count += face.edge_count();
         leaf->may_make_junctions |= face.may_make_junctions();
-        slivers += face.outline && face.outline->is_sliver() ? 1U : 0U;
       }
       if (first_node != 0) set_lane(nodes.front(), group, group_box, first_node + group);
       leaf->bounds.extend(group_box);
     }
-    if (2 * slivers > range.size()) leaf->oriented = fit_to(leaf->faces);
     return leaf;
-  }
-
-  /// Along the longest edge.
-  [[nodiscard]] OrientedBounds fit_to(const Array<Face>& faces) {
-    points_.clear();
-    Point longest = {};
-    double error = 0;
-    for (const Face& face : faces) {
-      const FaceView view(face);
-      for (const Vertex& vertex : view.vertices()) points_.push_back(vertex.position);
-      for (const Edge& edge : view.edges()) {
-        const Point along = view.vertices()[edge.to].position - view.vertices()[edge.from].position;
-        if (along.squared_norm() > longest.squared_norm()) longest = along;
-      }
-      if (face.outline) error = std::max(error, face.outline->error);
-    }
-    return {points_, longest, error + finest_grid};
   }
 
   Array<Face>& faces_;
   Array<Point> centers_;
   Array<std::uint64_t> keys_;  ///< A code in the high half, and a face in the low.
   Array<std::uint64_t> spare_;
-  Winding points_;
 };
 
 }  // namespace bsp::detail::inline BSP_ISA::csg

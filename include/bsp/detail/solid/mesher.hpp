@@ -43,8 +43,7 @@ class JunctionFinder {
   void gather_vertices(const Node& root, const Node& leaf) {
     vertices_.clear();
     const auto enters = [&](const Node& node) {
-      return node.may_make_junctions && node.bounds.intersects(leaf.bounds) &&
-             (!node.oriented || !leaf.oriented || node.oriented->may_touch(*leaf.oriented));
+      return node.may_make_junctions && node.bounds.intersects(leaf.bounds);
     };
     for_each_leaf_node(root, enters, [&](const Node& other) {
       return for_each_leaf_touching(other.bvh, leaf.bounds, [&](std::uint32_t index) {
@@ -52,8 +51,7 @@ class JunctionFinder {
         if (!face.may_make_junctions()) return true;
         const FaceView view(face);
         for (const Vertex& vertex : view.vertices()) {
-          if ((face.is_touched || vertex.is_on_divider) && leaf.bounds.intersects(vertex.bounds()) &&
-              (!leaf.oriented || leaf.oriented->may_touch(vertex.bounds())))
+          if ((face.is_touched || vertex.is_on_divider) && leaf.bounds.intersects(vertex.bounds()))
             add_unless_recent(vertex);
         }
         return true;
@@ -167,7 +165,8 @@ class Mesher {
       junctions = junctions.subspan(count);
       Edge rest = edges_[index];
       const LineOrder is_before(vertices_[rest.from], vertices_[rest.to], projection);
-      std::sort(run.begin(), run.end(), [&](const Junction& a, const Junction& b) { return is_before(*a.vertex, *b.vertex); });
+      std::sort(run.begin(), run.end(),
+                [&](const Junction& a, const Junction& b) { return is_before(*a.vertex, *b.vertex); });
       for (const Junction& junction : run) {
         if (!is_before(vertices_[rest.from], *junction.vertex)) continue;
         edges_.push_back({std::exchange(rest.from, size32(vertices_)), size32(vertices_), rest.line});

@@ -25,7 +25,8 @@ struct Estimate {
 }
 
 [[nodiscard]] BSP_INLINE Estimate estimate_side(const Vertex& vertex, const ApproximatePlane& plane) noexcept {
-  return {plane.height(vertex.position), plane.height_error(vertex.position) + 1.01 * plane.magnitude.dot(vertex.error)};
+  return {plane.height(vertex.position),
+          plane.height_error(vertex.position) + 1.01 * plane.magnitude.dot(vertex.error)};
 }
 
 [[nodiscard]] BSP_NOINLINE inline int exact_side(const Vertex& vertex, const PlaneRef& plane) noexcept {

@@ -46,7 +46,9 @@ namespace bsp::detail::inline BSP_ISA::csg {
     const double reach = slack + start.error.sum() + end.error.sum();
     const Point low = min(from, to);
     const Point high = max(from, to);
-    if (std::max({low[u], low[v], -high[u], -high[v]}) <= reach && std::abs(area) <= reach * (high - low).sum() + 8 * roundoff * std::abs(from[u] * to[v])) return true;
+    if (std::max({low[u], low[v], -high[u], -high[v]}) <= reach &&
+        std::abs(area) <= reach * (high - low).sum() + 8 * roundoff * std::abs(from[u] * to[v]))
+      return true;
   }
   return is_inside;
 }
@@ -55,7 +57,8 @@ template <Scalar S>
 [[nodiscard]] std::optional<SolidHit<S>> cast_ray(const Node& root, const Ray<S>& ray) {
   const Point origin = ray.origin;
   const Point direction = ray.direction;
-  if (!is_finite(origin) || !is_finite(direction) || direction == Point() || !(ray.t_min <= ray.t_max)) return std::nullopt;
+  if (!is_finite(origin) || !is_finite(direction) || direction == Point() || !(ray.t_min <= ray.t_max))
+    return std::nullopt;
   const double slack = 0x1p-46 * std::max(max_abs(origin), root.bounds.largest_coordinate());
   double nearest = ray.t_max;
   double entry = 0;
@@ -83,20 +86,23 @@ template <Scalar S>
       const double t = -plane.height(origin) / rate;
       if (!(t >= ray.t_min && t <= nearest) || !is_finite(t)) return true;
       const Point point = origin + direction * t;
-      const double drift = (plane.height_error(origin) + plane.height_error(point)) / std::abs(rate) * max_abs(direction);
-      if (is_on_face(face, point, std::min(2 * drift, 0x1p16 * slack) + 8 * roundoff * std::max(max_abs(origin), max_abs(point)))) {
+      const double drift =
+          (plane.height_error(origin) + plane.height_error(point)) / std::abs(rate) * max_abs(direction);
+      if (is_on_face(face, point,
+                     std::min(2 * drift, 0x1p16 * slack) + 8 * roundoff * std::max(max_abs(origin), max_abs(point)))) {
         nearest = t;
         hit = &face;
       }
       return true;
     };
-    return for_each_leaf_on_segment(leaf.bvh, origin + direction * entry, origin + direction * exit, test, Point::all(2 * slack));
+    return for_each_leaf_on_segment(leaf.bvh, origin + direction * entry, origin + direction * exit, test,
+                                    Point::all(2 * slack));
   });
   if (hit == nullptr) return std::nullopt;
   const Point normal = ApproximatePlane({hit->triangle.get()}).normal.normalized();
   const bool is_against = normal.dot(direction) < 0;
-  return SolidHit<S>{{static_cast<S>(nearest), (origin + direction * nearest).as<S>(), (is_against ? normal : -normal).as<S>(),
-                      hit->triangle->polygon, is_against != hit->is_flipped},
+  return SolidHit<S>{{static_cast<S>(nearest), (origin + direction * nearest).as<S>(),
+                      (is_against ? normal : -normal).as<S>(), hit->triangle->polygon, is_against != hit->is_flipped},
                      hit->triangle->mesh->id};
 }
 

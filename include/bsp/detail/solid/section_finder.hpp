@@ -44,16 +44,14 @@ class SectionFinder {
       const Outline* outline = face_->outline.get();
       return outline != nullptr ? outline->vertices[i * outline->vertices.size() / 3].position : *triangle_->corners[i];
     };
-    return {triangle_, plane_, corner(0) + (corner(1) - corner(0)) * 0.3183098861837907 + (corner(2) - corner(0)) * 0.3678794411714423};
+    return {triangle_, plane_,
+            corner(0) + (corner(1) - corner(0)) * 0.3183098861837907 + (corner(2) - corner(0)) * 0.3678794411714423};
   }
 
   /// Calls `visit(other)` for the faces of a surface that may come within the margin.
   template <std::invocable<const Face&> Visit>
   BSP_INLINE void for_each_face_near(const Node& surface, const Visit& visit) const {
-    const auto may_touch = [&](const OrientedBounds& bounds) {
-      return bounds.may_touch(*triangle_->corners[0], *triangle_->corners[1], *triangle_->corners[2], margin_);
-    };
-    for_each_face_touching(surface, box_, may_touch, [&](const Face& other) {
+    for_each_face_touching(surface, box_, [&](const Face& other) {
       visit(other);
       return true;
     });
@@ -76,9 +74,7 @@ class SectionFinder {
   void add_segment(const Vertex& from, const Vertex& to, const PlaneRef& line, const Label& step) {
     Bounds box = from.bounds();
     box.extend(to.bounds());
-    if (!box.intersects(box_) || (face_->outline && is_beside(*face_->outline, from, to, margin_)) ||
-        is_beyond_an_edge(*triangle_, from, to, margin_))
-      return;
+    if (!box.intersects(box_) || is_beyond_an_edge(*triangle_, from, to, margin_)) return;
     is_touched_ |= step.front != step.back || step.front == 0;
     if (step != Label()) segments_.push_back({from, to, line, step});
   }
@@ -111,9 +107,11 @@ class SectionFinder {
     return turn({*other.corners[0]}, {*other.corners[1]}, {*other.corners[2]}, triangle_->projection()) > 0;
   }
 
-  [[nodiscard]] BSP_INLINE Vertex crossing_on(const Edge& edge, const FaceView& view, const SourceTriangle* other) const noexcept {
+  [[nodiscard]] BSP_INLINE Vertex crossing_on(const Edge& edge, const FaceView& view,
+                                              const SourceTriangle* other) const noexcept {
     if (sides_[edge.from] * sides_[edge.to] == 0) return view.vertices()[sides_[edge.from] == 0 ? edge.from : edge.to];
-    return edge.line.is_edge() ? edge_crossing(edge.line, {triangle_}, plane_) : planes_crossing(other, edge.line.triangle, triangle_);
+    return edge.line.is_edge() ? edge_crossing(edge.line, {triangle_}, plane_)
+                               : planes_crossing(other, edge.line.triangle, triangle_);
   }
 
   /// Vertices whose side is above `level` count as in front. A segment runs from where the outline goes behind the
@@ -137,7 +135,8 @@ class SectionFinder {
       crossings_[sides_[edge.to] > level ? 1 : 0].push_back({vertex, direction.dot(vertex.position - plane_.anchor)});
     }
     for (Array<Crossing>& list : crossings_) std::ranges::sort(list, {}, &Crossing::along);
-    for (std::size_t i = 0; i < count / 2; ++i) add_segment(crossings_[0][i].vertex, crossings_[1][i].vertex, {other}, step);
+    for (std::size_t i = 0; i < count / 2; ++i)
+      add_segment(crossings_[0][i].vertex, crossings_[1][i].vertex, {other}, step);
   }
 
   const Face* face_ = nullptr;

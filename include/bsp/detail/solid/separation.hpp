@@ -55,16 +55,6 @@ namespace bsp::detail::inline BSP_ISA::csg {
   return false;
 }
 
-/// Whether two vertices lie more than `margin` beside an outline, on the same side.
-[[nodiscard]] inline bool is_beside(const Outline& outline, const Vertex& a, const Vertex& b, double margin) noexcept {
-  const Point to_a = a.position - outline.vertices[0].position;
-  const Point to_b = b.position - outline.vertices[0].position;
-  const double reach = outline.across.abs().dot(Point::all(margin) + a.error + b.error + max(to_a.abs(), to_b.abs()) * (8 * roundoff));
-  const double first = outline.across.dot(to_a);
-  const double second = outline.across.dot(to_b);
-  return use_filter && (std::min(first, second) > outline.high + reach || std::max(first, second) < outline.low - reach);
-}
-
 /// Whether two triangles of one mesh have no point in common but the corners and the edge that they share. Neighbours
 /// are often nearly coplanar, so they are first compared in the projection of `a`.
 [[nodiscard]] inline bool meet_only_as_neighbors(const SourceTriangle& a, const ApproximatePlane& plane_of_a,
@@ -76,9 +66,8 @@ namespace bsp::detail::inline BSP_ISA::csg {
   }
   if (other_count == 0) return false;
   const std::span<const Point* const> unshared(others, other_count);
-  const auto turn_to = [&](const Point* from, const Point* to, const Point* point) BSP_INLINE_LAMBDA {
-    return estimate_turn(*from, *to, *point, a.projection());
-  };
+  const auto turn_to = [&](const Point* from, const Point* to, const Point* point)
+                           BSP_INLINE_LAMBDA { return estimate_turn(*from, *to, *point, a.projection()); };
   const Point* own[3] = {};
   std::size_t own_count = 0;
   for (int i = 0; i < 3; ++i) {

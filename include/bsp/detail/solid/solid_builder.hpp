@@ -27,14 +27,20 @@ namespace bsp::detail::inline BSP_ISA::csg {
     });
   }
   return {ErrorCode::invalid_geometry,
-          "polygon " + std::to_string(polygon) + ": the mesh has a hole, or a polygon that faces the wrong way, at the edge from " +
-              message_text(surface.points[open[0].first]) + " to " + message_text(surface.points[open[0].second]) + "; " +
-              std::to_string(open.size()) + " edges are open"};
+          "polygon " + std::to_string(polygon) +
+              ": the mesh has a hole, or a polygon that faces the wrong way, at the edge from " +
+              message_text(surface.points[open[0].first]) + " to " + message_text(surface.points[open[0].second]) +
+              "; " + std::to_string(open.size()) + " edges are open"};
 }
 
 /// Repairs an open surface. If that does not close it, the error is about the attempt that came nearest.
 [[nodiscard]] inline std::optional<Error> close(IndexedSurface& surface, double tolerance, ThreadPool& pool) {
   Array<VertexPair> open = surface.open_edges();
+  // A closed surface of triangles has about six corners at each point. With far more, whole shells may be repeated.
+  if (open.empty() && surface.rings.values.size() > 16 * surface.points.size()) {
+    IndexedSurface once = without_repeats(surface);
+    if (once.open_edges().empty()) surface = std::move(once);
+  }
   if (open.empty()) return std::nullopt;
   const IndexedSurface original = surface;
   const auto closes = [&](const IndexedSurface& attempt) {
@@ -45,7 +51,7 @@ namespace bsp::detail::inline BSP_ISA::csg {
     }
     return open.empty() || !pool.poll();
   };
-  const IndexedSurface unique = without_duplicates(original);
+  const IndexedSurface unique = without_stray_repeats(original);
   if (closes(unique) || closes(without_t_junctions(original, tolerance)) ||
       (unique.rings.size() < original.rings.size() && closes(without_t_junctions(unique, tolerance))))
     return std::nullopt;
@@ -64,7 +70,8 @@ struct Shell {
   /// shell cannot touch itself. That proof costs far less than a search, and holds for most cutters.
   void measure() noexcept {
     const Point& first = *triangles[0]->corners[0];
-    for (const SourceTriangle* triangle : triangles) center += *triangle->corners[0] - first + (*triangle->corners[1] - first) + (*triangle->corners[2] - first);
+    for (const SourceTriangle* triangle : triangles)
+      center += *triangle->corners[0] - first + (*triangle->corners[1] - first) + (*triangle->corners[2] - first);
     center = first + center / (3 * static_cast<double>(triangles.size()));
     center = by_axis([&](int axis) { return on_finest_grid(center[axis]); });
     const AxisPlane level(2, center.z());
@@ -91,7 +98,8 @@ class SolidBuilder {
     mesh_->surfaces.assign(surfaces.data(), surfaces.data() + surfaces.size());
     mesh_->id = options.mesh;
     mesh_->kind = options.is_sheet ? SourceKind::sheet : SourceKind::solid;
-    mesh_->triangles.reserve(surface.rings.values.size() - std::min(surface.rings.values.size(), 2 * surface.rings.size()));
+    mesh_->triangles.reserve(surface.rings.values.size() -
+                             std::min(surface.rings.values.size(), 2 * surface.rings.size()));
     surface.for_each_triangle([&](std::size_t ring, const Triangle& triangle) {
       const auto [a, b, c] = triangle;
       if (a == b || b == c || c == a) return;
@@ -137,10 +145,12 @@ class SolidBuilder {
     shells_.erase_if([](const Shell& shell) { return shell.triangles.empty(); });
   }
 
-  [[nodiscard]] NodePtr tree_of(std::span<const SourceTriangle* const> triangles, bool is_flipped, bool is_touched) const {
+  [[nodiscard]] NodePtr tree_of(std::span<const SourceTriangle* const> triangles, bool is_flipped,
+                                bool is_touched) const {
     Array<Face> faces;
     faces.reserve(triangles.size());
-    for (const SourceTriangle* triangle : triangles) faces.push_back({{mesh_, triangle}, nullptr, is_flipped, is_touched});
+    for (const SourceTriangle* triangle : triangles)
+      faces.push_back({{mesh_, triangle}, nullptr, is_flipped, is_touched});
     return build_face_tree(std::move(faces));
   }
 
@@ -165,17 +175,20 @@ template <Scalar S>
   for (PolygonId polygon = 0; grid != 0 && box.largest_coordinate() > 0x1p52 * grid; ++polygon) {
     for (const Vec3<S>& corner : mesh.corners(polygon)) {
       if (max_abs(corner) <= 0x1p52 * grid) continue;
-      return Error{ErrorCode::too_large, "polygon " + std::to_string(polygon) + ": the corner " + message_text(corner) + " is beyond 2^52 steps of the grid"};
+      return Error{ErrorCode::too_large, "polygon " + std::to_string(polygon) + ": the corner " + message_text(corner) +
+                                             " is beyond 2^52 steps of the grid"};
     }
   }
   surface.snap_points([&](const Point& point) {
-    return by_axis([&](int axis) { return on_finest_grid(grid == 0 ? point[axis] : std::round(point[axis] / grid) * grid); });
+    return by_axis(
+        [&](int axis) { return on_finest_grid(grid == 0 ? point[axis] : std::round(point[axis] / grid) * grid); });
   });
 
   BooleanRun run(options.execution, options.max_edges, corners.size());
   if (!options.is_sheet) {
     // As far as a file's six digits, the scalar or the grid may have moved a corner off an edge.
-    const double tolerance = std::max({4e-6 * box.sizes().max_component(), 4 * double{ulp<S>} * box.largest_coordinate(), 2 * grid});
+    const double tolerance =
+        std::max({4e-6 * box.sizes().max_component(), 4 * double{ulp<S>} * box.largest_coordinate(), 2 * grid});
     if (std::optional<Error> error = close(surface, tolerance, run.pool())) return std::move(*error);
   }
   if (!run.pool().poll()) return run.result(nullptr, "make_solid");

@@ -111,7 +111,11 @@ struct AxisPlane {
   SourceTriangle triangle;
 
   AxisPlane(int axis, double place) noexcept
-      : triangle{{&corners[0], &corners[1], &corners[2]}, nullptr, no_id, static_cast<std::uint8_t>((axis + 1) % 3), static_cast<std::uint8_t>((axis + 2) % 3)} {
+      : triangle{{&corners[0], &corners[1], &corners[2]},
+                 nullptr,
+                 no_id,
+                 static_cast<std::uint8_t>((axis + 1) % 3),
+                 static_cast<std::uint8_t>((axis + 2) % 3)} {
     corners[0] = along_axis(axis, on_finest_grid(place));
     corners[1] = corners[0] + along_axis(triangle.u);
     corners[2] = corners[0] + along_axis(triangle.v);

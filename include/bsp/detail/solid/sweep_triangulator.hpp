@@ -76,9 +76,11 @@ class SweepTriangulator {
     for (std::uint32_t rank = 0; rank < order_.size(); ++rank) ranks_[order_[rank]] = rank;
     rightward_.clear();
     for (const Edge& edge : edges)
-      rightward_.push_back(ranks_[edge.from] < ranks_[edge.to] ? SweptEdge{edge.from, edge.to} : SweptEdge{edge.to, edge.from});
+      rightward_.push_back(ranks_[edge.from] < ranks_[edge.to] ? SweptEdge{edge.from, edge.to}
+                                                               : SweptEdge{edge.to, edge.from});
     std::sort(rightward_.begin(), rightward_.end(), [&](const SweptEdge& a, const SweptEdge& b) {
-      return a.left != b.left ? ranks_[a.left] < ranks_[b.left] : a.right != b.right && turn_of(a.left, a.right, b.right) > 0;
+      return a.left != b.left ? ranks_[a.left] < ranks_[b.left]
+                              : a.right != b.right && turn_of(a.left, a.right, b.right) > 0;
     });
   }
 
@@ -89,7 +91,8 @@ class SweepTriangulator {
 
   void add_at_bottom(Interval& interval, std::uint32_t vertex) {
     std::uint32_t link = interval.bottom;
-    for (; link != interval.top && turn_of(links_[link].vertex, vertex, links_[links_[link].up].vertex) > 0; link = links_[link].up)
+    for (; link != interval.top && turn_of(links_[link].vertex, vertex, links_[links_[link].up].vertex) > 0;
+         link = links_[link].up)
       triangles_.push_back({links_[link].vertex, vertex, links_[links_[link].up].vertex});
     interval.latest = interval.bottom = add_link(vertex, no_id, link);
     links_[link].down = interval.bottom;
@@ -97,7 +100,8 @@ class SweepTriangulator {
 
   void add_at_top(Interval& interval, std::uint32_t vertex) {
     std::uint32_t link = interval.top;
-    for (; link != interval.bottom && turn_of(links_[links_[link].down].vertex, vertex, links_[link].vertex) > 0; link = links_[link].down)
+    for (; link != interval.bottom && turn_of(links_[links_[link].down].vertex, vertex, links_[link].vertex) > 0;
+         link = links_[link].down)
       triangles_.push_back({links_[links_[link].down].vertex, vertex, links_[link].vertex});
     interval.latest = interval.top = add_link(vertex, link, no_id);
     links_[link].up = interval.top;
@@ -130,7 +134,8 @@ class SweepTriangulator {
   /// `leaving` has the edges that start at the vertex, from the bottom up.
   void visit(std::uint32_t vertex, std::span<const SweptEdge> leaving) {
     std::size_t place = locate(vertex);
-    const bool has_below = place < intervals_.size() && intervals_[place].upper_end == vertex && intervals_[place].lower_end != vertex;
+    const bool has_below =
+        place < intervals_.size() && intervals_[place].upper_end == vertex && intervals_[place].lower_end != vertex;
     if (has_below) add_at_top(intervals_[place++], vertex);
     bool has_above = false;
     while (!has_above && place < intervals_.size() && intervals_[place].lower_end == vertex) {
@@ -154,7 +159,9 @@ class SweepTriangulator {
     }
   }
 
-  [[nodiscard]] std::uint32_t& start_of(std::uint32_t half_edge) noexcept { return triangles_[half_edge / 3][half_edge % 3]; }
+  [[nodiscard]] std::uint32_t& start_of(std::uint32_t half_edge) noexcept {
+    return triangles_[half_edge / 3][half_edge % 3];
+  }
   [[nodiscard]] static std::uint32_t next(std::uint32_t half_edge) noexcept {
     return half_edge % 3 == 2 ? half_edge - 2 : half_edge + 1;
   }

@@ -21,7 +21,6 @@ inline void sum_up(Node& node) noexcept {
   node.edge_count = first->edge_count + second->edge_count;
   node.leaf_count = first->leaf_count + second->leaf_count;
   node.may_make_junctions = first->may_make_junctions || second->may_make_junctions;
-  if (first->oriented && second->oriented) node.oriented = OrientedBounds::around(*first->oriented, *second->oriented);
 }
 
 [[nodiscard]] inline std::shared_ptr<Node> make_inner_node(int axis, double split) {
@@ -107,7 +106,8 @@ inline void append_leaves(const NodePtr& root, Array<NodePtr>& leaves) {
       }
       const std::size_t total = subtree->leaf_count + count;
       const std::size_t in_first = subtree->children[0]->leaf_count + middle - first;
-      if (4 * std::max(in_first, total - in_first) <= 3 * total + 4) node = make_inner_node(subtree->axis, subtree->split);
+      if (4 * std::max(in_first, total - in_first) <= 3 * total + 4)
+        node = make_inner_node(subtree->axis, subtree->split);
     }
     if (!node) {
       append_leaves(std::exchange(subtree, nullptr), leaves);

@@ -16,7 +16,7 @@ struct Vertex {
   /// An edge and a plane, or three triangles' planes. There are none if the position is exact.
   const SourceTriangle* triangles[3] = {};
   std::uint8_t edges[2] = {PlaneRef::no_edge, PlaneRef::no_edge};
-  bool is_on_divider = false;  ///< Subdividing a face made it, so it may lie within an edge of a neighbour.
+  bool is_on_divider = false;  ///< It is where a face was subdivided, so it may lie within an edge of a neighbour.
 
   [[nodiscard]] bool is_exact() const noexcept { return triangles[0] == nullptr; }
   [[nodiscard]] bool is_on_edge() const noexcept { return edges[0] != PlaneRef::no_edge; }
@@ -77,7 +77,8 @@ BSP_INLINE void finish(Vertex& vertex) noexcept {
 }
 
 /// `cut` approximates `plane`. @pre It crosses the edge.
-[[nodiscard]] inline Vertex edge_crossing(const PlaneRef& edge, const PlaneRef& plane, const ApproximatePlane& cut) noexcept {
+[[nodiscard]] inline Vertex edge_crossing(const PlaneRef& edge, const PlaneRef& plane,
+                                          const ApproximatePlane& cut) noexcept {
   const Point& from = *edge.from();
   const Point along = *edge.to() - from;
   const double from_height = cut.height(from);
@@ -155,7 +156,8 @@ BSP_INLINE void finish(Vertex& vertex) noexcept {
 [[nodiscard]] inline bool is_defined_on(const Vertex& vertex, const PlaneRef& plane) noexcept {
   if (vertex.is_exact()) {
     if (plane.is_edge()) return vertex.position == *plane.from() || vertex.position == *plane.to();
-    return std::ranges::any_of(plane.triangle->corners, [&](const Point* corner) { return *corner == vertex.position; });
+    return std::ranges::any_of(plane.triangle->corners,
+                               [&](const Point* corner) { return *corner == vertex.position; });
   }
   if (!vertex.is_on_edge()) return vertex.plane(0) == plane || vertex.plane(1) == plane || vertex.plane(2) == plane;
   const PlaneRef edge = vertex.plane(0);

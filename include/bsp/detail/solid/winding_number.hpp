@@ -1,4 +1,5 @@
-// Winding numbers beside a point of a plane, from a ray along an axis. The ray is moved by (ε, ε²), so it meets no edge.
+// Winding numbers beside a point of a plane, from a ray along an axis. The ray is moved by (ε, ε²), so it meets no
+// edge.
 #pragma once
 
 #include <cmath>
@@ -80,11 +81,7 @@ class Probe {
     Label label;
     int beyond = 0;
     int coplanar = 0;
-    const auto is_on_ray = [&](const OrientedBounds& bounds) {
-      const Bounds within = ray.intersection(root.bounds);
-      return bounds.may_touch(within.min(), within.max(), within.max(), 0);
-    };
-    for_each_face_touching(root, ray, is_on_ray, [&](const Face& face) {
+    for_each_face_touching(root, ray, [&](const Face& face) {
       const int facing = winding_in(face);
       if (facing == 0 || face.is_sheet()) return true;
       const int step = face.is_flipped ? -facing : facing;
@@ -131,8 +128,8 @@ class Probe {
     const ExactVector point = ExactVector::of(flat_.position);
     const ExactNumber& own_depth = own.normal[view_.depth()];
     const ExactNumber& their_depth = theirs.normal[view_.depth()];
-    int sign =
-        (own_depth * theirs.normal.dot(point - theirs.anchor) - their_depth * own.normal.dot(point - own.anchor)).sign();
+    int sign = (own_depth * theirs.normal.dot(point - theirs.anchor) - their_depth * own.normal.dot(point - own.anchor))
+                   .sign();
     for (const int axis : {view_.u, view_.v}) {
       if (sign == 0) sign = (own_depth * theirs.normal[axis] - their_depth * own.normal[axis]).sign();
     }

@@ -1,0 +1,15 @@
+// Booleans of two mesh files, which keep their materials, UVs and normals.
+#pragma once
+
+#include <array>
+
+#include "bsp/solid.hpp"
+#include "bsptool/input/level.hpp"
+
+namespace bsptool {
+
+/// A level of one mesh, with a normal at each corner. `solid` must be made of `flatten(operand.scene)` for the two
+/// operands, with the mesh numbers 0 and 1.
+[[nodiscard]] Level level_of_solid(const bsp::Solid<float>& solid, const std::array<Level, 2>& operands);
+
+}  // namespace bsptool
