@@ -60,6 +60,21 @@ TEST(MakeSolid, TakesAShellThatPassesThroughItself) {
   expect_closed_volume(scene, 1.25 * std::sqrt(10 - 2 * std::sqrt(5)) * (3 - std::sqrt(5)) / 2);
 }
 
+TEST(MakeSolid, TakesLargeFacesThatManySmallOnesCross) {
+  support::Scene ball;
+  support::add_sphere(ball, {0.1, 0.2, 0.3}, 1.4, 40);
+  const support::Scene box = box_mesh(-Point::Ones(), Point::Ones());
+  const auto united = unite(support::solid_of(ball), support::solid_of(box)).value();
+  support::append(ball, box);
+  support::add_room(ball, origin, Point::Constant(0.5));
+  support::add_room(ball, Point::Constant(-0.25), Point::Constant(0.25));
+  const auto solid = support::solid_of(ball);
+  // Only where both rooms are is the winding number 0.
+  EXPECT_NEAR(volume(solid), volume(united) - 0.25 * 0.25 * 0.25, 1e-9);
+  EXPECT_TRUE(subtract(solid, united).value().empty());
+  EXPECT_EQ(support::open_edge_count(to_mesh(solid)), 0U);
+}
+
 TEST(MakeSolid, TakesRepeatedPolygons) {
   support::Scene stacked = box_mesh(origin, {1, 1, 1});
   support::add_box(stacked, {0, 0, 1}, {1, 1, 2});

@@ -107,9 +107,9 @@ TEST(SolidMesh, IsTheSameOnAnyThreads) {
   support::Scene soup;
   support::add_sphere(soup, {0, 0, 0}, 1, 24);
   support::add_room(soup, {0, 0, 0}, {2, 2, 2});
-  std::vector<bsp::Solid<float>> solids;
-  for (int i = 0; i < 100; ++i)
-    solids.push_back(support::solid_of(turned_cutter(random, 2 * support::random_direction(random), 0.3)));
+  std::vector<bsp::Solid<float>> solids(100);
+  for (bsp::Solid<float>& solid : solids)
+    solid = support::solid_of(turned_cutter(random, 2 * support::random_direction(random), 0.3));
   const auto corners_on = [&](unsigned threads) {
     double progress = 0;
     const auto on_progress = [&](double fraction) { return std::exchange(progress, fraction) <= fraction; };
@@ -213,6 +213,7 @@ TEST(SolidQueries, SectionsHaveTheirClosedForms) {
       const bsp::Section<double> cut = section(frame, {{0, 0, facing}, -facing * height});
       EXPECT_NEAR(support::measures_of(cut.mesh).area, 8, 1e-12);
       std::vector<double> areas;
+      areas.reserve(cut.outlines.size());
       for (const std::vector<Point>& outline : cut.outlines)
         areas.push_back(support::area_vector(outline).z() * (facing > 0 ? 1 : -1));
       std::ranges::sort(areas);

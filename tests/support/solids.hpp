@@ -108,7 +108,7 @@ struct ConvexShape {
     };
     if (kind == box) add_box(unit, -Point::Ones(), Point::Ones());
     for (int i = 0; i < 8; ++i) {
-      const Point signs((i & 1) * 2 - 1, (i & 2) - 1, (i & 4) / 2 - 1);
+      const Point signs((i & 1) * 2 - 1, (i & 2) - 1, (i >> 1 & 2) - 1);
       const auto corner = [&](int axis) -> Point { return Point::Unit(axis) * signs[axis]; };
       if (kind == octahedron) add(corner(0), corner(1), corner(2));
       if (kind == tetrahedron && signs.prod() > 0)

@@ -47,7 +47,7 @@ std::string obj_of(const Level& level) {
                                                         add_obj_lines("vn", level.meshes[0].normals, 3, text)};
   std::vector<bsp::PolygonId> order(mesh.size());
   std::iota(order.begin(), order.end(), 0U);
-  std::ranges::stable_sort(order, {}, [&](bsp::PolygonId id) { return mesh.surface(id).tag; });
+  std::ranges::sort(order, {}, [&](bsp::PolygonId id) { return std::pair(mesh.surface(id).tag, id); });
   std::uint32_t tag = bsp::no_id;
   for (const bsp::PolygonId id : order) {
     if (std::exchange(tag, mesh.surface(id).tag) != mesh.surface(id).tag) {

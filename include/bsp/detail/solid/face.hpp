@@ -103,7 +103,8 @@ class FaceView {
 
   const Outline* outline_;
   union {
-    Whole whole_;  ///< Set only where there is no outline.
+    // Set only where there is no outline.
+    Whole whole_;  // NOLINT(readability-identifier-naming): it is private.
   };
 };
 

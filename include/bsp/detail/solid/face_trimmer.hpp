@@ -66,7 +66,7 @@ class FaceTrimmer {
     out_ = &out;
     finder_.finds_covers = rule.is_self;
     std::ranges::fill(known_corners_, KnownCorner());
-    known_faces_.assign(rule.is_self ? leaf.faces.size() : 0, std::nullopt);
+    known_faces_.assign(rule.is_self ? leaf.faces.size() : 0, {});
     out.faces.reserve(out.faces.size() + leaf.faces.size());
     std::uint64_t bit = 1;
     for (const Face& face : leaf.faces) {
@@ -89,6 +89,12 @@ class FaceTrimmer {
   struct KnownCorner {
     const Point* corner = nullptr;
     int winding = 0;
+  };
+
+  /// A face of a surface that trims itself.
+  struct KnownFace {
+    bool is_alone = false;  ///< It is done, and meets only its neighbours.
+    Label label = {};
   };
 
   void trim_with_subdivision(const Face& face) {
@@ -164,15 +170,15 @@ class FaceTrimmer {
   [[nodiscard]] Label label_at_probe() const { return finder_.probe().label_in(*task_.surface); }
 
   [[nodiscard]] Label label_of_untouched(const Face& face) {
-    const auto slot_of = [&](const Point* corner) -> KnownCorner& {
+    const auto entry_of = [&](const Point* corner) -> KnownCorner& {
       return known_corners_[std::hash<const Point*>()(corner) / sizeof(Point) % std::size(known_corners_)];
     };
     std::optional<int> winding;
     for (const Point* corner : face.triangle->corners) {
-      if (slot_of(corner).corner == corner) winding = slot_of(corner).winding;
+      if (entry_of(corner).corner == corner) winding = entry_of(corner).winding;
     }
     if (!winding) winding = label_at_probe().front;
-    for (const Point* corner : face.triangle->corners) slot_of(corner) = {corner, *winding};
+    for (const Point* corner : face.triangle->corners) entry_of(corner) = {corner, *winding};
     return {.front = *winding, .back = *winding};
   }
 
@@ -181,19 +187,13 @@ class FaceTrimmer {
   [[nodiscard]] std::optional<Label> find_own_sections(const Face& face) {
     const SourceTriangle& triangle = *face.triangle;
     const bool is_probe_within = finder_.probe().winding_in(triangle) != 0;
-    const auto known = [&](const Face& other) -> std::optional<Label>* {
-      const std::less<const Face*> less;
-      return less(&other, task_.leaf->faces.begin()) || !less(&other, task_.leaf->faces.end())
-                 ? nullptr
-                 : &known_faces_[static_cast<std::size_t>(&other - task_.leaf->faces.data())];
-    };
     bool is_alone = is_probe_within;
     int edge_neighbors = 0;
-    std::optional<Label> label;
+    const KnownFace* neighbor = nullptr;
     finder_.for_each_face_near(*task_.surface, [&](const Face& other) {
       if (other.triangle == face.triangle) return;
-      const std::optional<Label>* other_label = known(other);
-      const bool is_known = other_label != nullptr && other_label->has_value();
+      const KnownFace* known = slot_of(other);
+      const bool is_known = known != nullptr && known->is_alone;
       if (!is_probe_within || !(is_known || meet_only_as_neighbors(triangle, finder_.plane(), *other.triangle))) {
         is_alone = false;
         return finder_.add(other);
@@ -201,14 +201,22 @@ class FaceTrimmer {
       const auto& [a, b, c] = other.triangle->corners;
       if (int{triangle.has_corner(a)} + int{triangle.has_corner(b)} + int{triangle.has_corner(c)} != 2) return;
       ++edge_neighbors;
-      if (is_known && other_label->value().own != 0) label = *other_label;
+      if (is_known) neighbor = known;
     });
     if (!is_alone) return std::nullopt;
-    // The winding numbers are the same across an edge that has only two triangles. `own` marks a face with three such.
-    if (!label || edge_neighbors != 3) label = label_at_probe();
-    label->own = edge_neighbors == 3 ? 1 : 0;
-    if (std::optional<Label>* slot = known(face)) *slot = label;
+    // The winding numbers are the same across an edge that has only two triangles.
+    const Label label =
+        neighbor != nullptr && edge_neighbors == 3 && !face.outline ? neighbor->label : label_at_probe();
+    if (KnownFace* known = slot_of(face)) *known = {true, label};
     return label;
+  }
+
+  /// Null for a face that is not in the leaf.
+  [[nodiscard]] KnownFace* slot_of(const Face& face) noexcept {
+    const Array<Face>& faces = task_.leaf->faces;
+    const std::less<const Face*> less;
+    return less(&face, faces.begin()) || !less(&face, faces.end()) ? nullptr
+                                                                   : known_faces_.data() + (&face - faces.data());
   }
 
   /// Puts the halves in `halves_`.
@@ -243,7 +251,7 @@ class FaceTrimmer {
   TrimRule rule_;
   TrimmedFaces* out_ = nullptr;
   KnownCorner known_corners_[61];
-  Array<std::optional<Label>> known_faces_;  ///< Per face of the leaf, if it meets only its neighbours.
+  Array<KnownFace> known_faces_;  ///< Per face of the leaf.
 
   bool is_whole_ = false;  ///< Whether all of the face so far is kept as it was.
   bool is_touched_ = false;
