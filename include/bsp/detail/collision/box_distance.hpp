@@ -82,7 +82,9 @@ class BoxAndTriangle {
 
   /// The axis that leaves the largest gap, and a point where they touch once the box has moved along it.
   [[nodiscard]] BSP_NOINLINE Nearest separating_axis() const noexcept {
-    const auto& [a, b, c] = triangle_.points;
+    const Point& a = triangle_.points[0];
+    const Point& b = triangle_.points[1];
+    const Point& c = triangle_.points[2];
     Point best = facing();
     double gap = -best.dot(a) - half_extents_.dot(best.abs());
     double bias = tolerance();  // The face wins a tie.

@@ -40,14 +40,14 @@ namespace bsp::detail::inline BSP_ISA::csg {
 /// Whether two vertices lie more than `margin` beyond the same edge of a triangle.
 [[nodiscard]] inline bool is_beyond_an_edge(const SourceTriangle& triangle, const Vertex& a, const Vertex& b,
                                             double margin) noexcept {
-  const auto [u, v] = triangle.projection();
+  const Projection view = triangle.projection();
   const double reach = margin + 1.01 * std::max(a.error.max_component(), b.error.max_component());
   for (int edge = 0; edge < 3; ++edge) {
     const Point& from = *triangle.corners[edge];
     const Point& to = *triangle.corners[edge == 2 ? 0 : edge + 1];
-    const double least = reach * (std::abs(to[u] - from[u]) + std::abs(to[v] - from[v]));
+    const double least = reach * (std::abs(to[view.u] - from[view.u]) + std::abs(to[view.v] - from[view.v]));
     const auto is_beyond = [&](const Vertex& vertex) BSP_INLINE_LAMBDA {
-      const Estimate side = estimate_turn(from, to, vertex.position, {u, v});
+      const Estimate side = estimate_turn(from, to, vertex.position, view);
       return side.value < -side.error - least;
     };
     if (is_beyond(a) && is_beyond(b)) return use_filter;

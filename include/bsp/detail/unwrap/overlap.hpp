@@ -30,7 +30,8 @@ struct FlatTriangle {
 /// The widest gap along the normal of one of their edges. It is minus the depth if they overlap.
 [[nodiscard]] inline float separation_of(const FlatTriangle& a, const FlatTriangle& b) noexcept {
   float widest = -infinity<float>;
-  for (const auto& [own, other] : {std::pair(&a.corners, &b.corners), {&b.corners, &a.corners}}) {
+  for (const auto* own : {&a.corners, &b.corners}) {
+    const auto* other = own == &a.corners ? &b.corners : &a.corners;
     const float turn = cross((*own)[1] - (*own)[0], (*own)[2] - (*own)[0]) < 0 ? 1.0F : -1.0F;
     for (std::size_t i = 0; i < 3; ++i) {
       const Uv edge = (*own)[(i + 1) % 3] - (*own)[i];
