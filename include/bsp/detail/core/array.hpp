@@ -169,7 +169,7 @@ class Array {
     for (T* element = begin_ + index; element + count != end_; ++element) *element = static_cast<T&&>(element[count]);
     truncate(end_ - count);
   }
-  template <std::predicate<T&> Predicate>
+  template <std::predicate<const T&> Predicate>
   void erase_if(const Predicate& is_removed) {
     T* kept = begin_;
     for (T& element : *this) {

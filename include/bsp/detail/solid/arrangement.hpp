@@ -18,11 +18,11 @@ namespace bsp::detail::inline BSP_ISA::csg {
 /// It keeps its buffers from one face to the next.
 class Arrangement {
  public:
-  /// Starts with the edges of a face.
+  /// Starts with the edges of a face, which must outlive `build`.
   void start(const Face& face) {
     const FaceView own(face);
-    support_ = face.triangle.get();
-    view_ = support_->projection();
+    face_ = &face;
+    view_ = face.triangle->projection();
     vertices_.clear();
     places_.clear();
     segments_.clear();
@@ -252,7 +252,7 @@ class Arrangement {
     const int a_to = is_in_line ? 0 : side_of(b, a.to);
     if (a_from * a_to > 0) return;
     if (a_from * a_to * b_from * b_to != 0) {
-      const std::uint32_t vertex = add_vertex(crossing(support_, a.line, b.line));
+      const std::uint32_t vertex = add_vertex(crossing(face_->triangle.get(), a.line, b.line));
       update_turn_error();
       is_degenerate_ |= first >= own_count_;
       split(first, vertex);
@@ -323,15 +323,8 @@ class Arrangement {
 
   void label_pieces(const Probe& probe) {
     const Vertex& origin = probe.point();
-    Label at_probe;
-    for (Piece& piece : pieces_) {
-      const Vertex& from = vertices_[piece.edge.from];
-      const Vertex& to = vertices_[piece.edge.to];
-      piece.probe_side = probe_turn(origin, piece.edge.from, piece.edge.to);
-      if (piece.step.own == 0) continue;
-      const int rise = (compare(to, origin, view_.v) > 0 ? 1 : 0) - (compare(from, origin, view_.v) > 0 ? 1 : 0);
-      if (rise == piece.probe_side) at_probe.own += rise * piece.step.own;
-    }
+    const Label at_probe = {.own = probe.winding_in(*face_)};
+    for (Piece& piece : pieces_) piece.probe_side = probe_turn(origin, piece.edge.from, piece.edge.to);
     for (std::uint32_t first = 0; first < pieces_.size(); ++first) {
       if (pieces_[first].is_visited || !follow_chain(first)) continue;
       const Label left = at_probe + change_to_left_of(first, origin);
@@ -403,7 +396,7 @@ class Arrangement {
     return outline;
   }
 
-  const SourceTriangle* support_ = nullptr;
+  const Face* face_ = nullptr;
   Projection view_ = {};
   Array<Vertex> vertices_;  ///< No two are the same point.
   std::uint32_t own_vertex_count_ = 0;

@@ -158,14 +158,14 @@ class BooleanRun {
     BoundingPlanes planes(small, large.bounds);
     Array<Face> faces;
     faces.reserve(max_faces_in_leaf);
-    plan.jobs.erase_if([&](Job& job) {
-      if (job.task.surface != &small) return false;
+    for (Job& job : plan.jobs) {
+      if (job.task.surface != &small) continue;
       const std::uint64_t near = job.task.near_faces = planes.near_faces(*job.task.leaf, small.bounds);
       for (std::uint64_t bits = near; bits != 0; bits &= bits - 1)
         faces.push_back(job.task.leaf->faces[static_cast<std::size_t>(std::countr_zero(bits))]);
       if (near == 0) plan.fates[job.fate] = (job.task.rule->solid & on_neither_side) != 0 ? Fate::keep : Fate::drop;
-      return near == 0;
-    });
+    }
+    plan.jobs.erase_if([](const Job& job) { return job.task.near_faces == 0; });
     NodePtr near = build_face_tree(std::move(faces));
     for (Job& job : plan.jobs) {
       if (job.task.surface == &large) job.task.near_surface = near.get();

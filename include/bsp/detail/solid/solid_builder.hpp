@@ -62,7 +62,6 @@ namespace bsp::detail::inline BSP_ISA::csg {
 struct Shell {
   std::span<const SourceTriangle* const> triangles;
   bool has_flat_triangles = false;  ///< They were left out, so it has T-junctions.
-  Point center = {};
   double volume = 0;
   bool is_star_shaped = false;
 
@@ -70,6 +69,7 @@ struct Shell {
   /// shell cannot touch itself. That proof costs far less than a search, and holds for most cutters.
   void measure() noexcept {
     const Point& first = *triangles[0]->corners[0];
+    Point center = {};
     for (const SourceTriangle* triangle : triangles)
       center += *triangle->corners[0] - first + (*triangle->corners[1] - first) + (*triangle->corners[2] - first);
     center = first + center / (3 * static_cast<double>(triangles.size()));
