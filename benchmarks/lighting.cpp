@@ -163,7 +163,7 @@ void run(benchmark::State& state, bsp::Result<bsptool::Level> level, const Setti
   state.counters["patch_size"] = settings.as_tree ? of_tree.patch_size() : of_level.patch_size();
   state.counters["bounces"] = settings.as_tree ? of_tree.bounces() : of_level.bounces();
   const auto irradiance = [&](const bsp::LevelHit<float>& hit) {
-    const bsp::PolygonId in_tree = internals(compiled.built).instances[hit.instance].first_polygon + hit.polygon;
+    const bsp::PolygonId in_tree = internals(compiled.built).first_polygons[hit.instance] + hit.polygon;
     return settings.as_tree ? of_tree.irradiance(in_tree, hit.point) : bsp::irradiance(compiled.built, of_level, hit);
   };
   if (settings.spots > 0) compare(state, compiled, setup, irradiance, settings.spots, seconds);

@@ -107,10 +107,11 @@ BuildCost build_bvh(const Tree& tree, bsp::detail::ThreadPool& pool) {
 BuildCost build_bvh(const Level& level, bsp::detail::ThreadPool& pool) {
   if (const auto& tree = internals(level).tree) return build_bvh(Tree(tree), pool);
   const bsp::detail::LevelBvh<float>& bvh = internals(level).bvh;
-  double bytes = bytes_of(bvh.world) + static_cast<double>(bvh.instances.capacity() * sizeof(bvh.instances[0]));
-  for (const auto& mesh : bvh.meshes) bytes += mesh ? bytes_of(*mesh) : 0;
-  return {
-      bench::cpu_seconds_of([&] { DoNotOptimize(bsp::detail::LevelBvhBuilder<float>::build(internals(level), pool)); }),
+  double bytes = bytes_of(bvh.world) + static_cast<double>(bvh.instances.size() * sizeof(bvh.instances[0]));
+  for (bsp::MeshId mesh = 0; mesh < bvh.meshes.size(); ++mesh) bytes += bvh.meshes[mesh] ? bytes_of(*bvh.meshes[mesh]) : 0;
+  bsp::detail::LevelData<float> copy = internals(level);
+  copy.bvh = {};
+  return {bench::cpu_seconds_of([&] { bsp::detail::LevelBvhBuilder<float>::build(copy, pool); }),
       bytes};
 }
 

@@ -55,15 +55,9 @@ bsp::TreeStats tree_stats_of(const CompiledLevel& compiled, const PolygonCounts&
   bsp::TreeStats counts;
   counts.skipped_polygons = polygons.without_area;
   counts.fragments = compiled.polygon_count() - polygons.without_area;
-  counts.nodes = data.lattice.leaf_tree.size();
-  for (std::vector<std::pair<std::uint32_t, std::size_t>> open = {{0, 0}}; !open.empty();) {
-    const auto [index, depth] = open.back();
-    open.pop_back();
-    counts.max_depth = std::max<std::size_t>(counts.max_depth, depth);
-    const bsp::detail::KdNode& node = data.lattice.leaf_tree[index];
-    if (node.axis != bsp::detail::KdNode::leaf)
-      open.insert(open.end(), {{node.link, depth + 1}, {node.link + 1, depth + 1}});
-  }
+  const auto nodes = data.lattice.leaf_tree();
+  counts.nodes = nodes.size();
+  counts.max_depth = depth_of(nodes) - 1;
   return counts;
 }
 

@@ -10,8 +10,8 @@ namespace viewer {
 Doors::Doors(const bsptool::CompiledLevel& compiled) : door_of_(compiled.level.scene.instance_count(), bsp::no_id) {
   const bsptool::Level& level = compiled.level;
   for (bsp::InstanceId id = 0; id < door_of_.size() && level.game && !level.map_polygons.empty(); ++id) {
-    const bsp::PolygonId first = internals(compiled.built).instances[id].first_polygon;
-    if (first >= level.map_polygons.size() || compiled.built.surface(id, 0).role == bsp::Role::structure) continue;
+    const bsp::PolygonId first = internals(compiled.built).first_polygons[id];
+    if (first >= level.map_polygons.size() || compiled.built.bounds(id).isEmpty() || compiled.built.surface(id, 0).role == bsp::Role::structure) continue;
     const bsp::MapEntity& entity = level.entities[level.map_polygons[first].entity];
     if (!bsptool::MapKeys(entity).classname().starts_with("func_door")) continue;
     door_of_[id] = static_cast<std::uint32_t>(doors_.size());

@@ -1,12 +1,17 @@
 // Flies or walks through a level, and shows what each way of culling draws. docs/viewer.md is its manual.
 #include <algorithm>
+#include <chrono>
 #include <exception>
+#include <future>
 #include <iostream>
+#include <memory>
 #include <optional>
 #include <string>
+#include <utility>
 
 #include "bsptool/level_options.hpp"
 #include "bsptool/view_options.hpp"
+#include "viewer/blast.hpp"
 #include "viewer/demo.hpp"
 #include "viewer/input.hpp"
 #include "viewer/tour.hpp"
@@ -51,16 +56,44 @@ struct Arguments {
   std::string screenshot;
 };
 
+/// A level, and all that shows it.
+struct Stage {
+  /// `before` is null, or the stage of the level before a blast.
+  Stage(bsptool::CompiledLevel level, const Arguments& arguments, const std::string& name, const Stage* before)
+      : compiled(std::move(level)),
+        scenery(compiled),
+        look(bsptool::take(bsptool::look_of(scenery, before != nullptr ? before->look.exposure : arguments.view.exposure), name)) {}
+
+  bsptool::CompiledLevel compiled;
+  bsptool::Scenery scenery;
+  bsptool::Look look;
+  std::optional<Tour> tour;  ///< It needs the window.
+};
+
 /// Returns with the last frame drawn, but not shown, so that it can be read.
-void run_frames(const Window& window, Tour& tour, std::optional<Script>& script) {
+void run_frames(const Window& window, Arguments& arguments, const std::string& name, std::unique_ptr<Stage>& stage) {
+  std::optional<Script>& script = arguments.script;
+  std::future<std::optional<bsptool::CompiledLevel>> next_level;  // A worker makes it while this one is drawn.
   Input input;
   Uint32 last_tick = SDL_GetTicks();
   for (bool goes_on = true;;) {
     if (script) goes_on = script->advance();
     for (const SDL_Scancode key : input.poll()) {
       goes_on = goes_on && key != SDL_SCANCODE_ESCAPE;
-      tour.press(key);
+      stage->tour->press(key);
+      if (key != SDL_SCANCODE_B || next_level.valid()) continue;
+      const Pilot& pilot = stage->tour->pilot();
+      next_level = std::async(std::launch::async, blasted, std::cref(stage->compiled),
+                              Blast{pilot.eye(), pilot.heading(), pilot.up(), pilot.metre(), arguments.common.threads});
     }
+    if (next_level.valid() && (script || next_level.wait_for(std::chrono::seconds(0)) == std::future_status::ready)) {
+      if (std::optional<bsptool::CompiledLevel> level = next_level.get()) {
+        auto next = std::make_unique<Stage>(std::move(*level), arguments, name, stage.get());
+        next->tour.emplace(next->scenery, next->look, arguments.view, arguments.metre, &*stage->tour);
+        stage = std::move(next);
+      }
+    }
+    Tour& tour = *stage->tour;
     // With no vertical sync, frames could come quicker than the clock ticks.
     if (!script && SDL_GetTicks() - last_tick < 4) SDL_Delay(4);
     const Uint32 tick = SDL_GetTicks();
@@ -85,15 +118,15 @@ int run(int argc, char** argv) {
   if (!arguments.screenshot.empty()) bsptool::check(bsptool::check_writable(arguments.screenshot));
   const bool is_demo = app.count("LEVEL") == 0;
   const std::string name = is_demo ? "generated rooms" : arguments.level.path();
-  const bsptool::CompiledLevel compiled = is_demo
-                                              ? bsptool::take(make_demo(arguments.patch_size, arguments.common.threads))
-                                              : arguments.level.load(arguments.common, {.textures = true});
-  const bsptool::Scenery scenery(compiled);
-  const bsptool::Look look = bsptool::take(bsptool::look_of(scenery, arguments.view.exposure), name);
-  for (const std::string& warning : look.warnings) bsptool::warn((name + ": ").append(warning));
-  const Window window("bsp: " + name, arguments.view.width, arguments.view.height);
-  Tour tour(scenery, look, arguments.view, arguments.metre);
-  run_frames(window, tour, arguments.script);
+  std::optional<Window> window;  // It outlives what is drawn in it, but opens only when the level is ready.
+  auto stage = std::make_unique<Stage>(is_demo ? bsptool::take(make_demo(arguments.patch_size, arguments.common.threads))
+                                               : arguments.level.load(arguments.common, {.textures = true}),
+                                       arguments, name, nullptr);
+  for (const std::string& warning : stage->look.warnings) bsptool::warn((name + ": ").append(warning));
+  window.emplace("bsp: " + name, arguments.view.width, arguments.view.height);
+  stage->tour.emplace(stage->scenery, stage->look, arguments.view, arguments.metre, nullptr);
+  run_frames(*window, arguments, name, stage);
+  const Tour& tour = *stage->tour;
   if (!arguments.screenshot.empty()) {
     bsptool::check(bsptool::write_file(arguments.screenshot, bsptool::png_of(tour.screenshot())));
   }

@@ -77,6 +77,14 @@ Painter::Painter(const bsptool::Scenery& scenery, const bsptool::Look& look, con
   gl_.blend_func(GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA);
 }
 
+Painter::~Painter() {
+  for (const auto& [source, texture] : textures_) gl_.delete_textures(1, &texture);
+  gl_.delete_textures(1, &lightmaps_);
+  for (const GLuint buffer : {mark_buffer_, vertex_buffer_, light_buffer_}) gl_.delete_buffers(1, &buffer);
+  for (const GLuint array : {level_array_, mark_array_}) gl_.delete_vertex_arrays(1, &array);
+  gl_.delete_program(program_);
+}
+
 void Painter::check(const char* step) const {
   const GLenum error = gl_.get_error();
   if (error == GL_NO_ERROR) return;
@@ -90,6 +98,7 @@ void Painter::compile_shaders() {
     gl_.shader_source(shader, 1, &source, nullptr);
     gl_.compile_shader(shader);
     gl_.attach_shader(program_, shader);
+    gl_.delete_shader(shader);  // It lives as long as the program.
   }
   gl_.link_program(program_);
   GLint is_linked = GL_FALSE;
@@ -110,9 +119,9 @@ void Painter::send_lightmaps() {
     width = std::max(width, static_cast<GLsizei>(map.width));
     height = std::max(height, static_cast<GLsizei>(map.height));
   }
-  GLuint texture = 0;
-  gl_.gen_textures(1, &texture);
-  gl_.bind_texture(GL_TEXTURE_2D_ARRAY, texture);
+  gl_.active_texture(GL_TEXTURE0);
+  gl_.gen_textures(1, &lightmaps_);
+  gl_.bind_texture(GL_TEXTURE_2D_ARRAY, lightmaps_);
   gl_.tex_parameter(GL_TEXTURE_2D_ARRAY, GL_TEXTURE_MIN_FILTER, GL_LINEAR);
   gl_.tex_parameter(GL_TEXTURE_2D_ARRAY, GL_TEXTURE_WRAP_S, GL_CLAMP_TO_EDGE);
   gl_.tex_parameter(GL_TEXTURE_2D_ARRAY, GL_TEXTURE_WRAP_T, GL_CLAMP_TO_EDGE);
@@ -170,7 +179,7 @@ void Painter::send_vertices() {
     }
     start += model.positions.size();
   }
-  add_buffer(gl_, 0, vertices);
+  vertex_buffer_ = add_buffer(gl_, 0, vertices);
 }
 
 void Painter::send_vertex_light() {
@@ -182,7 +191,7 @@ void Painter::send_vertex_light() {
       vertices.push_back(
           {light.fronts[i], light.side(false)[i], uvs.empty() ? Vector(0, 0, 0) : Vector(uvs[i].x(), uvs[i].y(), 0)});
   }
-  add_buffer(gl_, 3, vertices);
+  light_buffer_ = add_buffer(gl_, 3, vertices);
 }
 
 void Painter::begin(SDL_Point size, const Vector& eye, const bsp::Mat4<float>& view, float near_distance) {

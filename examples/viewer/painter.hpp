@@ -43,6 +43,9 @@ class Painter {
  public:
   /// Sends each model and texture to the GPU of the current window, once. The arguments must outlive it.
   Painter(const bsptool::Scenery& scenery, const bsptool::Look& look, const Doors& doors);
+  Painter(const Painter&) = delete;
+  Painter& operator=(const Painter&) = delete;
+  ~Painter();
 
   /// Starts a picture. `view` is the matrix of the same camera moved to the origin, which keeps its precision.
   void begin(SDL_Point size, const Vector& eye, const bsp::Mat4<float>& view, float near_distance);
@@ -79,6 +82,9 @@ class Painter {
   GLuint level_array_ = 0;
   GLuint mark_array_ = 0;
   GLuint mark_buffer_ = 0;
+  GLuint vertex_buffer_ = 0;
+  GLuint light_buffer_ = 0;
+  GLuint lightmaps_ = 0;
   std::vector<GLint> model_starts_;                     ///< Each model's first vertex.
   std::map<const bsptool::Texture*, GLuint> textures_;  ///< That of null is white.
   SDL_Point size_ = {};

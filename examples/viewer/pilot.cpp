@@ -91,8 +91,8 @@ const bsp::MapEntity* player_start_of(const bsptool::Level& level) {
 }  // namespace
 
 Pilot::Pilot(const bsptool::Scenery& scenery, const Doors& doors, float metre)
-    : level_(scenery.compiled().built),
-      doors_(doors),
+    : level_(&scenery.compiled().built),
+      doors_(&doors),
       bounds_(scenery.bounds()),
       up_axis_(bsptool::up_axis_of(scenery.compiled().level)) {
   const bsptool::CompiledLevel& compiled = scenery.compiled();
@@ -116,6 +116,11 @@ Pilot::Pilot(const bsptool::Scenery& scenery, const Doors& doors, float metre)
   }
 }
 
+Pilot::Pilot(const bsptool::Scenery& scenery, const Doors& doors, const Pilot& before) : Pilot(before) {
+  level_ = &scenery.compiled().built;
+  doors_ = &doors;
+}
+
 void Pilot::place(const Vector& eye, const std::optional<Vector>& target) {
   eye_ = eye;
   body_.reset();
@@ -129,7 +134,7 @@ void Pilot::place(const Vector& eye, const std::optional<Vector>& target) {
   float furthest = 0;
   for (int step = 0; step < 64; ++step) {
     turn_ = static_cast<float>(step) * std::numbers::pi_v<float> / 32;
-    const auto hit = bsp::raycast(level_, {eye, heading()});
+    const auto hit = bsp::raycast(*level_, {eye, heading()});
     if (!hit || hit->t <= furthest) continue;
     furthest = hit->t;
     best = turn_;
@@ -153,7 +158,7 @@ void Pilot::toggle_walking() {
   if (body_) return body_.reset();
   // An eye near the floor would put the feet through it.
   Vector center = eye_ - eye_offset();
-  if (const auto floor = bsp::raycast(level_, {eye_, -up(), 0, 1.62F * metre_}, bsp::mask::bodies)) {
+  if (const auto floor = bsp::raycast(*level_, {eye_, -up(), 0, 1.62F * metre_}, bsp::mask::bodies)) {
     center = floor->point + up() * (0.92F * metre_);
   }
   body_ = {.center = center};
@@ -177,9 +182,9 @@ void Pilot::walk(const Vector& velocity, bool jumps, float seconds) {
   // Quake's stairs are steeper than the default allows.
   const bsp::Character<float> person = {.up = up(), .step_height = 0.6F, .snap_distance = 0.6F};
   const auto is_no_door = [&](bsp::InstanceId instance, bsp::PolygonId /*polygon*/) {
-    return doors_.door_of(instance) == bsp::no_id;
+    return doors_->door_of(instance) == bsp::no_id;
   };
-  body_ = bsp::step_character(bsp::World(level_, doors_.movers()), person.scaled(metre_), *body_,
+  body_ = bsp::step_character(bsp::World(*level_, doors_->movers()), person.scaled(metre_), *body_,
                               {.walk = velocity, .jump = jumps}, seconds, is_no_door);
   eye_ = body_->center + eye_offset();
   const bool has_fallen_off = eye_.dot(up()) < bounds_.min().dot(up()) - 20 * metre_;

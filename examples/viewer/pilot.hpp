@@ -24,6 +24,8 @@ class Pilot {
   /// largest floor, and looks the way that is most open.
   /// `metre` is that length in the level's units; 0 guesses it from the height of the rooms.
   Pilot(const bsptool::Scenery& scenery, const Doors& doors, float metre);
+  /// Goes on in a level that has changed.
+  Pilot(const bsptool::Scenery& scenery, const Doors& doors, const Pilot& before);
 
   /// It flies from then on.
   void place(const Vector& eye, const std::optional<Vector>& target);
@@ -45,8 +47,8 @@ class Pilot {
   [[nodiscard]] Vector eye_offset() const { return up() * (0.7F * metre_); }
   void walk(const Vector& velocity, bool jumps, float seconds);
 
-  const bsp::Level<float>& level_;
-  const Doors& doors_;
+  const bsp::Level<float>* level_;
+  const Doors* doors_;
   bsp::Box<float> bounds_;
   int up_axis_;
   float metre_ = 1;

@@ -28,17 +28,22 @@ void append_batch(std::vector<Batch>& batches, const Batch& batch) {
 
 }  // namespace
 
-Tour::Tour(const bsptool::Scenery& scenery, const bsptool::Look& look, const bsptool::ViewOptions& view, float metre)
+Tour::Tour(const bsptool::Scenery& scenery, const bsptool::Look& look, const bsptool::ViewOptions& view, float metre, const Tour* before)
     : scenery_(scenery),
       view_(view),
       doors_(scenery.compiled()),
       door_parts_(doors_.movers().size()),
       painter_(scenery, look, doors_),
-      pilot_(scenery, doors_, metre),
+      pilot_(before != nullptr ? Pilot(scenery, doors_, before->pilot_) : Pilot(scenery, doors_, metre)),
       culler_(scenery),
       all_counts_(scenery.count(scenery.all())),
       has_light_(look.lighting.has_value()) {
-  if (view.eye) pilot_.place(*view.eye, view.at);
+  if (before != nullptr) {
+    switches_ = before->switches_;
+    blasts_ = before->blasts_ + 1;
+  } else if (view.eye) {
+    pilot_.place(*view.eye, view.at);
+  }
   scenery.for_each_fragment(scenery.all(),
                             [&](std::uint32_t placement, std::uint32_t id, const bsptool::Fragment& /*fragment*/) {
                               const std::uint32_t door = doors_.door_of(scenery.instance_of(placement, id));
@@ -68,25 +73,25 @@ void Tour::add_open_doors(bsptool::Parts& parts) const {
 }
 
 void Tour::press(SDL_Scancode key) {
-  if (key >= SDL_SCANCODE_1 && key <= SDL_SCANCODE_5) method_ = static_cast<bsptool::Culling>(key - SDL_SCANCODE_1 + 1);
-  if (key == SDL_SCANCODE_0) method_ = bsptool::Culling::none;
-  if (key == SDL_SCANCODE_F) frozen_ = frozen_ ? std::nullopt : std::optional(own_pose());
+  if (key >= SDL_SCANCODE_1 && key <= SDL_SCANCODE_5) switches_.method = static_cast<bsptool::Culling>(key - SDL_SCANCODE_1 + 1);
+  if (key == SDL_SCANCODE_0) switches_.method = bsptool::Culling::none;
+  if (key == SDL_SCANCODE_F) switches_.frozen = switches_.frozen ? std::nullopt : std::optional(own_pose());
   if (key == SDL_SCANCODE_O) toggle_outside();
   if (key == SDL_SCANCODE_G) pilot_.toggle_walking();
-  if (key == SDL_SCANCODE_L) shows_light_ = !shows_light_;
-  if (key == SDL_SCANCODE_C) shows_cells_ = !shows_cells_;
-  if (key == SDL_SCANCODE_P) shows_portals_ = !shows_portals_;
-  if (key == SDL_SCANCODE_N) shows_counts_ = !shows_counts_;
-  if (key == SDL_SCANCODE_H) shows_keys_ = !shows_keys_;
+  if (key == SDL_SCANCODE_L) switches_.shows_light = !switches_.shows_light;
+  if (key == SDL_SCANCODE_C) switches_.shows_cells = !switches_.shows_cells;
+  if (key == SDL_SCANCODE_P) switches_.shows_portals = !switches_.shows_portals;
+  if (key == SDL_SCANCODE_N) switches_.shows_counts = !switches_.shows_counts;
+  if (key == SDL_SCANCODE_H) switches_.shows_keys = !switches_.shows_keys;
 }
 
 void Tour::toggle_outside() {
-  if (frozen_ && frozen_->eye != pilot_.eye()) {
-    pilot_.place(frozen_->eye, frozen_->eye + frozen_->ahead * (1 + frozen_->eye.norm()));
-    frozen_.reset();
+  if (switches_.frozen && switches_.frozen->eye != pilot_.eye()) {
+    pilot_.place(switches_.frozen->eye, switches_.frozen->eye + switches_.frozen->ahead * (1 + switches_.frozen->eye.norm()));
+    switches_.frozen.reset();
     return;
   }
-  if (!frozen_) frozen_ = own_pose();
+  if (!switches_.frozen) switches_.frozen = own_pose();
   bsp::Box<float> seen(pilot_.eye());
   for (const Batch& batch : opaque_batches_) {
     const std::span<const Vector> positions = scenery_.model_of(batch.placement).positions;
@@ -118,7 +123,7 @@ std::vector<Batch> Tour::batches_of(const bsptool::Parts& parts, bool is_ordered
     Batch batch = {placement, fragment.range};
     if (const std::uint32_t door = doors_.door_of(scenery_.instance_of(placement, id)); doors_.is_open(door))
       batch.door = door;
-    if (shows_cells_) {
+    if (switches_.shows_cells) {
       const Vector normal = scenery_.placements()[placement].normal(fragment.normal);
       batch.cell = scenery_.locate(scenery_.middle_of(placement, fragment) + normal * scenery_.clearance());
     }
@@ -134,9 +139,9 @@ std::vector<Batch> Tour::batches_of(const bsptool::Parts& parts, bool is_ordered
 
 void Tour::cull(SDL_Point size) {
   size_ = size;
-  const Pose pose = frozen_.value_or(own_pose());
+  const Pose pose = switches_.frozen.value_or(own_pose());
   const bsp::Camera<float> camera = camera_of(pose, pose.eye);
-  cull_seconds_ = culler_.cull(method_, camera, opaque_);
+  cull_seconds_ = culler_.cull(switches_.method, camera, opaque_);
   add_open_doors(opaque_);
   counts_ = scenery_.count(opaque_);
   culler_.part_glass(camera_of(own_pose(), pilot_.eye()), opaque_, glass_);
@@ -180,14 +185,14 @@ void Tour::outline_frustum(const Pose& pose, std::vector<Mark>& marks) const {
 void Tour::draw() {
   const Vector& eye = pilot_.eye();
   painter_.begin(size_, eye, camera_of(own_pose(), Vector::Zero()).view_projection, near_distance(eye));
-  const Style style = shows_cells_ ? Style::cells : has_light_ && shows_light_ ? Style::lit : Style::plain;
+  const Style style = switches_.shows_cells ? Style::cells : has_light_ && switches_.shows_light ? Style::lit : Style::plain;
   // While culling is frozen, backs are left out, so that one can see in from outside.
-  if (frozen_) painter_.draw_batches(all_batches_, Style::culled, false);
-  painter_.draw_batches(opaque_batches_, style, !frozen_);
-  painter_.draw_glass(glass_batches_, style, !frozen_);
+  if (switches_.frozen) painter_.draw_batches(all_batches_, Style::culled, false);
+  painter_.draw_batches(opaque_batches_, style, !switches_.frozen);
+  painter_.draw_glass(glass_batches_, style, !switches_.frozen);
   std::vector<Mark> marks;
-  if (shows_portals_) outline_portals(marks);
-  if (frozen_ && frozen_->eye != eye) outline_frustum(*frozen_, marks);
+  if (switches_.shows_portals) outline_portals(marks);
+  if (switches_.frozen && switches_.frozen->eye != eye) outline_frustum(*switches_.frozen, marks);
   painter_.draw_lines(marks);
   painter_.draw_text(caption());
 }
@@ -198,12 +203,13 @@ bsptool::Report Tour::report() const {
     for (const Batch& batch : *batches) indices += batch.range.count;
   }
   bsptool::Report report;
-  report["method"] = bsptool::name_of(method_);
-  report["frozen"] = frozen_.has_value();
+  report["method"] = bsptool::name_of(switches_.method);
+  report["frozen"] = switches_.frozen.has_value();
   report["gait"] = pilot_.gait();
   report["eye"] = {{"x", pilot_.eye().x()}, {"y", pilot_.eye().y()}, {"z", pilot_.eye().z()}};
   report["ahead"] = {{"x", pilot_.ahead().x()}, {"y", pilot_.ahead().y()}, {"z", pilot_.ahead().z()}};
   report["open_doors"] = doors_.open_count();
+  report["blasts"] = blasts_;
   report["fragments"] = all_counts_.fragments;
   report["drawn"] = counts_.fragments;
   report["instances"] = all_counts_.instances;
@@ -216,18 +222,18 @@ bsptool::Report Tour::report() const {
 
 std::string Tour::caption() const {
   std::ostringstream text;
-  if (shows_counts_) {
+  if (switches_.shows_counts) {
     const bsptool::Report counts = report();
-    text << bsptool::name_of(method_) << (frozen_ ? ", frozen: " : ": ") << counts["drawn"] << " of "
+    text << bsptool::name_of(switches_.method) << (switches_.frozen ? ", frozen: " : ": ") << counts["drawn"] << " of "
          << all_counts_.fragments << " fragments in " << std::lround(cull_seconds_ * 1e6) << " us\n"
          << counts_.instances << " of " << all_counts_.instances << " instances\n"
          << counts["triangles"] << " triangles, " << counts["ranges"] << " ranges, " << cells_.size()
          << " cells seen through portals\n";
   }
-  if (shows_keys_) {
+  if (switches_.shows_keys) {
     text << "\nWASD, Space, Q, Shift: move (" << pilot_.gait() << ")\nDrag or arrows: look\n"
          << "1 frustum, 2 PVS, 3 portals, 4 both, 5 spans, 0 none\n"
-         << "F freeze, O outside, G walk\nC cells, P portals, L light\nN counts, H help, Esc quit\n";
+         << "F freeze, O outside, G walk, B blast\nC cells, P portals, L light\nN counts, H help, Esc quit\n";
   }
   return text.str();
 }

@@ -15,8 +15,11 @@ namespace viewer {
 
 class Tour {
  public:
-  /// It draws in the current window. The arguments must outlive it.
-  Tour(const bsptool::Scenery& scenery, const bsptool::Look& look, const bsptool::ViewOptions& view, float metre);
+  /// It draws in the current window. The arguments must outlive it, but for `before`: if that is not null, it goes on
+  /// from that tour of the level before a blast.
+  Tour(const bsptool::Scenery& scenery, const bsptool::Look& look, const bsptool::ViewOptions& view, float metre, const Tour* before);
+
+  [[nodiscard]] const Pilot& pilot() const { return pilot_; }
 
   void press(SDL_Scancode key);
   void move(const Controls& controls, float seconds);
@@ -33,6 +36,17 @@ class Tour {
   struct Pose {
     Vector eye;
     Vector ahead;
+  };
+
+  /// What the keys have set.
+  struct Switches {
+    bsptool::Culling method = bsptool::Culling::portals;
+    std::optional<Pose> frozen = {};  ///< Culling stays here while the user moves on.
+    bool shows_light = true;
+    bool shows_cells = false;
+    bool shows_portals = false;
+    bool shows_counts = true;
+    bool shows_keys = true;
   };
 
   [[nodiscard]] float near_distance(const Vector& eye) const;
@@ -59,14 +73,9 @@ class Tour {
   std::vector<Batch> all_batches_;
   bsptool::Scenery::Counts all_counts_;
 
-  bsptool::Culling method_ = bsptool::Culling::portals;
-  std::optional<Pose> frozen_;  ///< Culling stays here while the user moves on.
   bool has_light_;
-  bool shows_light_ = true;
-  bool shows_cells_ = false;
-  bool shows_portals_ = false;
-  bool shows_counts_ = true;
-  bool shows_keys_ = true;
+  Switches switches_;
+  int blasts_ = 0;
 
   // The last frame.
   SDL_Point size_ = {1, 1};

@@ -30,6 +30,7 @@ struct Gl {
   decltype(&glBlendFunc) blend_func = GlFunction("glBlendFunc");
   decltype(&glClear) clear = GlFunction("glClear");
   decltype(&glClearColor) clear_color = GlFunction("glClearColor");
+  decltype(&glDeleteTextures) delete_textures = GlFunction("glDeleteTextures");
   decltype(&glDepthMask) depth_mask = GlFunction("glDepthMask");
   decltype(&glDisable) disable = GlFunction("glDisable");
   decltype(&glDrawArrays) draw_arrays = GlFunction("glDrawArrays");
@@ -51,6 +52,10 @@ struct Gl {
   PFNGLCOMPILESHADERPROC compile_shader = GlFunction("glCompileShader");
   PFNGLCREATEPROGRAMPROC create_program = GlFunction("glCreateProgram");
   PFNGLCREATESHADERPROC create_shader = GlFunction("glCreateShader");
+  PFNGLDELETEBUFFERSPROC delete_buffers = GlFunction("glDeleteBuffers");
+  PFNGLDELETEPROGRAMPROC delete_program = GlFunction("glDeleteProgram");
+  PFNGLDELETESHADERPROC delete_shader = GlFunction("glDeleteShader");
+  PFNGLDELETEVERTEXARRAYSPROC delete_vertex_arrays = GlFunction("glDeleteVertexArrays");
   PFNGLENABLEVERTEXATTRIBARRAYPROC enable_attribute = GlFunction("glEnableVertexAttribArray");
   PFNGLGENBUFFERSPROC gen_buffers = GlFunction("glGenBuffers");
   PFNGLGENVERTEXARRAYSPROC gen_vertex_arrays = GlFunction("glGenVertexArrays");

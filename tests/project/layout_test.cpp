@@ -71,6 +71,7 @@ const std::vector<std::vector<std::string>> components = {
     {"lighting.hpp", "detail/tree_lighting", "detail/level_lighting"},
     {"network", "detail/network"},
     {"detail/lattice"},
+    {"detail/editing"},
     {"scene.hpp", "scene/compile", "detail/compile"},
     {"gltf", "detail/gltf"},
     {"io/", "detail/map"},

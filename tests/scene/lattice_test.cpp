@@ -212,7 +212,7 @@ TEST(Lattice, ADenseTileGetsAFinerPitch) {
   EXPECT_GT(level.gap(), 1) << "the hall sets it";
   const auto& tiles = internals(level).lattice.tiles;
   EXPECT_TRUE(std::ranges::any_of(
-      tiles, [](const auto& tile) { return tile.pitch != 0 && tile.pitch < bsp::detail::units_per_pitch; }));
+      tiles, [](const auto& tile) { return tile->pitch != 0 && tile->pitch < bsp::detail::units_per_pitch; }));
   EXPECT_TRUE(level.graph().leak().empty());
   EXPECT_NE(bsp::locate(level, {201, 201, 1}), bsp::no_id);
   EXPECT_TRUE(sees<float>(level, {100, 201.15F, 1}, {201, 201.15F, 1}));

@@ -172,7 +172,7 @@ TEST(ComputePvs, ALevelOfManyCellsStaysSparse) {
   const bsp::Pvs pvs = pvs_of(maze.graph());
   ASSERT_GT(pvs.cell_count(), 5000U);
   EXPECT_EQ(maze.misses(pvs, 200000), 0);
-  EXPECT_LT(internals(pvs).rows.values.size(), 8 * pvs.cell_count());
+  EXPECT_LT(internals(pvs).rows.value_count(), 8 * pvs.cell_count());
 }
 
 TEST(ComputePvs, GraphsWithNoPortalsWork) {
@@ -190,8 +190,8 @@ TEST(ComputePvs, GivesTheSameBytesOnAnyNumberOfThreads) {
   for (const bsp::Execution& execution : {bsp::Execution{.threads = 2}, bsp::Execution{.threads = 5},
                                           bsp::Execution{.threads = 3, .parallel_for = backwards}}) {
     const bsp::Pvs pvs = bsp::compute_pvs(graph, {.execution = execution}).value();
-    EXPECT_EQ(internals(pvs).rows.starts, internals(expected).rows.starts);
-    EXPECT_EQ(internals(pvs).rows.values, internals(expected).rows.values);
+    EXPECT_EQ(internals(pvs).rows.flat().starts, internals(expected).rows.flat().starts);
+    EXPECT_EQ(internals(pvs).rows.flat().values, internals(expected).rows.flat().values);
   }
 }
 

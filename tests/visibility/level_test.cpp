@@ -171,7 +171,7 @@ TEST(SamplePvs, GivesTheSameBytesOnAnyNumberOfThreads) {
   const Compiled<float> compiled(level.mesh, {level.spawn});
   const auto rows_on = [&](unsigned threads) {
     const bsp::SamplePvsOptions options = {.samples = 4, .execution = {.threads = threads}};
-    return internals(sample_pvs(compiled.tree, compiled.graph, options).value()).rows.values;
+    return internals(sample_pvs(compiled.tree, compiled.graph, options).value()).rows.flat().values;
   };
   EXPECT_EQ(rows_on(1), rows_on(3));
 }

@@ -70,6 +70,14 @@ TEST(Pvs, DenseAndSparseRowsHoldTheirPairs) {
 TEST(Pvs, ValidateFindsEachKindOfDamage) {
   using Data = bsp::detail::PvsData;
   const bsp::Pvs pvs = pvs_with_pairs(40, {{0, 35}, {1, 2}});
+  using Rows = bsp::detail::Buckets<bsp::detail::BitWord>;
+  const auto in_rows = [](void (*damage)(Rows&)) {
+    return [damage](Data& data) {
+      Rows rows = data.rows.flat();
+      damage(rows);
+      data.rows = decltype(data.rows)(rows);
+    };
+  };
   const std::vector<std::function<void(Data&)>> damages = {
       [](Data& data) { data.cluster_of[0] = 40; },
       [](Data& data) { data.cluster_of[2] = 0; },
@@ -77,14 +85,12 @@ TEST(Pvs, ValidateFindsEachKindOfDamage) {
       [](Data& data) { data.cells.values[1] = 0; },
       [](Data& data) { data.cells.values[1] = 4000; },
       [](Data& data) { data.cells.starts.clear(); },
-      [](Data& data) { data.rows.starts[3] = 4000; },
-      [](Data& data) { data.rows.close_bucket(); },
-      [](Data& data) { data.rows.values.pop_back(); },
-      [](Data& data) { data.rows.values[1].index = 0; },
-      [](Data& data) { data.rows.values[1].index = 1U << 27; },
-      [](Data& data) { data.rows.values[1].bits |= 1U << 8; },
-      [](Data& data) { data.rows.values[1].bits = 0; },
-      [](Data& data) { data.rows.values[0].bits = 0; },
+      in_rows([](Rows& rows) { rows.close_bucket(); }),
+      in_rows([](Rows& rows) { rows.values[1].index = 0; }),
+      in_rows([](Rows& rows) { rows.values[1].index = 1U << 27; }),
+      in_rows([](Rows& rows) { rows.values[1].bits |= 1U << 8; }),
+      in_rows([](Rows& rows) { rows.values[1].bits = 0; }),
+      in_rows([](Rows& rows) { rows.values[0].bits = 0; }),
   };
   for (std::size_t i = 0; i < damages.size(); ++i) {
     Data data = internals(pvs);

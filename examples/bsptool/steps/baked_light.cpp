@@ -50,7 +50,7 @@ float exposure_of(const CompiledLevel& compiled, const BakedLight& lighting) {
   for (const bsp::LevelHit<float>& hit : spread_points(compiled.built, 4000)) {
     const std::uint32_t tag = compiled.built.surface(hit.instance, hit.polygon).tag;
     if (tag >= lighting.data().materials.size()) continue;
-    const bsp::PolygonId in_tree = internals(compiled.built).instances[hit.instance].first_polygon + hit.polygon;
+    const bsp::PolygonId in_tree = internals(compiled.built).first_polygons[hit.instance] + hit.polygon;
     const Vector arriving = lighting.of_level ? irradiance(compiled.built, *lighting.of_level, hit)
                                               : lighting.of_tree.irradiance(in_tree, hit.point);
     const auto& [reflectance, emission] = lighting.data().materials[tag];

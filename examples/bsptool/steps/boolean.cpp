@@ -26,28 +26,34 @@ class AttributeSampler {
     const bsp::PolygonId polygon = source.polygon - starts_[instance];
     const bsp::MeshId id = level_.scene.mesh_of(instance);
     const bsp::Mesh<float>& mesh = level_.scene.mesh(id);
-    const bsp::Blend<float> mix = blend(mesh, polygon, (inverses_[instance] * point.cast<double>()).cast<float>());
-    const auto blended = [&]<class Value>(std::vector<Value> MeshAttributes::* list) {
-      Value sum = Value::Zero();
-      for (std::size_t i = 0; i < 3 && id < level_.meshes.size() && !(level_.meshes[id].*list).empty(); ++i)
-        sum += (level_.meshes[id].*list)[internals(mesh).corners.starts[polygon] + mix.corners[i]] * mix.weights[i];
-      return sum.allFinite() ? sum : Value(Value::Zero());
-    };
-    out.uvs.push_back(blended(&MeshAttributes::uvs));
-    out.emission_uvs.push_back(blended(&MeshAttributes::emission_uvs));
-    Eigen::Vector3d normal = blended(&MeshAttributes::normals).cast<double>();
+    append_attributes(mesh, id < level_.meshes.size() ? level_.meshes[id] : none_, polygon, (inverses_[instance] * point.cast<double>()).cast<float>(), out);
+    Eigen::Vector3d normal = out.normals.back().cast<double>();
     if (normal.isZero(0)) normal = bsp::detail::normal_of(mesh.corners(polygon)).as<double>();
     normal = (inverses_[instance].linear().transpose() * normal).normalized() * (source.flipped ? -1 : 1);
-    out.normals.push_back(normal.allFinite() && !normal.isZero(0) ? Vector(normal.cast<float>()) : Vector(0, 0, 1));
+    out.normals.back() = normal.allFinite() && !normal.isZero(0) ? Vector(normal.cast<float>()) : Vector(0, 0, 1);
   }
 
  private:
   const Level& level_;
+  MeshAttributes none_;
   std::vector<std::uint32_t> starts_ = {0};  ///< The first polygon of each instance.
   std::vector<bsp::Transform<double>> inverses_;
 };
 
 }  // namespace
+
+void append_attributes(const bsp::Mesh<float>& mesh, const MeshAttributes& given, bsp::PolygonId polygon, const Vector& point, MeshAttributes& out) {
+  const bsp::Blend<float> mix = blend(mesh, polygon, point);
+  const auto append = [&]<class Value>(std::vector<Value> MeshAttributes::* list) {
+    Value sum = Value::Zero();
+    for (std::size_t i = 0; i < 3 && !(given.*list).empty(); ++i)
+      sum += (given.*list)[internals(mesh).corners.starts[polygon] + mix.corners[i]] * mix.weights[i];
+    (out.*list).push_back(sum.allFinite() ? sum : Value(Value::Zero()));
+  };
+  append(&MeshAttributes::uvs);
+  append(&MeshAttributes::emission_uvs);
+  append(&MeshAttributes::normals);
+}
 
 Level level_of_solid(const bsp::Solid<float>& solid, const std::array<Level, 2>& operands) {
   // An up axis of y leaves the coordinates of a GLB file as they are.

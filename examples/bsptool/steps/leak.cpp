@@ -163,7 +163,7 @@ class HoleFinder {
       if (const auto contact = bsp::overlap(level_, {point, Vector::Constant(radius)}, structure_of(level_))) {
         if (away != nullptr) *away = contact->normal;
         return {point, 2 * (point - contact->point).norm(),
-                internals(level_).instances[contact->instance].first_polygon + contact->polygon};
+                internals(level_).first_polygons[contact->instance] + contact->polygon};
       }
     }
     return {point, 4 * size_};

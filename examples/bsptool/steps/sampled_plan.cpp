@@ -159,12 +159,12 @@ class PlanSampler {
     Area whole;
     for (int corner = 0; corner < 8; ++corner) {
       extend(whole, internals(level_).bounds.corner(corner));
-      for (const bsp::detail::TileCells& tile : lattice.tiles) {
-        for (const auto& [low, high] : tile.boxes) {
+      for (const auto& tile : lattice.tiles) {
+        for (const auto& [low, high] : tile->boxes) {
           const bsp::detail::IntBox points = {{low[0] - 1, low[1] - 1, low[2] - 1},
                                               {high[0] + 2, high[1] + 2, high[2] + 2}};
           extend(playable,
-                 lattice.frame.to_world(tile.box.bounds().min() + points.bounds().corner(corner) * tile.pitch));
+                 lattice.frame.to_world(tile->box.bounds().min() + points.bounds().corner(corner) * tile->pitch));
         }
       }
     }

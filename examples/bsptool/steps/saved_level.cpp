@@ -55,7 +55,7 @@ bsp::Result<CompiledLevel> load_flat_level(const SavedFile& file) {
   const auto data = std::make_shared<bsp::detail::LevelData<float>>();
   data->scene = level->scene;
   data->tree = *tree;
-  data->graph = std::move(*graph);
+  data->tree_graph = std::move(*graph);
   data->pvs = std::move(*pvs);
   if (std::optional<bsp::Error> error = bsp::detail::CompileApi<float>::restore(*data)) return std::move(*error);
   return CompiledLevel(std::move(*level), bsp::Level<float>(data));
@@ -64,6 +64,10 @@ bsp::Result<CompiledLevel> load_flat_level(const SavedFile& file) {
 bsp::Result<CompiledLevel> load_scene_level(const SavedFile& file) {
   const auto built = Sections<bsp::Level<float>>::read(file);
   if (!built) return built.error();
+  for (bsp::InstanceId id = 0; id < built->instance_count(); ++id) {
+    if (built->scene().is_removed(id))
+      return bsp::Error{bsp::ErrorCode::invalid_file, "instance " + std::to_string(id) + " is removed, so bsptool did not write this file"};
+  }
   auto level = read_level_section(file, built->scene());
   if (!level) return level.error();
   return CompiledLevel(std::move(*level), *built);

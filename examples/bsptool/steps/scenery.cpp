@@ -93,10 +93,12 @@ void Scenery::add_scene() {
   const bsp::Scene<float>& scene = compiled_.level.scene;
   thickness_ = static_cast<float>(internals(compiled_.built).thickness);
   for (bsp::MeshId id = 0; id < scene.mesh_count(); ++id) models_.push_back(model_of_mesh(compiled_.level, id));
+  const auto empty_model = static_cast<std::uint32_t>(models_.size());
+  models_.emplace_back();
   for (bsp::InstanceId instance = 0; instance < scene.instance_count(); ++instance) {
     const bsp::Transform<double> transform = scene.transform(instance).cast<double>();
     const Eigen::Matrix3d linear = transform.linear();
-    placements_.push_back({scene.mesh_of(instance), transform, linear.inverse().transpose().normalized().cast<float>(),
+    placements_.push_back({scene.is_removed(instance) ? empty_model : scene.mesh_of(instance), transform, linear.inverse().transpose().normalized().cast<float>(),
                            linear.determinant() < 0});
     bounds_.extend(compiled_.built.bounds(instance));
   }
@@ -106,6 +108,7 @@ std::vector<Uv> Scenery::by_vertex(std::uint32_t index,
                                    const std::function<std::span<const Uv>(bsp::MeshId)>& of_mesh) const {
   const Model& model = models_[index];
   std::vector<Uv> uvs;
+  if (model.fragments.empty()) return uvs;
   if (tree_ == nullptr) {
     const std::span<const Uv> given = of_mesh(index);
     for (std::size_t i = 0; i < model.corners.size() && !given.empty(); ++i) uvs.push_back(given[model.corners[i]]);

@@ -12,8 +12,8 @@ double playable_size(const bsp::Level<float>& level) {
   const auto& data = internals(level);
   if (!data.tree) return data.lattice.box.bounds().sizes().max_component() * data.lattice.frame.unit;
   bsp::Box<float> box;
-  for (bsp::CellId cell = 0; cell < data.graph.cell_count(); ++cell) {
-    if (data.graph.is_playable(cell)) box.extend(data.tree->node_bounds[data.tree->cell_nodes[cell]]);
+  for (bsp::CellId cell = 0; cell < data.tree_graph.cell_count(); ++cell) {
+    if (data.tree_graph.is_playable(cell)) box.extend(data.tree->node_bounds[data.tree->cell_nodes[cell]]);
   }
   return box.isEmpty() ? 0 : box.sizes().maxCoeff();
 }

@@ -29,7 +29,7 @@ class Mover {
   explicit Mover(const T&& tree, const Pose<S>& start = {}) = delete;
 
   /// A mesh of the level's scene, which needs no instance. Any instances that it has stay where they are. The first
-  /// mover of a mesh builds its BVH.
+  /// mover of a mesh builds its BVH. It stays valid in the levels that `recompile` makes, until that mesh is replaced.
   /// @pre `mesh` is in the scene.
   BSP_THIN Mover(const Level<S>& level, MeshId mesh, const Pose<S>& start = {})
       : pose(start), previous(start), mesh_(&detail::MoverMeshApi<S>::level_of(internals(level), mesh)) {}

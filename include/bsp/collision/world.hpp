@@ -30,8 +30,9 @@ class World {
     requires(!std::ranges::borrowed_range<Movers>)
   World(const T& level, Movers&& movers) = delete;
 
+  /// It refers to the variable, so it answers for whatever level is assigned to that later.
   explicit World(const Level<S>& level, std::span<const Mover<S>> movers = {}) noexcept
-      : data_(internals(level).tree.get()), level_(&internals(level)), movers_(movers) {}
+      : level_(&level), movers_(movers) {}
   explicit World(const Level<S>&& level, std::span<const Mover<S>> movers = {}) = delete;
   template <std::ranges::contiguous_range Movers>
     requires(!std::ranges::borrowed_range<Movers>)
@@ -51,14 +52,14 @@ class World {
   [[nodiscard]] std::span<const Mover<S>> movers() const noexcept { return bvh_ != nullptr ? bvh_->movers() : movers_; }
   /// @private It may be null.
   friend const MoverBvh<S>* mover_bvh(const World& world) noexcept { return world.bvh_; }
-  /// @private
+  /// @private Only in the world of a tree.
   friend const detail::TreeData<S>& tree_data(const World& world) noexcept { return *world.data_; }
   /// @private Null in the world of a tree.
-  friend const detail::LevelData<S>* level_data(const World& world) noexcept { return world.level_; }
+  friend const detail::LevelData<S>* level_data(const World& world) noexcept { return world.level_ != nullptr ? &internals(*world.level_) : nullptr; }
 
  private:
-  const detail::TreeData<S>* data_;
-  const detail::LevelData<S>* level_ = nullptr;
+  const detail::TreeData<S>* data_ = nullptr;
+  const Level<S>* level_ = nullptr;
   std::span<const Mover<S>> movers_;
   const MoverBvh<S>* bvh_ = nullptr;
 };

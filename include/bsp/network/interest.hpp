@@ -28,14 +28,24 @@ class Interest {
   Interest(const T& tree, const CellGraph<S>& graph, const Pvs& pvs, const InterestOptions& options = {})
     requires AnyTree<T>
       : state_(Api::create({&internals(tree), nullptr, &graph, &pvs}, options)) {}
-  /// The level must stay in place while this lives; any number of matches may share it.
+  /// The variable must stay in place while this lives; any number of matches may share it. Assigning another level to it
+  /// is as `set_level`.
   explicit Interest(const T& level, const InterestOptions& options = {})
     requires AnyLevel<T>
-      : state_(Api::create({internals(level).tree.get(), &internals(level), &level.graph(), &level.pvs()}, options)) {}
+      : state_(Api::create(level, options)) {}
   explicit Interest(const T&&, const InterestOptions& = {}) = delete;
   Interest(const T&&, const CellGraph<S>&, const Pvs&, const InterestOptions& = {}) = delete;
   Interest(const T&, const CellGraph<S>&&, const Pvs&, const InterestOptions& = {}) = delete;
   Interest(const T&, const CellGraph<S>&, const Pvs&&, const InterestOptions& = {}) = delete;
+
+  /// Goes on in another level, such as one from `recompile`, with the same entities, viewers and closed doors. After the
+  /// next `update`, `entered` and `left` hold only what the new level has changed. The variable must stay in place.
+  void set_level(const T& level)
+    requires AnyLevel<T>
+  {
+    Api::set_level(state(), level);
+  }
+  void set_level(const T&&) = delete;
 
   /// Adds an entity, or replaces all that is known of it. Like the next five, it shows in the lists after `update`.
   void set_entity(EntityId id, const Box<S>& box, const EntityOptions<S>& options = {}) {

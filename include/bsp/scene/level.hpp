@@ -7,11 +7,11 @@
 #include <string>
 #include <utility>
 
-#include "bsp/detail/level/level_data.hpp"
+#include "bsp/detail/level/api.hpp"
 
 namespace bsp {
 
-/// A compiled scene, made by `compile`. It never changes, so any threads may query it.
+/// A compiled scene, made by `compile` or `recompile`. It never changes, so any threads may query it.
 template <bsp::Scalar S = float>
 class Level {
  public:
@@ -25,11 +25,13 @@ class Level {
   BSP_THIN Level& operator=(const Level&) = default;
   BSP_THIN ~Level() = default;
 
-  [[nodiscard]] const CellGraph<S>& graph() const noexcept { return data_->graph; }
+  /// After `recompile` has changed a lattice's cells, the first call lists all portals, and other threads' calls wait
+  /// for it. No query needs it.
+  [[nodiscard]] BSP_THIN const CellGraph<S>& graph() const { return detail::LevelApi<S>::graph(*data_); }
   [[nodiscard]] const Pvs& pvs() const noexcept { return data_->pvs; }
 
   /// The PVS never hides a line that stays half of this clear of all structure.
-  [[nodiscard]] S gap() const noexcept { return data_->graph.gap(); }
+  [[nodiscard]] S gap() const noexcept { return data_->gap; }
 
   /// The method that made it: never `automatic`.
   [[nodiscard]] CellMethod method() const noexcept { return data_->tree ? CellMethod::exact : CellMethod::lattice; }
@@ -42,7 +44,7 @@ class Level {
 
   [[nodiscard]] std::size_t instance_count() const noexcept { return data_->instances.size(); }
 
-  /// In the world. It is empty if the instance's mesh has no polygons.
+  /// In the world. It is empty if the instance is removed, or its mesh has no polygons.
   [[nodiscard]] const Box<S>& bounds(InstanceId instance) const noexcept { return data_->instances[instance].bounds; }
 
   /// `polygon` counts within the instance's mesh.

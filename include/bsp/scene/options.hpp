@@ -26,4 +26,11 @@ struct CompileOptions {
   Execution execution = {};
 };
 
+/// For `recompile`.
+struct RecompileOptions {
+  /// `fast` only adds to the PVS, and notes what it could not decide. `full` decides that, for earlier edits too.
+  PvsQuality quality = PvsQuality::full;
+  Execution execution = {};
+};
+
 }  // namespace bsp

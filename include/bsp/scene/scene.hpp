@@ -5,6 +5,7 @@
 #include <memory>
 #include <utility>
 
+#include "bsp/detail/core/paged_array.hpp"
 #include "bsp/geometry/mesh.hpp"
 
 namespace bsp {
@@ -14,7 +15,8 @@ template <class S>
 using Transform = Eigen::Transform<S, 3, Eigen::AffineCompact, Eigen::DontAlign>;
 
 /// Meshes, and the places where they stand. Here `Role::structure` means "may hide", so nobody has to mark detail.
-/// Adding never fails: `compile` names a mesh or an instance that is not valid. Copies share their meshes.
+/// Adding and changing never fail: `compile` and `recompile` name a mesh or an instance that is not valid. Ids count
+/// from 0, and never shift. Copies share what neither changes, so one is cheap.
 template <Scalar S = float>
 class Scene {
  public:
@@ -29,19 +31,44 @@ class Scene {
     return detail::size32(instances_) - 1;
   }
 
+  /// @pre The scene has given out the id, as for the next two.
+  BSP_THIN void set_transform(InstanceId instance, const Transform<S>& transform) {
+    const Transform<S> copy = transform;
+    instances_.edit(instance).transform = copy;
+  }
+
+  /// Its id stays taken, and it has no polygons from then on.
+  BSP_THIN void remove_instance(InstanceId instance) {
+    if (!no_mesh_) no_mesh_ = std::make_shared<const Mesh<S>>();
+    instances_.edit(instance).mesh = no_id;
+    instances_.edit(instance).is_removed = true;
+  }
+
+  /// For all of its instances. Levels and copies of the scene keep the old one.
+  BSP_THIN void replace_mesh(MeshId id, Mesh<S> mesh) { meshes_.edit(id) = std::make_shared<const Mesh<S>>(std::move(mesh)); }
+
   [[nodiscard]] std::size_t mesh_count() const noexcept { return meshes_.size(); }
+  /// With those that are removed.
   [[nodiscard]] std::size_t instance_count() const noexcept { return instances_.size(); }
 
-  [[nodiscard]] const Mesh<S>& mesh(MeshId id) const noexcept { return *meshes_[id]; }
+  [[nodiscard]] const Mesh<S>& mesh(MeshId id) const noexcept { return id != no_id ? *meshes_[id] : *no_mesh_; }
+  [[nodiscard]] bool is_removed(InstanceId instance) const noexcept { return instances_[instance].is_removed; }
+  /// For a removed instance it is `no_id`, for which `mesh` gives an empty mesh.
   [[nodiscard]] MeshId mesh_of(InstanceId instance) const noexcept { return instances_[instance].mesh; }
   [[nodiscard]] const Transform<S>& transform(InstanceId instance) const noexcept {
     return instances_[instance].transform;
   }
 
+  /// @private
+  friend bool share_instances(const Scene& a, const Scene& b, InstanceId instance) noexcept {
+    return a.instances_.shares_page(b.instances_, instance);
+  }
+
  private:
   struct Instance {
-    Transform<S> transform;
-    MeshId mesh;
+    Transform<S> transform = identity();
+    MeshId mesh = no_id;
+    bool is_removed = false;
   };
 
   [[nodiscard]] static BSP_THIN Transform<S> identity() noexcept {
@@ -50,8 +77,9 @@ class Scene {
     return transform;
   }
 
-  detail::Array<std::shared_ptr<const Mesh<S>>> meshes_;
-  detail::Array<Instance> instances_;
+  detail::PagedArray<std::shared_ptr<const Mesh<S>>> meshes_;
+  std::shared_ptr<const Mesh<S>> no_mesh_;
+  detail::PagedArray<Instance> instances_;
 };
 
 }  // namespace bsp

@@ -41,6 +41,8 @@ class Pvs {
 
   /// @private
   friend const detail::PvsData& internals(const Pvs& pvs) noexcept { return pvs.data_; }
+  /// @private
+  friend detail::PvsData release(Pvs&& pvs) noexcept { return std::move(pvs.data_); }
 
  private:
   detail::PvsData data_;

@@ -8,7 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "bsp/detail/bvh/bvh.hpp"
+#include "bsp/detail/bvh/bvh_editor.hpp"
 #include "bsp/detail/core/callbacks.hpp"
 #include "bsp/detail/math/aabb.hpp"
 #include "bsp/detail/simd/simd.hpp"
@@ -26,6 +26,11 @@ template <Scalar S>
 bool for_each_leaf_touching(const Bvh<S>& bvh, const NonDeduced<Aabb<S>>& box, LeafVisitor visit) {
   using namespace bvh_kernels;
   return BSP_CALL_EXACT_KERNEL(search_box(bvh, box, visit));
+}
+
+inline bool for_each_leaf_touching(const PagedBvh& bvh, const Aabb<float>& box, LeafVisitor visit) {
+  using namespace bvh_kernels::baseline;
+  return for_each_leaf(bvh.nodes, TouchesBox<float>(box), visit);
 }
 
 /// Or within `extent` of it.

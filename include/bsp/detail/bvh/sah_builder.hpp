@@ -16,6 +16,7 @@ namespace bsp::detail::inline BSP_ISA {
 /// A node's lanes from far to near, for each octant of directions. Bits 3k to 3k + 2 of word i are the lane that comes
 /// i-th in octant k. Bit a of k is set for a direction that is negative along axis a.
 using LaneOrders = std::array<std::uint32_t, 8>;
+inline constexpr std::uint32_t in_every_octant = 0x249249;
 
 template <Scalar S>
 struct SahBvh {
@@ -165,7 +166,7 @@ template <Scalar S>
   SahBvh<S> both = {{Array<BvhNode<S>>(1)}, Array<LaneOrders>(1)};
   Array<BvhNode<S>>& nodes = both.bvh.nodes;
   for (std::uint32_t lane = 0; lane < 8; ++lane) {
-    both.orders[0][lane] = lane * 0x249249;
+    both.orders[0][lane] = lane * in_every_octant;
     nodes[0].links[lane] = lane < 2 ? size32(nodes) : no_id;
     const SahBvh<S>& part = lane == 0 ? first : second;
     for (int axis = 0; axis < 3; ++axis) {

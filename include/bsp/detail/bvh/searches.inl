@@ -4,7 +4,7 @@
 
 template <Scalar S>
 bool search_box(const Bvh<S>& bvh, const Aabb<S>& box, FunctionRef<bool(std::uint32_t)> visit) {
-  return for_each_leaf(bvh, TouchesBox<S>(box), visit);
+  return for_each_leaf(bvh.nodes, TouchesBox<S>(box), visit);
 }
 
 template <Scalar S>
@@ -14,5 +14,5 @@ bool search_segment(const Bvh<S>& bvh, const Vector3<S>& from, const Vector3<S>&
   const auto meets = [&](const BvhNode<S>& node) BSP_INLINE_LAMBDA {
     return path([&](std::size_t side, int axis) { return node.bounds[side][axis]; }, 1);
   };
-  return for_each_leaf(bvh, meets, visit);
+  return for_each_leaf(bvh.nodes, meets, visit);
 }

@@ -2,10 +2,10 @@
 
 /// Calls `visit(leaf)` for the leaves whose boxes pass, until it returns false; then returns false. `passing(node)`
 /// gives a bit for each lane that passes, and must fail an inverted box.
-template <Scalar S, std::invocable<const BvhNode<S>&> Passing, std::predicate<std::uint32_t> Visit>
-BSP_INLINE bool for_each_leaf(const Bvh<S>& bvh, const Passing& passing, const Visit& visit) {
-  if (bvh.empty()) return true;
-  const BvhNode<S>* const nodes = bvh.nodes.data();
+template <class Nodes, std::invocable<decltype(std::declval<const Nodes&>()[0])> Passing,
+          std::predicate<std::uint32_t> Visit>
+BSP_INLINE bool for_each_leaf(const Nodes& nodes, const Passing& passing, const Visit& visit) {
+  if (nodes.empty()) return true;
   std::uint32_t stack[bvh_stack_size];
   stack[0] = 0;
   for (std::size_t size = 1; size != 0;) {
@@ -14,9 +14,9 @@ BSP_INLINE bool for_each_leaf(const Bvh<S>& bvh, const Passing& passing, const V
       if (link != no_id && !visit(link ^ leaf_bit)) return false;
       continue;
     }
-    for (unsigned lanes = passing(nodes[link]); lanes != 0; lanes &= lanes - 1) {
-      stack[size++] = nodes[link].links[std::countr_zero(lanes)];
-    }
+    const auto& node = nodes[link];
+    for (unsigned lanes = passing(node); lanes != 0; lanes &= lanes - 1)
+      stack[size++] = node.links[std::countr_zero(lanes)];
   }
   return true;
 }

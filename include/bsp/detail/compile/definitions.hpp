@@ -8,18 +8,31 @@
 #include "bsp/detail/compile/exact_method.hpp"
 #include "bsp/detail/compile/lattice_method.hpp"
 #include "bsp/detail/culling/level_zones.hpp"
+#include "bsp/detail/editing/level_editor.hpp"
 #include "bsp/detail/level/mover_meshes.hpp"
 #include "bsp/detail/portals/check_options.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
+/// Makes what follows from a level's scene, cells and PVS. Unfinished if `pool` is cancelled.
+template <Scalar S>
+void add_derived_tables(LevelData<S>& level, ThreadPool& pool) {
+  level.zones = LevelZoneMaker<S>::make(level, pool);
+  if (level.tree) return;
+  level.lattice_graph = std::make_shared<LatticeGraph<S>>();
+  if (pool.poll()) static_cast<void>(level.lattice_graph->get(level));
+}
+
 template <Scalar S>
 class LevelCompiler {
  public:
-  LevelCompiler(const Scene<S>& scene, const CompileOptions<S>& options)
+  /// Movers that were made from `before` stay valid in the new level.
+  LevelCompiler(const Scene<S>& scene, const CompileOptions<S>& options, const LevelData<S>& before = {})
       : options_(options), progress_(options.execution) {
     level_->scene = scene;
-    level_->mover_meshes = std::make_shared<MoverMeshes<S>>();
+    level_->mover_meshes = before.mover_meshes;
+    update_mover_meshes(*level_, find_changes(before.scene, scene));
+    level_->settings = {{options.inside.begin(), options.inside.end()}, options.smallest_gap, options.method, options.quality};
   }
 
   [[nodiscard]] Result<Level<S>> run(const BuildRules<S>& rules) {
@@ -30,12 +43,12 @@ class LevelCompiler {
     if (std::optional<Error> error = try_exact(rules))
       return error->code == ErrorCode::cancelled ? cancellation_of("compile") : *error;
     if (!level_->tree) {
-      level_->bvh = LevelBvhBuilder<S>::build(*level_, pool);
+      LevelBvhBuilder<S>::build(*level_, pool);
       progress_.add_time_to(level_->seconds.geometry);
       if (!pool.report(0.15) || !lattice::LatticeMethod<S>(*level_, options_, progress_, pool).run(exact_leak_))
         return cancellation_of("compile");
     }
-    level_->zones = LevelZoneMaker<S>::make(*level_, pool);
+    add_derived_tables(*level_, pool);
     progress_.add_time_to(level_->seconds.geometry);
     if (!pool.report(1)) return cancellation_of("compile");
     return Level<S>(std::move(level_));
@@ -76,6 +89,46 @@ Result<Level<S>> CompileApi<S>::compile(const Scene<S>& scene, const CompileOpti
 }
 
 template <Scalar S>
+Result<Level<S>> CompileApi<S>::recompile(const Level<S>& before, const Scene<S>& now, const RecompileOptions& options,
+                                          const BuildRules<S>& rules) {
+  const LevelData<S>& old = internals(before);
+  const CompileSettings<S>& settings = old.settings;
+  const SceneChanges changes = find_changes(old.scene, now);
+  StepProgress progress(options.execution);
+  const Execution whole = progress.part(0, 1);
+  if (changes.empty() && (options.quality == PvsQuality::fast ||
+                          (settings.quality == PvsQuality::full && old.lattice.undecided.value_count() == 0))) {
+    if (!ThreadPool(whole).report(1)) return cancellation_of("recompile");
+    return before;
+  }
+  if (!old.tree) {
+    if (std::optional<Result<Level<S>>> edited = editing::LevelEditor<S>(old, now, changes, progress).run(options.quality))
+      return std::move(*edited);
+  }
+  const CompileOptions<S> again = {{settings.inside.begin(), settings.inside.end()}, settings.smallest_gap,
+                                   old.tree ? settings.method : CellMethod::lattice, options.quality, whole};
+  Result<Level<S>> level = LevelCompiler<S>(now, again, old).run(rules);
+  if (!level && level.error().code == ErrorCode::cancelled) return cancellation_of("recompile");
+  return level;
+}
+
+/// Whether each door that a lattice's openings name is a polygon of the scene, with an area.
+template <Scalar S>
+[[nodiscard]] bool has_all_doors(const LevelData<S>& level) {
+  Winding corners;
+  for (CellId cell = 0; cell < level.lattice.openings.size(); ++cell) {
+    for (const CellOpening& opening : level.lattice.openings[cell]) {
+      const auto [id, polygon] = opening.door;
+      if (polygon == no_id) continue;
+      if (id >= level.instances.size() || polygon >= level.scene.mesh(level.instances[id].mesh).size()) return false;
+      level.get_corners(id, polygon, corners);
+      if (corners.size() < 3 || normal_of(corners) == Point()) return false;
+    }
+  }
+  return true;
+}
+
+template <Scalar S>
 std::optional<Error> CompileApi<S>::restore(LevelData<S>& level) {
   const Execution execution = {.threads = 1};
   ThreadPool pool(execution);
@@ -83,14 +136,15 @@ std::optional<Error> CompileApi<S>::restore(LevelData<S>& level) {
   if (level.tree) {
     const std::size_t count = level.polygon_count();
     const auto is_known = [&](const Portal<S>& portal) { return portal.polygon == no_id || portal.polygon < count; };
-    if (count != level.tree->polygon_count() || !std::ranges::all_of(level.graph.portals(), is_known))
+    if (count != level.tree->polygon_count() || !std::ranges::all_of(level.tree_graph.portals(), is_known))
       return Error{ErrorCode::invalid_file, "its tree or its graph is of another scene"};
-    adopt_tree(level, std::move(level.graph));
+    adopt_tree(level, std::move(level.tree_graph));
   } else {
-    level.bvh = LevelBvhBuilder<S>::build(level, pool);
+    if (!has_all_doors(level)) return Error{ErrorCode::invalid_file, "a door is not in the scene"};
+    LevelBvhBuilder<S>::build(level, pool);
   }
-  level.zones = LevelZoneMaker<S>::make(level, pool);
-  level.mover_meshes = std::make_shared<MoverMeshes<S>>();
+  update_mover_meshes(level, find_changes(Scene<S>(), level.scene));
+  add_derived_tables(level, pool);
   return std::nullopt;
 }
 

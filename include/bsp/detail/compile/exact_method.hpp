@@ -9,7 +9,7 @@
 #include <span>
 
 #include "bsp/detail/compile/api.hpp"
-#include "bsp/detail/compile/step_progress.hpp"
+#include "bsp/detail/core/step_progress.hpp"
 #include "bsp/detail/core/random.hpp"
 #include "bsp/detail/polygon/winding.hpp"
 #include "bsp/detail/portals/api.hpp"
@@ -78,7 +78,8 @@ void adopt_tree(LevelData<S>& level, CellGraph<S> graph) {
   const TreeData<S>& tree = *level.tree;
   level.thickness = tree.tolerances.thickness;
   level.is_open = graph.is_playable(tree.descend(to_double(tree.region.min())));
-  level.graph = with_placed_doors(level, std::move(graph));
+  level.gap = graph.gap();
+  level.tree_graph = with_placed_doors(level, std::move(graph));
 }
 
 template <Scalar S>

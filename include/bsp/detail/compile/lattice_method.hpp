@@ -10,17 +10,17 @@
 #include <optional>
 #include <string>
 
-#include "bsp/detail/compile/step_progress.hpp"
+#include "bsp/detail/core/step_progress.hpp"
 #include "bsp/detail/compile/warnings.hpp"
-#include "bsp/detail/lattice/lattice_portals.hpp"
+#include "bsp/detail/lattice/join_openings.hpp"
 #include "bsp/detail/lattice/leak.hpp"
+#include "bsp/detail/lattice/tile_planner.hpp"
+#include "bsp/detail/level/cell_openings.hpp"
 #include "bsp/detail/pvs/api.hpp"
 
 namespace bsp::detail::inline BSP_ISA::lattice {
 
-/// In pitches. It closes the cracks that are a third of a pitch wide.
-inline constexpr double usual_fattening = 1.0 / 6;
-/// More would cut many layers of edges, so a wider gap takes a coarser pitch.
+/// In pitches. More would cut many layers of edges, so a wider gap takes a coarser pitch.
 inline constexpr double most_fattening = 2;
 
 template <Scalar S>
@@ -39,7 +39,7 @@ class LatticeMethod {
     level_.thickness =
         std::max(survey_.core_size * 0x1p-17, 2 * ulp<S> * (max_abs(survey_.center) + survey_.core_size));
     if (!flood_and_warn() || !find_pieces_of_tiles()) return false;
-    if (!graph_.leak.empty() && !known_leak.empty()) graph_.leak.assign(known_leak.begin(), known_leak.end());
+    if (!level_.lattice.leak.empty() && !known_leak.empty()) copy_corners(known_leak, level_.lattice.leak);
     progress_.add_time_to(level_.seconds.cells);
     const bool is_done = choose_cells();
     progress_.add_time_to(level_.seconds.pvs);
@@ -65,13 +65,11 @@ class LatticeMethod {
     pitch = std::max({pitch, survey_.least_pitch, 8 * ulp<S> * max_abs(survey_.center), 1e-30});
     for (; pool_.report(progress_from); pitch *= 1.5) {
       const double fattening = std::max(usual_fattening, (gap / std::numbers::sqrt3 / pitch - 1) / 2);
-      std::optional<TilePlan> plan =
-          TilePlanner(occluders_, survey_, pitch, fattening, options_.smallest_gap == 0, pool_).plan(inside_);
-      if (!plan) continue;
-      out.plan = std::move(*plan);
+      out.plan = start_plan(occluders_, survey_, pitch, fattening, inside_, pool_);
+      if (!TilePlanner(out.plan, options_.smallest_gap == 0, pool_).run(survey_.edge_budget)) continue;
       out.contacts = find_contacts(out.plan);
-      out.components =
-          BSP_CALL_EXACT_KERNEL(find_components(occluders_, out.plan, inside_, pool_, progress_from, progress_to));
+      out.components.resize(out.plan.tiles.size());
+      BSP_CALL_EXACT_KERNEL(find_components(occluders_, out.plan, 0, inside_, out.components, pool_, progress_from, progress_to));
       if (pool_.poll()) out.space = find_playable_space(out.plan, out.contacts, out.components, inside_, pool_);
       break;
     }
@@ -99,8 +97,8 @@ class LatticeMethod {
       }
     }
     level_.is_open = flood_.space.is_open;
-    graph_.gap = flood_.gap() <= 1.000001 * wanted ? options_.smallest_gap : static_cast<S>(flood_.gap());
-    if (wanted > 0 && graph_.gap > wanted) level_.warnings.push_back(gap_not_kept(wanted, flood_.gap()));
+    level_.gap = flood_.gap() <= 1.000001 * wanted ? options_.smallest_gap : static_cast<S>(flood_.gap());
+    if (wanted > 0 && level_.gap > wanted) level_.warnings.push_back(gap_not_kept(wanted, flood_.gap()));
     if (wanted == 0 && flood_.pitch() > 2 * pitch) level_.warnings.push_back(gap_is_coarse(flood_.gap()));
     check_inside_points(flood_.space);
     describe(leak);
@@ -119,17 +117,19 @@ class LatticeMethod {
     if (!pool_.poll()) return false;
     pieces_ = make_piece_graph(plan, contacts, space, tiles, priority, pool_);
 
-    level_.lattice = {plan.frame, plan.box,     std::move(plan.tree), {}, 2 + plan.fattening - usual_fattening,
-                      {},         level_.bounds};
+    LatticeCells& lattice = level_.lattice;
+    lattice.frame = plan.frame;
+    lattice.box = plan.box;
+    lattice.rules = {plan.fattening, survey_.vast_size, priority.walls_per_triangle, priority.least};
+    lattice.tile_tree = std::move(plan.tree);
+    lattice.scene = level_.bounds;
     for (std::size_t i = 0; i < tiles.size(); ++i) {
-      const TileSpec& tile = plan.tiles[i];
-      level_.lattice.tiles.push_back({tile.box,
-                                      tiles[i].leaves.empty() ? 0 : tile.pitch,
-                                      {},
-                                      std::move(tiles[i].boxes),
-                                      std::move(tiles[i].columns)});
+      tiles_.push_back({.box = plan.tiles[i].box,
+                        .pitch = plan.tiles[i].pitch,
+                        .boxes = std::move(tiles[i].boxes),
+                        .columns = std::move(tiles[i].columns),
+                        .cuts = std::move(components[i].packed_cuts)});
     }
-    fattening_ = plan.fattening;
     return pool_.poll();
   }
 
@@ -147,7 +147,7 @@ class LatticeMethod {
   }
 
   void describe(const Leak& leak) {
-    for (const Point& point : leak.path) graph_.leak.push_back(point.as<S>());
+    level_.lattice.leak = leak.path;
     if (leak.slit_width == 0) return;
     const double closing = std::max(gap_of(flood_.pitch(), leak.slit_width / 2 / flood_.pitch()),
                                     gap_of(leak.slit_width / 2 / most_fattening, most_fattening));
@@ -156,7 +156,9 @@ class LatticeMethod {
 
   [[nodiscard]] static double count_pairs(const Pvs& pvs) noexcept {
     std::uint64_t count = 0;
-    for (const BitWord& word : internals(pvs).rows.values) count += static_cast<unsigned>(std::popcount(word.bits));
+    for (std::size_t cluster = 0; cluster < internals(pvs).rows.size(); ++cluster) {
+      for (const BitWord& word : internals(pvs).rows[cluster]) count += static_cast<unsigned>(std::popcount(word.bits));
+    }
     return static_cast<double>(count);
   }
 
@@ -164,63 +166,65 @@ class LatticeMethod {
   /// predicts.
   bool choose_cells() {
     const double allowed = std::max({400'000.0, 1.55 * survey_.triangle_count, wall_area_ / 12});
-    const double most = pieces_.split_count;
+    const double most = size32(pieces_.priorities);
     for (double splits = std::min(most, std::max(384.0, most / 24));;) {
       const auto split_count = static_cast<std::uint32_t>(splits);
       const PieceGroups groups = PieceGrouper::group(pieces_, split_count);
-      graph_.clusters = make_cluster_graph(pieces_, groups);
-      graph_.fingerprint = fingerprint();
-      GraphData<S> in_units = {.clusters = std::move(graph_.clusters),
-                               .gap = static_cast<S>(gap_of(units_per_pitch, fattening_)),
-                               .fingerprint = graph_.fingerprint};
+      const Array<CellOpening> openings = join_openings(occluders_, level_.lattice.frame, pieces_, groups);
+      GraphData<S> in_units = {.clusters = {groups.cluster_count, Array<std::uint32_t>(groups.cell_count)},
+                               .gap = static_cast<S>(gap_of(units_per_pitch, level_.lattice.rules.fattening))};
+      Array<std::uint32_t>& cluster_of = in_units.clusters.cluster_of;
+      for (std::size_t piece = 0; piece < groups.cells.size(); ++piece) cluster_of[groups.cells[piece]] = groups.clusters[piece];
+      const auto cluster_of_cell = [&](CellId cell) { return cluster_of[cell]; };
+      ClusterLinker(in_units.clusters, cluster_of_cell).add(openings);
+      in_units.fingerprint = fingerprint(in_units.clusters);
       const double share = most > 0 ? splits / most : 1;
       Result<Pvs> pvs =
           PvsApi<S>::compute(in_units, {options_.quality, progress_.part(0.6 + 0.1 * share, 0.65 + 0.3 * share)});
       if (!pvs) return false;
-      graph_.clusters = std::move(in_units.clusters);
       const double pairs = count_pairs(*pvs);
       if (pairs > allowed / 2 || splits >= most) {
         level_.pvs = std::move(*pvs);
-        keep(groups, split_count);
+        keep(groups, split_count, openings);
         return pool_.poll();
       }
       splits = std::min(most, splits * std::min(6.0, std::pow(allowed / (pairs + 1), 0.6)));
     }
   }
 
-  [[nodiscard]] std::uint64_t fingerprint() const noexcept {
-    std::uint64_t hash = mix_bits(graph_.clusters.cluster_of.size());
+  [[nodiscard]] std::uint64_t fingerprint(const ClusterGraph& clusters) const noexcept {
+    std::uint64_t hash = mix_bits(clusters.cluster_of.size());
     const auto add = [&](const Point& point) {
       for (const double value : point)
         hash = std::rotl(hash * 0x9E3779B97F4A7C15, 29) ^ std::bit_cast<std::uint64_t>(value);
     };
-    for (const PlacedMesh<S>& instance : level_.instances) {
+    for (InstanceId id = 0; id < level_.instances.size(); ++id) {
+      const PlacedMesh<S>& instance = level_.instances[id];
       add(instance.bounds.min());
       add(instance.bounds.max());
       hash = hash_with(hash, std::uint64_t{instance.mesh} << 32 | level_.scene.mesh(instance.mesh).size());
     }
-    for (const Point& corner : graph_.clusters.corners.values) add(corner);
+    for (const Point& corner : clusters.corners.values) add(corner);
     add({level_.lattice.frame.unit, wall_area_, survey_.triangle_count});
     return mix_bits(hash);
   }
 
-  void keep(const PieceGroups& groups, std::uint32_t split_count) {
+  void keep(const PieceGroups& groups, std::uint32_t split_count, std::span<const CellOpening> openings) {
     LatticeCells& lattice = level_.lattice;
-    for (std::size_t i = 0; i < lattice.tiles.size(); ++i)
-      lattice.tiles[i].cells.assign(groups.cells.begin() + pieces_.first_pieces[i],
-                                    groups.cells.begin() + pieces_.first_pieces[i + 1]);
-    Array<std::uint32_t> sources = {0};
-    for (std::size_t i = 0; i < sources.size(); ++i) {
-      KdNode node = pieces_.ranks[sources[i]] < split_count ? pieces_.nodes[sources[i]].split : KdNode();
-      if (node.axis != KdNode::leaf) {
-        sources.append({node.link, node.link + 1});
-        node.link = size32(sources) - 2;
-      }
-      lattice.leaf_tree.push_back(node);
+    for (std::size_t i = 0; i < tiles_.size(); ++i) {
+      TileCells& tile = tiles_[i];
+      tile.cells.assign(groups.cells.begin() + pieces_.first_pieces[i], groups.cells.begin() + pieces_.first_pieces[i + 1]);
+      tile.splits = splits_of_tile(pieces_, i, split_count);
+      lattice.tiles.push_back(std::make_shared<const TileCells>(std::move(tile)));
     }
-    move_to_world(level_.lattice.frame, graph_.clusters);
-    add_cell_portals(occluders_, level_.lattice.frame, pieces_, groups, graph_);
-    level_.graph = CellGraph<S>(std::move(graph_));
+    if (split_count < pieces_.priorities.size())
+      lattice.rules.least_priority = std::max(lattice.rules.least_priority, pieces_.priorities[split_count]);
+    lattice.scene_hash = level_.pvs.fingerprint();
+    lattice.rules.cell_count = groups.cell_count;
+    lattice.openings = PagedBuckets<CellOpening>(groups.cell_count, [&](CellId cell, Array<CellOpening>& out) {
+      for (; !openings.empty() && openings[0].back == cell; openings = openings.subspan(1)) out.push_back(openings[0]);
+    });
+    lattice.index_openings();
   }
 
   LevelData<S>& level_;
@@ -231,10 +235,9 @@ class LatticeMethod {
   Winding inside_;
   Survey survey_;
   Flood flood_;
-  double fattening_ = 0;
   double wall_area_ = 0;  ///< In squares of the rooms' pitch, or of the lattice's if that is coarser.
   PieceGraph pieces_;
-  GraphData<S> graph_;
+  Array<TileCells> tiles_;
 };
 
 }  // namespace bsp::detail::inline BSP_ISA::lattice

@@ -18,6 +18,7 @@ class BitSet {
   [[nodiscard]] bool contains(std::uint32_t number) const noexcept {
     return (words_[number / 32] & bit_of(number)) != 0;
   }
+  [[nodiscard]] std::uint32_t word(std::uint32_t index) const noexcept { return words_[index]; }
   void insert(std::uint32_t number) { insert({number / 32, bit_of(number)}); }
   void insert(const BitWord& word) {
     if (words_[word.index] == 0 && word.bits != 0) used_.push_back(word.index);
@@ -36,6 +37,13 @@ class BitSet {
     for (std::size_t i = 0; i < used_.size(); ++i) sparse[i] = {used_[i], words_[used_[i]]};
     clear();
     return sparse;
+  }
+
+  /// The same as a list, in ascending order.
+  [[nodiscard]] Array<std::uint32_t> take_members() {
+    Array<std::uint32_t> members;
+    for_each_member(take(), [&](std::uint32_t number) { members.push_back(number); });
+    return members;
   }
 
  private:

@@ -5,10 +5,16 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <type_traits>
 
 #include "bsp/detail/core/array.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
+
+template <class T>
+void append_to(Array<T>& array, std::span<const std::type_identity_t<T>> values) {
+  array.append(values.data(), values.data() + values.size());
+}
 
 /// A list of values for each key, all in one array (compressed sparse rows).
 template <class T>
@@ -32,7 +38,7 @@ struct Buckets {
     values.clear();
   }
   void push_back(std::span<const T> bucket) {
-    values.append(bucket.begin(), bucket.end());
+    append_to(values, bucket);
     close_bucket();
   }
 

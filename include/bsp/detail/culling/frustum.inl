@@ -117,7 +117,7 @@ void cull_by_marks(const TreeData<S>& data, const CullingState& state, FragmentV
 }
 
 /// Calls `visit(leaf)` for the leaves of a BVH that may be in a part of the screen. Its boxes are about `origin`.
-inline void search_frustum(const Bvh<float>& bvh, const Point& origin, const Projection& view, const Octagon& window,
+inline void search_frustum(const PagedBvh& bvh, const Point& origin, const Projection& view, const Octagon& window,
                            FunctionRef<void(std::uint32_t)> visit) {
   const Halfspace sides[7] = {unit_plane(view.side(window, 0)),
                               unit_plane(view.side(window, 1)),
@@ -140,7 +140,7 @@ inline void search_frustum(const Bvh<float>& bvh, const Point& origin, const Pro
     }
     return lanes;
   };
-  for_each_leaf(bvh, passing, [&](std::uint32_t leaf) {
+  for_each_leaf(bvh.nodes, passing, [&](std::uint32_t leaf) {
     visit(leaf);
     return true;
   });

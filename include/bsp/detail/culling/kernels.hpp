@@ -9,6 +9,7 @@
 #include <span>
 #include <utility>
 
+#include "bsp/detail/bvh/bvh_editor.hpp"
 #include "bsp/detail/culling/culling_state.hpp"
 #include "bsp/detail/simd/simd.hpp"
 

@@ -44,10 +44,13 @@ template <Scalar S>
 void LevelCullingApi<S>::cull_parts(const LevelData<S>& level, const View<S>& view, Pimpl<CullingState>& workspace,
                                     PortalFilter passable, Culling culling, PartVisitor visit) {
   const std::span<std::uint32_t> found = find_visible_parts(level, view, workspace.get_or_create(), passable, culling);
-  std::sort(found.begin(), found.end());
+  const PagedArray<InstancePart>& parts = level.zones->parts;
+  std::sort(found.begin(), found.end(), [&](std::uint32_t a, std::uint32_t b) {
+    return std::pair(parts[a].instance, parts[a].first) < std::pair(parts[b].instance, parts[b].first);
+  });
   InstancePart run;
   for (const std::uint32_t id : found) {
-    const InstancePart& part = level.zones->parts[id];
+    const InstancePart& part = parts[id];
     if (part.instance == run.instance && part.first == run.first + run.count) {
       run.count += part.count;
       continue;

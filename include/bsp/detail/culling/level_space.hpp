@@ -25,31 +25,30 @@ struct LevelSpace {
 
   bool begin(const Projection& view, CullingState& state) const {
     if (state.zones.get() != &level.zones->cells) state.zones = {level.zones, &level.zones->cells};
-    state.gap = level.graph.gap();
+    state.gap = level.gap;
     // Every buffer gets its full size now, so that no later frame allocates.
-    state.starts.reserve(level.graph.cell_count());
-    state.visible_zones.reset(level.graph.cell_count());
-    state.cells.reset(level.graph.cell_count());
-    const std::size_t most = std::max({level.instances.size(), level.zones->parts.size(), level.graph.cell_count()});
+    state.starts.reserve(level.pvs.cell_count());
+    state.visible_zones.reset(level.pvs.cell_count());
+    state.cells.reset(level.pvs.cell_count());
+    const std::size_t most = std::max({level.zones->parts_of.size(), level.zones->parts.size(), level.pvs.cell_count()});
     state.reported.reset(most);
     if (state.found.size() <= most) state.found.resize(most + 1);
-    if (level.tree) return begin_portal_view(*level.tree, level.graph, view, state);
-    if (!state.begin(Method::portals, level.graph.fingerprint(), view)) return false;
+    if (level.tree) return begin_portal_view(*level.tree, level.tree_graph, view, state);
+    if (!state.begin(Method::portals, level.pvs.fingerprint(), view)) return false;
     state.unculled = find_lattice_starts(state);
     return true;
   }
 
   void find_cells_before(const std::array<Point, 4>& outline, const Point& normal, CullingState& state) const {
-    if (level.tree) return detail::find_cells_before(*level.tree, level.graph, outline, normal, state);
+    if (level.tree) return detail::find_cells_before(*level.tree, level.tree_graph, outline, normal, state);
     state.starts.clear();
     state.reported.reset(0);
     add_starts(box_of(outline), state);
   }
 
   void walk(CullingState& state, PortalFilter passable) const {
-    using namespace culling_kernels;
     mark_visible_clusters(state);
-    BSP_CALL_KERNEL(walk_level_portals(state, internals(level.pvs), passable, nullptr, nullptr));
+    walk_portals(state, passable, nullptr, nullptr);
   }
 
   /// Returns the items that may be seen in the view that was begun.
@@ -70,7 +69,7 @@ struct LevelSpace {
       BSP_CALL_KERNEL(search_frustum(items.bvh, state.zones->origin, state.view, window, visit));
     };
     if (state.method == Method::portals && !state.starts.empty()) {
-      found = BSP_CALL_KERNEL(walk_level_portals(state, internals(level.pvs), passable, &items.of_cell, found));
+      found = walk_portals(state, passable, &items.of_cell, found);
       for (const std::uint32_t id : items.outer) {
         if (is_in_frustum(state.view, items.boxes[id])) keep(id);
       }
@@ -79,9 +78,9 @@ struct LevelSpace {
                                [&](std::uint32_t id) { return !is_in_frustum(state.view, items.boxes[id]); });
       }
     } else if (state.method == Method::pvs && !state.starts.empty()) {
-      const auto is_visible = [&](std::uint32_t cluster) { return cluster == no_id || state.cells.contains(cluster); };
+      const auto is_visible = [&](CellId cell) { return cell == no_id || state.cells.contains(internals(level.pvs).cluster_of[cell]); };
       search(state.view.window, [&](std::uint32_t id) {
-        if (std::ranges::any_of(items.clusters[id], is_visible)) keep(id);
+        if (std::ranges::any_of(items.cells[id], is_visible)) keep(id);
       });
     }
     if (!state.unculled.is_empty()) search(state.unculled, keep);
@@ -105,6 +104,16 @@ struct LevelSpace {
   }
 
  private:
+  std::uint32_t* walk_portals(CullingState& state, PortalFilter passable, const PagedBuckets<ItemBlock>* items,
+                              std::uint32_t* found) const {
+    using namespace culling_kernels;
+    const auto may_leave = [&](CellId from, const ExitBlock::Exit& exit) {
+      return passable(level.tree ? exit.portal : portal_of(level.lattice, from, exit));
+    };
+    return BSP_CALL_KERNEL(
+        walk_level_portals(state, internals(level.pvs), passable ? ExitFilter(may_leave) : ExitFilter(), items, found));
+  }
+
   [[nodiscard]] static bool is_in_frustum(const Projection& view, const Bounds& box) noexcept {
     const auto reaches = [&](const Halfspace& plane, double slack) {
       return plane(box.center()) + plane.normal.abs().dot(box.sizes()) / 2 >= -slack * plane.normal.abs().sum();

@@ -26,7 +26,7 @@ class PartOccluder {
 
   /// Returns those of the parts that nearer ones do not hide.
   std::span<std::uint32_t> cull(std::span<std::uint32_t> parts) {
-    const Array<Bounds>& boxes = level_.zones->of_parts.boxes;
+    const PagedArray<Bounds>& boxes = level_.zones->of_parts.boxes;
     const Halfspace& depth = state_.view.near_plane;
     if (!state_.view.is_direction_known) return parts;
     for (const std::uint32_t id : parts)

@@ -5,39 +5,47 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <numeric>
+#include <span>
 
-#include "bsp/detail/bvh/sah_builder.hpp"
+#include "bsp/detail/bvh/queries.hpp"
 #include "bsp/detail/core/stamp_set.hpp"
-#include "bsp/detail/culling/portal_zones.hpp"
+#include "bsp/detail/culling/culled_items.hpp"
+#include "bsp/detail/level/cell_openings.hpp"
 #include "bsp/detail/level/cell_search.hpp"
+#include "bsp/detail/level/scene_changes.hpp"
 #include "bsp/rendering/instances.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// What is culled: whole instances, or their parts. An item with nothing drawn is in no table.
-struct CulledItems {
-  Array<Bounds> boxes = {};
-  Bvh<float> bvh = {};                   ///< About the zones' origin.
-  Buckets<std::uint32_t> clusters = {};  ///< Per item. `no_id` stands for the space beyond the cells of an open level.
-  Buckets<ItemBlock> of_cell = {};
-  Array<std::uint32_t> outer = {};  ///< Those that reach into that space.
-};
-
 struct LevelZones {
   PortalZones cells = {};
-  Array<InstancePart> parts = {};  ///< By ascending instance and polygon.
+  PagedArray<InstancePart> parts = {};
+  PagedBuckets<std::uint32_t> parts_of = {};  ///< Per instance.
+  Array<std::uint32_t> unused_parts = {};
   CulledItems of_instances = {}, of_parts = {};
 };
+
+/// What an edit has done to a lattice's cells. Both lists ascend.
+struct CellChanges {
+  Array<CellId> removed = {};   ///< New cells may have taken their ids.
+  Array<CellId> relinked = {};  ///< Those whose openings may differ, the removed and the new ones too.
+  Array<Bounds> regions = {};   ///< In units. They hold all points that may be in other cells now.
+};
+
+/// In a lattice's exit, `portal` is twice the opening's place among those between the two cells, plus 1 if it leaves
+/// the front cell. So it stays the same when other portals come and go.
+[[nodiscard]] inline PortalId portal_of(const LatticeCells& lattice, CellId from, const ExitBlock::Exit& exit) noexcept {
+  const CellId back = exit.portal % 2 == 0 ? from : exit.zone;
+  const CellOpening* first = lattice.openings_between(back, back ^ from ^ exit.zone).data();
+  return lattice.openings.start_of(back) + static_cast<PortalId>(first - lattice.openings[back].data()) + exit.portal / 2;
+}
 
 /// Divides a mesh's drawn polygons into compact runs.
 template <Scalar S>
 [[nodiscard]] Array<IndexRange> compact_runs(const Mesh<S>& mesh) {
   constexpr std::uint32_t shortest = 12;
   constexpr std::uint32_t longest = 256;
-  const auto area_of_box = [](const Aabb<S>& box) {
-    const Point size = box.sizes();
-    return size.x() * (size.y() + size.z()) + size.y() * size.z();
-  };
   Array<IndexRange> runs;
   Aabb<S> run_box;
   for (PolygonId polygon = 0; polygon < mesh.size(); ++polygon) {
@@ -47,7 +55,7 @@ template <Scalar S>
     Aabb<S> joint = box;
     joint.extend(run_box);
     const bool continues = !runs.empty() && runs.back().end == polygon && runs.back().size() < longest &&
-                           (runs.back().size() < shortest || area_of_box(joint) <= 2 * area_of_box(run_box));
+                           (runs.back().size() < shortest || to_double(joint).half_area() <= 2 * to_double(run_box).half_area());
     if (!continues) runs.push_back({polygon, polygon});
     runs.back().end = polygon + 1;
     run_box = continues ? joint : box;
@@ -55,54 +63,133 @@ template <Scalar S>
   return runs;
 }
 
+/// Both results are unfinished if `pool` is cancelled.
 template <Scalar S>
 class LevelZoneMaker {
  public:
-  /// Unfinished if `pool` is cancelled.
   [[nodiscard]] static std::shared_ptr<const LevelZones> make(const LevelData<S>& level, ThreadPool& pool) {
-    LevelZoneMaker maker(level);
-    pool.run_both([&] { maker.zones_->cells = PortalZoneMaker::make(internals(level.graph), false, level.bounds); },
-                  [&] { maker.list_parts(pool); });
-    maker.place_parts(pool);
-    if (pool.cancelled()) return {};
-    pool.run_both([&] { maker.fill(maker.zones_->of_parts, false, pool); },
-                  [&] { maker.fill(maker.zones_->of_instances, true, pool); });
-    return maker.zones_;
+    LevelZoneMaker maker(level, {}, pool);
+    Array<InstanceId> all(level.instances.size());
+    std::iota(all.begin(), all.end(), 0U);
+    pool.run_both([&] { maker.make_exits(); }, [&] { maker.list_parts(all); });
+    return maker.place_parts(all, {});
+  }
+
+  /// For a lattice level that still has the zones from before an edit, which left its lattice's box as it was.
+  [[nodiscard]] static std::shared_ptr<const LevelZones> update(const LevelData<S>& level, const SceneChanges& scene,
+                                                                const CellChanges& cells, ThreadPool& pool) {
+    LevelZoneMaker maker(level, *level.zones, pool);
+    maker.set_lattice_exits(cells.relinked);
+    maker.list_parts(scene.instances);
+    return maker.place_parts(scene.instances, cells);
   }
 
  private:
   static constexpr std::size_t batch_size = 256;
 
-  struct Placement {
-    std::uint32_t part;
-    CellId cell;  ///< `no_id` beyond the cells.
-  };
+  LevelZoneMaker(const LevelData<S>& level, const LevelZones& before, ThreadPool& pool)
+      : level_(level), pool_(pool), zones_(std::make_shared<LevelZones>(before)) {}
 
-  explicit LevelZoneMaker(const LevelData<S>& level) : level_(level) {}
-
-  void list_parts(ThreadPool& pool) {
-    Array<Array<IndexRange>> runs;
-    for (MeshId mesh = 0; mesh < level_.scene.mesh_count() && pool.poll(); ++mesh)
-      runs.push_back(compact_runs(level_.scene.mesh(mesh)));
-    for (InstanceId id = 0; id < level_.instances.size() && !pool.cancelled(); ++id) {
-      for (const IndexRange run : runs[level_.instances[id].mesh]) zones_->parts.push_back({id, run.begin, run.size()});
-    }
+  void make_exits() {
+    if (level_.tree) return void(zones_->cells = make_portal_zones(internals(level_.tree_graph), false, level_.bounds));
+    Bounds bounds = level_.lattice.frame.to_world(level_.lattice.box.bounds());
+    bounds.extend(level_.bounds);
+    zones_->cells.center_on(bounds, ulp<S>);
+    Array<CellId> all(level_.pvs.cell_count());
+    std::iota(all.begin(), all.end(), 0U);
+    set_lattice_exits(all);
   }
 
-  void place_parts(ThreadPool& pool) {
-    const std::size_t count = zones_->parts.size();
-    part_boxes_.resize(count);
-    placements_.resize((count + batch_size - 1) / batch_size);
-    Array<StampSet> found(pool.size());
-    pool.for_each_batch(count, batch_size, [&](IndexRange range, unsigned worker) {
-      Array<Placement> placements;
-      for (std::uint32_t part = range.begin; part < range.end; ++part) place_part(part, found[worker], placements);
-      placements_[range.begin / batch_size] = placements;
+  void set_lattice_exits(std::span<const CellId> cells) {
+    PortalShape shape;
+    ExitPacker::replace(zones_->cells, level_.pvs.cell_count(), cells, [&](CellId cell, ExitPacker& packer) {
+      const CellOpening* last = nullptr;
+      PortalId place = 0;
+      level_.lattice.for_each_opening(cell, [&](const CellOpening& opening) {
+        place = last != nullptr && last->back == opening.back && last->front == opening.front ? place + 1 : 0;
+        last = &opening;
+        shape.set(level_, opening);
+        packer.add(opening.back ^ opening.front ^ cell, 2 * place + (cell == opening.front ? 1 : 0),
+                   cell == shape.front ? shape.plane : -shape.plane, shape.corners);
+      });
     });
   }
 
-  void place_part(std::uint32_t index, StampSet& found, Array<Placement>& placements) {
+  /// Gives some instances new parts in place of their old ones.
+  void list_parts(std::span<const InstanceId> instances) {
+    LevelZones& zones = *zones_;
+    Array<Array<IndexRange>> runs(level_.scene.mesh_count());
+    Array<bool> has_runs(runs.size());
+    zones.parts_of.replace(instances.empty() ? 0 : instances.back() + 1, instances,
+                           [&](InstanceId id, Array<std::uint32_t>& out) {
+      for (const std::uint32_t part : zones.parts_of[id]) {
+        zones.parts.edit(part) = {};
+        zones.unused_parts.push_back(part);
+        changed_parts_.push_back(part);
+      }
+      const MeshId mesh = id < level_.instances.size() ? level_.instances[id].mesh : no_id;
+      if (mesh == no_id) return;
+      if (!std::exchange(has_runs[mesh], true) && pool_.poll()) runs[mesh] = compact_runs(level_.scene.mesh(mesh));
+      for (const IndexRange run : runs[mesh]) {
+        if (zones.unused_parts.empty()) {
+          zones.unused_parts.push_back(size32(zones.parts));
+          zones.parts.push_back({});
+        }
+        const std::uint32_t part = out.emplace_back(zones.unused_parts.back());
+        zones.unused_parts.pop_back();
+        zones.parts.edit(part) = {id, run.begin, run.size()};
+        changed_parts_.push_back(part);
+      }
+    });
+  }
+
+  /// Adds the parts that were in the removed cells, or may be in the new ones.
+  void add_parts_near(const CellChanges& cells, BitSet& parts) const {
+    const CulledItems& items = zones_->of_parts;
+    for (const CellId cell : cells.removed) items.for_each_in(cell, [&](std::uint32_t part) { parts.insert(part); });
+    for (const Bounds& region : cells.regions) {
+      const Bounds around = level_.lattice.frame.to_world(region.grown((reach() + 1) * units_per_pitch));
+      for_each_leaf_touching(items.bvh, zones_->cells.padded(around),
+                             [&](std::uint32_t part) { return parts.insert(part), true; });
+    }
+  }
+
+  [[nodiscard]] std::shared_ptr<const LevelZones> place_parts(std::span<const InstanceId> instances,
+                                                              const CellChanges& cells) {
+    BitSet is_new(zones_->parts.size());
+    for (const std::uint32_t part : changed_parts_) is_new.insert(part);
+    BitSet affected = is_new;
+    add_parts_near(cells, affected);
+    ItemChanges parts = {affected.take_members()};
+    parts.boxes.resize(parts.ids.size());
+    Array<Buckets<CellId>> batches((parts.ids.size() + batch_size - 1) / batch_size);
+    Array<StampSet> found(pool_.size());
+    pool_.for_each_batch(parts.ids.size(), batch_size, [&](IndexRange range, unsigned worker) {
+      Buckets<CellId> batch;
+      for (std::uint32_t i = range.begin; i < range.end; ++i) {
+        found[worker].reset(level_.pvs.cell_count());
+        const std::uint32_t part = parts.ids[i];
+        parts.boxes[i] = place_part(part, is_new.contains(part) ? nullptr : &cells, found[worker], batch.values);
+        std::sort(batch.values.begin() + batch.starts.back(), batch.values.end());
+        batch.close_bucket();
+      }
+      batches[range.begin / batch_size] = std::move(batch);
+    });
+    if (pool_.cancelled()) return {};
+    for (std::size_t i = 0; i < parts.ids.size(); ++i) parts.cells.push_back(batches[i / batch_size][i % batch_size]);
+    const ItemChanges whole = changes_of_instances(instances, parts);
+    pool_.run_both([&] { zones_->of_parts.apply(parts, zones_->parts.size(), zones_->cells, pool_); },
+                   [&] { zones_->of_instances.apply(whole, zones_->parts_of.size(), zones_->cells, pool_); });
+    return zones_;
+  }
+
+  /// In pitches.
+  [[nodiscard]] double reach() const noexcept { return level_.lattice.reach() + 1; }
+
+  /// Appends a part's cells, and returns its box. With `changes`, it keeps its old cells outside their regions.
+  Bounds place_part(std::uint32_t index, const CellChanges* changes, StampSet& found, Array<CellId>& cells) const {
     const InstancePart& part = zones_->parts[index];
+    if (part.count == 0) return {};
     const PlacedMesh<S>& instance = level_.instances[part.instance];
     const Buckets<Vec3<S>>& corners = internals(level_.scene.mesh(instance.mesh)).corners;
     const LatticeCells& lattice = level_.lattice;
@@ -113,68 +200,57 @@ class LevelZoneMaker {
       box.extend(corner);
       turned.extend(lattice.frame.to_lattice(corner));
     }
-    part_boxes_[index] = box;
-    if (box.is_empty()) return;
-    found.reset(level_.graph.cell_count());
+    if (box.is_empty()) return box;
     const auto add = [&](CellId cell) {
-      if (cell == no_id || found.insert(cell)) placements.push_back({index, cell});
+      if (cell == no_id || found.insert(cell)) cells.push_back(cell);
       return true;
     };
     if (level_.tree) {
-      // A cell beside a wall may be too thin to be playable.
-      visit_level_cells(level_, box.grown(8 * std::max<double>(level_.graph.gap(), level_.thickness)), add);
-    } else {
-      visit_lattice_cells(lattice, turned, lattice.reach + 1, add);
+      visit_level_cells(level_, box.grown(level_.surface_margin()), add);
+    } else if (changes == nullptr) {
+      visit_lattice_cells(lattice, turned, reach(), add);
       if (level_.is_open && !lattice.box.bounds().contains(turned)) add(no_id);
+    } else {
+      for (const CellId cell : zones_->of_parts.cells[index]) {
+        if (!std::ranges::binary_search(changes->removed, cell)) add(cell);
+      }
+      for (const Bounds& region : changes->regions) {
+        const Bounds near = turned.intersection(region.grown(reach() * units_per_pitch));
+        if (!near.is_empty()) visit_lattice_cells(lattice, near, reach(), add);
+      }
     }
+    return box;
   }
 
-  void fill(CulledItems& items, bool by_instance, ThreadPool& pool) const {
-    const auto item_of = [&](std::uint32_t part) { return by_instance ? zones_->parts[part].instance : part; };
-    items.boxes.resize(by_instance ? level_.instances.size() : zones_->parts.size());
-    for (std::uint32_t part = 0; part < part_boxes_.size(); ++part) {
-      if (!part_boxes_[part].is_empty()) items.boxes[item_of(part)].extend(part_boxes_[part]);
+  /// An instance has all that its parts have.
+  [[nodiscard]] ItemChanges changes_of_instances(std::span<const InstanceId> instances, const ItemChanges& parts) const {
+    BitSet ids(zones_->parts_of.size());
+    for (const InstanceId id : instances) ids.insert(id);
+    for (const std::uint32_t part : parts.ids) {
+      if (zones_->parts[part].count != 0) ids.insert(zones_->parts[part].instance);
     }
-
-    const PvsData& pvs = internals(level_.pvs);
-    const auto cell_count = static_cast<CellId>(level_.graph.cell_count());
-    // Placements come by ascending item, so each key needs to remember only its last.
-    const auto for_each_distinct = [&](const auto& key_of_cell, const auto& fn) {
-      Array<std::uint32_t> last_item(cell_count + 1, no_id);
-      for (const Array<Placement>& batch : placements_) {
-        for (const auto& [part, cell] : batch) {
-          const std::uint32_t key = key_of_cell(cell);
-          if (std::exchange(last_item[std::min(key, cell_count)], item_of(part)) != item_of(part))
-            fn(item_of(part), key);
-        }
+    ItemChanges changes = {ids.take_members()};
+    const auto beyond = static_cast<CellId>(level_.pvs.cell_count());
+    BitSet cells(beyond + 1);
+    for (const InstanceId id : changes.ids) {
+      Bounds& box = changes.boxes.emplace_back();
+      for (const std::uint32_t part : zones_->parts_of[id]) {
+        const auto place = static_cast<std::size_t>(std::ranges::lower_bound(parts.ids, part) - parts.ids.begin());
+        const bool is_changed = place < parts.ids.size() && parts.ids[place] == part;
+        box.extend(is_changed ? parts.boxes[place] : zones_->of_parts.boxes[part]);
+        for (const CellId cell : is_changed ? parts.cells[place] : zones_->of_parts.cells[part])
+          cells.insert(std::min(cell, beyond));
       }
-    };
-    items.clusters = Buckets<std::uint32_t>::collect(items.boxes.size(), [&](const auto& emit) {
-      for_each_distinct([&](CellId cell) { return pvs.cluster(cell); }, emit);
-    });
-    auto of_cell = Buckets<std::uint32_t>::collect(cell_count + 1, [&](const auto& emit) {
-      for_each_distinct([&](CellId cell) { return std::min(cell, cell_count); },
-                        [&](std::uint32_t item, CellId cell) { emit(cell, item); });
-    });
-    items.outer.assign(of_cell[cell_count].begin(), of_cell[cell_count].end());
-    const PortalZones& zones = zones_->cells;
-    if (!pool.poll()) return;
-    items.of_cell = PortalZoneMaker::items_by_zone(zones, of_cell, [&](std::uint32_t id) { return items.boxes[id]; });
-
-    Array<BvhItem<float>> leaves;
-    for (std::uint32_t id = 0; id < items.boxes.size(); ++id) {
-      const Bounds& box = items.boxes[id];
-      if (box.is_empty()) continue;
-      leaves.emplace_back(Bounds(box.min() - zones.origin, box.max() - zones.origin).grown(zones.padding).cast<float>(),
-                          id);
+      for (const CellId cell : cells.take_members()) changes.cells.values.push_back(cell == beyond ? no_id : cell);
+      changes.cells.close_bucket();
     }
-    items.bvh = build_bvh(std::move(leaves), &pool);
+    return changes;
   }
 
   const LevelData<S>& level_;
-  std::shared_ptr<LevelZones> zones_ = std::make_shared<LevelZones>();
-  Array<Bounds> part_boxes_;
-  Array<Array<Placement>> placements_;  ///< Per batch of parts.
+  ThreadPool& pool_;
+  std::shared_ptr<LevelZones> zones_;
+  Array<std::uint32_t> changed_parts_;
 };
 
 }  // namespace bsp::detail::inline BSP_ISA

@@ -38,7 +38,7 @@ template <Scalar S, ObjectBounds<S> Shape>
   if (state.method == Method::frustum || state.fingerprint != data.fingerprint || is_in(state.unculled)) return true;
 
   const auto is_playable = [&](CellId cell) {
-    if (state.method == Method::portals) return state.zones->graph.zone_of[cell] != no_id;
+    if (state.method == Method::portals) return state.zones->zone_of[cell] != no_id;
     return state.method == Method::spans || state.contents.table->playable[cell] != 0;
   };
   // What is beyond the cells can be seen if the outside is playable.
@@ -49,7 +49,7 @@ template <Scalar S, ObjectBounds<S> Shape>
     if (!is_playable(cell)) return true;
     touches = true;
     if (state.method != Method::portals) return !state.cells.contains(cell);
-    return !state.visible_zones.any_of(state.zones->graph.zone_of[cell], is_in);
+    return !state.visible_zones.any_of(state.zones->zone_of[cell], is_in);
   };
   if (!visit_cells(data, box, is_hidden)) return true;
   if (touches || state.method != Method::portals) return !touches;

@@ -100,7 +100,8 @@ template <ViewSpace Space>
   add(state.unculled);
   if (cover.is_empty() || state.method != CullingState::Method::portals) return window;
   space.find_cells_before(outline, plane.normal, state);
-  for (const CellId cell : state.starts) state.visible_zones.any_of(state.zones->graph.zone_of[cell], add);
+  const Array<std::uint32_t>& zone_of = state.zones->zone_of;
+  for (const CellId cell : state.starts) state.visible_zones.any_of(zone_of.empty() ? cell : zone_of[cell], add);
   return window;
 }
 

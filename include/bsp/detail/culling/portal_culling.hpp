@@ -19,11 +19,19 @@ namespace bsp::detail::inline BSP_ISA {
 template <Scalar S>
 [[nodiscard]] PortalZones make_zones(const TreeData<S>& data, const GraphData<S>& graph, bool clustered,
                                      const Buckets<Point>& corners) {
-  PortalZones zones = PortalZoneMaker::make(graph, clustered, to_double(data.region));
+  PortalZones zones = make_portal_zones(graph, clustered, to_double(data.region));
   const double radius[] = {std::max(graph.gap / 2.0, data.tolerances.thickness)};
   const auto of_cell = FacingCells<S>::find(data, corners, graph.clusters.cluster_of, radius, 16 * radius[0]);
-  zones.fragments =
-      PortalZoneMaker::items_by_zone(zones, of_cell, [&](std::uint32_t id) { return box_of(corners[id]); });
+  const auto of_zone = Buckets<std::uint32_t>::collect(zones.cell_of.size(), [&](const auto& emit) {
+    for (CellId cell = 0; cell < std::min(of_cell.size(), zones.zone_of.size()); ++cell) {
+      for (const std::uint32_t id : of_cell[cell]) emit(zones.zone_of[cell], id);
+    }
+  });
+  Array<std::uint32_t> ids;
+  zones.fragments = PagedBuckets<ItemBlock>(of_zone.size(), [&](std::uint32_t zone, Array<ItemBlock>& blocks) {
+    ids.assign(of_zone[zone].begin(), of_zone[zone].end());
+    pack_items(zones, ids, [&](std::uint32_t id) { return box_of(corners[id]); }, blocks);
+  });
   return zones;
 }
 
@@ -31,7 +39,7 @@ template <Scalar S>
 [[nodiscard]] inline bool is_current(const Cached<PortalZones>& cached, const TableKey& key,
                                      const CullingState& state) {
   return cached.holds(key) &&
-         std::ranges::all_of(state.starts, [&](CellId cell) { return cached.table->graph.zone_of[cell] != no_id; });
+         std::ranges::all_of(state.starts, [&](CellId cell) { return cached.table->zone_of[cell] != no_id; });
 }
 
 /// Finds the start cells of a view whose start is a mirror or a remote camera's opening, on the side that the clip
@@ -136,7 +144,7 @@ void walk_from_cell(const CellGraph<S>& graph, CellId start, const Point& eye, C
   }
   const TableKey key = key_of(internals(graph), {});
   if (!is_current(state.bare_cells, key, state)) {
-    state.bare_cells = {key, std::make_shared<PortalZones>(PortalZoneMaker::make(internals(graph), false, {}))};
+    state.bare_cells = {key, std::make_shared<PortalZones>(make_portal_zones(internals(graph), false, {}))};
   }
   if (state.zones != state.bare_cells.table) state.zones = state.bare_cells.table;
   state.gap = graph.gap();

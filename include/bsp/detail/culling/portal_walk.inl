@@ -15,13 +15,13 @@ class PortalWalk {
     for (int axis = 0; axis < 3; ++axis) eye_[axis] = static_cast<float>(eye[axis]);
     eye_[3] = static_cast<float>(view.eye.weight);
     if (view.eye.weight == 0) slack_ = screen_slack;
-    visible_zones.reset(zones.graph.zone_count());
+    visible_zones.reset(zones.exits.size());
   }
 
   void start(std::uint32_t zone, const Octagon& window) { arrive(zone, load(window)); }
 
-  /// Goes through every exit in view for which `passes(exit)`.
-  template <std::predicate<const ExitBlock::Exit&> Passes>
+  /// Goes through every exit in view for which `passes(zone that it leaves, exit)`.
+  template <std::predicate<std::uint32_t, const ExitBlock::Exit&> Passes>
   void flood(const Passes& passes) {
     const Pack3<float> eye = Pack3<float>::all(eye_);
     const Rows rows = {row(0), row(1), row(2), row(3), row(4)};
@@ -29,15 +29,17 @@ class PortalWalk {
       ScreenBounds& bounds = visible_.all[visible_.queue[served_++ & (visible_.queue.size() - 1)]];
       bounds.is_waiting = false;
       const PackedOctagon window = load(bounds.window);
-      for (const ExitBlock& block : zones_.exits[bounds.zone]) {
+      const std::uint32_t zone = bounds.zone;
+      const PortalQuad* const quads = zones_.quads[zone].data();
+      for (const ExitBlock& block : zones_.exits[zone]) {
         const Pack<float> side =
             dot_add(Pack3<float>::load(block.normals), eye, Pack<float>::load(block.offsets) * eye_[3]);
         for (unsigned lanes = bits(side >= -slack_); lanes != 0; lanes &= lanes - 1) {
           const ExitBlock::Exit& exit = block.exits[std::countr_zero(lanes)];
           PackedOctagon seen = {infinity<float>, -infinity<float>};
-          for (std::uint32_t i = exit.quads.begin; i < exit.quads.end; ++i) cover(zones_.quads[i], rows, seen);
+          for (std::uint32_t i = exit.quads.begin; i < exit.quads.end; ++i) cover(quads[i], rows, seen);
           seen = {max(seen.low - screen_slack, window.low), min(seen.high + screen_slack, window.high)};
-          if (bits(seen.low <= seen.high) == 0xF && passes(exit)) arrive(exit.zone, seen);
+          if (bits(seen.low <= seen.high) == 0xF && passes(zone, exit)) arrive(exit.zone, seen);
         }
       }
     }
@@ -45,7 +47,7 @@ class PortalWalk {
 
   /// Calls `visit(id)` for the items whose boxes are in the bounds of their zone; for some, more than once.
   template <std::invocable<std::uint32_t> Visit>
-  void for_each_item(const Buckets<ItemBlock>& items, const Visit& visit) const {
+  void for_each_item(const PagedBuckets<ItemBlock>& items, const Visit& visit) const {
     BoxPlane planes[6] = {{}, {}, {}, {}, box_plane(3, 1, 0), box_plane(4, 1, 0)};
     const std::size_t plane_count = rows_[4][0] != 0 || rows_[4][1] != 0 || rows_[4][2] != 0 ? 6 : 5;
     for (const ScreenBounds& bounds : visible_.all) {
@@ -189,11 +191,11 @@ class PortalWalk {
 inline std::uint32_t* walk_portals(CullingState& state, const Pvs* pvs, PortalFilter passable, std::uint32_t* found) {
   const PortalZones& zones = *state.zones;
   PortalWalk walk(zones, state.view, state.visible_zones);
-  for (const CellId cell : state.starts) walk.start(zones.graph.zone_of[cell], state.view.window);
-  walk.flood([&](const ExitBlock::Exit& exit) {
+  for (const CellId cell : state.starts) walk.start(zones.zone_of[cell], state.view.window);
+  walk.flood([&](std::uint32_t /*from*/, const ExitBlock::Exit& exit) {
     bool is_in_pvs = pvs == nullptr;
     for (std::size_t i = 0; i < state.starts.size() && !is_in_pvs; ++i)
-      is_in_pvs = pvs->visible(state.starts[i], zones.graph.cell_of[exit.zone]);
+      is_in_pvs = pvs->visible(state.starts[i], zones.cell_of[exit.zone]);
     return is_in_pvs && (!passable || passable(exit.portal));
   });
   if (found == nullptr) return found;
@@ -205,12 +207,12 @@ inline std::uint32_t* walk_portals(CullingState& state, const Pvs* pvs, PortalFi
 }
 
 /// The same for a level, whose clusters in the PVS are the state's `cells`. It appends some of `items`, if it has any.
-inline std::uint32_t* walk_level_portals(CullingState& state, const PvsData& pvs, PortalFilter passable,
-                                         const Buckets<ItemBlock>* items, std::uint32_t* found) {
+inline std::uint32_t* walk_level_portals(CullingState& state, const PvsData& pvs, ExitFilter passable,
+                                         const PagedBuckets<ItemBlock>* items, std::uint32_t* found) {
   PortalWalk walk(*state.zones, state.view, state.visible_zones);
   for (const CellId cell : state.starts) walk.start(cell, state.view.window);
-  walk.flood([&](const ExitBlock::Exit& exit) {
-    return state.cells.contains(pvs.cluster_of[exit.zone]) && (!passable || passable(exit.portal));
+  walk.flood([&](std::uint32_t from, const ExitBlock::Exit& exit) {
+    return state.cells.contains(pvs.cluster_of[exit.zone]) && (!passable || passable(from, exit));
   });
   if (items == nullptr) return found;
   walk.for_each_item(*items, [&](std::uint32_t id) {

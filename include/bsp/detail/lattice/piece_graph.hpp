@@ -13,19 +13,30 @@ namespace bsp::detail::inline BSP_ISA::lattice {
 struct PieceGraph {
   Array<SplitNode> nodes = {};      ///< Children follow their parents.
   Array<std::uint32_t> ranks = {};  ///< Per node: how many are split before it. `no_id` for a leaf.
-  std::uint32_t split_count = 0;
+  Array<double> priorities = {};     ///< Per rank, descending.
+  Array<std::uint32_t> tile_nodes = {};    ///< Per tile.
   Array<std::uint32_t> first_pieces = {};  ///< Per tile, and one more.
   Array<std::uint32_t> leaves = {};        ///< Per piece.
   Array<float> volumes = {};               ///< Per piece.
   Array<PieceOpening> openings = {};
 };
 
-/// Puts each tile's nodes in the place of its leaf, and numbers the pieces in one run.
+/// A tile's kd-tree, with those of its splits that are among the first `split_count` of all.
+[[nodiscard]] inline Array<KdNode> splits_of_tile(const PieceGraph& graph, std::size_t tile, std::uint32_t split_count) {
+  return breadth_first(graph.tile_nodes[tile], [&](std::uint32_t index) {
+    return graph.ranks[index] < split_count ? graph.nodes[index].split : KdNode();
+  });
+}
+
+/// Puts each tile's nodes in the place of its leaf, and numbers the pieces in one run. In a plan with no tree, each
+/// tile is a root.
 inline void gather_pieces(const TilePlan& plan, const PlayableSpace& space, std::span<TilePieces> tiles,
                           PieceGraph& graph) {
-  graph.nodes.resize(plan.tree.size());
-  graph.nodes[0].box = plan.box;
-  Array<std::uint32_t> node_of_tile(plan.tiles.size());
+  Array<std::uint32_t>& node_of_tile = graph.tile_nodes = Array<std::uint32_t>(plan.tiles.size());
+  graph.nodes.resize(std::max(plan.tree.size(), plan.tiles.size()));
+  if (!plan.tree.empty()) graph.nodes[0].box = plan.box;
+  for (std::uint32_t index = 0; plan.tree.empty() && index < plan.tiles.size(); ++index)
+    graph.nodes[node_of_tile[index] = index].box = plan.tiles[index].box;
   for (std::uint32_t index = 0; index < plan.tree.size(); ++index) {
     const KdNode& split = plan.tree[index];
     if (split.axis == KdNode::leaf) {
@@ -77,7 +88,10 @@ inline void rank_nodes(const SplitPriority& priority, PieceGraph& graph) {
   }
   std::sort(order.begin(), order.end());
   graph.ranks.assign(graph.nodes.size(), no_id);
-  for (const auto& [urgency, index] : order) graph.ranks[index] = graph.split_count++;
+  for (const auto& [urgency, index] : order) {
+    graph.ranks[index] = size32(graph.priorities);
+    graph.priorities.push_back(-urgency);
+  }
 }
 
 [[nodiscard]] inline PieceGraph make_piece_graph(const TilePlan& plan, std::span<const TileContact> contacts,

@@ -5,7 +5,9 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <numeric>
 #include <span>
+#include <utility>
 
 #include "bsp/detail/lattice/piece_graph.hpp"
 
@@ -18,9 +20,11 @@ struct PieceGroups {
 
 class PieceGrouper {
  public:
-  /// The tree keeps the first `split_count` splits.
-  [[nodiscard]] static PieceGroups group(const PieceGraph& graph, std::uint32_t split_count) {
+  /// The tree keeps the first `split_count` splits. The last pieces belong to cells that exist already, which
+  /// `fixed_cells` names. No group has pieces of two of those.
+  [[nodiscard]] static PieceGroups group(const PieceGraph& graph, std::uint32_t split_count, std::span<const CellId> fixed_cells = {}) {
     PieceGrouper grouper(graph, split_count);
+    grouper.join_fixed_pieces(fixed_cells);
     grouper.measure_parts();
     grouper.join_small_parts();
     PieceGroups& groups = grouper.groups_;
@@ -45,6 +49,7 @@ class PieceGrouper {
   PieceGrouper(const PieceGraph& graph, std::uint32_t split_count)
       : graph_(graph), clusters_(graph.leaves.size()), cells_(graph.leaves.size()) {
     Array<std::uint32_t> tops(graph.nodes.size());
+    std::iota(tops.begin(), tops.end(), 0U);
     for (std::uint32_t index = 0; index < graph.nodes.size(); ++index) {
       const KdNode& split = graph.nodes[index].split;
       for (std::uint32_t side = 0; side < 2 && split.axis != KdNode::leaf; ++side)
@@ -55,6 +60,18 @@ class PieceGrouper {
       if (groups_.leaves[opening.back] != groups_.leaves[opening.front]) continue;
       clusters_.join(opening.back, opening.front);
       if (opening.door.polygon == no_id) cells_.join(opening.back, opening.front);
+    }
+  }
+
+  void join_fixed_pieces(std::span<const CellId> cells) {
+    first_fixed_ = size32(graph_.leaves) - size32(cells);
+    Array<std::pair<CellId, std::uint32_t>> pieces;
+    for (const CellId cell : cells) pieces.emplace_back(cell, first_fixed_ + size32(pieces));
+    std::sort(pieces.begin(), pieces.end());
+    for (std::size_t i = 1; i < pieces.size(); ++i) {
+      if (pieces[i].first != pieces[i - 1].first) continue;
+      clusters_.join(pieces[i].second, pieces[i - 1].second);
+      cells_.join(pieces[i].second, pieces[i - 1].second);
     }
   }
 
@@ -103,7 +120,7 @@ class PieceGrouper {
     Array<double> largest(graph_.nodes.size());
     for (std::uint32_t part = 0; part < parts_.size(); ++part)
       largest[leaf_of(part)] = std::max(largest[leaf_of(part)], parts_[part].volume);
-    const auto is_small = [&](std::uint32_t part) { return parts_[part].volume < 0.1 * largest[leaf_of(part)]; };
+    const auto is_small = [&](std::uint32_t part) { return parts_[part].piece < first_fixed_ && parts_[part].volume < 0.1 * largest[leaf_of(part)]; };
     const auto large_parts = Buckets<std::uint32_t>::collect(graph_.nodes.size(), [&](const auto& emit) {
       for (std::uint32_t part = 0; part < parts_.size(); ++part) {
         if (!is_small(part) && !parts_[part].has_door) emit(leaf_of(part), part);
@@ -133,6 +150,7 @@ class PieceGrouper {
 
   const PieceGraph& graph_;
   DisjointSets clusters_, cells_;  ///< Of pieces.
+  std::uint32_t first_fixed_ = 0;
   Array<Part> parts_;
   Buckets<Neighbour> neighbours_;  ///< Per part, one for each opening.
   PieceGroups groups_;

@@ -57,10 +57,11 @@ inline void link_components(const TilePlan& plan, std::span<const TileContact> c
   for (const Array<ComponentLink>& links : by_contact) space.links.append(links.begin(), links.end());
 }
 
-/// With no inside points, all is playable but for small pockets.
+/// With no inside points, all is playable but for small pockets. `is_known(tile, component)`, if given, names others
+/// from which playable space starts; the space beyond all tiles has the tile `no_id`.
 [[nodiscard]] inline PlayableSpace find_playable_space(const TilePlan& plan, std::span<const TileContact> contacts,
                                                        std::span<const TileComponents> components,
-                                                       std::span<const Point> inside, ThreadPool& pool) {
+                                                       std::span<const Point> inside, ThreadPool& pool, FunctionRef<bool(std::uint32_t, std::uint32_t)> is_known = {}) {
   constexpr double least_volume = 512;
   PlayableSpace space;
   Array<double> volumes;
@@ -84,10 +85,10 @@ inline void link_components(const TilePlan& plan, std::span<const TileContact> c
       space.seeds.push_back({index, space.outside()});
       continue;
     }
-    for_each_tile(plan.tree, Bounds(place), [&](std::uint32_t tile) {
-      if (plan.tiles[tile].pitch == 0) space.seeds.push_back({index, space.first_of(tile)});
-      return true;
-    });
+    for (std::uint32_t tile = 0; tile < plan.tiles.size(); ++tile) {
+      if (plan.tiles[tile].pitch == 0 && plan.tiles[tile].box.bounds().contains(place))
+        space.seeds.push_back({index, space.first_of(tile)});
+    }
   }
 
   link_components(plan, contacts, components, space, pool);
@@ -99,6 +100,12 @@ inline void link_components(const TilePlan& plan, std::span<const TileContact> c
   Array<std::uint8_t> is_reached(region_volumes.size());
   for (std::size_t i = 0; i < is_reached.size() && inside.empty(); ++i)
     is_reached[i] = region_volumes[i] >= least_volume ? 1 : 0;
+  if (is_known && is_known(no_id, 0)) is_reached[region_of.back()] = 1;
+  for (std::uint32_t tile = 0; is_known && tile < plan.tiles.size(); ++tile) {
+    for (std::uint32_t i = 0; i < space.is_playable[tile].size(); ++i) {
+      if (is_known(tile, i)) is_reached[region_of[space.first_of(tile) + i]] = 1;
+    }
+  }
   space.reached_volumes.resize(inside.size());
   for (const Seed& seed : space.seeds) {
     is_reached[region_of[seed.component]] = 1;

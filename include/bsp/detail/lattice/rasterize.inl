@@ -231,8 +231,8 @@ BSP_INLINE unsigned fatten(const EightTriangles& eight, const Int3& size, double
   return near & ((spans[0] & spans[1]) | (spans[1] & spans[2]) | (spans[0] & spans[2]));
 }
 
-/// Sets the edges that a tile's wide surfaces cut, and those that its thin ones do. Returns whether it has doors.
-inline bool cut_edges(const Occluders& occluders, const TilePlan& plan, const TileSpec& tile, const VoxelGrid& grid,
+/// Sets the edges that a tile's wide surfaces cut, and those that its thin ones do.
+inline void cut_edges(const Occluders& occluders, const TilePlan& plan, const TileSpec& tile, const VoxelGrid& grid,
                       EdgeBits& wide_cuts, EdgeBits& thin_cuts) {
   for (std::size_t axis = 0; axis < 3; ++axis) {
     wide_cuts[axis].assign(grid.word_count(), 0);
@@ -240,10 +240,8 @@ inline bool cut_edges(const Occluders& occluders, const TilePlan& plan, const Ti
   }
   EdgeSink sinks[2] = {{grid, &wide_cuts}, {grid, &thin_cuts}};
   EightTriangles eight;
-  bool has_doors = false;
   for (const std::uint32_t id : tile.blocks) {
     occluders.load(plan.blocks[id].instance, plan.blocks[id].block, grid.frame, eight);
-    has_doors = has_doors || eight.doors != 0;
     if (eight.walls == 0) continue;
     double radii[8];
     unsigned thin = 0;
@@ -253,13 +251,13 @@ inline bool cut_edges(const Occluders& occluders, const TilePlan& plan, const Ti
       rasterize_triangle(eight.triangle(lane), radii[lane], sinks[thin >> lane & 1]);
     }
   }
-  return has_doors;
 }
 
 inline void find_door_edges(const Occluders& occluders, const TilePlan& plan, const TileSpec& tile,
                             const VoxelGrid& grid, Array<DoorEdge>& edges) {
   EightTriangles eight;
   for (const std::uint32_t id : tile.blocks) {
+    if (!plan.blocks[id].has_doors) continue;
     occluders.load(plan.blocks[id].instance, plan.blocks[id].block, grid.frame, eight);
     for (unsigned lanes = eight.doors; lanes != 0; lanes &= lanes - 1) {
       const int lane = std::countr_zero(lanes);

@@ -21,10 +21,16 @@ namespace bsp::detail::inline BSP_ISA::lattice {
 
 /// What the lattice needs to know of the leaves of a BVH, which it calls blocks.
 struct MeshOccluders {
-  Array<std::uint8_t> walls = {},
-                      doors = {};  ///< Per block: a bit for each lane of structure, or of a portal, that is no repeat.
+  static constexpr std::uint32_t blocks_per_chunk = 8;
+
+  explicit MeshOccluders(std::size_t block_count)
+      : walls(block_count), doors(block_count), width_ratios(8 * block_count, 1), chunk_boxes((block_count + blocks_per_chunk - 1) / blocks_per_chunk) {}
+
+  /// Per block: a bit for each lane of structure, or of a portal, that is no repeat.
+  Array<std::uint8_t> walls, doors;
   /// Per triangle: the surface's width over its own. Unlike the width, this holds for any scale along each axis.
-  Array<float> width_ratios = {};
+  Array<float> width_ratios;
+  Array<Bounds> chunk_boxes;  ///< Around those triangles, for each few blocks.
 };
 
 /// Measures a run of a mesh's blocks. Neighbours beyond the run are not found, which only makes a surface seem
@@ -46,8 +52,9 @@ class SurfaceMeasurer {
       const Role role = role_of(leaf, part % 8);
       if (role == Role::detail) continue;
       (role == Role::portal ? out.doors : out.walls)[part / 8] |= static_cast<std::uint8_t>(1U << part % 8);
-      if (role == Role::portal) continue;
       const auto [a, b, c] = leaf.triangle(part % 8);
+      out.chunk_boxes[part / 8 / MeshOccluders::blocks_per_chunk].extend(Bounds(min(a, min(b, c)), max(a, max(b, c))));
+      if (role == Role::portal) continue;
       add_face((a - origin) * scale, (b - origin) * scale, (c - origin) * scale, part);
     }
     pair_edges();

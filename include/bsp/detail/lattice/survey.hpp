@@ -15,6 +15,8 @@
 
 namespace bsp::detail::inline BSP_ISA::lattice {
 
+inline constexpr double least_edge_budget = 24e6;
+
 struct Survey {
   Matrix axes = world_frame.axes;  ///< The third is up.
   Point center = {};               ///< Of where most structure is.
@@ -38,7 +40,7 @@ struct Survey {
 class Surveyor {
  public:
   Surveyor(const Occluders& occluders, std::span<const Point> inside, ThreadPool& pool)
-      : occluders_(occluders), inside_(inside), pool_(pool) {}
+      : occluders_(occluders), chunks_(occluders.all_chunks()), inside_(inside), pool_(pool) {}
 
   [[nodiscard]] Survey run() {
     Survey survey;
@@ -82,7 +84,6 @@ class Surveyor {
   /// The pitch follows the size of the rooms, and so not that of the world, until it would cut too many edges.
   static constexpr double pitches_per_free_distance = 54;
   static constexpr double few_edges = 1e6;
-  static constexpr double least_edge_budget = 24e6;
   static constexpr double edges_per_triangle = 16;
   static constexpr std::size_t sample_count = 8192;
 
@@ -99,12 +100,12 @@ class Surveyor {
   }
 
   Areas measure_chunks() {
-    areas_.resize(occluders_.chunks.size());
+    areas_.resize(chunks_.size());
     pool_.for_each_batch(areas_.size(), 32, [&](IndexRange range, unsigned /*worker*/) {
       for (std::uint32_t i = range.begin; i < range.end; ++i) {
         Areas sum;
-        for_each_triangle(occluders_, occluders_.chunks[i], world_frame, false,
-                          [&](const auto& corners, std::uint32_t) {
+        for_each_triangle(occluders_, chunks_[i], world_frame, false,
+                          [&](const auto& corners, std::uint32_t, unsigned) {
                             (is_large(corners) ? sum.large_area : sum.small_area) += twice_area(corners).norm() / 2;
                             ++sum.count;
                           });
@@ -139,7 +140,7 @@ class Surveyor {
         double passed = starts[i];
         if (place == infinity<double>) continue;
         for_each_triangle(
-            occluders_, occluders_.chunks[i], world_frame, false, [&](const auto& corners, std::uint32_t) {
+            occluders_, chunks_[i], world_frame, false, [&](const auto& corners, std::uint32_t, unsigned) {
               if (place == infinity<double> || (!with_large && is_large(corners))) return;
               for (passed += twice_area(corners).norm() / 2 * scale; place < passed; ++next, place = next_place()) {
                 RandomStream random(~next);
@@ -220,6 +221,7 @@ class Surveyor {
   }
 
   const Occluders& occluders_;
+  Array<PlacedBlocks> chunks_;
   std::span<const Point> inside_;
   ThreadPool& pool_;
   double large_size_ = 0;

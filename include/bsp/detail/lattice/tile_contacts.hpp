@@ -73,8 +73,10 @@ inline void for_each_crossing(const TilePlan& plan, const TileContact& contact,
     from = std::max(from, low + span.first * pitch_of(side));
     to = std::min(to, low + (span.last + 1) * pitch_of(side));
   };
-  const int first_line = face.low[places] + pitch / 2;
-  for (int row = face.low[rows] + pitch / 2; row < face.high[rows]; row += pitch) {
+  // A face may be a part of a finer tile's, and so start anywhere between two lines.
+  const auto first_line_from = [&](int place) { return place + ((pitch / 2 - place) % pitch + pitch) % pitch; };
+  const int first_line = first_line_from(face.low[places]);
+  for (int row = first_line_from(face.low[rows]); row < face.high[rows]; row += pitch) {
     for (const BorderSpan& back : spans_at(0, row)) {
       for (const BorderSpan& front : spans_at(1, row)) {
         int from = first_line;

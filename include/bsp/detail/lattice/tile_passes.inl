@@ -7,22 +7,33 @@ struct TileScratch {
   RunFlood flood;
 };
 
+/// Sets `cuts` from a tile's triangles.
+inline void find_cuts(const Occluders& occluders, const TilePlan& plan, const TileSpec& tile, EdgeBits& cuts,
+                      EdgeBits& spare, ThreadPool& pool) {
+  const VoxelGrid grid(tile, plan.frame);
+  cut_edges(occluders, plan, tile, grid, cuts, spare);
+  ThinEdgeTester::add_solid(occluders, grid, cuts, spare, pool);
+}
+
 class ComponentFinder {
  public:
   ComponentFinder(const Occluders& occluders, const TilePlan& plan, const TileSpec& tile, TileScratch& scratch)
       : occluders_(occluders), plan_(plan), tile_(tile), grid_(tile, plan.frame), scratch_(scratch) {}
 
-  [[nodiscard]] TileComponents find(std::span<const Point> inside, ThreadPool& pool) {
-    auto& [cuts, thin_cuts, free, flood] = scratch_;
-    TileComponents result;
-    result.has_doors = cut_edges(occluders_, plan_, tile_, grid_, cuts, thin_cuts);
-    ThinEdgeTester::add_solid(occluders_, grid_, cuts, thin_cuts, pool);
-    int cut_count = 0;
-    for (std::size_t axis = 0; axis < 3; ++axis) {
-      for (const Word word : cuts[axis]) cut_count += std::popcount(word);
-      pack_bits(grid_, cuts[axis], result.packed_cuts[axis]);
+  /// If `result` has its cuts already, it keeps them.
+  void find(std::span<const Point> inside, ThreadPool& pool, TileComponents& result) {
+    auto& [cuts, spare, free, flood] = scratch_;
+    if (result.packed_cuts.size() != 0) {
+      unpack_cuts(grid_, result.packed_cuts, cuts);
+    } else {
+      find_cuts(occluders_, plan_, tile_, cuts, spare, pool);
+      int cut_count = 0;
+      for (const PointBits& bits : cuts) {
+        for (const Word word : bits) cut_count += std::popcount(word);
+      }
+      result.cut_count = cut_count;
+      result.packed_cuts = pack_cuts(grid_, cuts);
     }
-    result.cut_count = cut_count;
     find_free_points(grid_, cuts, free);
     flood.flood(grid_, cuts, free);
     result.volumes.resize(flood.label_count());
@@ -30,7 +41,6 @@ class ComponentFinder {
       result.volumes[flood.labels()[run]] += flood.runs()[run].volume();
     result.borders = find_borders(grid_, cuts, free, flood, {});
     for (std::uint32_t index = 0; index < inside.size(); ++index) add_seeds(index, inside[index], result.seeds);
-    return result;
   }
 
  private:
@@ -69,13 +79,13 @@ class PieceFinder {
   [[nodiscard]] TilePieces find(const TileComponents& components, std::span<const std::uint8_t> is_playable,
                                 const SplitPriority& priority, bool is_open) && {
     auto& [cuts, piece_cuts, playable, flood] = scratch_;
-    for (std::size_t axis = 0; axis < 3; ++axis) unpack_bits(grid_, components.packed_cuts[axis], cuts[axis]);
+    unpack_cuts(grid_, components.packed_cuts, cuts);
     find_free_points(grid_, cuts, playable);
     if (std::ranges::count(is_playable, 0) != 0) keep_playable(is_playable);
-    if (components.has_doors) cut_door_edges();
+    cut_door_edges();
 
     Array<std::pair<Int3, float>> triangles = locate_triangles();
-    KdSplitter().split(grid_, cuts, playable, triangles, priority, is_open, result_.nodes);
+    KdSplitter().split(grid_, cuts, playable, triangles, priority, is_open && !tile_.is_covered, result_.nodes);
     piece_cuts = cuts;
     for (const SplitNode& node : result_.nodes) {
       if (node.split.axis != KdNode::leaf) grid_.fill(piece_cuts[node.split.axis], plane_of(node));
@@ -149,6 +159,11 @@ class PieceFinder {
     return index;
   }
 
+  [[nodiscard]] BSP_INLINE Run with_offset(const Run& run) const noexcept {
+    const auto moved = [&](int place, std::size_t axis) { return static_cast<std::uint8_t>(place + tile_.offset[axis]); };
+    return {moved(run.x, 0), moved(run.first_y, 1), moved(run.last_y, 1), moved(run.bottom, 2), moved(run.top, 2)};
+  }
+
   void number_pieces() {
     RunFlood& flood = scratch_.flood;
     Array<std::uint32_t> piece_of;
@@ -170,8 +185,9 @@ class PieceFinder {
       label = piece_of[label];
       volumes[label] += run.volume();
       const auto [low, high] = result_.boxes[label];
-      result_.boxes[label] = {{std::min(low[0], run.x), std::min(low[1], run.first_y), std::min(low[2], run.bottom)},
-                              {run.x, std::max(high[1], run.last_y), std::max(high[2], run.top)}};
+      const auto [x, first_y, last_y, bottom, top] = with_offset(run);
+      result_.boxes[label] = {{std::min(low[0], x), std::min(low[1], first_y), std::min(low[2], bottom)},
+                              {x, std::max(high[1], last_y), std::max(high[2], top)}};
     }
     for (const std::uint32_t volume : volumes)
       result_.volumes.push_back(static_cast<float>(volume) *
@@ -213,16 +229,17 @@ class PieceFinder {
   /// Runs come by ascending x, so four rows of them make one row of columns.
   void fill_columns() {
     RunFlood& flood = scratch_.flood;
-    Array<Array<PieceSpan>> columns(static_cast<std::size_t>((grid_.size[1] + 3) / 4));
+    const IntBox range = columns_of(tile_);
+    Array<Array<PieceSpan>> columns(static_cast<std::size_t>(range.size(1)));
     std::size_t index = 0;
-    for (int x = 0; x < grid_.size[0]; x += 4) {
-      for (; index < flood.runs().size() && flood.runs()[index].x < x + 4; ++index) {
-        const Run run = flood.runs()[index];
+    for (int x = 4 * range.low[0]; x < 4 * range.high[0]; x += 4) {
+      for (; index < flood.runs().size() && flood.runs()[index].x + tile_.offset[0] < x + 4; ++index) {
+        const Run run = with_offset(flood.runs()[index]);
         const auto piece = static_cast<std::uint16_t>(flood.labels()[index]);
         for (int y = run.first_y & ~3; y <= run.last_y; y += 4) {
           const unsigned in_row = (2U << std::min(run.last_y - y, 3)) - (1U << std::max(run.first_y - y, 0));
           const auto points = static_cast<std::uint16_t>(in_row << 4 * (run.x - x));
-          Array<PieceSpan>& spans = columns[static_cast<std::size_t>(y / 4)];
+          Array<PieceSpan>& spans = columns[static_cast<std::size_t>(y / 4 - range.low[1])];
           PieceSpan* span = spans.begin();
           while (span != spans.end() && (span->top != run.top || span->bottom != run.bottom || span->piece != piece))
             ++span;
@@ -248,22 +265,17 @@ class PieceFinder {
   TilePieces result_;
 };
 
-/// The tiles with the most blocks first, so that threads finish together.
-inline Array<std::uint32_t> tiles_by_work(const TilePlan& plan) {
+/// Calls `fn(tile, scratch)` for each of some tiles that is not empty, and reports progress from `from` to `to`. Those
+/// with the most blocks come first, so that threads finish together.
+template <std::invocable<std::uint32_t, TileScratch&> Fn>
+void for_each_filled_tile(const TilePlan& plan, IndexRange tiles, ThreadPool& pool, double from, double to, const Fn& fn) {
   Array<std::uint32_t> order;
-  for (std::uint32_t tile = 0; tile < plan.tiles.size(); ++tile) {
+  for (std::uint32_t tile = tiles.begin; tile < tiles.end; ++tile) {
     if (plan.tiles[tile].pitch != 0) order.push_back(tile);
   }
   std::sort(order.begin(), order.end(), [&](std::uint32_t a, std::uint32_t b) {
     return std::pair(plan.tiles[b].blocks.size(), a) < std::pair(plan.tiles[a].blocks.size(), b);
   });
-  return order;
-}
-
-/// Calls `fn(tile, scratch)` for each tile that is not empty, and reports progress from `from` to `to`.
-template <std::invocable<std::uint32_t, TileScratch&> Fn>
-void for_each_filled_tile(const TilePlan& plan, ThreadPool& pool, double from, double to, const Fn& fn) {
-  const Array<std::uint32_t> order = tiles_by_work(plan);
   Array<TileScratch> scratches(pool.size());
   pool.for_each(order.size(), [&](std::size_t index, unsigned worker) {
     fn(order[index], scratches[worker]);
@@ -271,26 +283,24 @@ void for_each_filled_tile(const TilePlan& plan, ThreadPool& pool, double from, d
   });
 }
 
-inline Array<TileComponents> find_components(const Occluders& occluders, const TilePlan& plan,
-                                             std::span<const Point> inside, ThreadPool& pool, double from, double to) {
-  Array<TileComponents> components(plan.tiles.size());
-  for_each_filled_tile(plan, pool, from, to, [&](std::uint32_t tile, TileScratch& scratch) {
-    components[tile] = ComponentFinder(occluders, plan, plan.tiles[tile], scratch).find(inside, pool);
+/// For the tiles from `first` on. `components` has an entry for each tile.
+inline void find_components(const Occluders& occluders, const TilePlan& plan, std::uint32_t first,
+                            std::span<const Point> inside, std::span<TileComponents> components, ThreadPool& pool,
+                            double from, double to) {
+  for_each_filled_tile(plan, {first, size32(plan.tiles)}, pool, from, to, [&](std::uint32_t tile, TileScratch& scratch) {
+    ComponentFinder(occluders, plan, plan.tiles[tile], scratch).find(inside, pool, components[tile]);
   });
-  return components;
 }
 
-/// It frees each tile's components. A tile with nothing playable gets no node.
+/// For as many tiles as `components` has. A tile with nothing playable gets no node.
 inline Array<TilePieces> find_pieces(const Occluders& occluders, const TilePlan& plan,
-                                     Array<TileComponents>& components, const Buckets<std::uint8_t>& is_playable,
+                                     std::span<const TileComponents> components, const Buckets<std::uint8_t>& is_playable,
                                      const SplitPriority& priority, bool is_open, ThreadPool& pool, double from,
                                      double to) {
   Array<TilePieces> pieces(plan.tiles.size());
-  for_each_filled_tile(plan, pool, from, to, [&](std::uint32_t tile, TileScratch& scratch) {
-    const TileComponents own = std::move(components[tile]);
-    if (std::ranges::count(is_playable[tile], 1) != 0)
-      pieces[tile] =
-          PieceFinder(occluders, plan, plan.tiles[tile], scratch).find(own, is_playable[tile], priority, is_open);
+  for_each_filled_tile(plan, {0, size32(components)}, pool, from, to, [&](std::uint32_t tile, TileScratch& scratch) {
+    if (std::ranges::count(is_playable[tile], 1) == 0) return;
+    pieces[tile] = PieceFinder(occluders, plan, plan.tiles[tile], scratch).find(components[tile], is_playable[tile], priority, is_open);
   });
   return pieces;
 }

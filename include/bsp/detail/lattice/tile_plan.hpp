@@ -1,4 +1,4 @@
-// Divides space into tiles, each small enough for the cache, with borders along walls where it can.
+// A lattice's frame, its tiles, and the triangles of each.
 #pragma once
 
 #include <algorithm>
@@ -6,8 +6,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <numbers>
-#include <optional>
 #include <span>
+#include <utility>
 
 #include "bsp/detail/lattice/survey.hpp"
 
@@ -26,12 +26,17 @@ struct BlockBounds {
   std::uint32_t block = 0;
   std::uint8_t triangle_count = 0;
   bool is_vast = false;
+  bool has_doors = false;
 };
 
 struct TileSpec {
   IntBox box = {};  ///< In units.
   int pitch = 0;    ///< In units; 0 for an empty tile.
   Array<std::uint32_t> blocks = {};
+  /// These two are for a part of a tile, which an edit redoes: where it starts, in voxels; and whether more of the tile
+  /// is above it.
+  Int3 offset = {};
+  bool is_covered = false;
 };
 
 struct TilePlan {
@@ -42,240 +47,77 @@ struct TilePlan {
   Array<BlockBounds> blocks = {};
   /// How far wide triangles are fattened, in their tile's pitches. Cracks twice as wide are closed.
   double fattening = 0;
+
+  /// In pitches: how far beyond a triangle the point of an edge that it cuts can be.
+  [[nodiscard]] float margin() const noexcept { return static_cast<float>(fattening + 0.6); }
 };
 
-class TilePlanner {
- public:
-  /// A tile gets a finer pitch than `pitch` only if `may_refine`.
-  TilePlanner(const Occluders& occluders, const Survey& survey, double pitch, double fattening, bool may_refine,
-              ThreadPool& pool)
-      : survey_(survey), may_refine_(may_refine), margin_(static_cast<float>(fattening + 0.6)), pool_(pool) {
-    // The odd offset keeps walls at round coordinates off the lattice's points.
-    const Point origin = survey.center + survey.axes.transposed_times(Point(0.2831, 0.1973, 0.3779) * pitch);
-    plan_.frame = {survey.axes, origin, pitch / units_per_pitch};
-    plan_.fattening = fattening;
-    measure_blocks(occluders, {survey.axes, origin, pitch});
+inline constexpr int max_lattice_pitches = max_lattice_units / units_per_pitch;
+
+/// The box of whole numbers around one in pitches, as far as a lattice reaches.
+[[nodiscard]] inline IntBox whole_pitches_around(const Bounds& box) noexcept {
+  constexpr double range = max_lattice_pitches;
+  IntBox whole;
+  for (std::size_t axis = 0; axis < 3; ++axis) {
+    whole.low[axis] = static_cast<int>(std::floor(std::clamp(box.min()[axis], -range, range)));
+    whole.high[axis] = static_cast<int>(std::ceil(std::clamp(box.max()[axis], -range, range)));
   }
+  return whole;
+}
 
-  /// There is none if the tiles would hold too many points, or if the pool is cancelled.
-  [[nodiscard]] std::optional<TilePlan> plan(std::span<const Point> inside) && {
-    Array<Task> tasks(1);
-    tasks[0].box = root_box(inside);
-    plan_.box = in_units(tasks[0].box);
-    for (std::uint32_t id = 0; id < plan_.blocks.size(); ++id) tasks[0].blocks.push_back(id);
-    plan_.tree.resize(1);
-    double words = 0;
-    for (std::size_t depth = 0; !tasks.empty(); ++depth) {
-      Array<std::array<Task, 2>> halves(tasks.size());
-      pool_.for_each(tasks.size(), [&](std::size_t index, unsigned /*worker*/) {
-        if (depth + 1 < max_tile_depth) decide(tasks[index], halves[index]);
-      });
-      Array<Task> next;
-      std::size_t references = 0;
-      for (std::size_t i = 0; i < tasks.size(); ++i) {
-        Task& task = tasks[i];
-        if (task.axis == KdNode::leaf) {
-          plan_.tree[task.node].link = size32(plan_.tiles);
-          words += task.pitch != 0 ? word_count(task.box, task.pitch) : 0;
-          plan_.tiles.push_back({in_units(task.box), task.pitch, std::move(task.blocks)});
-          continue;
-        }
-        plan_.tree[task.node] = {task.axis, task.at * units_per_pitch, size32(plan_.tree)};
-        for (Task& half : halves[i]) {
-          half.node = size32(plan_.tree);
-          plan_.tree.emplace_back();
-          references += half.blocks.size() + 64;
-          next.push_back(std::move(half));
-        }
-      }
-      if (!pool_.poll() || words > 2 * survey_.edge_budget || references > 8 * plan_.blocks.size() + 4'000'000)
-        return std::nullopt;
-      tasks = std::move(next);
-    }
-    return std::move(plan_);
+[[nodiscard]] inline IntBox in_units(IntBox pitches) noexcept {
+  for (std::size_t axis = 0; axis < 3; ++axis) pitches.low[axis] *= units_per_pitch, pitches.high[axis] *= units_per_pitch;
+  return pitches;
+}
+
+/// Appends those of a chunk. `vast_size` is in the world.
+inline void measure_blocks(const Occluders& occluders, const PlacedBlocks& chunk, LatticeFrame frame, double vast_size,
+                           Array<BlockBounds>& found) {
+  frame.unit *= units_per_pitch;
+  const Bounds limit = Bounds(Point()).grown(max_lattice_pitches);
+  const std::size_t before = found.size();
+  for_each_triangle(occluders, chunk, frame, true, [&](const auto& corners, std::uint32_t block, unsigned doors) {
+    const Bounds whole = box_of(corners);
+    const Bounds box = whole.intersection(limit);
+    if (box.is_empty()) return;
+    const bool is_vast = whole.sizes().max_component() * frame.unit > vast_size;
+    if (found.size() == before || found.back().block != block || is_vast || found.back().is_vast)
+      found.push_back({.instance = chunk.instance, .block = block, .is_vast = is_vast, .has_doors = doors != 0});
+    const Point area = (corners[1] - corners[0]).cross(corners[2] - corners[0]).abs() / 2;
+    found.back().box.extend(box.cast<float>());
+    found.back().area += min(area, Point::all(1e12)).template cast<float>();
+    ++found.back().triangle_count;
+  });
+}
+
+/// A plan for a whole scene, with its frame, its box and its blocks, and no tiles yet.
+[[nodiscard]] inline TilePlan start_plan(const Occluders& occluders, const Survey& survey, double pitch, double fattening,
+                                         std::span<const Point> inside, ThreadPool& pool) {
+  // The odd offset keeps walls at round coordinates off the lattice's points.
+  const Point origin = survey.center + survey.axes.transposed_times(Point(0.2831, 0.1973, 0.3779) * pitch);
+  TilePlan plan = {.frame = {survey.axes, origin, pitch / units_per_pitch}, .fattening = fattening};
+  constexpr std::size_t batch_size = 32;
+  const Array<PlacedBlocks> chunks = occluders.all_chunks();
+  Array<Array<BlockBounds>> batches((chunks.size() + batch_size - 1) / batch_size);
+  pool.for_each_batch(chunks.size(), batch_size, [&](IndexRange range, unsigned /*worker*/) {
+    Array<BlockBounds> found;
+    for (std::uint32_t i = range.begin; i < range.end; ++i)
+      measure_blocks(occluders, chunks[i], plan.frame, survey.vast_size, found);
+    batches[range.begin / batch_size] = std::move(found);
+  });
+  std::size_t count = 0;
+  for (const Array<BlockBounds>& batch : batches) count += batch.size();
+  plan.blocks.reserve(count);
+  for (Array<BlockBounds>& batch : batches) append_to(plan.blocks, std::exchange(batch, {}));
+
+  Bounds box(Point{});
+  for (const BlockBounds& block : plan.blocks) {
+    if (!block.is_vast) box.extend(to_double(block.box));
   }
-
- private:
-  static constexpr int range = max_lattice_units / units_per_pitch;
-  static constexpr double max_tile_words = 140'000;
-  /// Space this far from all else gets no lattice for the sake of vast triangles.
-  static constexpr int vast_reach = 1024;
-
-  /// A node, in pitches.
-  struct Task {
-    IntBox box = {};
-    Array<std::uint32_t> blocks = {};
-    std::uint32_t node = 0;
-    std::uint32_t axis = KdNode::leaf;
-    int at = 0;
-    int pitch = 0;
-  };
-
-  [[nodiscard]] static IntBox in_units(IntBox box) noexcept {
-    for (std::size_t axis = 0; axis < 3; ++axis) box.low[axis] *= units_per_pitch, box.high[axis] *= units_per_pitch;
-    return box;
-  }
-
-  [[nodiscard]] static IntBox around(const Bounds& box) noexcept {
-    IntBox whole;
-    for (std::size_t axis = 0; axis < 3; ++axis) {
-      whole.low[axis] = static_cast<int>(std::floor(std::clamp<double>(box.min()[axis], -range, range)));
-      whole.high[axis] = static_cast<int>(std::ceil(std::clamp<double>(box.max()[axis], -range, range)));
-    }
-    return whole;
-  }
-
-  [[nodiscard]] static double word_count(const IntBox& box, int pitch) noexcept {
-    const double factor = static_cast<double>(units_per_pitch) / pitch;
-    return box.size(0) * factor * box.size(1) * factor * (std::floor(box.size(2) * factor / 64) + 1);
-  }
-
-  void measure_blocks(const Occluders& occluders, const LatticeFrame& frame) {
-    constexpr std::size_t batch_size = 32;
-    const Bounds limit = Bounds(Point()).grown(range);
-    const double vast_size = survey_.vast_size / frame.unit;
-    Array<Array<BlockBounds>> batches((occluders.chunks.size() + batch_size - 1) / batch_size);
-    pool_.for_each_batch(occluders.chunks.size(), batch_size, [&](IndexRange chunks, unsigned /*worker*/) {
-      Array<BlockBounds> found;
-      for (std::uint32_t i = chunks.begin; i < chunks.end; ++i) {
-        const InstanceId instance = occluders.chunks[i].instance;
-        for_each_triangle(occluders, occluders.chunks[i], frame, true, [&](const auto& corners, std::uint32_t block) {
-          const Bounds whole = box_of(corners);
-          const Bounds box = whole.intersection(limit);
-          if (box.is_empty()) return;
-          const bool is_vast = whole.sizes().max_component() > vast_size;
-          if (found.empty() || found.back().block != block || found.back().instance != instance || is_vast ||
-              found.back().is_vast) {
-            found.push_back({.instance = instance, .block = block, .is_vast = is_vast});
-          }
-          const Point area = (corners[1] - corners[0]).cross(corners[2] - corners[0]).abs() / 2;
-          found.back().box.extend(box.cast<float>());
-          found.back().area += min(area, Point::all(1e12)).template cast<float>();
-          ++found.back().triangle_count;
-        });
-      }
-      batches[chunks.begin / batch_size] = std::move(found);
-    });
-    std::size_t count = 0;
-    for (const Array<BlockBounds>& batch : batches) count += batch.size();
-    plan_.blocks.reserve(count);
-    for (Array<BlockBounds>& batch : batches) {
-      plan_.blocks.append(batch.begin(), batch.end());
-      batch = Array<BlockBounds>();
-    }
-  }
-
-  [[nodiscard]] IntBox root_box(std::span<const Point> inside) const {
-    Bounds box(Point{});
-    for (const BlockBounds& block : plan_.blocks) {
-      if (!block.is_vast) box.extend(to_double(block.box));
-    }
-    for (const Point& point : inside) box.extend(plan_.frame.to_lattice(point) / units_per_pitch);
-    const double surroundings = survey_.core_size / 16 / (plan_.frame.unit * units_per_pitch);
-    return around(box.grown(margin_ + 2 + (survey_.vast_size < infinity<double> ? surroundings : 0)));
-  }
-
-  /// Makes the task a tile, or splits it into `halves`.
-  void decide(Task& task, std::array<Task, 2>& halves) const {
-    const Aabb<float> region = task.box.bounds().cast<float>();
-    const auto longest = static_cast<std::uint32_t>(region.sizes().max_axis());
-    Aabb<float> content;
-    double area = 0;
-    double triangles = 0;
-    for (const std::uint32_t id : task.blocks) {
-      const BlockBounds& block = plan_.blocks[id];
-      if (block.is_vast && task.box.size(longest) > vast_reach) continue;
-      const Aabb<float> whole = block.box.grown(margin_);
-      const Aabb<float> part = whole.intersection(region);
-      if (part.is_empty()) continue;
-      content.extend(part);
-      const double share = part.volume() / whole.volume();
-      area += block.area.sum() * share;
-      triangles += block.triangle_count * share;
-    }
-    if (content.is_empty()) return void(task.blocks = Array<std::uint32_t>());
-
-    // Dense geometry gets a finer pitch, for as long as that cuts few edges and takes few words for each triangle.
-    const IntBox used = around(to_double(content));
-    int pitch = units_per_pitch;
-    while (may_refine_ && pitch > 1 && area * std::pow(3.0 * units_per_pitch / pitch, 2) < 8 * triangles &&
-           word_count(used, pitch / 3) < 8 * triangles) {
-      pitch /= 3;
-    }
-    if (!trim(task, used, pitch)) {
-      if (task.box.size(longest) * units_per_pitch / pitch <= max_tile_voxels &&
-          word_count(task.box, pitch) <= max_tile_words)
-        return void(task.pitch = pitch);
-      task.axis = longest;
-      task.at = best_border(task);
-    }
-    const std::array<IntBox, 2> boxes = task.box.split(task.axis, task.at);
-    halves = {Task{boxes[0]}, Task{boxes[1]}};
-    const auto at = static_cast<float>(task.at);
-    for (const std::uint32_t id : std::exchange(task.blocks, {})) {
-      const Aabb<float>& box = plan_.blocks[id].box;
-      if (box.min()[task.axis] - margin_ <= at) halves[0].blocks.push_back(id);
-      if (box.max()[task.axis] + margin_ >= at) halves[1].blocks.push_back(id);
-    }
-  }
-
-  /// Picks a plane that splits off empty space, if there is enough to be worth a cell.
-  static bool trim(Task& task, const IntBox& used, int pitch) noexcept {
-    double most = 0;
-    for (std::uint32_t axis = 0; axis < 3; ++axis) {
-      for (const bool is_low : {true, false}) {
-        // A point more is kept, so that no block reaches into the empty side.
-        const int at = is_low ? used.low[axis] - 1 : used.high[axis] + 1;
-        const int slack = is_low ? at - task.box.low[axis] : task.box.high[axis] - at;
-        const double share = static_cast<double>(slack) / task.box.size(axis);
-        if (slack * units_per_pitch < 32 * pitch || share < 0.25 || share <= most) continue;
-        most = share;
-        task.axis = axis;
-        task.at = at;
-      }
-    }
-    return most > 0;
-  }
-
-  /// The plane near the middle in which most wall lies.
-  [[nodiscard]] int best_border(const Task& task) const {
-    const std::uint32_t axis = task.axis;
-    const int size = task.box.size(axis);
-    const int low = task.box.low[axis];
-    if (size > 8192) return low + size / 2;
-    const Aabb<float> region = task.box.bounds().cast<float>();
-    Array<double> changes(static_cast<std::size_t>(size) + 2);
-    for (const std::uint32_t id : task.blocks) {
-      const BlockBounds& block = plan_.blocks[id];
-      const Aabb<float> whole = block.box.grown(0.125F);
-      const Aabb<float> part = whole.intersection(region);
-      if (part.is_empty()) continue;
-      const auto first = static_cast<std::size_t>(std::lround(part.min()[axis] - region.min()[axis]));
-      const auto last = static_cast<std::size_t>(std::lround(part.max()[axis] - region.min()[axis]));
-      const double density =
-          block.area[axis] * (part.volume() / whole.volume()) / static_cast<double>(last - first + 1);
-      changes[first] += density;
-      changes[last + 1] -= density;
-    }
-    int best = size / 2;
-    double most = 0;
-    double wall = changes[0];
-    for (int at = 1; at < size; ++at) {
-      wall += changes[static_cast<std::size_t>(at)];
-      const double share = static_cast<double>(at) / size;
-      const double score = (wall + 1) * share * (1 - share);
-      if (share < 0.3 || share > 0.7 || score <= most) continue;
-      most = score;
-      best = at;
-    }
-    return low + best;
-  }
-
-  const Survey& survey_;
-  bool may_refine_;
-  float margin_;  ///< How far beyond a triangle the point of an edge that it cuts can be.
-  ThreadPool& pool_;
-  TilePlan plan_;
-};
+  for (const Point& point : inside) box.extend(plan.frame.to_lattice(point) / units_per_pitch);
+  const double surroundings = survey.vast_size < infinity<double> ? survey.core_size / 16 / pitch : 0;
+  plan.box = in_units(whole_pitches_around(box.grown(plan.margin() + 2 + surroundings)));
+  return plan;
+}
 
 }  // namespace bsp::detail::inline BSP_ISA::lattice

@@ -11,7 +11,7 @@
 #include <tuple>
 
 #include "bsp/detail/core/disjoint_sets.hpp"
-#include "bsp/detail/lattice/voxel_grid.hpp"
+#include "bsp/detail/lattice/packed_cuts.hpp"
 
 namespace bsp::detail::inline BSP_ISA::lattice {
 
@@ -38,12 +38,11 @@ struct Seed {
 };
 
 struct TileComponents {
-  std::array<Array<std::uint8_t>, 3> packed_cuts = {};
+  Buckets<std::uint8_t> packed_cuts = {};
   Array<std::uint32_t> volumes = {};  ///< Per component, in points.
   TileBorders borders = {};
   Array<Seed> seeds = {};
   double cut_count = 0;
-  bool has_doors = false;
 };
 
 /// The uncut edges from one piece to another through a plane, as an octagon in the plane's two other axes.
@@ -136,8 +135,14 @@ struct TilePieces {
   Array<PieceBox> boxes = {};        ///< Per piece.
   Array<PieceOpening> openings = {};
   TileBorders borders = {};
-  Buckets<PieceSpan> columns = {};
+  Buckets<PieceSpan> columns = {};  ///< These and the boxes have the `offset` of its `TileSpec` added.
 };
+
+/// The columns of 4 by 4 voxels that a tile, or a part of one, reaches into.
+[[nodiscard]] inline IntBox columns_of(const TileSpec& tile) noexcept {
+  const auto end = [&](std::size_t axis) { return (tile.offset[axis] + tile.box.size(axis) / tile.pitch + 3) / 4; };
+  return {{tile.offset[0] / 4, tile.offset[1] / 4, 0}, {end(0), end(1), 1}};
+}
 
 /// A path through a tile, and the last place on it that is at most two edges wide.
 struct TilePath {

@@ -3,7 +3,7 @@
 class TileTracer {
  public:
   TileTracer(const VoxelGrid& grid, const TileComponents& components) : grid_(grid) {
-    for (std::size_t axis = 0; axis < 3; ++axis) unpack_bits(grid, components.packed_cuts[axis], cuts_[axis]);
+    unpack_cuts(grid, components.packed_cuts, cuts_);
     find_free_points(grid, cuts_, free_);
   }
 

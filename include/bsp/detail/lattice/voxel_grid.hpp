@@ -20,10 +20,6 @@ using PointBits = Array<Word>;
 /// it.
 using EdgeBits = std::array<PointBits, 3>;
 
-/// The two other axes, in ascending order. A plane's rows run along the second.
-[[nodiscard]] constexpr std::size_t row_axis(std::size_t axis) noexcept { return axis == 0 ? 1 : 0; }
-[[nodiscard]] constexpr std::size_t span_axis(std::size_t axis) noexcept { return axis == 2 ? 1 : 2; }
-
 /// The bits of one word of a column that are for the heights from `low` up to `high`.
 [[nodiscard]] constexpr Word heights_in(int word, int low, int high) noexcept {
   const auto below = [&](int height) {
@@ -102,46 +98,6 @@ struct VoxelGrid {
 [[nodiscard]] inline Int3 moved(Int3 point, std::size_t axis, int steps) noexcept {
   point[axis] += steps;
   return point;
-}
-
-/// Keeps only how each word differs from the one before it along y: the number of words skipped, a bit for each byte
-/// that differs, and those bytes.
-inline void pack_bits(const VoxelGrid& grid, const PointBits& bits, Array<std::uint8_t>& out) {
-  std::size_t last = 0;
-  for (std::size_t at = 0; at < bits.size(); ++at) {
-    Word change = bits[at] ^ (at >= grid.strides[1] ? bits[at - grid.strides[1]] : 0);
-    if (change == 0) continue;
-    std::uint8_t record[16];
-    std::uint8_t* end = record;
-    std::size_t skip = at - std::exchange(last, at);
-    for (; skip >= 128; skip >>= 7) *end++ = static_cast<std::uint8_t>(skip | 128);
-    *end++ = static_cast<std::uint8_t>(skip);
-    std::uint8_t& present = *end++ = 0;
-    while (change != 0) {
-      const int byte = std::countr_zero(change) / 8;
-      present = static_cast<std::uint8_t>(present | 1 << byte);
-      *end++ = static_cast<std::uint8_t>(change >> 8 * byte);
-      change &= ~(Word{0xFF} << 8 * byte);
-    }
-    out.append(record, end);
-  }
-  out.shrink_to_fit();
-}
-
-inline void unpack_bits(const VoxelGrid& grid, std::span<const std::uint8_t> packed, PointBits& bits) {
-  bits.assign(grid.word_count(), 0);
-  std::size_t at = 0;
-  for (const std::uint8_t* next = packed.data(); next != packed.data() + packed.size();) {
-    for (int shift = 0; at += std::size_t{*next & 127U} << shift, *next++ >= 128;) shift += 7;
-    Word change = 0;
-    for (unsigned present = *next++; present != 0; present &= present - 1)
-      change |= Word{*next++} << 8 * std::countr_zero(present);
-    bits[at] = change;
-  }
-  for (std::size_t word = 0; word < grid.strides[1]; ++word) {
-    Word value = 0;
-    for (at = word; at < bits.size(); at += grid.strides[1]) bits[at] = value ^= bits[at];
-  }
 }
 
 }  // namespace bsp::detail::inline BSP_ISA::lattice

@@ -13,6 +13,7 @@ namespace bsp::detail::inline BSP_ISA {
 
 template <Scalar S>
 struct LevelApi {
+  static const CellGraph<S>& graph(const LevelData<S>& level);
   static std::optional<LevelHit<S>> raycast(const LevelData<S>& level, const Ray<S>& ray, const QueryFilter& filter);
   static void raycast_many(const LevelData<S>& level, std::span<const Ray<S>> rays,
                            std::span<std::optional<LevelHit<S>>> hits, const QueryFilter& filter);

@@ -56,15 +56,15 @@ bool for_each_span(const TileCells& tile, const IntBox& voxels, const Visit& vis
 }
 
 /// Calls `visit(tile, voxels)` with each tile's points that are less than `reach` of its pitches from a box in lattice
-/// coordinates, until it returns false; then returns false. An empty tile has no voxels.
+/// coordinates, until it returns false; then returns false. A tile that is empty or has no cells has no voxels.
 template <std::predicate<const TileCells&, const IntBox&> Visit>
 bool for_each_tile_near(const LatticeCells& lattice, const Bounds& box, double reach, const Visit& visit) {
   const Bounds around = box.grown(reach * units_per_pitch);
   return for_each_tile(lattice.tile_tree, around, [&](std::uint32_t index) {
-    const TileCells& tile = lattice.tiles[index];
+    const TileCells& tile = *lattice.tiles[index];
     if (!around.intersects(tile.box.bounds())) return true;
     IntBox voxels;
-    if (tile.pitch == 0) return visit(tile, voxels);
+    if (tile.pitch == 0 || tile.cells.empty()) return visit(tile, voxels);
     const double scale = 1.0 / tile.pitch;
     for (std::size_t axis = 0; axis < 3; ++axis) {
       const double end = tile.box.size(axis) * scale + 0.5;
@@ -105,7 +105,7 @@ inline bool visit_lattice_cells(const LatticeCells& lattice, const Bounds& box, 
 [[nodiscard]] inline bool is_in_open_space(const LatticeCells& lattice, const Bounds& box) {
   if (box.sizes().max_component() > 8 * units_per_pitch) return false;
   return for_each_tile_near(lattice, box, 1, [&](const TileCells& tile, const IntBox& voxels) {
-    if (tile.pitch == 0) return !tile.cells.empty();
+    if (voxels.is_empty()) return !tile.cells.empty();
     int missing = voxels.size(0) * voxels.size(1) * voxels.size(2);
     for_each_span(tile, voxels, [&](const PieceSpan& /*span*/, int count) { return (missing -= count) > 0; });
     return missing == 0;
@@ -125,10 +125,10 @@ bool visit_level_cells(const LevelData<S>& level, const Bounds& box, FunctionRef
   if (finite.is_empty()) return true;
   if (level.tree) {
     return visit_cells(*level.tree, finite.cast<S>(),
-                       [&](CellId cell) { return !level.graph.is_playable(cell) || visit(cell); });
+                       [&](CellId cell) { return !level.pvs.is_playable(cell) || visit(cell); });
   }
   const Bounds turned = level.lattice.frame.to_lattice(finite);
-  return visit_lattice_cells(level.lattice, turned, is_in_open_space(level.lattice, turned) ? 1 : level.lattice.reach,
+  return visit_lattice_cells(level.lattice, turned, is_in_open_space(level.lattice, turned) ? 1 : level.lattice.reach(),
                              visit);
 }
 
@@ -170,7 +170,7 @@ template <Scalar S>
     }
     return found == no_id;
   };
-  for (const double reach : {0.5, 1.0, lattice.reach}) {
+  for (const double reach : {0.5, 1.0, lattice.reach()}) {
     if (!for_each_tile_near(lattice, Bounds(place), reach, try_tile)) break;
   }
   return found;
@@ -189,13 +189,13 @@ class EyeCells {
     };
     if (!is_within_cells(level, Bounds(eye))) return;
     if (level.tree) {
-      if (const CellId cell = level.tree->descend(eye); level.graph.is_playable(cell)) add(cell);
+      if (const CellId cell = level.tree->descend(eye); level.pvs.is_playable(cell)) add(cell);
       return;
     }
     const Bounds place(level.lattice.frame.to_lattice(eye));
     const bool is_clear = is_in_open_space(level.lattice, place);
     if (!is_clear && nearest_cell_in_sight(level, eye) == no_id) return;
-    if (!visit_lattice_cells(level.lattice, place, is_clear ? 1 : level.lattice.reach, add)) count_ = 0;
+    if (!visit_lattice_cells(level.lattice, place, is_clear ? 1 : level.lattice.reach(), add)) count_ = 0;
   }
 
   [[nodiscard]] bool empty() const noexcept { return count_ == 0; }

@@ -10,6 +10,7 @@
 #include <tuple>
 
 #include "bsp/detail/level/api.hpp"
+#include "bsp/detail/level/cell_openings.hpp"
 #include "bsp/detail/level/cell_search.hpp"
 #include "bsp/detail/level/flat_filter.hpp"
 #include "bsp/detail/level/level_rays.hpp"
@@ -17,6 +18,11 @@
 #include "bsp/detail/triangles/all_hits.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
+
+template <Scalar S>
+const CellGraph<S>& LevelApi<S>::graph(const LevelData<S>& level) {
+  return level.tree ? level.tree_graph : level.lattice_graph->get(level);
+}
 
 /// A hit on a level's tree, as a hit on its instance.
 template <Scalar S>
@@ -83,7 +89,7 @@ template <Scalar S>
 CellId LevelApi<S>::locate(const LevelData<S>& level, const Vec3<S>& point) noexcept {
   if (level.tree) {
     const CellId cell = QueryApi<S>::locate(*level.tree, point);
-    return level.graph.is_playable(cell) ? cell : no_id;
+    return level.pvs.is_playable(cell) ? cell : no_id;
   }
   CellId found = no_id;
   if (!is_within_cells(level, Bounds(to_double(point)))) return found;

@@ -6,12 +6,17 @@
 
 #include <algorithm>
 #include <array>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
+#include <span>
+#include <utility>
 
 #include "bsp/core/ids.hpp"
-#include "bsp/detail/core/buckets.hpp"
-#include "bsp/detail/math/aabb.hpp"
+#include "bsp/detail/core/paged_buckets.hpp"
+#include "bsp/detail/core/sparse_bits.hpp"
+#include "bsp/detail/level/kd_tree.hpp"
 #include "bsp/detail/math/matrix.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -24,33 +29,18 @@ inline constexpr int max_lattice_units = units_per_pitch << 18;
 /// The deepest kd-tree of tiles.
 inline constexpr std::size_t max_tile_depth = 96;
 
-using Int3 = std::array<int, 3>;
+/// The two other axes, in ascending order. A plane's rows run along the second.
+[[nodiscard]] constexpr std::size_t row_axis(std::size_t axis) noexcept { return axis == 0 ? 1 : 0; }
+[[nodiscard]] constexpr std::size_t span_axis(std::size_t axis) noexcept { return axis == 2 ? 1 : 2; }
 
-/// From `low` up to, but not including, `high`.
-struct IntBox {
-  Int3 low = {}, high = {};
+/// In pitches. It closes the cracks that are a third of a pitch wide.
+inline constexpr double usual_fattening = 1.0 / 6;
 
-  [[nodiscard]] int size(std::size_t axis) const noexcept { return high[axis] - low[axis]; }
-  [[nodiscard]] bool is_empty() const noexcept { return size(0) <= 0 || size(1) <= 0 || size(2) <= 0; }
+struct PlacedPolygon {
+  InstanceId instance = no_id;
+  PolygonId polygon = no_id;
 
-  [[nodiscard]] IntBox intersection(IntBox other) const noexcept {
-    for (std::size_t axis = 0; axis < 3; ++axis) {
-      other.low[axis] = std::max(low[axis], other.low[axis]);
-      other.high[axis] = std::min(high[axis], other.high[axis]);
-    }
-    return other;
-  }
-
-  /// The parts below a plane and above it.
-  [[nodiscard]] std::array<IntBox, 2> split(std::size_t axis, int at) const noexcept {
-    std::array<IntBox, 2> halves = {*this, *this};
-    halves[0].high[axis] = halves[1].low[axis] = at;
-    return halves;
-  }
-
-  [[nodiscard]] Bounds bounds() const noexcept {
-    return {Point(low[0], low[1], low[2]), Point(high[0], high[1], high[2])};
-  }
+  friend auto operator<=>(const PlacedPolygon&, const PlacedPolygon&) = default;
 };
 
 /// Turns, moves and scales the world into lattice coordinates. The third axis is up.
@@ -71,15 +61,13 @@ struct LatticeFrame {
     const Matrix reach = {axes.x.abs(), axes.y.abs(), axes.z.abs()};
     return Bounds::around(to_lattice(box.center()), reach * box.sizes() * (0.5 / unit));
   }
+  [[nodiscard]] Bounds to_world(const Bounds& box) const noexcept {
+    const Matrix reach = {axes.x.abs(), axes.y.abs(), axes.z.abs()};
+    return Bounds::around(to_world(box.center()), reach.transposed_times(box.sizes()) * (0.5 * unit));
+  }
 };
 
-struct KdNode {
-  static constexpr std::uint32_t leaf = 3;
-
-  std::uint32_t axis = leaf;
-  int at = 0;
-  std::uint32_t link = 0;  ///< The child below the plane, which the other follows. In a leaf of the tiles, its tile.
-};
+inline constexpr LatticeFrame world_frame = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
 
 /// Some points of one piece in a column of 4 by 4 voxels. No two spans share a point.
 struct PieceSpan {
@@ -100,21 +88,101 @@ struct TileCells {
   int pitch = 0;                    ///< In units. 0 for an empty tile, which has one piece if it is playable.
   Array<CellId> cells = {};         ///< Per piece.
   Array<PieceBox> boxes = {};       ///< Per piece, unless the tile is empty.
-  Buckets<PieceSpan> columns = {};  ///< y runs fastest.
+  Buckets<PieceSpan> columns = {};  ///< y runs fastest. None if it has no cells.
+  /// The kd-tree in whose leaves the cells lie, in units and in breadth-first order. An edit redoes whole leaves.
+  Array<KdNode> splits = Array<KdNode>(1);
+  Buckets<std::uint8_t> cuts = {};  ///< The edges that walls cut, as `pack_cuts` has them. None for an empty tile.
 
   [[nodiscard]] int column_count(std::size_t axis) const noexcept { return (box.size(axis) / pitch + 3) / 4; }
 };
 
+/// The uncut edges from one cell to another through a plane, as an octagon in the plane's two other axes.
+struct CellOpening {
+  CellId back = 0, front = 0;  ///< Below the plane, and above it.
+  PlacedPolygon door = {};
+  std::uint32_t axis = 0;
+  int at = 0;
+  std::array<int, 4> low = {}, high = {};  ///< In units: along the rows, along the spans, their sum and difference.
+  IntBox limit = {};                       ///< What the two cells' leaves share: a face, or for a door maybe a leaf.
+
+  /// It is flat along the axis.
+  [[nodiscard]] IntBox box_within(IntBox box) const noexcept {
+    box.low[axis] = box.high[axis] = at;
+    for (std::size_t i = 0; i < 2; ++i) {
+      const std::size_t along = i == 0 ? row_axis(axis) : span_axis(axis);
+      box.low[along] = std::max(box.low[along], low[i]);
+      box.high[along] = std::min(box.high[along], high[i]);
+    }
+    return box;
+  }
+};
+
+/// What `compile` chose from the whole scene, and edits keep to.
+struct LatticeRules {
+  double fattening = 0;           ///< As in `TilePlan`.
+  double vast_size = 0;           ///< As in `Survey`.
+  double walls_per_triangle = 0;  ///< These two are a `SplitPriority`.
+  double least_priority = 0;
+  std::uint32_t cell_count = 0;  ///< How many that gave.
+};
+
+/// Copies share their tiles and the pages of their tables. The ids of cells that an edit removes are not playable
+/// until another edit takes them.
 struct LatticeCells {
   LatticeFrame frame = {};
   IntBox box = {};  ///< What the tiles fill.
-  Array<KdNode> tile_tree = {};
-  Array<TileCells> tiles = {};
-  /// Beside a wall, a box takes the cells of the points that are less than this many of a tile's pitches away.
-  double reach = 2;
-  /// The kd-tree in whose leaves the PVS's clusters lie, and the box of all polygons: `load` makes a `Tree` of them.
-  Array<KdNode> leaf_tree = {};
+  LatticeRules rules = {};
+  Array<KdNode> tile_tree = {};  ///< In breadth-first order.
+  Array<std::shared_ptr<const TileCells>> tiles = {};
+  /// Per back cell, by ascending front cell. Each is a portal, whose id is its place among them all.
+  PagedBuckets<CellOpening> openings = {};
+  PagedBuckets<CellId> backs = {};  ///< Per cell: the back cells of the openings whose front it is, ascending.
+  /// Per cluster: those of its row of the PVS that a quick edit could not prove hidden. It may have fewer keys.
+  PagedBuckets<BitWord> undecided = {};
+  Array<Point> leak = {};
+  /// The box of all polygons, and a hash of the instances: `load` needs them to make a `Tree`.
   Bounds scene = {};
+  std::uint64_t scene_hash = 0;
+
+  /// Beside a wall, a box takes the cells of the points that are less than this many of a tile's pitches away.
+  [[nodiscard]] double reach() const noexcept { return 2 + rules.fattening - usual_fattening; }
+
+  /// Calls `fn(opening)` for those on either side of a cell.
+  template <std::invocable<const CellOpening&> Fn>
+  void for_each_opening(CellId cell, const Fn& fn) const {
+    for (const CellOpening& opening : openings[cell]) fn(opening);
+    for (const CellId back : backs[cell]) {
+      for (const CellOpening& opening : openings_between(back, cell)) fn(opening);
+    }
+  }
+
+  [[nodiscard]] std::span<const CellOpening> openings_between(CellId back, CellId front) const noexcept {
+    const std::span<const CellOpening> all = openings[back];
+    auto first = std::ranges::lower_bound(all, front, {}, &CellOpening::front), last = first;
+    while (last != all.end() && last->front == front) ++last;
+    return {first, last};
+  }
+
+  /// Fills `backs` from the openings.
+  void index_openings() {
+    backs = PagedBuckets<CellId>(Buckets<CellId>::collect(openings.size(), [&](const auto& emit) {
+      for (CellId back = 0; back < openings.size(); ++back) {
+        CellId last = no_id;
+        for (const CellOpening& opening : openings[back]) {
+          if (std::exchange(last, opening.front) != opening.front) emit(opening.front, back);
+        }
+      }
+    }));
+  }
+
+  /// The tree of tiles, with each tile's own in its leaf.
+  [[nodiscard]] Array<KdNode> leaf_tree() const {
+    Array<KdNode> nodes = tile_tree;
+    for (std::uint32_t index = 0; index < tile_tree.size(); ++index) {
+      if (tile_tree[index].axis == KdNode::leaf) replace_subtree(nodes, index, tiles[tile_tree[index].link]->splits);
+    }
+    return nodes;
+  }
 };
 
 }  // namespace bsp::detail::inline BSP_ISA

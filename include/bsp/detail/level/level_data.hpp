@@ -8,6 +8,7 @@
 #include <string>
 #include <utility>
 
+#include "bsp/detail/core/paged_array.hpp"
 #include "bsp/detail/level/lattice_cells.hpp"
 #include "bsp/detail/math/placement.hpp"
 #include "bsp/detail/tree/tree_data.hpp"
@@ -20,30 +21,51 @@ namespace bsp::detail::inline BSP_ISA {
 
 struct LevelZones;
 template <Scalar S>
-struct MoverMeshes;
+struct MoverMesh;
+template <Scalar S>
+class LatticeGraph;
+namespace lattice {
+struct MeshOccluders;
+}  // namespace lattice
 
 /// An instance, ready for queries.
 template <Scalar S>
 struct PlacedMesh : Placement {
   Box<S> bounds = {};
-  MeshId mesh = 0;
-  PolygonId first_polygon = 0;  ///< Where its polygons start when those of all instances are numbered in one run.
-};
-
-struct PlacedPolygon {
-  InstanceId instance = no_id;
-  PolygonId polygon = no_id;
-
-  friend auto operator<=>(const PlacedPolygon&, const PlacedPolygon&) = default;
+  MeshId mesh = 0;            ///< `no_id` if it is removed.
+  bool is_flattened = false;  ///< Whether the level's BVH has its triangles in the world's coordinates.
 };
 
 /// One BVH over the triangles of the meshes that are flattened, and the instances of the others.
 template <Scalar S>
 struct LevelBvh {
   TriangleBvh<S> world = {};
-  Array<BvhInstance<S>> instances = {};
-  Array<std::shared_ptr<const TriangleBvh<S>>> meshes = {};  ///< Null for one that is flattened or not placed.
-  S size = 0;                                                ///< The level's longest side.
+  /// One that an edit has taken out has no root.
+  PagedArray<BvhInstance<S>> instances = {};
+  PagedArray<std::shared_ptr<const TriangleBvh<S>>> meshes = {};  ///< Null for one that none of `instances` has had.
+  /// The first edit moves the flattened triangles here, so that later levels share them. They are then an instance with
+  /// the id `no_id`.
+  std::shared_ptr<const TriangleBvh<S>> flattened = {};
+  std::size_t removed_pairs = 0;  ///< From its leaves, since it was built.
+  std::size_t edit_count = 0;  ///< Of `world`'s leaves, since it was built.
+  S size = 0;                  ///< The level's longest side.
+
+  [[nodiscard]] const TriangleBvh<S>& of_flattened() const noexcept { return flattened ? *flattened : world; }
+};
+
+/// What the lattice has found out about the BVH's triangles. A table is null until the lattice needs it.
+struct OccluderTables {
+  PagedArray<std::shared_ptr<const lattice::MeshOccluders>> meshes = {};
+  std::shared_ptr<const lattice::MeshOccluders> flattened = {};
+};
+
+/// Of `CompileOptions`, what `recompile` keeps to.
+template <Scalar S>
+struct CompileSettings {
+  Array<Vec3<S>> inside = {};
+  S smallest_gap = 0;
+  CellMethod method = CellMethod::automatic;
+  PvsQuality quality = PvsQuality::full;  ///< Of the PVS as it was last computed whole.
 };
 
 /// Wall-clock seconds of a compile. They are not saved.
@@ -53,25 +75,33 @@ struct CompileTimes {
   double pvs = 0;
 };
 
-/// The exact method's level has a tree of all instances' polygons, which answers its queries. The lattice's has the
-/// two members after that.
+/// A copy shares nearly all with the original.
 template <Scalar S>
 struct LevelData {
   Scene<S> scene = {};
-  Array<PlacedMesh<S>> instances = {};
+  CompileSettings<S> settings = {};
+  PagedArray<PlacedMesh<S>> instances = {};
+  /// Where each instance's polygons start when those of all are numbered in one run; and then their count.
+  Array<PolygonId> first_polygons = {};
   Bounds bounds = {};    ///< Of all instances.
   double magnitude = 0;  ///< Their largest coordinate.
   double thickness = 0;  ///< A point nearer than this to a polygon's plane lies on it.
 
+  // Of the exact method. The tree has all instances' polygons, and answers the queries.
   SharedTree<S> tree = {};
-  LevelBvh<S> bvh = {};
-  LatticeCells lattice = {};
+  CellGraph<S> tree_graph = {};
 
-  CellGraph<S> graph = {};
+  // Of the lattice.
+  LevelBvh<S> bvh = {};
+  OccluderTables occluders = {};
+  LatticeCells lattice = {};
+  std::shared_ptr<LatticeGraph<S>> lattice_graph = {};
+
+  S gap = 0;
   Pvs pvs = {};
   bool is_open = false;  ///< Whether playable space reaches the border of the cells.
   std::shared_ptr<const LevelZones> zones = {};
-  std::shared_ptr<MoverMeshes<S>> mover_meshes = {};
+  PagedArray<std::shared_ptr<MoverMesh<S>>> mover_meshes = {};
   Array<std::string> warnings = {};
   CompileTimes seconds = {};
 
@@ -79,15 +109,24 @@ struct LevelData {
     return scene.mesh(instances[id].mesh).surface(polygon);
   }
 
+  [[nodiscard]] BSP_INLINE const Placement& placement_of(const BvhInstance<S>& instance) const noexcept {
+    if (instance.id == no_id) return identity_placement;
+    return instances[instance.id];
+  }
+
   /// A filter for queries. It refers to this object.
   [[nodiscard]] auto structure() const noexcept {
     return [this](InstanceId id, PolygonId polygon) { return surface(id, polygon).role == Role::structure; };
   }
 
+  /// How far from a surface its cells may be. In a tree, one beside a wall may be too thin to be playable.
+  [[nodiscard]] double surface_margin() const noexcept { return tree ? 8 * std::max<double>(gap, thickness) : gap / 2; }
+
+  /// The longest side of its box.
+  [[nodiscard]] S size() const noexcept { return bounds.is_empty() ? 0 : static_cast<S>(bounds.sizes().max_component()); }
+
   /// Those of all instances.
-  [[nodiscard]] std::size_t polygon_count() const noexcept {
-    return instances.empty() ? 0 : instances.back().first_polygon + scene.mesh(instances.back().mesh).size();
-  }
+  [[nodiscard]] std::size_t polygon_count() const noexcept { return first_polygons.back(); }
 
   /// Replaces `out` with a polygon's corners in the world, in the mesh's order even if it is mirrored.
   void get_corners(InstanceId id, PolygonId polygon, Array<Point>& out) const {
@@ -96,20 +135,25 @@ struct LevelData {
     for (const Vec3<S>& corner : scene.mesh(instance.mesh).corners(polygon)) out.push_back(instance.world(corner));
   }
 
+  /// The same, counter-clockwise as seen from the polygon's front.
+  void get_facing_corners(const PlacedPolygon& placed, Array<Point>& out) const {
+    get_corners(placed.instance, placed.polygon, out);
+    if (instances[placed.instance].to_world.determinant() < 0) std::reverse(out.begin(), out.end());
+  }
+
   /// The graph with each door's polygon numbered as in the tree.
   [[nodiscard]] CellGraph<S> graph_of_tree() const {
-    GraphData<S> data = internals(graph);
+    GraphData<S> data = internals(tree_graph);
     for (Portal<S>& portal : data.portals) {
-      if (portal.instance != no_id) portal.polygon += instances[std::exchange(portal.instance, no_id)].first_polygon;
+      if (portal.instance != no_id) portal.polygon += first_polygons[std::exchange(portal.instance, no_id)];
     }
     return CellGraph<S>(std::move(data));
   }
 
   /// Which polygon has a number in the run of all, as in the tree.
   [[nodiscard]] PlacedPolygon placed(PolygonId flat) const noexcept {
-    const auto starts_after = [](PolygonId id, const PlacedMesh<S>& instance) { return id < instance.first_polygon; };
-    const PlacedMesh<S>* found = std::upper_bound(instances.begin(), instances.end(), flat, starts_after) - 1;
-    return {static_cast<InstanceId>(found - instances.begin()), flat - found->first_polygon};
+    const PolygonId* found = std::upper_bound(first_polygons.begin(), first_polygons.end() - 1, flat) - 1;
+    return {static_cast<InstanceId>(found - first_polygons.begin()), flat - *found};
   }
 };
 

@@ -36,7 +36,7 @@ struct LevelRays {
 
   [[nodiscard]] std::array<Point, 3> corners(const TriangleRef<S>& triangle) const noexcept {
     std::array<Point, 3> three = triangle.leaf->triangle(triangle.lane);
-    if (triangle.placement == nullptr) return three;
+    if (triangle.placement == nullptr || triangle.placement->id == no_id) return three;
     for (Point& corner : three) corner = level.instances[triangle.placement->id].world(corner);
     return three;
   }
@@ -52,7 +52,7 @@ struct LevelRays {
     return for_each_link_on(bvh().root(), path, [&](std::uint32_t link) {
       if (BvhLink::is_leaf(link)) return for_each_triangle_of(block_at(bvh().root(), link), nullptr, visit);
       const BvhInstance<S>& instance = this->instance(link);
-      const PlacedMesh<S>& placed = level.instances[instance.id];
+      const Placement& placed = level.placement_of(instance);
       const double extent =
           max_abs(path.extent) + leaf_margin_ulps * ulp<S> * instance.magnitude + 0x1p-49 * max_abs(path.origin);
       const SweptBox local = {placed.local(path.origin), placed.to_local * path.direction,

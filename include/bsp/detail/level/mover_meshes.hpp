@@ -12,19 +12,27 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
+/// Levels that are made from one another share it while the mesh stays the same.
 template <Scalar S>
-struct MoverMeshes {
+struct MoverMesh {
   std::mutex mutex;
-  Array<std::shared_ptr<const LevelData<S>>> levels;  ///< Per mesh.
+  std::shared_ptr<const LevelData<S>> level;
 };
+
+template <Scalar S>
+void update_mover_meshes(LevelData<S>& level, const SceneChanges& changes) {
+  level.mover_meshes.resize(level.scene.mesh_count());
+  for (const MeshId mesh : changes.meshes) {
+    if (mesh < level.scene.mesh_count()) level.mover_meshes.edit(mesh) = std::make_shared<MoverMesh<S>>();
+  }
+}
 
 template <Scalar S>
 const LevelData<S>& MoverMeshApi<S>::level_of(const LevelData<S>& level, MeshId mesh) {
   assert(mesh < level.scene.mesh_count());
-  MoverMeshes<S>& meshes = *level.mover_meshes;
-  const std::lock_guard lock(meshes.mutex);
-  meshes.levels.resize(level.scene.mesh_count());
-  if (meshes.levels[mesh]) return *meshes.levels[mesh];
+  MoverMesh<S>& shared = *level.mover_meshes[mesh];
+  const std::lock_guard lock(shared.mutex);
+  if (shared.level) return *shared.level;
 
   const auto alone = std::make_shared<LevelData<S>>();
   alone->scene.add_instance(alone->scene.add_mesh(level.scene.mesh(mesh)));
@@ -32,9 +40,9 @@ const LevelData<S>& MoverMeshApi<S>::level_of(const LevelData<S>& level, MeshId 
   ThreadPool pool(execution);
   [[maybe_unused]] const bool is_refused = place_instances(*alone, pool).has_value();
   assert(!is_refused && "the level has checked every mesh");
-  alone->bvh = LevelBvhBuilder<S>::build(*alone, pool);
+  LevelBvhBuilder<S>::build(*alone, pool);
   alone->thickness = std::max(alone->bvh.size * 0x1p-17, 2 * ulp<S> * alone->magnitude);
-  meshes.levels[mesh] = alone;
+  shared.level = alone;
   return *alone;
 }
 

@@ -83,46 +83,124 @@ inline void place_chart(const LevelScene& scene, InstanceId instance, std::uint3
          to_uv(scale),
          to_uv(offset - first),
          static_cast<float>(std::sqrt(area / std::max(covered, 0.5 * std::max(count(0), count(1)))))});
-    atlas.charts.push_back({corner.lightmap, static_cast<std::uint32_t>(corner.x + first.x()),
-                            static_cast<std::uint32_t>(corner.y + first.y())});
+    atlas.charts.push_back({corner.lightmap, static_cast<std::uint32_t>(std::max(corner.x + first.x(), 0.0)),
+                            static_cast<std::uint32_t>(std::max(corner.y + first.y(), 0.0))});
     atlas.square_count += std::size_t{count(0)} * count(1);
     atlas.size.squares += std::min(area, covered + count(0)) + 0.5;
     atlas.size.patches += std::min(covered + count(0) + count(1), 1.0 * count(0) * count(1));
   }
 }
 
-/// `layouts` is by mesh.
-[[nodiscard]] inline LevelAtlas make_atlas(const LevelScene& scene, std::span<const MeshLayout> layouts) {
-  Array<InstanceLayout> instances(scene.instances.size());
-  for (MeshId mesh = 0; mesh < layouts.size(); ++mesh) {
-    for (std::size_t i = 0; i < layouts[mesh].instances.size(); ++i)
-      instances[scene.meshes[mesh].instances[i]] = layouts[mesh].instances[i];
+/// Some charts of some instances.
+class ChartSet {
+ public:
+  void add(InstanceId instance, IndexRange charts) {
+    if (charts.size() == 0) return;
+    of_instance_.resize(std::max<std::size_t>(of_instance_.size(), instance + 1));
+    Array<bool>& own = of_instance_[instance];
+    own.resize(std::max<std::size_t>(own.size(), charts.end));
+    std::fill_n(own.begin() + charts.begin, charts.size(), true);
   }
-  Array<LightmapRegion> regions;
-  for (const InstanceLayout& instance : instances) regions.push_back({0, 0, 0, instance.size[0], instance.size[1]});
-  regions.push_back({0, 0, 0, 4, 4});  // Black, for the instances that take no light.
+  void set_all(InstanceId instance, std::uint32_t count) {
+    if (has_any(instance)) of_instance_[instance].clear();
+    add(instance, {0, count});
+  }
+
+  [[nodiscard]] bool empty() const noexcept { return of_instance_.empty(); }
+  [[nodiscard]] bool has_any(InstanceId instance) const noexcept { return instance < of_instance_.size() && !of_instance_[instance].empty(); }
+  [[nodiscard]] bool has(InstanceId instance, std::uint32_t chart) const noexcept {
+    return has_any(instance) && chart < of_instance_[instance].size() && of_instance_[instance][chart];
+  }
+  [[nodiscard]] bool has_all(InstanceId instance, std::uint32_t count) const noexcept {
+    return has_any(instance) && std::ranges::count(of_instance_[instance], true) == count;
+  }
+
+ private:
+  Array<Array<bool>> of_instance_;
+};
+
+struct PackedInstances {
+  Array<Lightmap> lightmaps = {};  ///< With no texels.
+  Array<LightmapRegion> regions = {};
+  Array<LightmapPlacement> placements = {};
+};
+
+/// Those that have no size share a few black texels.
+[[nodiscard]] inline PackedInstances pack_instances(std::span<const InstanceLayout> instances) {
+  PackedInstances packed;
+  for (const InstanceLayout& instance : instances) packed.regions.push_back({0, 0, 0, instance.size[0], instance.size[1]});
+  packed.regions.push_back({0, 0, 0, 4, 4});
+  packed.lightmaps = pack_shelves(packed.regions, max_lightmap_side);
+  for (InstanceId id = 0; id < instances.size(); ++id) {
+    const auto& [square, size, margin, factor] = instances[id];
+    const LightmapRegion& region = size[0] != 0 ? packed.regions[id] : packed.regions.back();
+    const std::uint32_t inset = size[0] != 0 ? margin : 2;
+    const auto in_lightmap = [&](std::uint32_t x, std::uint32_t y) {
+      const Lightmap& map = packed.lightmaps[region.lightmap];
+      return Vec2<float>(static_cast<float>(1.0 * x / map.width), static_cast<float>(1.0 * y / map.height));
+    };
+    packed.placements.push_back({region.lightmap, in_lightmap(square[0], square[1]), in_lightmap(region.x + inset, region.y + inset)});
+  }
+  return packed;
+}
+
+/// Calls `fn(region)` for the parts of an instance's rectangle that some of its charts have. `charts` is null for all.
+inline void for_each_region(const LevelScene& scene, const BakeRecord& record, InstanceId id, const ChartSet* charts, FunctionRef<void(const LightmapRegion&)> fn) {
+  const LitMesh& mesh = scene.mesh_of(id);
+  const InstanceLayout& layout = record.instances[id];
+  if (mesh.charts.empty()) return;
+  if (mesh.has_own_uvs) return fn({0, 0, 0, layout.size[0], layout.size[1]});
+  const LightmapRegion* part = record.meshes[scene.instances[id].mesh].regions.data();
+  for (std::uint32_t chart = 0; chart < mesh.charts.size(); ++chart) {
+    for (int side = mesh.charts[chart].has_twin() ? 2 : 1; side > 0; --side, ++part) {
+      if (charts == nullptr || charts->has(id, chart))
+        fn({0, part->x * layout.factor, part->y * layout.factor, part->width * layout.factor, part->height * layout.factor});
+    }
+  }
+}
+
+/// Whether a record from a file has those regions, within the rectangle. @pre The instance has charts.
+[[nodiscard]] inline bool has_room_for_regions(const LevelScene& scene, const BakeRecord& record, InstanceId id) {
+  const LitMesh& mesh = scene.mesh_of(id);
+  const InstanceLayout& layout = record.instances[id];
+  const Array<LightmapRegion>& regions = record.meshes[scene.instances[id].mesh].regions;
+  const auto fits = [&](const LightmapRegion& part) {
+    return (std::uint64_t{part.x} + part.width) * layout.factor <= layout.size[0] && (std::uint64_t{part.y} + part.height) * layout.factor <= layout.size[1];
+  };
+  const auto twins = static_cast<std::size_t>(std::ranges::count_if(mesh.charts, &MeshChart::has_twin));
+  return layout.margin < std::min(layout.size[0], layout.size[1]) &&
+         (mesh.has_own_uvs || (regions.size() == mesh.charts.size() + twins && std::ranges::all_of(regions, fits)));
+}
+
+[[nodiscard]] inline LightmapRegion part_of(const LightmapRegion& whole, const LightmapRegion& part) noexcept {
+  return {whole.lightmap, whole.x + part.x, whole.y + part.y, part.width, part.height};
+}
+
+/// Of some charts, or of all if `charts` is null.
+[[nodiscard]] inline LevelAtlas make_atlas(const LevelScene& scene, const BakeRecord& record, const ChartSet* charts) {
+  Array<InstanceLayout> instances = record.instances;
+  for (InstanceId id = 0; id < instances.size() && charts != nullptr; ++id) {
+    if (!charts->has_any(id)) instances[id] = {};
+  }
+  PackedInstances packed = pack_instances(instances);
   LevelAtlas atlas;
-  atlas.lightmaps = pack_shelves(regions, max_lightmap_side);
+  atlas.lightmaps = std::move(packed.lightmaps);
+  atlas.placements = std::move(packed.placements);
   for (const Lightmap& map : atlas.lightmaps) atlas.size.texels += static_cast<double>(map.width) * map.height;
 
   for (InstanceId id = 0; id < instances.size(); ++id) {
-    const auto& [square, size, margin, factor] = instances[id];
-    const LightmapRegion& region = size[0] != 0 ? regions[id] : regions.back();
-    const std::uint32_t inset = size[0] != 0 ? margin : 2;
-    const Atlas::Corner corner = {region.lightmap, region.x + inset, region.y + inset};
-    const auto in_lightmap = [&](std::uint32_t x, std::uint32_t y) {
-      const Lightmap& map = atlas.lightmaps[region.lightmap];
-      return Vec2<float>(static_cast<float>(1.0 * x / map.width), static_cast<float>(1.0 * y / map.height));
-    };
-    atlas.placements.push_back({region.lightmap, in_lightmap(square[0], square[1]), in_lightmap(corner.x, corner.y)});
+    const LightmapRegion& region = packed.regions[id];
+    const Atlas::Corner corner = {region.lightmap, region.x + instances[id].margin, region.y + instances[id].margin};
     atlas.first_charts.push_back(size32(atlas.sides));
-    for (std::uint32_t chart = 0; chart < scene.mesh_of(id).charts.size(); ++chart)
-      place_chart(scene, id, chart, corner, square, atlas);
-    if (scene.mesh_of(id).has_own_uvs && size[0] != 0) atlas.regions.push_back(region);
-    for (const LightmapRegion& part : layouts[scene.instances[id].mesh].regions) {
-      atlas.regions.push_back({region.lightmap, region.x + part.x * factor, region.y + part.y * factor,
-                               part.width * factor, part.height * factor});
+    for (std::uint32_t chart = 0; chart < scene.mesh_of(id).charts.size(); ++chart) {
+      if (charts == nullptr || charts->has(id, chart)) {
+        place_chart(scene, id, chart, corner, instances[id].square, atlas);
+      } else {
+        atlas.sides.append({no_id, no_id});
+      }
     }
+    if (region.width != 0)
+      for_each_region(scene, record, id, charts, [&](const LightmapRegion& part) { atlas.regions.push_back(part_of(region, part)); });
   }
   atlas.size.texels += static_cast<double>(atlas.square_count) / 4;
   return atlas;

@@ -7,6 +7,7 @@
 #include <span>
 #include <utility>
 
+#include "bsp/detail/level_lighting/bake_record.hpp"
 #include "bsp/detail/level_lighting/density.hpp"
 #include "bsp/detail/level_lighting/level_nodes.hpp"
 #include "bsp/detail/level_lighting/patch_maker.hpp"
@@ -46,17 +47,14 @@ template <Scalar S>
   return area;
 }
 
-/// Gives the meshes their final UVs, and the instances their places.
-[[nodiscard]] inline LevelAtlas lay_out_level(LevelScene& scene, const TexelDensity& density, ThreadPool& pool) {
-  Array<MeshLayout> layouts(scene.meshes.size());
-  pool.for_each_batch(layouts.size(), 1, [&](IndexRange one, unsigned /*worker*/) {
-    LitMesh& mesh = scene.meshes[one.begin];
-    if (!mesh.charts.empty()) layouts[one.begin] = density.lay_out(mesh);
-    for (MeshTriangle& triangle : mesh.triangles.values) {
-      for (int i = 0; i < 3; ++i) triangle.uvs[i] = mesh.uvs[triangle.corners[i]];
-    }
+/// Gives some meshes their final UVs, and their instances their sizes. `data` has room for all.
+inline void lay_out_meshes(LevelScene& scene, std::span<const MeshId> meshes, const TexelDensity& density, LevelLightingData& data, ThreadPool& pool) {
+  pool.for_each_batch(meshes.size(), 1, [&](IndexRange one, unsigned /*worker*/) {
+    const MeshId id = meshes[one.begin];
+    LitMesh& mesh = scene.meshes[id];
+    record_layout(scene, mesh, mesh.charts.empty() ? MeshLayout() : density.lay_out(mesh), data.record.meshes[id], data.record.instances);
+    data.meshes[id] = uvs_of(mesh);
   });
-  return pool.cancelled() ? LevelAtlas() : make_atlas(scene, layouts);
 }
 
 [[nodiscard]] inline Subdivision subdivision_for(const LevelScene& scene, const LevelAtlas& atlas) {
@@ -71,14 +69,33 @@ template <Scalar S>
   return subdivision;
 }
 
-/// The scene has its charts, its final grid and its lights. `data` has its warnings so far.
-[[nodiscard]] inline Result<Solver<LevelLightingData>> bake_level(LevelScene& scene, const TexelDensity& density,
+/// `others` is as for `LevelGeometry`.
+[[nodiscard]] inline Result<Solution> start_solution(LevelScene& scene, const LevelAtlas& atlas, const Subdivision& subdivision,
+                                                     const Budget& budget, const BakedSurfaces* others, ThreadPool& pool, double until) {
+  Result<LevelPatches> patches = make_patches(scene, atlas, subdivision, pool);
+  if (!pool.poll()) return cancellation();
+  if (!patches) return patches.error();
+  const LevelGeometry geometry(scene, atlas, *patches, others);
+  Nodes nodes = LevelNodeMaker(scene, atlas, *patches, geometry, subdivision).make(pool);
+  if (!pool.poll()) return cancellation();
+  scene.geometry = &geometry;
+  Result<Solution> solution = Solution::start(scene, *patches, std::move(nodes), atlas, budget, pool, until);
+  scene.geometry = nullptr;
+  return solution;
+}
+
+/// The scene has its charts, its final grid and its lights. `meshes` are all of the level's. `data` has its warnings so far.
+[[nodiscard]] inline Result<Solver<LevelLightingData>> bake_level(LevelScene& scene, std::span<const MeshId> meshes, const TexelDensity& density,
                                                                   const Budget& asked, LevelLightingData data,
                                                                   ThreadPool& pool, double until) {
   const double squares = density.square_count();
   if (Result<Budget> least = plan_budget(asked, {squares, squares, squares}, scene.size); !least) return least.error();
-  const LevelAtlas atlas = lay_out_level(scene, density, pool);
+  data.meshes.resize(meshes.size());
+  data.record.meshes.resize(meshes.size());
+  data.record.instances.resize(scene.instances.size());
+  lay_out_meshes(scene, meshes, density, data, pool);
   if (!pool.poll()) return cancellation();
+  const LevelAtlas atlas = make_atlas(scene, data.record, nullptr);
   const Result<Budget> budget = plan_budget(asked, atlas.size, scene.size);
   if (!budget) return budget.error();
   density.add_warnings(scene, data.warnings);
@@ -86,21 +103,14 @@ template <Scalar S>
   data.region = scene.size;
   data.instances = atlas.placements;
   for (LitMesh& mesh : scene.meshes) {
-    data.meshes.push_back(uvs_of(mesh));
     mesh.corners.values = {};
     mesh.uvs = {};
   }
 
   const Subdivision subdivision = subdivision_for(scene, atlas);
-  Result<LevelPatches> patches = make_patches(scene, atlas, subdivision, pool);
-  if (!pool.poll()) return cancellation();
-  if (!patches) return patches.error();
-  const LevelGeometry geometry(scene, atlas, *patches);
-  scene.geometry = &geometry;
-  Nodes nodes = LevelNodeMaker(scene, atlas, *patches, geometry, subdivision).make(pool);
-  if (!pool.poll()) return cancellation();
-  Result<Solution> solution = Solution::start(scene, *patches, std::move(nodes), atlas, *budget, pool, until);
-  scene.geometry = nullptr;
+  data.record.rays = budget->rays;
+  data.record.finest_subdivision = subdivision.finest;
+  Result<Solution> solution = start_solution(scene, atlas, subdivision, *budget, nullptr, pool, until);
   if (!solution) return solution.error();
   return Solver<LevelLightingData>{std::move(data), std::move(*solution)};
 }

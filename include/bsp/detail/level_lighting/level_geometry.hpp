@@ -8,6 +8,7 @@
 #include <optional>
 #include <span>
 
+#include "bsp/detail/level_lighting/baked_surfaces.hpp"
 #include "bsp/detail/level_lighting/level_patches.hpp"
 
 namespace bsp::detail::inline BSP_ISA::bake {
@@ -23,8 +24,9 @@ class LevelGeometry final : public BakeGeometry {
     Point lifted = {};
   };
 
-  LevelGeometry(const LevelScene& scene, const LevelAtlas& atlas, const LevelPatches& patches)
-      : scene_(scene), atlas_(atlas), patches_(patches) {
+  /// `others` has the light of the charts that are not in the atlas. It is null if all are.
+  LevelGeometry(const LevelScene& scene, const LevelAtlas& atlas, const LevelPatches& patches, const BakedSurfaces* others)
+      : scene_(scene), atlas_(atlas), patches_(patches), others_(others) {
     for (const LitMesh& mesh : scene.meshes) {
       for (PolygonId polygon = 0; polygon < mesh.triangles.size() && !mesh.instances.empty(); ++polygon) {
         const Surface& surface = scene.queries->surface(mesh.instances[0], polygon);
@@ -156,8 +158,13 @@ class LevelGeometry final : public BakeGeometry {
       if (place.triangle != nullptr && !hits[i].front && is_backed(hits[i].instance, place.triangle->chart)) {
         if (const InstanceHit front = front_at(rays[i], hits[i])) {
           place = place_of(rays[i], front);
-          out[i] = to_ray_hit(rays[i], front);
+          out[i] = to_ray_hit(rays[i], hits[i] = front);
         }
+      }
+      if (others_ != nullptr && place.chart == no_id) {
+        const SurfaceSpot spot = {hits[i].instance, place.triangle, place.weights, !hits[i].front};
+        out[i].is_baked = others_->is_lit(spot);
+        if (out[i].is_baked) out[i].radiosity = others_->radiosity(spot);
       }
       if (place.chart != no_id) prefetch(&patches_.square_at(atlas_.placed[place.chart], place.in_squares));
     }
@@ -192,8 +199,10 @@ class LevelGeometry final : public BakeGeometry {
             !hit.front, kind_of(hit.instance, hit.polygon) == Kind::sky};
   }
 
+  /// True if that is not known.
   [[nodiscard]] bool is_backed(InstanceId instance, std::uint32_t chart) const noexcept {
-    return patches_.is_backed[std::min(atlas_.side_of(instance, chart, false), atlas_.side_of(instance, chart, true))];
+    const std::uint32_t placed = std::min(atlas_.side_of(instance, chart, false), atlas_.side_of(instance, chart, true));
+    return placed == no_id || patches_.is_backed[placed];
   }
 
   /// Zero if the polygon is not lit.
@@ -218,6 +227,7 @@ class LevelGeometry final : public BakeGeometry {
   const LevelScene& scene_;
   const LevelAtlas& atlas_;
   const LevelPatches& patches_;
+  const BakedSurfaces* others_;
   bool has_cut_outs_ = false;
   Buckets<Kind> kinds_;  ///< Per mesh and polygon.
 };

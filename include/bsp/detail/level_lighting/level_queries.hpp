@@ -40,6 +40,12 @@ class LevelQueriesOf final : public LevelQueries {
     return cell != no_id ? std::optional(internals(level_.pvs).cluster(cell)) : std::nullopt;
   }
 
+  void for_each_cluster(const Bounds& box, FunctionRef<void(std::uint32_t)> fn) const override {
+    const Bounds around = box.grown(level_.surface_margin());
+    if (reaches_open_outside(level_, around)) fn(no_id);
+    visit_level_cells(level_, around, [&](CellId cell) { return fn(internals(level_.pvs).cluster(cell)), true; });
+  }
+
   [[nodiscard]] const Surface& surface(InstanceId instance, PolygonId polygon) const override {
     return level_.surface(instance, polygon);
   }

@@ -34,6 +34,8 @@ class LevelQueries {
                                             FunctionRef<bool(InstanceId, PolygonId)> passes) const = 0;
   /// As in `BakeGeometry`.
   [[nodiscard]] virtual std::optional<std::uint32_t> cluster_at(const GridPoint& place) const = 0;
+  /// For the clusters at a box in the world, some more than once, and `no_id` if it reaches beyond an open level.
+  virtual void for_each_cluster(const Bounds& box, FunctionRef<void(std::uint32_t)> fn) const = 0;
   [[nodiscard]] virtual const Surface& surface(InstanceId instance, PolygonId polygon) const = 0;
   [[nodiscard]] virtual TextureSample textures(InstanceId instance, PolygonId polygon,
                                                const Blend<float>& blend) const = 0;
@@ -77,7 +79,7 @@ struct LevelScene : BakeScene {
   TexelGrid grid = {};
   double ulp = 0;  ///< Of the level's scalar.
   Array<Material<float>> materials = {};
-  Array<LitMesh> meshes = {};
+  Array<LitMesh> meshes = {};  ///< The level's, and then an empty one for the instances that are removed.
   Array<LitInstance> instances = {};
 
   [[nodiscard]] const LitMesh& mesh_of(InstanceId instance) const noexcept { return meshes[instances[instance].mesh]; }

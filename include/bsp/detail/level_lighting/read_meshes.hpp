@@ -68,13 +68,15 @@ template <Scalar S>
                                material.textured, material.cut_out});
   }
   if (shading.meshes.size() > level.scene.mesh_count()) return refuse("Shading::meshes has more meshes than the level");
-  scene.meshes.resize(level.scene.mesh_count());
-  for (const PlacedMesh<S>& placed : level.instances) {
-    scene.meshes[placed.mesh].instances.push_back(size32(scene.instances));
-    scene.instances.push_back({placed, placed.mesh, placed.first_polygon});
+  const auto mesh_count = static_cast<MeshId>(level.scene.mesh_count());
+  scene.meshes.resize(mesh_count + 1);
+  for (InstanceId id = 0; id < level.instances.size(); ++id) {
+    const MeshId mesh = std::min(level.instances[id].mesh, mesh_count);
+    scene.meshes[mesh].instances.push_back(id);
+    scene.instances.push_back({level.instances[id], mesh, level.first_polygons[id]});
   }
   Triangulator triangulate;
-  for (MeshId id = 0; id < scene.meshes.size(); ++id) {
+  for (MeshId id = 0; id < mesh_count; ++id) {
     LitMesh& mesh = scene.meshes[id];
     const MeshData<S>& source = internals(level.scene.mesh(id));
     const MeshShading attributes = id < shading.meshes.size() ? shading.meshes[id] : MeshShading();
@@ -102,22 +104,28 @@ template <Scalar S>
   return std::nullopt;
 }
 
-/// Gives each mesh its charts: those of the user's UVs, or else new ones. Returns a warning for each set that is
+/// Per polygon.
+[[nodiscard]] inline Array<ChartKind> chart_kinds(const LevelScene& scene, const LitMesh& mesh) {
+  Array<ChartKind> kinds(mesh.corners.size());
+  for (const MeshTriangle& triangle : mesh.triangles.values) {
+    const Surface& surface = scene.queries->surface(mesh.instances[0], triangle.polygon);
+    kinds[triangle.polygon] = {surface.tag, (surface.mask & mask::light) != 0 || scene.materials[surface.tag].cut_out};
+  }
+  return kinds;
+}
+
+/// Gives some meshes their charts: those of the user's UVs, or else new ones. Returns a warning for each set that is
 /// faulty.
-[[nodiscard]] inline Array<std::string> make_charts(LevelScene& scene, std::span<const MeshShading> shading,
+[[nodiscard]] inline Array<std::string> make_charts(LevelScene& scene, std::span<const MeshId> meshes, std::span<const MeshShading> shading,
                                                     ThreadPool& pool) {
-  Array<std::string> warnings(scene.meshes.size());
-  pool.for_each_batch(scene.meshes.size(), 1, [&](IndexRange one, unsigned /*worker*/) {
-    LitMesh& mesh = scene.meshes[one.begin];
-    Array<ChartKind> kinds(mesh.corners.size());
-    for (const MeshTriangle& triangle : mesh.triangles.values) {
-      const Surface& surface = scene.queries->surface(mesh.instances[0], triangle.polygon);
-      kinds[triangle.polygon] = {surface.tag,
-                                 (surface.mask & mask::light) != 0 || scene.materials[surface.tag].cut_out};
-    }
+  Array<std::string> warnings(meshes.size());
+  pool.for_each_batch(meshes.size(), 1, [&](IndexRange one, unsigned /*worker*/) {
+    const MeshId id = meshes[one.begin];
+    LitMesh& mesh = scene.meshes[id];
+    const Array<ChartKind> kinds = chart_kinds(scene, mesh);
     const Adjacency edges(mesh);
-    if (one.begin < shading.size() && !shading[one.begin].lightmap_uvs.empty()) {
-      const std::string fault = take_own_uvs(mesh, edges, kinds, shading[one.begin].lightmap_uvs);
+    if (id < shading.size() && !shading[id].lightmap_uvs.empty()) {
+      const std::string fault = take_own_uvs(mesh, edges, kinds, shading[id].lightmap_uvs);
       if (fault.empty()) return;
       warnings[one.begin] = mesh.name + ": its lightmap UVs " + fault + ", so it was unwrapped anew";
     }

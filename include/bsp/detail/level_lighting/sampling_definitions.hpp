@@ -15,6 +15,28 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
+namespace bake {
+
+/// `relight` checks how the tables fit a level and each other.
+[[nodiscard]] inline bool is_valid_record(const LevelLightingData& data) {
+  const BakeRecord& record = data.record;
+  const auto is_valid_layout = [](const InstanceLayout& layout) {
+    return std::max({layout.square[0], layout.square[1], layout.size[0], layout.size[1], layout.margin, layout.factor}) <= 1U << 20;
+  };
+  const auto is_valid_chart = [](const ChartRecord& chart) {
+    return std::abs(chart.twin_shift.u) < 4 && std::abs(chart.twin_shift.v) < 4 && (chart.is_front_lit || chart.is_back_lit);
+  };
+  const auto is_valid_mesh = [&](const MeshRecord& mesh) {
+    return is_valid_layout(mesh.smallest) && mesh.smallest_scale > 1e-100 && std::ranges::all_of(mesh.charts, is_valid_chart);
+  };
+  return record.meshes.size() == data.meshes.size() && record.instances.size() == data.instances.size() &&
+         record.rays <= 65536 && record.thickness >= 0 && record.thickness <= data.grid.spacing &&
+         record.finest_subdivision >= 4 && std::ranges::all_of(record.meshes, is_valid_mesh) &&
+         std::ranges::all_of(record.instances, is_valid_layout);
+}
+
+}  // namespace bake
+
 /// The first error in the tables, or nothing.
 [[nodiscard]] inline std::string fault_of(const LevelLightingData& data) {
   const auto is_place = [](const Vec2<float>& uv) { return std::abs(uv.x()) < 4 && std::abs(uv.y()) < 4; };
@@ -28,6 +50,7 @@ namespace bsp::detail::inline BSP_ISA {
     if (instance.lightmap >= data.lightmaps.size() || !is_place(instance.scale) || !is_place(instance.offset))
       return "an instance lies outside the lightmaps";
   }
+  if (!bake::is_valid_record(data)) return "the notes for relight are out of range";
   return is_within(data.region, 1e6) ? bake::fault_of_light(data) : "the lit region is out of range";
 }
 
@@ -52,11 +75,7 @@ Vec3<S> LevelLightingApi<S>::irradiance(const LevelData<S>& level, const LevelLi
     u += double{uvs[blend.corners[i]].x()} * blend.weights[i];
     v += double{uvs[blend.corners[i]].y()} * blend.weights[i];
   }
-  const auto& [lightmap, scale, offset] = data.instances[hit.instance];
-  const Lightmap& map = data.lightmaps[lightmap];
-  const Uv at = {static_cast<float>((u * scale.x() + offset.x()) * map.width - 0.5),
-                 static_cast<float>((v * scale.y() + offset.y()) * map.height - 0.5)};
-  return sample_lightmap(map, at).as<S>();
+  return sample_placed(data.lightmaps, data.instances[hit.instance], u, v).template as<S>();
 }
 
 template <Scalar S>

@@ -20,14 +20,14 @@ namespace bsp::detail::inline BSP_ISA::bake {
 
 class Survey {
  public:
-  /// Sets each chart's `is_reached`, and which of its sides are lit. Returns the box of what is reached, in the world.
+  /// Sets `is_reached` for some meshes' charts, and which of their sides are lit. Returns the box of what is reached, in the world.
   /// `gap` is the level's.
-  [[nodiscard]] static Bounds run(LevelScene& scene, double gap, ThreadPool& pool) {
+  [[nodiscard]] static Bounds run(LevelScene& scene, std::span<const MeshId> meshes, double gap, ThreadPool& pool) {
     Array<std::pair<MeshId, std::uint32_t>> charts;
-    for (MeshId mesh = 0; mesh < scene.meshes.size(); ++mesh) {
+    for (const MeshId mesh : meshes) {
       for (std::uint32_t chart = 0; chart < scene.meshes[mesh].charts.size(); ++chart) charts.emplace_back(mesh, chart);
     }
-    Array<Survey> workers(pool.size(), Survey(scene, static_cast<float>(std::max(2 * gap / scene.grid.spacing, 1.0))));
+    Array<Survey> workers(pool.size(), Survey(scene, gap));
     pool.for_each_batch(charts.size(), 16, [&](IndexRange some, unsigned worker) {
       for (const auto& [mesh, chart] : std::span(charts).subspan(some.begin, some.size()))
         workers[worker].survey(scene.meshes[mesh], scene.meshes[mesh].charts[chart]);
@@ -37,6 +37,16 @@ class Survey {
     return reached;
   }
 
+  /// Whether some instances of a mesh plainly show a side that is two-sided, and has no texels.
+  [[nodiscard]] static bool shows_unlit_side(const LevelScene& scene, double gap, const LitMesh& mesh, std::span<const InstanceId> instances) {
+    Survey survey(scene, gap);
+    return !instances.empty() && std::ranges::any_of(mesh.charts, [&](const MeshChart& chart) {
+      if (chart.has_twin() || !scene.materials[chart.tag].two_sided) return false;
+      survey.sum_areas(mesh, chart);
+      return survey.squares_of(mesh) >= 64 && survey.tally(mesh, instances, chart, chart.is_lit[0]).playable >= 4;
+    });
+  }
+
  private:
   struct Tally {
     std::uint32_t samples = 0;
@@ -44,27 +54,35 @@ class Survey {
     std::uint32_t indoors = 0;  ///< Those of them whose rays hit something.
   };
 
-  Survey(const LevelScene& scene, float step) : scene_(scene), step_(step) {}
+  Survey(const LevelScene& scene, double gap) : scene_(scene), step_(static_cast<float>(std::max(2 * gap / scene.grid.spacing, 1.0))) {}
 
-  void survey(const LitMesh& mesh, MeshChart& chart) {
+  void sum_areas(const LitMesh& mesh, const MeshChart& chart) {
     sums_.assign(1, 0);
     for (const std::uint32_t id : mesh.triangles_of(chart))
       sums_.push_back(sums_.back() + mesh.triangles.values[id].area_vector().norm());
-    const Tally front = tally(mesh, chart, false);
-    const Tally back = scene_.materials[chart.tag].two_sided ? tally(mesh, chart, true) : Tally();
+  }
+
+  /// Of the chart whose areas were summed.
+  [[nodiscard]] double squares_of(const LitMesh& mesh) const noexcept {
+    return sums_.back() * std::pow(mesh.scale.product(), 2.0 / 3) / std::pow(scene_.grid.spacing, 2);
+  }
+
+  void survey(const LitMesh& mesh, MeshChart& chart) {
+    sum_areas(mesh, chart);
+    const Tally front = tally(mesh, mesh.instances, chart, false);
+    const Tally back = scene_.materials[chart.tag].two_sided ? tally(mesh, mesh.instances, chart, true) : Tally();
     chart.is_reached = front.playable + back.playable > 0;
     chart.is_lit = {front.playable > 0 || back.playable == 0, back.playable > 0};
     chart.is_back_main = !chart.is_lit[0] || back.indoors * front.samples > (2 * front.indoors + 4) * back.samples;
   }
 
-  [[nodiscard]] Tally tally(const LitMesh& mesh, const MeshChart& chart, bool is_back) {
-    const auto copies = static_cast<double>(mesh.instances.size());
-    const double squares = sums_.back() * std::pow(mesh.scale.product(), 2.0 / 3) / std::pow(scene_.grid.spacing, 2);
-    const double most = std::max(std::min(copies * squares / 8, 1024.0), copies) + 3;
+  [[nodiscard]] Tally tally(const LitMesh& mesh, std::span<const InstanceId> instances, const MeshChart& chart, bool is_back) {
+    const auto copies = static_cast<double>(instances.size());
+    const double most = std::max(std::min(copies * squares_of(mesh) / 8, 1024.0), copies) + 3;
     RandomStream random(chart.triangles.begin);
     Tally found;
     for (; found.samples < most && found.playable < 32; ++found.samples) {
-      const InstanceId instance = mesh.instances[found.samples % mesh.instances.size()];
+      const InstanceId instance = instances[found.samples % instances.size()];
       double number = random.uniform();
       const MeshTriangle& triangle = mesh.triangles.values[mesh.triangles_of(chart)[pick(sums_, number)]];
       const PlacedTriangle placed = scene_.placed(instance, triangle, is_back);
@@ -83,7 +101,7 @@ class Survey {
       reached_.extend(to_double(scene_.grid.world<double>(from)));
     }
     if (4 * found.playable >= found.samples) {
-      for (const InstanceId instance : mesh.instances)
+      for (const InstanceId instance : instances)
         reached_.extend(placed_bounds(scene_.instances[instance], chart.bounds));
     }
     return found;

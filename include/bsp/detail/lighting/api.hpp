@@ -78,6 +78,9 @@ template <Scalar S>
 struct LevelRadiosityApi {
   static Result<LevelLighting<S>> solve(const LevelData<S>& level, std::span<const Material<S>> materials,
                                         const RadiosityOptions<S>& options, const Shading<S>& shading);
+  static Result<LevelLighting<S>> relight(const LevelData<S>& before, const LevelLightingData& lighting,
+                                          const LevelData<S>& level, std::span<const Material<S>> materials,
+                                          const RadiosityOptions<S>& options, const Shading<S>& shading);
   static Result<RadiositySolver<S, LevelLighting<S>>> start(const LevelData<S>& level,
                                                             std::span<const Material<S>> materials,
                                                             const RadiosityOptions<S>& options,

@@ -50,6 +50,8 @@ struct RayHit {
   float cosine = 0;  ///< Between a ray of unit length and the polygon's normal; positive.
   bool is_back = false;
   bool shows_sky = true;
+  bool is_baked = false;  ///< Whether that side has no patches since it keeps the light of an earlier bake.
+  Rgb radiosity = {};     ///< In that case.
 };
 
 /// A point of a patch. Both normals are on the patch's side.
@@ -95,6 +97,7 @@ struct BakeScene {
   float tolerance = 0;  ///< How far a surface may reach through a wall that it ends at.
   float lift = 0;       ///< Rays start this far above a surface, or more where coordinates are large.
   Array<Light<float>> lights = {};
+  FunctionRef<bool(std::uint32_t)> wants_probe = {};  ///< Is given a cluster. With none, all get probes.
 
   /// `thickness` is that of a plane, in the world.
   template <Scalar S>

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
+#include <optional>
 
 #include "bsp/detail/lighting/bake_scene.hpp"
 
@@ -14,13 +15,17 @@ namespace bsp::detail::inline BSP_ISA::bake {
 inline void add_probes(const BakeScene& scene, float side, Patches& patches, ThreadPool& pool) {
   constexpr std::size_t max_in_cube = 12;
   std::map<std::uint64_t, Array<GridPoint>> cubes;
+  const auto is_wanted = [&](const GridPoint& place) {
+    const std::optional<std::uint32_t> cluster = scene.geometry->cluster_at(place);
+    return cluster && (!scene.wants_probe || scene.wants_probe(*cluster));
+  };
   const Cube last = cube_at(scene.size, side);
   for (std::uint32_t z = 0; z <= last[2] && !patches.all.empty() && pool.poll(); ++z) {
     for (std::uint32_t y = 0; y <= last[1]; ++y) {
       for (std::uint32_t x = 0; x <= last[0]; ++x) {
         // A little off the middle, where a level that is built on a grid may have a wall.
         const GridPoint place = (Point(x + 0.4871, y + 0.5137, z + 0.5093) * side).cast<float>();
-        if (scene.geometry->cluster_at(place)) cubes[key_of({x, y, z})].push_back(place);
+        if (is_wanted(place)) cubes[key_of({x, y, z})].push_back(place);
       }
     }
   }
@@ -34,7 +39,7 @@ inline void add_probes(const BakeScene& scene, float side, Patches& patches, Thr
     const GridPoint place = patch.place + patch.normal * ((is_open ? side : ahead.t) * 0.4871F);
     Array<GridPoint>& others = cubes[key_of(cube_at(place, side))];
     const auto is_seen = [&](const GridPoint& other) { return scene.geometry->is_clear(place, other); };
-    if (others.size() < max_in_cube && std::ranges::none_of(others, is_seen) && scene.geometry->cluster_at(place))
+    if (others.size() < max_in_cube && std::ranges::none_of(others, is_seen) && is_wanted(place))
       others.push_back(place);
   }
   for (const auto& [key, places] : cubes) {

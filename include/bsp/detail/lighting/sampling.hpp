@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 
 #include "bsp/core/ids.hpp"
@@ -28,6 +29,14 @@ namespace bsp::detail::inline BSP_ISA::bake {
     sum += Rgb(map.texels[row * map.width + std::min<std::size_t>(x + i % 2, map.width - 1)]) * weights[i];
   }
   return sum;
+}
+
+/// At a place in a mesh's UVs.
+[[nodiscard]] inline Rgb sample_placed(std::span<const Lightmap> maps, const LightmapPlacement& placement, double u, double v) noexcept {
+  const auto& [lightmap, scale, offset] = placement;
+  const Lightmap& map = maps[lightmap];
+  return sample_lightmap(map, {static_cast<float>((u * scale.x() + offset.x()) * map.width - 0.5),
+                               static_cast<float>((v * scale.y() + offset.y()) * map.height - 0.5)});
 }
 
 /// Calls `fn(probe)` for the probes in the cubes that are within `reach` cubes of a place's.

@@ -101,9 +101,9 @@ class Solution {
   [[nodiscard]] double unsent() const noexcept { return unsent_share_; }
   [[nodiscard]] unsigned bounces() const noexcept { return bounces_; }
 
-  /// Bounces until one of the limits is reached. Progress runs from `from` to near 1.
-  void converge(double unsent, unsigned max_bounces, ThreadPool& pool, double from) {
-    while (unsent_share_ > unsent && bounces_ < max_bounces && pool.report(1 - (1 - from) * std::sqrt(unsent_share_)))
+  /// Bounces until one of the limits is reached. Progress runs from `from` to near `to`.
+  void converge(double unsent, unsigned max_bounces, ThreadPool& pool, double from, double to = 1) {
+    while (unsent_share_ > unsent && bounces_ < max_bounces && pool.report(to - (to - from) * std::sqrt(unsent_share_)))
       bounce(pool);
   }
 

@@ -36,6 +36,11 @@ class Aabb {
   [[nodiscard]] BSP_INLINE Vector center() const noexcept { return (min_ + max_) * T(0.5); }
   [[nodiscard]] BSP_INLINE Vector sizes() const noexcept { return max_ - min_; }
   [[nodiscard]] BSP_INLINE T volume() const noexcept { return sizes().product(); }
+  /// Half of its surface's area. @pre It is not empty.
+  [[nodiscard]] BSP_INLINE T half_area() const noexcept {
+    const Vector size = sizes();
+    return size.x() * (size.y() + size.z()) + size.y() * size.z();
+  }
   /// The largest magnitude of a coordinate. @pre It is not empty.
   [[nodiscard]] BSP_INLINE T largest_coordinate() const noexcept { return upper(-min_, max_).max_component(); }
 

@@ -14,4 +14,6 @@ struct Placement {
   [[nodiscard]] BSP_INLINE Point local(const Point& point) const noexcept { return to_local * (point - translation); }
 };
 
+inline constexpr Placement identity_placement = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+
 }  // namespace bsp::detail::inline BSP_ISA

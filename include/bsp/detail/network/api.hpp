@@ -5,9 +5,9 @@
 
 #include "bsp/detail/core/callbacks.hpp"
 #include "bsp/detail/core/pimpl.hpp"
-#include "bsp/detail/level/level_data.hpp"
 #include "bsp/network/options.hpp"
 #include "bsp/portals/cell_graph.hpp"
+#include "bsp/scene/level.hpp"
 #include "bsp/visibility/pvs.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -34,6 +34,8 @@ struct InterestSpace {
 template <Scalar S>
 struct InterestApi {
   static Pimpl<network::InterestState<S>> create(const InterestSpace<S>& space, const InterestOptions& options);
+  static Pimpl<network::InterestState<S>> create(const Level<S>& level, const InterestOptions& options);
+  static void set_level(network::InterestState<S>& state, const Level<S>& level);
   static void set_entity(network::InterestState<S>& state, EntityId id, const Box<S>& box,
                          const EntityOptions<S>& options);
   static void remove_entity(network::InterestState<S>& state, EntityId id) noexcept;

@@ -14,6 +14,18 @@ Pimpl<network::InterestState<S>> InterestApi<S>::create(const InterestSpace<S>& 
 }
 
 template <Scalar S>
+Pimpl<network::InterestState<S>> InterestApi<S>::create(const Level<S>& level, const InterestOptions& options) {
+  Pimpl<network::InterestState<S>> state = create(network::space_of(level), options);
+  state.get()->set_level(level);
+  return state;
+}
+
+template <Scalar S>
+void InterestApi<S>::set_level(network::InterestState<S>& state, const Level<S>& level) {
+  state.set_level(level);
+}
+
+template <Scalar S>
 void InterestApi<S>::set_entity(network::InterestState<S>& state, EntityId id, const Box<S>& box,
                                 const EntityOptions<S>& options) {
   state.set_entity(id, box, options);

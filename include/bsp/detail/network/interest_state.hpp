@@ -6,6 +6,7 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <utility>
 
@@ -33,22 +34,31 @@ inline void transpose(std::uint64_t (&rows)[64]) noexcept {
 }
 
 template <Scalar S>
+[[nodiscard]] InterestSpace<S> space_of(const Level<S>& level) {
+  return {internals(level).tree.get(), &internals(level), &level.graph(), &level.pvs()};
+}
+
+template <Scalar S>
 class InterestState {
  public:
   using Lists = InterestLists;
 
   InterestState(const InterestSpace<S>& space, const InterestOptions& options)
       : space_(space),
-        size_(space.tree != nullptr
-                  ? space.tree->tolerances.size
-                  : space.level->lattice.box.bounds().sizes().max_component() * space.level->lattice.frame.unit),
         linger_(options.linger),
         counter_bits_(static_cast<std::size_t>(std::bit_width(options.linger))),
         zones_(belongs_together(space) ? ZoneVisibility(internals(*space.graph), internals(*space.pvs))
                                        : ZoneVisibility()),
         locator_(space, zones_),
-        sound_(space, zones_),
+        sound_(std::in_place, space, zones_),
         row_(zones_.row_size()) {}
+
+  /// From now on it plays in whatever level that variable holds.
+  void set_level(const Level<S>& variable) {
+    variable_ = &variable;
+    if (!level_) level_.emplace(variable);
+    follow_level();
+  }
 
   BSP_INLINE void set_entity(EntityId id, const Aabb<S>& box, const EntityOptions<S>& options) {
     std::uint32_t slot = entity_slots_.find(id);
@@ -90,12 +100,14 @@ class InterestState {
   }
 
   void set_door(const PlacedPolygon& door, bool closed) noexcept {
+    follow_level();
     if (!zones_.set_closed(door, closed)) return;
     doors_changed_ = true;
-    sound_.forget_doors();
+    if (sound_) sound_->forget_doors();
   }
 
   void update() {
+    follow_level();
     merge_added();
     place_entities();
     for (std::uint32_t slot = 0; slot < clients_.size(); ++slot) {
@@ -123,6 +135,8 @@ class InterestState {
   }
 
   std::span<const Listener<S>> listeners(const Vec3<S>& source, S range) {
+    follow_level();
+    SoundPropagation<S>& sound = sound_ ? *sound_ : sound_.emplace(space_, zones_);
     ears_.clear();
     std::size_t eye_count = 0;
     for (const Client& client : clients_) eye_count += client.eyes.size();
@@ -133,7 +147,7 @@ class InterestState {
         if (is_within_range(distance, range)) ears_.push_back({client.id, to_double(eye), distance});
       }
     }
-    sound_.propagate(zones_, source, range, ears_, eye_count);
+    sound.propagate(zones_, source, range, ears_, eye_count);
     std::ranges::sort(ears_, {}, [](const Ear& ear) { return std::pair(ear.viewer, ear.distance); });
     listeners_.clear();
     for (const Ear& ear : ears_) {
@@ -182,6 +196,34 @@ class InterestState {
            (graph->fingerprint() == tree->fingerprint && pvs->fingerprint() == tree->fingerprint &&
             graph->cell_count() == tree->cell_nodes.size() && pvs->cell_count() == tree->cell_nodes.size());
   }
+
+  /// Whether two levels differ only in what cannot hide.
+  static bool have_same_pvs(const LevelData<S>& a, const LevelData<S>& b) noexcept {
+    return &a == &b || (!a.tree && a.lattice_graph == b.lattice_graph && a.settings.quality == b.settings.quality &&
+                        a.lattice.undecided.value_count() == b.lattice.undecided.value_count());
+  }
+
+  /// Has everything placed again if the level has changed. Each viewer's history stays, so its lists go on from it.
+  void follow_level() {
+    if (variable_ == nullptr || have_same_pvs(internals(*variable_), *space_.level)) return;
+    space_ = space_of(level_.emplace(*variable_));
+    ZoneVisibility zones(internals(*space_.graph), internals(*space_.pvs));
+    zones.close_doors_of(zones_);
+    zones_ = std::move(zones);
+    locator_ = ZoneLocator<S>(space_, zones_);
+    sound_.reset();
+    row_.assign(zones_.row_size(), 0);
+    for (Client& client : clients_) client.row = row_, client.is_stale = true;
+    for (Group& group : groups_) group.seen_by.assign(zones_.count(), 0);
+    std::ranges::fill(has_moved_, std::uint8_t{1});
+  }
+
+  /// The longest side of the space.
+  [[nodiscard]] double size() const noexcept {
+    if (space_.tree != nullptr) return space_.tree->tolerances.size;
+    return space_.level->lattice.box.bounds().sizes().max_component() * space_.level->lattice.frame.unit;
+  }
+
   /// Rounded as the caller's own distances are, so that a range equal to one of them holds it.
   static bool is_within_range(double distance, S range) noexcept {
     return distance < infinity<double> && static_cast<S>(distance) <= range;
@@ -378,7 +420,7 @@ class InterestState {
 
   /// How fast an entity accumulates urgency.
   [[nodiscard]] double rate_of(const Entity& entity, const Client& client) const noexcept {
-    const double scale = size_ / 16;
+    const double scale = size() / 16;
     double nearness = 0;
     for (const Vec3<S>& eye : client.eyes) nearness = std::max(nearness, scale / (scale + entity.box.distance_to(eye)));
     const double priority = std::min(std::max(1.0 / 256, double{entity.options.priority}), 256.0);
@@ -386,12 +428,13 @@ class InterestState {
   }
 
   InterestSpace<S> space_;
-  double size_;  ///< Its longest side.
+  const Level<S>* variable_ = nullptr;
+  std::optional<Level<S>> level_;  ///< Keeps the space alive when the variable changes.
   std::uint32_t linger_;
   std::size_t counter_bits_;
   ZoneVisibility zones_;
   ZoneLocator<S> locator_;
-  SoundPropagation<S> sound_;
+  std::optional<SoundPropagation<S>> sound_;  ///< In a new level, it waits for the first sound.
   bool doors_changed_ = false;
 
   SlotMap entity_slots_;

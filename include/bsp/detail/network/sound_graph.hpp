@@ -165,7 +165,8 @@ template <Scalar S>
   }
   // Only the boxes' sizes are compared, so they stay in the lattice's axes.
   const double unit = space.level->lattice.frame.unit;
-  for (const TileCells& tile : space.level->lattice.tiles) {
+  for (const auto& shared : space.level->lattice.tiles) {
+    const TileCells& tile = *shared;
     for (std::size_t piece = 0; piece < tile.cells.size(); ++piece) {
       Bounds box = tile.box.bounds();
       if (tile.pitch != 0) {

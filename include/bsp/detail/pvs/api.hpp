@@ -18,6 +18,9 @@ namespace bsp::detail::inline BSP_ISA {
 template <Scalar S>
 struct PvsApi {
   static Result<Pvs> compute(const GraphData<S>& graph, const PvsOptions& options);
+  /// Holds those of the undecided pairs that may be in sight, and some others. There is none if it is cancelled.
+  static std::optional<VisibleSets> decide(const ClusterGraph& graph, double gap, const PriorPairs& prior,
+                                           const Execution& execution);
   static Result<Pvs> sample(const TreeData<S>& tree, const GraphData<S>& graph, const SamplePvsOptions& options);
   static bool may_see(const TreeData<S>& tree, const Pvs& pvs, const Vec3<S>& eye, const Box<S>& box);
 };

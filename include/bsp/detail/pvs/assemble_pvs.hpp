@@ -10,20 +10,16 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// For each cluster, some of the clusters that it sees. A pair need be listed only one way round.
-using VisibleSets = Array<Array<BitWord>>;
-
 /// A row without missing words is read in constant time, so they are filled in where that takes little room.
-inline void append_row(SparseBits row, std::size_t cluster_count, Buckets<BitWord>& rows) {
+inline void append_row(SparseBits row, std::size_t cluster_count, Array<BitWord>& words) {
   const std::size_t span = row.back().index - row.front().index + 1;
   const bool fill = cluster_count <= 4096 || span <= 3 * row.size();
   std::uint32_t next = row.front().index;
   for (const BitWord& word : row) {
-    for (; fill && next < word.index; ++next) rows.values.push_back({next, 0});
-    rows.values.push_back(word);
+    for (; fill && next < word.index; ++next) words.push_back({next, 0});
+    words.push_back(word);
     ++next;
   }
-  rows.close_bucket();
 }
 
 /// The PVS in which each pair is visible both ways, and each cluster sees itself. Unfinished if the pool is cancelled.
@@ -53,19 +49,15 @@ inline void append_row(SparseBits row, std::size_t cluster_count, Buckets<BitWor
   column_words = decltype(column_words)();
 
   PvsData data = {.cluster_of = graph.cluster_of, .fingerprint = fingerprint};
-  data.cells = Buckets<CellId>::collect(count, [&](const auto& emit) {
-    for (CellId cell = 0; cell < graph.cluster_of.size(); ++cell) {
-      if (graph.cluster_of[cell] != no_id) emit(graph.cluster_of[cell], cell);
-    }
-  });
+  data.index_cells(count);
   BitSet row(count);
-  for (std::uint32_t cluster = 0; cluster < count && may_continue(cluster); ++cluster) {
+  data.rows = PagedBuckets<BitWord>(count, [&](std::uint32_t cluster, Array<BitWord>& words) {
+    if (pool.cancelled() || !may_continue(cluster)) return;
     row.insert(cluster);
     for (const BitWord& word : std::exchange(visible[cluster], {})) row.insert(word);
     for (const BitWord& word : seen_by[cluster]) row.insert(word);
-    append_row(row.take(), count, data.rows);
-  }
-  data.rows.values.shrink_to_fit();
+    append_row(row.take(), count, words);
+  });
   return Pvs(std::move(data));
 }
 

@@ -26,14 +26,18 @@ namespace pvs_kernels {
 #include "bsp/detail/simd/kernels.inl"
 }  // namespace pvs_kernels
 
-[[nodiscard]] inline Result<Pvs> compute_cluster_pvs(const ClusterGraph& clusters, double gap,
-                                                     std::uint64_t fingerprint, const PvsOptions& options) {
+[[nodiscard]] inline VisibleSets find_visible_sets(const ClusterGraph& clusters, double gap, PvsQuality quality,
+                                                   const PriorPairs* prior, ThreadPool& pool) {
   constexpr FlowEffort full = {.rejections = 8, .careful_work = 12000, .steps = 300, .work = 1 << 16};
   constexpr FlowEffort fast = {.rejections = 0, .careful_work = 0, .steps = 0, .work = 1 << 13};
-  const FlowEffort& effort = options.quality == PvsQuality::fast ? fast : full;
-  ThreadPool pool(options.execution);
   using namespace pvs_kernels;
-  VisibleSets visible = BSP_CALL_KERNEL(sweep_cells(make_flow_graph(clusters, gap, pool), effort, pool));
+  return BSP_CALL_KERNEL(sweep_cells(make_flow_graph(clusters, gap, pool), quality == PvsQuality::fast ? fast : full, prior, pool));
+}
+
+[[nodiscard]] inline Result<Pvs> compute_cluster_pvs(const ClusterGraph& clusters, double gap,
+                                                     std::uint64_t fingerprint, const PvsOptions& options) {
+  ThreadPool pool(options.execution);
+  VisibleSets visible = find_visible_sets(clusters, gap, options.quality, nullptr, pool);
   Pvs pvs = assemble_pvs(clusters, fingerprint, std::move(visible), pool);
   if (!pool.report(1)) return cancellation_of("compute_pvs");
   return pvs;
@@ -42,6 +46,15 @@ namespace pvs_kernels {
 template <Scalar S>
 Result<Pvs> PvsApi<S>::compute(const GraphData<S>& graph, const PvsOptions& options) {
   return compute_cluster_pvs(graph.clusters, graph.gap, graph.fingerprint, options);
+}
+
+template <Scalar S>
+std::optional<VisibleSets> PvsApi<S>::decide(const ClusterGraph& graph, double gap, const PriorPairs& prior,
+                                             const Execution& execution) {
+  ThreadPool pool(execution);
+  VisibleSets visible = find_visible_sets(graph, gap, PvsQuality::full, &prior, pool);
+  if (!pool.report(1)) return std::nullopt;
+  return visible;
 }
 
 template <Scalar S>

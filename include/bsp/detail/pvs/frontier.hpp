@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <span>
 
+#include "bsp/detail/core/stamp_set.hpp"
 #include "bsp/detail/pvs/flow_graph.hpp"
 #include "bsp/detail/pvs/known_pairs.hpp"
 
@@ -36,8 +37,12 @@ class Frontier {
   Frontier(const FlowGraph& graph, const KnownPairs& known)
       : graph_(&graph), known_(&known), states_(graph.cell_count()) {}
 
-  /// Forgets the last viewer. The new one sees its neighbours.
-  void start(std::uint32_t viewer) {
+  /// Forgets the last viewer. The new one sees its neighbours. If `undecided` has any cells, only those are searched for,
+  /// and the known pairs are a bound on all that the viewer sees.
+  void start(std::uint32_t viewer, std::span<const std::uint32_t> undecided) {
+    has_prior_ = !undecided.empty();
+    undecided_.reset(has_prior_ ? states_.size() : 0);
+    for (const std::uint32_t cell : undecided) undecided_.insert(cell);
     for (const std::uint32_t cell : touched_) states_[cell] = {};
     touched_.clear();
     seen_.clear();
@@ -97,12 +102,15 @@ class Frontier {
         const FlowLink& link = graph_->links[exit];
         if (states_[link.to].reached || !is_swept(link)) continue;
         touched_.push_back(link.to);
-        if (link.to < viewer_) {
-          targets_.push_back({exit, column, known_->column(link.to)});
-        } else {
-          states_[link.to].reached = true;
-          pending_.push_back(link.to);
+        const std::uint16_t to_column = known_->column(link.to);
+        if (link.to < viewer_ && (!has_prior_ || undecided_.contains(link.to))) {
+          targets_.push_back({exit, column, to_column});
+          continue;
         }
+        states_[link.to].reached = true;
+        // The flow never enters a cell that is on its chain, so that keeps it out of a hidden one.
+        states_[link.to].on_chain = has_prior_ && known_->row(viewer_).has_both(to_column, to_column) == 0;
+        if (!states_[link.to].on_chain) pending_.push_back(link.to);
       }
     }
   }
@@ -111,6 +119,8 @@ class Frontier {
   const KnownPairs* known_;
   std::uint32_t viewer_ = 0;
   float end_ = 0;
+  bool has_prior_ = false;
+  StampSet undecided_;
   Array<CellState> states_;
   Array<Target> targets_;
   Array<std::uint32_t> seen_, touched_, pending_;

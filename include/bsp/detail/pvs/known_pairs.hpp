@@ -56,6 +56,13 @@ class KnownPairs {
     }
   }
 
+  /// Takes back a pair of settled cells, unless columns are shared.
+  void hide(std::uint32_t a, std::uint32_t b) {
+    if (settled_ >= 32 * row_words_) return;
+    words_[start_of(a) + column(b) / 32] &= ~bit_of(column(b));
+    words_[start_of(b) + column(a) / 32] &= ~bit_of(column(a));
+  }
+
  private:
   [[nodiscard]] std::size_t start_of(std::uint32_t cell) const noexcept { return (std::size_t{cell} + 1) * row_words_; }
   void set(std::uint32_t cell, std::uint32_t column) { words_[start_of(cell) + column / 32] |= bit_of(column); }

@@ -8,7 +8,7 @@
 #include <span>
 
 #include "bsp/core/ids.hpp"
-#include "bsp/detail/core/buckets.hpp"
+#include "bsp/detail/core/paged_buckets.hpp"
 #include "bsp/detail/core/sparse_bits.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -17,13 +17,31 @@ namespace bsp::detail::inline BSP_ISA {
 struct PvsData {
   Array<std::uint32_t> cluster_of = {};  ///< Per cell; `no_id` if it is not playable.
   Buckets<CellId> cells = {};            ///< Per cluster, ascending.
-  Buckets<BitWord> rows = {};            ///< Per cluster: the clusters that it may see, as `SparseBits`.
+  PagedBuckets<BitWord> rows = {};            ///< Per cluster: the clusters that it may see, as `SparseBits`.
   std::uint64_t fingerprint = 0;
+
+  /// Fills `cells` from `cluster_of`.
+  void index_cells(std::size_t cluster_count) {
+    cells = Buckets<CellId>::collect(cluster_count, [&](const auto& emit) {
+      for (CellId cell = 0; cell < cluster_of.size(); ++cell) {
+        if (cluster_of[cell] != no_id) emit(cluster_of[cell], cell);
+      }
+    });
+  }
 
   /// `no_id` for any id that is not a playable cell's.
   [[nodiscard]] std::uint32_t cluster(CellId cell) const noexcept {
     return cell < cluster_of.size() ? cluster_of[cell] : no_id;
   }
+};
+
+/// For each cluster, some of the clusters that it sees. A pair need be listed only one way round.
+using VisibleSets = Array<Array<BitWord>>;
+
+/// What is known of a PVS beforehand. Both tables are per cluster, and symmetric.
+struct PriorPairs {
+  Buckets<std::uint32_t> possible = {};   ///< It sees no others.
+  Buckets<std::uint32_t> undecided = {};  ///< Of those, the ones that are to be tested.
 };
 
 /// The cells of a row's clusters.

@@ -14,7 +14,7 @@ namespace bsp::detail::inline BSP_ISA {
 // NOLINTNEXTLINE(misc-definitions-in-headers)
 BSP_DECL std::optional<Error> validate_pvs(const PvsData& data) {
   const auto fault = [](const std::string& what) { return Error{ErrorCode::invalid_argument, "PVS: " + what}; };
-  if (!is_well_formed(data.cells) || !is_well_formed(data.rows) || data.cells.size() != data.rows.size()) {
+  if (!is_well_formed(data.cells) || data.cells.size() != data.rows.size()) {
     return fault("the tables of clusters do not fit together");
   }
   const std::size_t count = data.rows.size();

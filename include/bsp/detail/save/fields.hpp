@@ -14,8 +14,8 @@
 
 #include "bsp/core/result.hpp"
 #include "bsp/detail/core/array.hpp"
-#include "bsp/detail/core/buckets.hpp"
 #include "bsp/detail/core/index_range.hpp"
+#include "bsp/detail/core/paged_buckets.hpp"
 #include "bsp/detail/math/aabb.hpp"
 #include "bsp/policies/split.hpp"
 
@@ -109,13 +109,13 @@ class FieldReader {
     return Error{ErrorCode::invalid_file, "byte " + std::to_string(end_) + ": " + cause_};
   }
 
- private:
   void fail(const char* cause) noexcept {
     if (cause_ == nullptr) cause_ = cause;
     end_ -= rest_.size();
     rest_ = {};
   }
 
+ private:
   void copy(void* to, std::size_t size) noexcept {
     if (size > rest_.size()) return fail("the section ends inside a field");
     if (size != 0) std::memcpy(to, rest_.data(), size);
@@ -185,6 +185,18 @@ struct Fields<std::pair<First, Second>> {
 template <class T>
 struct Fields<Buckets<T>> {
   static void each(auto& io, auto& buckets) { io(buckets.starts, buckets.values); }
+};
+
+/// Stored as `Buckets`.
+template <class T>
+struct Fields<PagedBuckets<T>> {
+  static void each(FieldWriter& io, const PagedBuckets<T>& buckets) { io(buckets.flat()); }
+  static void each(FieldReader& io, PagedBuckets<T>& buckets) {
+    Buckets<T> flat;
+    io(flat);
+    if (!is_well_formed(flat)) return io.fail("a table's starts do not fit its values");
+    buckets = PagedBuckets<T>(flat);
+  }
 };
 
 template <>

@@ -17,9 +17,9 @@ namespace bsp::detail::inline BSP_ISA {
 template <Scalar S>
 class LatticeTree {
  public:
-  /// @pre The level has its lattice, graph and PVS.
+  /// @pre The level has its lattice and its PVS.
   explicit LatticeTree(const LevelData<S>& level)
-      : level_(level), fingerprint_(hash_with(level.graph.fingerprint(), 1)) {
+      : level_(level), fingerprint_(hash_with(level.pvs.fingerprint(), level.lattice.scene_hash)) {
     const LatticeCells& lattice = level.lattice;
     const auto plane_at = [&](std::size_t axis, int at) {
       return Halfspace::through(lattice.frame.to_world(along_axis(axis, at)),
@@ -32,10 +32,11 @@ class LatticeTree {
       planes_.emplace_back();
       boxes_.emplace_back();
     }
+    const Array<KdNode> nodes = lattice.leaf_tree();
     for (Array<std::pair<std::uint32_t, IntBox>> open = {{0, lattice.box}}; !open.empty();) {
       const auto [index, box] = open.back();
       open.pop_back();
-      const KdNode& node = lattice.leaf_tree[index];
+      const KdNode& node = nodes[index];
       planes_.push_back(node.axis == KdNode::leaf ? Halfspace() : plane_at(node.axis, node.at));
       if (node.axis == KdNode::leaf) boxes_.push_back(box);
       for (std::uint32_t side = 0; side < 2 && node.axis != KdNode::leaf; ++side)
@@ -78,8 +79,9 @@ class LatticeTree {
       for (const Point corner : portal.corners) clusters.corners.values.push_back(corner);
       clusters.corners.close_bucket();
     }
-    data.leak = internals(level_.graph).leak;
-    data.gap = level_.graph.gap();
+    data.leak.clear();
+    for (const Point& point : level_.lattice.leak) data.leak.push_back(point.as<S>());
+    data.gap = level_.gap;
     return CellGraph<S>(std::move(data));
   }
 
@@ -92,7 +94,7 @@ class LatticeTree {
     BitSet clusters(original.rows.size());
     for (const IntBox& box : boxes_) {
       const auto add = [&](CellId cell) { return clusters.insert(original.cluster_of[cell]), true; };
-      if (!box.is_empty()) visit_lattice_cells(level_.lattice, box.bounds(), level_.lattice.reach + 1, add);
+      if (!box.is_empty()) visit_lattice_cells(level_.lattice, box.bounds(), level_.lattice.reach() + 1, add);
       for_each_member(clusters.take(), [&](std::uint32_t cluster) { clusters_of.values.push_back(cluster); });
       clusters_of.close_bucket();
     }

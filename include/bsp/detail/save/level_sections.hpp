@@ -11,6 +11,7 @@
 
 #include "bsp/detail/compile/api.hpp"
 #include "bsp/detail/level/place_meshes.hpp"
+#include "bsp/detail/portals/check_options.hpp"
 #include "bsp/detail/save/lattice_section.hpp"
 #include "bsp/detail/save/lattice_tree.hpp"
 #include "bsp/detail/tree_lighting/from_level.hpp"
@@ -32,12 +33,20 @@ struct Fields<PolygonRun> {
 template <Scalar S>
 struct SavedInstance {
   S transform[12] = {};  ///< Column by column.
-  MeshId mesh = 0;
+  MeshId mesh = 0;  ///< `no_id` if it is removed.
 };
 
 template <Scalar S>
 struct Fields<SavedInstance<S>> {
   static void each(auto& io, auto& instance) { io(instance.transform, instance.mesh); }
+};
+
+template <Scalar S>
+struct Fields<CompileSettings<S>> {
+  static void each(auto& io, auto& settings) {
+    auto& [inside, smallest_gap, method, quality] = settings;
+    io(inside, smallest_gap, method, quality);
+  }
 };
 
 template <Scalar S>
@@ -82,8 +91,12 @@ template <Scalar S>
 [[nodiscard]] std::optional<Error> read_scene(const SavedFile& file, LevelData<S>& level) {
   Array<SavedMesh<S>> meshes;
   Array<SavedInstance<S>> instances;
-  if (std::optional<Error> error = read_section(file, "SCEN", sizeof(S), meshes, instances, level.warnings))
+  if (std::optional<Error> error = read_section(file, "SCEN", sizeof(S), meshes, instances, level.warnings, level.settings))
     return error;
+  const CompileSettings<S>& settings = level.settings;
+  if (check_inside_and_gap<S>(settings.inside, settings.smallest_gap) || static_cast<unsigned>(settings.method) > static_cast<unsigned>(CellMethod::lattice) ||
+      (settings.quality != PvsQuality::full && settings.quality != PvsQuality::fast))
+    return in_section("SCEN", {ErrorCode::invalid_file, "the options that it was compiled with are out of range"});
   for (SavedMesh<S>& saved : meshes) {
     const Error misfit = {ErrorCode::invalid_file, "the polygons of mesh " + std::to_string(level.scene.mesh_count()) +
                                                        " do not fit its corners"};
@@ -104,7 +117,8 @@ template <Scalar S>
   for (const SavedInstance<S>& instance : instances) {
     Transform<S> transform;
     std::copy_n(instance.transform, 12, transform.data());
-    level.scene.add_instance(instance.mesh, transform);
+    const InstanceId id = level.scene.add_instance(instance.mesh, transform);
+    if (instance.mesh == no_id) level.scene.remove_instance(id);
   }
   return std::nullopt;
 }
@@ -112,13 +126,13 @@ template <Scalar S>
 template <Scalar S>
 void LevelSections<S>::write(std::vector<std::byte>& file, const LevelData<S>& level) {
   // Room for the corners and all else, so that a large file is not copied as it grows.
-  std::size_t room = file.size() + 64 * level.instances.size() + 400 * level.graph.portals().size() +
-                     8 * internals(level.pvs).rows.values.size();
+  std::size_t room = file.size() + 64 * level.instances.size() + 400 * level.tree_graph.portals().size() + sizeof(CellOpening) * level.lattice.openings.value_count() +
+                     8 * internals(level.pvs).rows.value_count();
   for (MeshId id = 0; id < level.scene.mesh_count(); ++id)
     room += sizeof(Vec3<S>) * internals(level.scene.mesh(id)).corners.values.size();
-  for (const TileCells& tile : level.lattice.tiles) room += 4 * tile.columns.size() + 6 * tile.columns.values.size();
+  for (const auto& tile : level.lattice.tiles) room += 4 * tile->columns.size() + 6 * tile->columns.values.size() + tile->cuts.values.size();
   file.reserve(room + room / 8);
-  write_section(file, "SCEN", sizeof(S), level.scene, level.warnings);
+  write_section(file, "SCEN", sizeof(S), level.scene, level.warnings, level.settings);
   if (!level.tree) return write_lattice(file, level);
   TreeSections<S>::write(file, *level.tree, format_of<Tree<S>>);
   Sections<CellGraph<S>>::write(file, level.graph_of_tree());
@@ -139,7 +153,7 @@ template <Scalar S>
     return Error{ErrorCode::invalid_file, "the tree, cell graph and PVS are not of one level"};
   }
   level.tree = *tree;
-  level.graph = std::move(*graph);
+  level.tree_graph = std::move(*graph);
   level.pvs = std::move(*pvs);
   return std::nullopt;
 }
@@ -153,11 +167,6 @@ Result<SharedLevel<S>> LevelSections<S>::read(const SavedFile& file) {
   if (error) return std::move(*error);
   error = CompileApi<S>::restore(*level);
   if (error) return in_section("SCEN", *error);
-  for (const Portal<S>& portal : level->graph.portals()) {
-    if (portal.polygon != no_id && (portal.instance >= level->instances.size() ||
-                                    portal.polygon >= level->scene.mesh(level->scene.mesh_of(portal.instance)).size()))
-      return in_section("SCEN", {ErrorCode::invalid_file, "a door is not in the scene"});
-  }
   return SharedLevel<S>(std::move(level));
 }
 

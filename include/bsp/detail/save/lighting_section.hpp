@@ -45,10 +45,40 @@ struct Fields<LightmapUvs> {
 };
 
 template <>
+struct Fields<LightmapRegion> : AsInMemory<20> {};
+template <>
+struct Fields<bake::InstanceLayout> : AsInMemory<24> {};
+
+template <>
+struct Fields<bake::ChartRecord> {
+  static void each(auto& io, auto& chart) {
+    auto& [twin_shift, is_front_lit, is_back_lit, is_back_main, is_reached] = chart;
+    io(twin_shift, is_front_lit, is_back_lit, is_back_main, is_reached);
+  }
+};
+
+template <>
+struct Fields<bake::MeshRecord> {
+  static void each(auto& io, auto& mesh) {
+    auto& [chart_of, charts, regions, has_own_uvs, smallest, smallest_scale] = mesh;
+    io(chart_of, charts, regions, has_own_uvs, smallest, smallest_scale);
+  }
+};
+
+template <>
+struct Fields<bake::BakeRecord> {
+  static void each(auto& io, auto& record) {
+    auto& [settings, rays, thickness, finest_subdivision, meshes, instances] = record;
+    auto& [sizes, everywhere, materials, lamps] = settings;
+    io(sizes, everywhere, materials, lamps, rays, thickness, finest_subdivision, meshes, instances);
+  }
+};
+
+template <>
 struct Fields<LevelLightingData> {
   static void each(auto& io, auto& data) {
     io(data.fingerprint, data.grid, data.unsent, data.bounces, data.probe_spacing, data.materials, data.region,
-       data.meshes, data.instances, data.warnings, data.lightmaps, data.probes);
+       data.meshes, data.instances, data.warnings, data.lightmaps, data.probes, data.record);
   }
 };
 

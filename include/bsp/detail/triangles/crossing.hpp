@@ -27,7 +27,7 @@ struct TriangleRef {
 
   [[nodiscard]] BSP_INLINE std::uint32_t id() const noexcept { return leaf->id(lane); }
   [[nodiscard]] BSP_INLINE InstanceId instance() const noexcept {
-    return placement != nullptr ? placement->id : leaf->instance(lane);
+    return placement != nullptr && placement->id != no_id ? placement->id : leaf->instance(lane);
   }
 };
 

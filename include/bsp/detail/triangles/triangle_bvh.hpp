@@ -144,7 +144,7 @@ struct alignas(64) BvhInstance {
   double to_local[10];  ///< By columns, and then a 0, so that four numbers can be loaded from each.
   Point translation;
   const BvhBlock<S>* root;
-  InstanceId id;
+  InstanceId id;      ///< `no_id` for triangles that are in the world already, and name their own instances.
   S inverse_stretch;  ///< No less than the largest factor by which `to_local` scales a length.
   S magnitude;        ///< Bounds the numbers whose rounding moves a corner in the world.
 };

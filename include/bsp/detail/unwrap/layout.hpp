@@ -18,16 +18,6 @@
 
 namespace bsp::detail::inline BSP_ISA::bake {
 
-using TexelCounts = std::array<std::uint32_t, 2>;
-
-/// In texels.
-struct InstanceLayout {
-  TexelCounts square = {};  ///< What the UVs from 0 to 1 cover.
-  TexelCounts size = {};    ///< With the margin, and the twins of the user's charts.
-  std::uint32_t margin = 0;
-  std::uint32_t factor = 1;  ///< Of the mesh's `regions`.
-};
-
 struct MeshLayout {
   Array<LightmapRegion> regions = {};  ///< Of an unwrapped mesh's charts.
   Array<InstanceLayout> instances = {};

@@ -76,6 +76,12 @@ struct LitMesh {
     return std::span(chart_triangles).subspan(chart.triangles.begin, chart.triangles.size());
   }
 
+  void copy_uvs_to_triangles() noexcept {
+    for (MeshTriangle& triangle : triangles.values) {
+      for (int i = 0; i < 3; ++i) triangle.uvs[i] = uvs[triangle.corners[i]];
+    }
+  }
+
   /// Of unit length. `face` stands in for one that is missing, or that faces away from it.
   [[nodiscard]] Point normal_at(std::uint32_t corner, const Point& face) const noexcept {
     if (normals.empty()) return face;

@@ -1,0 +1,24 @@
+// Blasts a hole that a walker can pass through the wall ahead.
+#pragma once
+
+#include <optional>
+
+#include "bsptool/steps/compile.hpp"
+
+namespace viewer {
+
+using bsptool::Vector;
+
+struct Blast {
+  Vector eye = Vector::Zero();
+  Vector heading = Vector::UnitX();  ///< Level, and of unit length, as is the next.
+  Vector up = Vector::UnitZ();
+  float metre = 1;
+  unsigned threads = 0;
+};
+
+/// The level with the hole, recompiled and relit. There is none if no wall is ahead. It only reads `before`, so it may run
+/// while that is drawn. It throws if a step fails.
+[[nodiscard]] std::optional<bsptool::CompiledLevel> blasted(const bsptool::CompiledLevel& before, const Blast& blast);
+
+}  // namespace viewer
