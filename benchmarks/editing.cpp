@@ -3,9 +3,9 @@
 //     benchmark_editing [SCENE]...
 //     benchmark_editing --soak [SCENE]...
 //
-// With no files, it runs a generated building. It removes walls and puts them back, and moves a crate that is detail; then
-// it does the same in a world of ten such scenes. --soak makes 1,000 random edits instead, checks each by brute force,
-// and compares the last level with a fresh compile.
+// With no files, it runs a generated building. It removes walls and puts them back, and moves a crate that is detail;
+// then it does the same in a world of ten such scenes. --soak makes 1,000 random edits instead, checks each by brute
+// force, and compares the last level with a fresh compile.
 #include <algorithm>
 #include <cmath>
 #include <cstdio>
@@ -35,7 +35,8 @@ struct Times {
 
 /// The time includes freeing what only the level before had.
 void edit(Level& level, const bsp::Scene<float>& scene, bsp::PvsQuality quality, Times& times) {
-  times.seconds.push_back(bench::cpu_seconds_of([&] { level = bench::or_exit(bsp::recompile(level, scene, {quality, {.threads = 1}})); }));
+  times.seconds.push_back(
+      bench::cpu_seconds_of([&] { level = bench::or_exit(bsp::recompile(level, scene, {quality, {.threads = 1}})); }));
 }
 
 /// Up to 60 upright slabs with a point to stand on at each side, so that none is an outer wall.
@@ -46,8 +47,11 @@ std::vector<bsp::InstanceId> find_walls(const bench::Scene& scene, const Level& 
     int thinnest = 0;
     const float thickness = size.minCoeff(&thinnest);
     const Vector across = Vector::Unit(thinnest) * (thickness / 2 + 2 * level.gap());
-    const auto is_playable = [&](const Vector& offset) { return locate(level, level.bounds(id).center() + offset) != bsp::no_id; };
-    if (thinnest != scene.up_axis && size[3 - thinnest - scene.up_axis] > 3 * thickness && size[scene.up_axis] > 10 * level.gap() && is_playable(across) && is_playable(-across))
+    const auto is_playable = [&](const Vector& offset) {
+      return locate(level, level.bounds(id).center() + offset) != bsp::no_id;
+    };
+    if (thinnest != scene.up_axis && size[3 - thinnest - scene.up_axis] > 3 * thickness &&
+        size[scene.up_axis] > 10 * level.gap() && is_playable(across) && is_playable(-across))
       walls.push_back(id);
   }
   std::vector<bsp::InstanceId> some;
@@ -56,14 +60,15 @@ std::vector<bsp::InstanceId> find_walls(const bench::Scene& scene, const Level& 
 }
 
 void print_times(const char* work, Times& times, double compile_seconds) {
-  std::printf("  %-24s %9.2f %9.2f %9.2f %12.0f %9.0f\n", work, 1e3 * times.at(0.5), 1e3 * times.at(0.9), 1e3 * times.at(1),
-              compile_seconds / times.at(0.5), compile_seconds / times.at(1));
+  std::printf("  %-24s %9.2f %9.2f %9.2f %12.0f %9.0f\n", work, 1e3 * times.at(0.5), 1e3 * times.at(0.9),
+              1e3 * times.at(1), compile_seconds / times.at(0.5), compile_seconds / times.at(1));
 }
 
 /// `walls` are found if there are none.
 void time_edits(const bench::Scene& given, std::vector<bsp::InstanceId>& walls) {
   std::optional<Level> first;
-  const double compile_seconds = bench::cpu_seconds_of([&] { first = bench::or_exit(given.compile(bsp::CellMethod::lattice)); });
+  const double compile_seconds =
+      bench::cpu_seconds_of([&] { first = bench::or_exit(given.compile(bsp::CellMethod::lattice)); });
   Level level = *std::exchange(first, std::nullopt);
   if (walls.empty()) walls = find_walls(given, level);
   std::printf("%s: compiled in %.2f s; %zu walls\n", given.name.c_str(), compile_seconds, walls.size());
@@ -89,7 +94,8 @@ void time_edits(const bench::Scene& given, std::vector<bsp::InstanceId>& walls) 
     if (is_fast) print_times("tighten after either", tightening, compile_seconds);
   }
   support::Scene crate;
-  support::add_box(crate, support::Point::Constant(-2 * level.gap()), support::Point::Constant(2 * level.gap()), 1, {.role = bsp::Role::detail});
+  support::add_box(crate, support::Point::Constant(-2 * level.gap()), support::Point::Constant(2 * level.gap()), 1,
+                   {.role = bsp::Role::detail});
   const bsp::InstanceId id = scene.add_instance(scene.add_mesh(support::Placement().mesh<float>(crate)));
   level = bench::or_exit(bsp::recompile(level, scene));
   Times moving;
@@ -145,19 +151,24 @@ bool soak(const bench::Scene& given, bool breaks_shell) {
       const Vector eye = any_point(), target = any_point();
       if (!line_of_sight(*level, eye, target)) continue;
       ++pairs;
-      if (!may_see(*level, eye, bsp::Box<float>(target)) && check->is_well_clear(*level, eye, target)) fault += "a pair of points is hidden";
+      if (!may_see(*level, eye, bsp::Box<float>(target)) && check->is_well_clear(*level, eye, target))
+        fault += "a pair of points is hidden";
     }
     if (!fault.empty()) return std::printf("%s, after edit %d: %s\n", given.name.c_str(), i, fault.c_str()), false;
   }
-  std::optional<Level> fresh = bench::or_exit(bsp::compile(edits.scene, {.inside = given.inside, .method = bsp::CellMethod::lattice}));
+  std::optional<Level> fresh =
+      bench::or_exit(bsp::compile(edits.scene, {.inside = given.inside, .method = bsp::CellMethod::lattice}));
   std::printf("%s, %s: right in %zu rays, %zu contacts, %zu pixels and %zu clear lines\n", given.name.c_str(),
-              breaks_shell ? "anywhere" : "within its shell", check->counts.rays, check->counts.contacts, check->counts.pixels, check->counts.clear_lines + pairs);
-  std::printf("  an edit: %.1f ms in the median, %.1f at 90%%, %.0f at 99%%, %.0f at worst\n", 1e3 * times.at(0.5), 1e3 * times.at(0.9), 1e3 * times.at(0.99), 1e3 * times.at(1));
+              breaks_shell ? "anywhere" : "within its shell", check->counts.rays, check->counts.contacts,
+              check->counts.pixels, check->counts.clear_lines + pairs);
+  std::printf("  an edit: %.1f ms in the median, %.1f at 90%%, %.0f at 99%%, %.0f at worst\n", 1e3 * times.at(0.5),
+              1e3 * times.at(0.9), 1e3 * times.at(0.99), 1e3 * times.at(1));
   check.reset();  // Its workspace keeps some of the level alive.
   for (std::optional<Level>* one : {&level, &fresh}) {
     const double passed = bench::pass_percent(**one, given.points);
     const std::size_t cells = (*one)->pvs().cell_count();
-    std::printf("  %-6s passes %.2f%%, with %zu cells, in %.1f MB\n", one == &level ? "edited" : "fresh", passed, cells, megabytes_of(*one));
+    std::printf("  %-6s passes %.2f%%, with %zu cells, in %.1f MB\n", one == &level ? "edited" : "fresh", passed, cells,
+                megabytes_of(*one));
   }
   return true;
 }

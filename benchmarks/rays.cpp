@@ -108,11 +108,11 @@ BuildCost build_bvh(const Level& level, bsp::detail::ThreadPool& pool) {
   if (const auto& tree = internals(level).tree) return build_bvh(Tree(tree), pool);
   const bsp::detail::LevelBvh<float>& bvh = internals(level).bvh;
   double bytes = bytes_of(bvh.world) + static_cast<double>(bvh.instances.size() * sizeof(bvh.instances[0]));
-  for (bsp::MeshId mesh = 0; mesh < bvh.meshes.size(); ++mesh) bytes += bvh.meshes[mesh] ? bytes_of(*bvh.meshes[mesh]) : 0;
+  for (bsp::MeshId mesh = 0; mesh < bvh.meshes.size(); ++mesh)
+    bytes += bvh.meshes[mesh] ? bytes_of(*bvh.meshes[mesh]) : 0;
   bsp::detail::LevelData<float> copy = internals(level);
   copy.bvh = {};
-  return {bench::cpu_seconds_of([&] { bsp::detail::LevelBvhBuilder<float>::build(copy, pool); }),
-      bytes};
+  return {bench::cpu_seconds_of([&] { bsp::detail::LevelBvhBuilder<float>::build(copy, pool); }), bytes};
 }
 
 /// Embree gets every polygon that has a mask, as our BVH does, and the layout that ours has.

@@ -17,8 +17,15 @@ namespace viewer {
 namespace {
 
 /// In metres, to the right and above the floor, and convex.
-constexpr std::array<std::array<float, 2>, 9> hole_outline = {
-    {{-0.7F, 0.05F}, {0.75F, 0.05F}, {1.0F, 0.7F}, {0.95F, 1.5F}, {0.6F, 2.1F}, {0.05F, 2.3F}, {-0.55F, 2.15F}, {-0.9F, 1.6F}, {-0.98F, 0.8F}}};
+constexpr std::array<std::array<float, 2>, 9> hole_outline = {{{-0.7F, 0.05F},
+                                                               {0.75F, 0.05F},
+                                                               {1.0F, 0.7F},
+                                                               {0.95F, 1.5F},
+                                                               {0.6F, 2.1F},
+                                                               {0.05F, 2.3F},
+                                                               {-0.55F, 2.15F},
+                                                               {-0.9F, 1.6F},
+                                                               {-0.98F, 0.8F}}};
 
 using Ring = std::array<Vector, hole_outline.size()>;
 
@@ -27,7 +34,8 @@ struct Tunnel {
   bsp::LevelHit<float> wall = {};
   Vector way = Vector::Zero();
   Ring front = {}, back = {};
-  bool has_end = false;  ///< With no room behind the wall, it is a niche.
+  std::array<bool, hole_outline.size()> is_in_open = {};  ///< Per corner: there is no wall there, as in a doorway.
+  bool has_end = false;                                   ///< With no room behind the wall, it is a niche.
 };
 
 std::optional<Tunnel> plan_tunnel(const bsp::Level<float>& level, const Blast& blast) {
@@ -46,14 +54,18 @@ std::optional<Tunnel> plan_tunnel(const bsp::Level<float>& level, const Blast& b
   const float step = std::max(0.1F * metre, 1.5F * level.gap());
   float depth = metre;
   tunnel.has_end = true;
-  bsp::for_each_hit(level, {wall->point, tunnel.way, -0.01F * metre, 12 * metre}, [&](const bsp::LevelHit<float>& hit) {
-    tunnel.has_end = bsp::locate(level, hit.point + tunnel.way * step) == bsp::no_id ||
-                     bsp::raycast(level, {hit.point, tunnel.way, 0.01F * metre, step}, structure);
-    if (!tunnel.has_end) depth = hit.t;
-    return tunnel.has_end;
-  }, structure);
+  bsp::for_each_hit(
+      level, {wall->point, tunnel.way, -0.01F * metre, 12 * metre},
+      [&](const bsp::LevelHit<float>& hit) {
+        tunnel.has_end = bsp::locate(level, hit.point + tunnel.way * step) == bsp::no_id ||
+                         bsp::raycast(level, {hit.point, tunnel.way, 0.01F * metre, step}, structure);
+        if (!tunnel.has_end) depth = hit.t;
+        return tunnel.has_end;
+      },
+      structure);
 
-  const auto floor = bsp::raycast(level, {wall->point - tunnel.way * (0.6F * metre), -blast.up, 0, 2.2F * metre}, structure);
+  const auto floor =
+      bsp::raycast(level, {wall->point - tunnel.way * (0.6F * metre), -blast.up, 0, 2.2F * metre}, structure);
   const Vector foot = wall->point - blast.up * (floor ? floor->t : 1.6F * metre);
   const auto on_face = [&](const Vector& place, const Vector& inwards) {
     const auto hit = bsp::raycast(level, {place, inwards, -0.4F * metre, 0.4F * metre}, structure);
@@ -62,16 +74,21 @@ std::optional<Tunnel> plan_tunnel(const bsp::Level<float>& level, const Blast& b
   for (std::size_t i = 0; i < hole_outline.size(); ++i) {
     const Vector place = foot + (across * hole_outline[i][0] + blast.up * hole_outline[i][1]) * metre;
     tunnel.front[i] = on_face(place, tunnel.way);
-    tunnel.back[i] = tunnel.has_end ? Vector(place + tunnel.way * depth) : on_face(place + tunnel.way * depth, -tunnel.way);
+    tunnel.is_in_open[i] =
+        !tunnel.has_end && !bsp::raycast(level, {place, tunnel.way, -0.4F * metre, depth + 0.4F * metre}, structure);
+    tunnel.back[i] =
+        tunnel.has_end ? Vector(place + tunnel.way * depth) : on_face(place + tunnel.way * depth, -tunnel.way);
   }
   return tunnel;
 }
 
-/// Triangles that face inwards. Each end may be left open.
-bsp::Mesh<float> tube(const Ring& front, const Ring& back, std::array<bool, 2> has_ends, const bsp::Surface& surface) {
+/// Triangles that face inwards. Each end may be left open, and so may the sides beside some corners.
+bsp::Mesh<float> tube(const Ring& front, const Ring& back, std::array<bool, 2> has_ends, const bsp::Surface& surface,
+                      const std::array<bool, hole_outline.size()>& is_left_out = {}) {
   bsp::Mesh<float> mesh;
   for (std::size_t i = 0; i < front.size(); ++i) {
     const std::size_t next = (i + 1) % front.size();
+    if (is_left_out[i] && is_left_out[next]) continue;
     mesh.add_polygon({front[i], front[next], back[next]}, surface);
     mesh.add_polygon({front[i], back[next], back[i]}, surface);
     if (i == 0 || next == 0) continue;
@@ -87,9 +104,10 @@ struct CutMesh {
   std::vector<bsp::PolygonId> sources = {};
 };
 
-/// Only the polygons near the hole go through the Boolean, so that `recompile` finds the others unchanged. There is none
-/// if the hole misses the instance.
-std::optional<CutMesh> cut_instance(const bsp::Scene<float>& scene, bsp::InstanceId id, const Tunnel& tunnel, float metre) {
+/// Only the polygons near the hole go through the Boolean, so that `recompile` finds the others unchanged. There is
+/// none if the hole misses the instance.
+std::optional<CutMesh> cut_instance(const bsp::Scene<float>& scene, bsp::InstanceId id, const Tunnel& tunnel,
+                                    float metre) {
   const bsp::Transform<float> to_local = scene.transform(id).inverse();
   Ring front, back;
   bsp::Box<float> reach;
@@ -135,7 +153,8 @@ class LevelChanger {
     const bsp::MeshId mesh = scene.mesh_of(id);
     bsptool::MeshAttributes attributes = attributes_of(id, cut, {});
     std::size_t uses = 0;
-    for (bsp::InstanceId other = 0; other < scene.instance_count(); ++other) uses += scene.mesh_of(other) == mesh ? 1U : 0U;
+    for (bsp::InstanceId other = 0; other < scene.instance_count(); ++other)
+      uses += scene.mesh_of(other) == mesh ? 1U : 0U;
     if (uses > 1) {
       scene.remove_instance(id);
       set_map_polygons(id, id, {});
@@ -149,9 +168,11 @@ class LevelChanger {
   /// It looks like the spot that was hit.
   void add_lining(const Tunnel& tunnel) {
     const bsp::LevelHit<float>& wall = tunnel.wall;
-    CutMesh lining = {tube(tunnel.front, tunnel.back, {false, tunnel.has_end}, before_.built.surface(wall.instance, wall.polygon))};
+    CutMesh lining = {tube(tunnel.front, tunnel.back, {false, tunnel.has_end},
+                           before_.built.surface(wall.instance, wall.polygon), tunnel.is_in_open)};
     lining.sources.assign(lining.mesh.size(), wall.polygon);
-    bsptool::MeshAttributes attributes = attributes_of(wall.instance, lining, before_.level.scene.transform(wall.instance).inverse() * wall.point);
+    bsptool::MeshAttributes attributes =
+        attributes_of(wall.instance, lining, before_.level.scene.transform(wall.instance).inverse() * wall.point);
     attributes.normals.clear();
     add(wall.instance, std::move(lining), std::move(attributes), bsp::Transform<float>::Identity());
   }
@@ -176,14 +197,16 @@ class LevelChanger {
   }
 
   /// From each corner's own place, or all from one.
-  [[nodiscard]] bsptool::MeshAttributes attributes_of(bsp::InstanceId source, const CutMesh& cut, const std::optional<Vector>& place) const {
+  [[nodiscard]] bsptool::MeshAttributes attributes_of(bsp::InstanceId source, const CutMesh& cut,
+                                                      const std::optional<Vector>& place) const {
     if (before_.level.meshes.empty()) return {};
     const bsp::MeshId mesh = before_.level.scene.mesh_of(source);
     const bsptool::MeshAttributes& given = before_.level.meshes[mesh];
     bsptool::MeshAttributes attributes = {given.name};
     for (bsp::PolygonId polygon = 0; polygon < cut.mesh.size(); ++polygon) {
       for (const Vector& corner : cut.mesh.corners(polygon))
-        append_attributes(before_.level.scene.mesh(mesh), given, cut.sources[polygon], place.value_or(corner), attributes);
+        append_attributes(before_.level.scene.mesh(mesh), given, cut.sources[polygon], place.value_or(corner),
+                          attributes);
     }
     if (given.uvs.empty()) attributes.uvs.clear();
     if (given.emission_uvs.empty()) attributes.emission_uvs.clear();
@@ -191,8 +214,10 @@ class LevelChanger {
     return attributes;
   }
 
-  void add(bsp::InstanceId source, CutMesh cut, bsptool::MeshAttributes attributes, const bsp::Transform<float>& transform) {
-    set_map_polygons(level_.scene.add_instance(level_.scene.add_mesh(std::move(cut.mesh)), transform), source, cut.sources);
+  void add(bsp::InstanceId source, CutMesh cut, bsptool::MeshAttributes attributes,
+           const bsp::Transform<float>& transform) {
+    set_map_polygons(level_.scene.add_instance(level_.scene.add_mesh(std::move(cut.mesh)), transform), source,
+                     cut.sources);
     if (!level_.meshes.empty()) level_.meshes.push_back(std::move(attributes));
     if (!level_.instance_names.empty()) level_.instance_names.push_back(before_.level.instance_names[source]);
   }
@@ -204,29 +229,37 @@ class LevelChanger {
 
 }  // namespace
 
-std::optional<bsptool::CompiledLevel> blasted(const bsptool::CompiledLevel& before, const Blast& blast) {
+std::optional<bsptool::CompiledLevel> blasted(const bsptool::CompiledLevel& before, const Blast& blast,
+                                              std::vector<bsp::Light<float>>& lights) {
   const std::optional<Tunnel> tunnel = plan_tunnel(before.built, blast);
   if (!tunnel) return std::nullopt;
   bsp::Box<float> reach;
   for (const Ring* ring : {&tunnel->front, &tunnel->back}) {
-    for (const Vector& corner : *ring) reach.extend(corner - tunnel->way * blast.metre).extend(corner + tunnel->way * blast.metre);
+    for (const Vector& corner : *ring)
+      reach.extend(corner - tunnel->way * blast.metre).extend(corner + tunnel->way * blast.metre);
   }
   LevelChanger changer(before);
   for (bsp::InstanceId id = 0; id < before.built.instance_count(); ++id) {
     if (!before.built.bounds(id).intersects(reach)) continue;
-    if (std::optional<CutMesh> cut = cut_instance(before.level.scene, id, *tunnel, blast.metre)) changer.replace(id, std::move(*cut));
+    if (std::optional<CutMesh> cut = cut_instance(before.level.scene, id, *tunnel, blast.metre))
+      changer.replace(id, std::move(*cut));
   }
   changer.add_lining(*tunnel);
   bsptool::Level level = std::move(changer).finish();
-  const bsp::Level<float> built = bsptool::take(bsp::recompile(before.built, level.scene, {.execution = {.threads = blast.threads}}));
+  const bsp::Level<float> built =
+      bsptool::take(bsp::recompile(before.built, level.scene, {.execution = {.threads = blast.threads}}));
   bsptool::CompiledLevel after(std::move(level), built);
 
   // The lighting of a tree, from a file of format version 1, cannot be carried over.
   if (before.lighting.empty() || bsptool::has_lighting_of_tree(before)) return after;
   const auto lighting = bsptool::take(bsp::load<bsp::LevelLighting<float>>(before.lighting));
-  bsptool::LightSetup setup = bsptool::take(bsptool::set_up_light(after, {.up_axis = bsptool::up_axis_of(after.level), .threads = blast.threads}));
+  const bsptool::LightSettings settings = {.up_axis = bsptool::up_axis_of(before.level), .threads = blast.threads};
+  if (lights.empty()) lights = bsptool::take(bsptool::set_up_light(before, settings)).options.lights;
+  bsptool::LightSetup setup = bsptool::take(bsptool::set_up_light(after, settings));
+  setup.options.lights = lights;
   setup.options.patch_size = 0;
-  after.lighting = bsp::save(bsptool::take(bsp::relight(before.built, lighting, built, setup.materials, setup.options, setup.shading)));
+  after.lighting = bsp::save(
+      bsptool::take(bsp::relight(before.built, lighting, built, setup.materials, setup.options, setup.shading)));
   return after;
 }
 

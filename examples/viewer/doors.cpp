@@ -11,7 +11,9 @@ Doors::Doors(const bsptool::CompiledLevel& compiled) : door_of_(compiled.level.s
   const bsptool::Level& level = compiled.level;
   for (bsp::InstanceId id = 0; id < door_of_.size() && level.game && !level.map_polygons.empty(); ++id) {
     const bsp::PolygonId first = internals(compiled.built).first_polygons[id];
-    if (first >= level.map_polygons.size() || compiled.built.bounds(id).isEmpty() || compiled.built.surface(id, 0).role == bsp::Role::structure) continue;
+    if (first >= level.map_polygons.size() || compiled.built.bounds(id).isEmpty() ||
+        compiled.built.surface(id, 0).role == bsp::Role::structure)
+      continue;
     const bsp::MapEntity& entity = level.entities[level.map_polygons[first].entity];
     if (!bsptool::MapKeys(entity).classname().starts_with("func_door")) continue;
     door_of_[id] = static_cast<std::uint32_t>(doors_.size());

@@ -62,7 +62,8 @@ struct Stage {
   Stage(bsptool::CompiledLevel level, const Arguments& arguments, const std::string& name, const Stage* before)
       : compiled(std::move(level)),
         scenery(compiled),
-        look(bsptool::take(bsptool::look_of(scenery, before != nullptr ? before->look.exposure : arguments.view.exposure), name)) {}
+        look(bsptool::take(
+            bsptool::look_of(scenery, before != nullptr ? before->look.exposure : arguments.view.exposure), name)) {}
 
   bsptool::CompiledLevel compiled;
   bsptool::Scenery scenery;
@@ -73,6 +74,7 @@ struct Stage {
 /// Returns with the last frame drawn, but not shown, so that it can be read.
 void run_frames(const Window& window, Arguments& arguments, const std::string& name, std::unique_ptr<Stage>& stage) {
   std::optional<Script>& script = arguments.script;
+  std::vector<bsp::Light<float>> lights;
   std::future<std::optional<bsptool::CompiledLevel>> next_level;  // A worker makes it while this one is drawn.
   Input input;
   Uint32 last_tick = SDL_GetTicks();
@@ -84,7 +86,8 @@ void run_frames(const Window& window, Arguments& arguments, const std::string& n
       if (key != SDL_SCANCODE_B || next_level.valid()) continue;
       const Pilot& pilot = stage->tour->pilot();
       next_level = std::async(std::launch::async, blasted, std::cref(stage->compiled),
-                              Blast{pilot.eye(), pilot.heading(), pilot.up(), pilot.metre(), arguments.common.threads});
+                              Blast{pilot.eye(), pilot.heading(), pilot.up(), pilot.metre(), arguments.common.threads},
+                              std::ref(lights));
     }
     if (next_level.valid() && (script || next_level.wait_for(std::chrono::seconds(0)) == std::future_status::ready)) {
       if (std::optional<bsptool::CompiledLevel> level = next_level.get()) {
@@ -119,9 +122,10 @@ int run(int argc, char** argv) {
   const bool is_demo = app.count("LEVEL") == 0;
   const std::string name = is_demo ? "generated rooms" : arguments.level.path();
   std::optional<Window> window;  // It outlives what is drawn in it, but opens only when the level is ready.
-  auto stage = std::make_unique<Stage>(is_demo ? bsptool::take(make_demo(arguments.patch_size, arguments.common.threads))
-                                               : arguments.level.load(arguments.common, {.textures = true}),
-                                       arguments, name, nullptr);
+  auto stage =
+      std::make_unique<Stage>(is_demo ? bsptool::take(make_demo(arguments.patch_size, arguments.common.threads))
+                                      : arguments.level.load(arguments.common, {.textures = true}),
+                              arguments, name, nullptr);
   for (const std::string& warning : stage->look.warnings) bsptool::warn((name + ": ").append(warning));
   window.emplace("bsp: " + name, arguments.view.width, arguments.view.height);
   stage->tour.emplace(stage->scenery, stage->look, arguments.view, arguments.metre, nullptr);

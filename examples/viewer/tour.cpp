@@ -28,7 +28,8 @@ void append_batch(std::vector<Batch>& batches, const Batch& batch) {
 
 }  // namespace
 
-Tour::Tour(const bsptool::Scenery& scenery, const bsptool::Look& look, const bsptool::ViewOptions& view, float metre, const Tour* before)
+Tour::Tour(const bsptool::Scenery& scenery, const bsptool::Look& look, const bsptool::ViewOptions& view, float metre,
+           const Tour* before)
     : scenery_(scenery),
       view_(view),
       doors_(scenery.compiled()),
@@ -73,7 +74,8 @@ void Tour::add_open_doors(bsptool::Parts& parts) const {
 }
 
 void Tour::press(SDL_Scancode key) {
-  if (key >= SDL_SCANCODE_1 && key <= SDL_SCANCODE_5) switches_.method = static_cast<bsptool::Culling>(key - SDL_SCANCODE_1 + 1);
+  if (key >= SDL_SCANCODE_1 && key <= SDL_SCANCODE_5)
+    switches_.method = static_cast<bsptool::Culling>(key - SDL_SCANCODE_1 + 1);
   if (key == SDL_SCANCODE_0) switches_.method = bsptool::Culling::none;
   if (key == SDL_SCANCODE_F) switches_.frozen = switches_.frozen ? std::nullopt : std::optional(own_pose());
   if (key == SDL_SCANCODE_O) toggle_outside();
@@ -87,7 +89,8 @@ void Tour::press(SDL_Scancode key) {
 
 void Tour::toggle_outside() {
   if (switches_.frozen && switches_.frozen->eye != pilot_.eye()) {
-    pilot_.place(switches_.frozen->eye, switches_.frozen->eye + switches_.frozen->ahead * (1 + switches_.frozen->eye.norm()));
+    pilot_.place(switches_.frozen->eye,
+                 switches_.frozen->eye + switches_.frozen->ahead * (1 + switches_.frozen->eye.norm()));
     switches_.frozen.reset();
     return;
   }
@@ -185,7 +188,9 @@ void Tour::outline_frustum(const Pose& pose, std::vector<Mark>& marks) const {
 void Tour::draw() {
   const Vector& eye = pilot_.eye();
   painter_.begin(size_, eye, camera_of(own_pose(), Vector::Zero()).view_projection, near_distance(eye));
-  const Style style = switches_.shows_cells ? Style::cells : has_light_ && switches_.shows_light ? Style::lit : Style::plain;
+  const Style style = switches_.shows_cells                 ? Style::cells
+                      : has_light_ && switches_.shows_light ? Style::lit
+                                                            : Style::plain;
   // While culling is frozen, backs are left out, so that one can see in from outside.
   if (switches_.frozen) painter_.draw_batches(all_batches_, Style::culled, false);
   painter_.draw_batches(opaque_batches_, style, !switches_.frozen);

@@ -17,7 +17,8 @@ class Tour {
  public:
   /// It draws in the current window. The arguments must outlive it, but for `before`: if that is not null, it goes on
   /// from that tour of the level before a blast.
-  Tour(const bsptool::Scenery& scenery, const bsptool::Look& look, const bsptool::ViewOptions& view, float metre, const Tour* before);
+  Tour(const bsptool::Scenery& scenery, const bsptool::Look& look, const bsptool::ViewOptions& view, float metre,
+       const Tour* before);
 
   [[nodiscard]] const Pilot& pilot() const { return pilot_; }
 

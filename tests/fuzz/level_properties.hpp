@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <span>
+#include <vector>
 
 #include "bsp/io.hpp"
 #include "bsp/lighting.hpp"
@@ -46,6 +47,28 @@ namespace fuzz {
   for (const bsp::LightmapPlacement& placement : lighting.placements())
     answers.add_id(placement.lightmap, lighting.lightmaps().size());
   return answers;
+}
+
+/// Moves the last instance and removes the one before it, as a game that loaded the file might.
+[[nodiscard]] inline bool is_edit_refused_or_sound(std::span<const std::byte> bytes) {
+  const auto before = bsp::load<bsp::Level<float>>(bytes);
+  if (!before || before->instance_count() == 0) return true;
+  bsp::Scene<float> scene = before->scene();
+  const auto last = static_cast<bsp::InstanceId>(scene.instance_count() - 1);
+  bsp::Transform<float> moved = scene.transform(last);
+  scene.set_transform(last, moved.pretranslate(bsp::Vec3<float>(0.5F, 0.25F, 0)));
+  if (last != 0) scene.remove_instance(last - 1);
+  const bsp::Execution one_thread = {.threads = 1};
+  const auto rough = bsp::recompile(*before, scene, {bsp::PvsQuality::fast, one_thread});
+  if (!rough) return true;
+  const auto level = bsp::recompile(*rough, scene, {.execution = one_thread});
+  if (!level || !answers_of(*level).are_sound) return false;
+  const auto lighting = bsp::load<bsp::LevelLighting<float>>(bytes);
+  if (!lighting) return true;
+  const std::vector<bsp::Material<float>> materials(4, {.reflectance = {0.5F, 0.5F, 0.5F}});
+  const auto relit = bsp::relight(*before, *lighting, *level, materials,
+                                  {.lights = {{.position = {1, 1, 1}}}, .max_bytes = 1 << 26, .execution = one_thread});
+  return !relit || answers_of(*level, *relit).are_sound;
 }
 
 /// A lattice level's file also gives a tree, a graph and a PVS.

@@ -46,7 +46,8 @@ extern "C" std::size_t LLVMFuzzerCustomMutator(std::uint8_t* data, std::size_t s
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   const std::vector<std::byte> bytes = fuzz::resealed(std::as_bytes(std::span(data, size)));
   const auto graph = bsp::load<bsp::CellGraph<float>>(bytes);
-  if (!fuzz::is_level_refused_or_sound(bytes) || !has_sound_level(bytes) || !has_sound_lighting(bytes) ||
+  if (!fuzz::is_level_refused_or_sound(bytes) || !fuzz::is_edit_refused_or_sound(bytes) || !has_sound_level(bytes) ||
+      !has_sound_lighting(bytes) ||
       (graph && !fuzz::is_refused_or_sound(bsp::compute_pvs(*graph, {.execution = {.threads = 1}})))) {
     std::abort();
   }

@@ -12,21 +12,27 @@ namespace {
 struct Bays {
   static constexpr int count = 9;
 
-  explicit Bays(bsp::CellMethod method = bsp::CellMethod::lattice, bool is_two_sided = false) : materials{grey(0.7), grey(0.1, 40)} {
+  explicit Bays(bsp::CellMethod method = bsp::CellMethod::lattice, bool is_two_sided = false)
+      : materials{grey(0.7), grey(0.1, 40)} {
     materials[0].two_sided = is_two_sided;
     Scene sides, wall, baffle;
     support::add_room(sides, {0, 0, 0}, {3, 3, 2.5}, support::low_x | support::high_x);
     support::add_box(wall, {-0.1, 0, 0}, {0.1, 3, 2.5});
     support::add_box(baffle, {-0.1, 0, 0}, {0.1, 2, 2.5});
     for (const Scene& mesh : {sides, wall, baffle}) scene.add_mesh(Placement().mesh<float>(mesh));
-    for (int i = 0; i <= count; ++i) scene.add_instance(i <= 1 || i == count ? 1 : 2, at(3 * i, i % 2 == 0 || i == 1 || i == count ? 0 : 1));
+    for (int i = 0; i <= count; ++i)
+      scene.add_instance(i <= 1 || i == count ? 1 : 2, at(3 * i, i % 2 == 0 || i == 1 || i == count ? 0 : 1));
     for (int i = 0; i < count; ++i) scene.add_instance(0, at(3 * i));
-    options = {.lights = {{.position = middle(0), .intensity = {9, 9, 9}}, {.position = middle(count - 1)}}, .patch_size = 0.25F, .rays = 48};
+    options = {.lights = {{.position = middle(0), .intensity = {9, 9, 9}}, {.position = middle(count - 1)}},
+               .patch_size = 0.25F,
+               .rays = 48};
     level = bsp::compile(scene, {.inside = {middle(0), middle(1)}, .smallest_gap = 0.4F, .method = method}).value();
     lighting = bsp::solve_radiosity(*level, materials, options).value();
   }
 
-  static bsp::Transform<float> at(double x, double y = 0, double z = 0) { return support::transform_of(Eigen::Matrix3d::Identity(), {x, y, z}); }
+  static bsp::Transform<float> at(double x, double y = 0, double z = 0) {
+    return support::transform_of(Eigen::Matrix3d::Identity(), {x, y, z});
+  }
   static bsp::Vec3<float> middle(int bay) { return {3.0F * static_cast<float>(bay) + 1.5F, 1.5F, 1.6F}; }
 
   void update() {
@@ -55,7 +61,8 @@ struct Bays {
       for (std::size_t i = 0; i < ours.size(); ++i) error += std::abs(ours[i] - theirs[i]), total += theirs[i];
       EXPECT_LT(error, 0.1 * total + 0.004 * static_cast<double>(ours.size())) << "bay " << bay << " has " << total;
       const float probe = bsp::probe_light(*level, fresh, middle(bay)).sides[5].x();
-      EXPECT_NEAR(bsp::probe_light(*level, lighting, middle(bay)).sides[5].x(), probe, 0.25 * probe + 0.01) << "bay " << bay;
+      EXPECT_NEAR(bsp::probe_light(*level, lighting, middle(bay)).sides[5].x(), probe, 0.25 * probe + 0.01)
+          << "bay " << bay;
     }
   }
 
@@ -69,7 +76,8 @@ struct Bays {
 TEST(Relight, FollowsLightRoundCornersAndLeavesFarTexelsAlone) {
   for (const bsp::CellMethod method : level_tests::both_methods) {
     Bays bays(method);
-    const bsp::LevelLighting<float> first = bays.lighting = bsp::load<bsp::LevelLighting<float>>(bsp::save(bays.lighting)).value();
+    const bsp::LevelLighting<float> first = bays.lighting =
+        bsp::load<bsp::LevelLighting<float>>(bsp::save(bays.lighting)).value();
     const std::vector<float> far = bays.light_in(Bays::count - 1, first);
     ASSERT_LT(std::ranges::max(bays.light_in(2, first)), 0.02);
     bays.scene.remove_instance(1);
@@ -88,7 +96,8 @@ TEST(Relight, FollowsLightRoundCornersAndLeavesFarTexelsAlone) {
 TEST(Relight, TakesNewMeshesEmittersLampsAndRooms) {
   Bays bays;
   Scene panel, crate;
-  support::add_rectangle(panel, {0, 0, 0}, {0.5, 0.5, 0}, -1, {.role = bsp::Role::detail, .mask = bsp::mask::drawn, .tag = 1});
+  support::add_rectangle(panel, {0, 0, 0}, {0.5, 0.5, 0}, -1,
+                         {.role = bsp::Role::detail, .mask = bsp::mask::drawn, .tag = 1});
   support::add_box(crate, {0, 0, 0}, {0.6, 0.6, 0.8});
   bays.scene.add_instance(bays.scene.add_mesh(Placement().mesh<float>(panel)), Bays::at(13, 1, 2.4));
   bays.update();
@@ -123,13 +132,18 @@ TEST(Relight, KeepsTheUsersUvs) {
   const std::vector<bsp::Vec2<float>> uvs = {{0, 0}, {1, 0}, {1, 1}, {0, 1}};
   const bsp::Shading<float> shading = {{{.lightmap_uvs = uvs}}};
   const std::vector materials = {grey(0)};
-  const bsp::RadiosityOptions<float> options = {.lights = {{.type = bsp::LightType::sun, .direction = {0, 0, -1}}}, .patch_size = 0.25F, .rays = 8};
+  const bsp::RadiosityOptions<float> options = {
+      .lights = {{.type = bsp::LightType::sun, .direction = {0, 0, -1}}}, .patch_size = 0.25F, .rays = 8};
   const auto before = bsp::compile(scene).value();
   scene.add_instance(0, Bays::at(2, 0, 1));
   const auto level = bsp::recompile(before, scene).value();
-  const auto lighting = bsp::relight(before, bsp::solve_radiosity(before, materials, options, shading).value(), level, materials, options, shading).value();
+  const auto lighting = bsp::relight(before, bsp::solve_radiosity(before, materials, options, shading).value(), level,
+                                     materials, options, shading)
+                            .value();
   EXPECT_TRUE(lighting.uvs()[0].corners == uvs);
-  const auto light_below = [&](float x, float z) { return bsp::irradiance(level, lighting, bsp::raycast(level, {{x, 2, z}, {0, 0, -1}}).value()).x(); };
+  const auto light_below = [&](float x, float z) {
+    return bsp::irradiance(level, lighting, bsp::raycast(level, {{x, 2, z}, {0, 0, -1}}).value()).x();
+  };
   EXPECT_NEAR(light_below(1, 0.5F), 1, 0.01);
   EXPECT_NEAR(light_below(3, 0.5F), 0, 0.01);
   EXPECT_NEAR(light_below(5, 2), 1, 0.01);
@@ -140,7 +154,9 @@ TEST(Relight, IsTheSameOnAnyThreadsAndRefusesWhatItShould) {
   const bsp::Level<float> before = *bays.level;
   bays.scene.remove_instance(7);
   const bsp::Level<float> level = bsp::recompile(before, bays.scene).value();
-  const auto relit = [&](const bsp::Level<float>& old) { return bsp::relight(old, bays.lighting, level, bays.materials, bays.options); };
+  const auto relit = [&](const bsp::Level<float>& old) {
+    return bsp::relight(old, bays.lighting, level, bays.materials, bays.options);
+  };
   bays.options.execution.threads = 1;
   const std::vector<std::byte> bytes = bsp::save(relit(before).value());
   bays.options.execution.threads = 3;
@@ -152,7 +168,8 @@ TEST(Relight, IsTheSameOnAnyThreadsAndRefusesWhatItShould) {
   }
   bays.options.execution = {};
   bays.materials[0] = grey(0.2);
-  EXPECT_TRUE(bsp::save(relit(before).value()) == bsp::save(bsp::solve_radiosity(level, bays.materials, bays.options).value()));
+  EXPECT_TRUE(bsp::save(relit(before).value()) ==
+              bsp::save(bsp::solve_radiosity(level, bays.materials, bays.options).value()));
 }
 
 }  // namespace

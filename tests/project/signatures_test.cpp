@@ -2,9 +2,11 @@
 // Nothing is evaluated, so no algorithm is instantiated. A call with defaults has its shortest and its longest form.
 #include <array>
 #include <bsp/bsp.hpp>
+#include <bsp/gltf/read_gltf.hpp>
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <filesystem>
 #include <functional>
 #include <optional>
 #include <ranges>
@@ -542,5 +544,234 @@ struct Pins {
 
 template struct Pins<float, split::SurfaceArea, storage::Packed, epsilon::Relative, layout::Leafy>;
 template struct Pins<double, split::Weighted, storage::Indexed, epsilon::Absolute, layout::NodePolygons>;
+
+// Scenes, levels and solids.
+
+static_assert(BSP_VERSION >= 10100 && are_all<uint32_t, MeshId, InstanceId, ChunkId>);
+static_assert(are_in_order(CellMethod::automatic, CellMethod::exact, CellMethod::lattice));
+static_assert(are_in_order(Culling::frustum, Culling::pvs, Culling::portals, Culling::spans));
+static_assert(are_in_order(Opacity::opaque, Opacity::masked, Opacity::blended));
+static_assert(are_in_order(MapGame::quake, MapGame::quake_2, MapGame::quake_3, MapGame::half_life, MapGame::doom_3));
+static_assert(BSP_FLOAT(Scene) && BSP_FLOAT(Level) && BSP_FLOAT(CompileOptions) && BSP_FLOAT(LevelHit) &&
+              BSP_FLOAT(Capsule) && BSP_FLOAT(OrientedBox) && BSP_FLOAT(ClosestPoint) && BSP_FLOAT(MoverBvh) &&
+              BSP_FLOAT(LevelLighting) && BSP_FLOAT(Shading) && BSP_FLOAT(Solid) && BSP_FLOAT(SolidChunk) &&
+              BSP_FLOAT(SolidHit) && BSP_FLOAT(Section) && BSP_FLOAT(ConvexPiece) && BSP_FLOAT(ChunkedMesh) &&
+              BSP_FLOAT(MapMesh) && BSP_FLOAT(MapScene) && BSP_FLOAT(Gltf));
+static_assert(LevelFilter<Mask> && LevelFilter<bool (*)(InstanceId, PolygonId)> && !LevelFilter<bool (*)(PolygonId)>);
+static_assert(std::regular<InstancePart> && std::regular<PolygonSource> && std::regular<MapMaterial>);
+
+using Uvs = vector<Vec2<float>>;
+BSP_MEMBERS(RecompileOptions, .quality = is<PvsQuality>(), .execution = is<Execution>());
+BSP_MEMBERS(InstancePart, .instance = is<InstanceId>(), .first = is<PolygonId>(), .count = is<uint32_t>());
+BSP_MEMBERS(LightmapUvs, .corners = is<Uvs>(), .fronts = is<Uvs>(), .backs = is<Uvs>());
+BSP_GIVES(a<LightmapUvs>().side(true), const Uvs&);
+BSP_MEMBERS(LightmapPlacement, .lightmap = is<uint32_t>(), .scale = is<Vec2<float>>(), .offset = is<Vec2<float>>());
+BSP_MEMBERS(MeshShading, .name = std::string_view(), .normals = is<span<const Vec3<float>>>(),
+            .lightmap_uvs = is<span<const Vec2<float>>>());
+BSP_MEMBERS(TextureSample, .reflectance = is<Vec3<float>>(), .emission = is<Vec3<float>>(), .is_hole = is<bool>());
+BSP_MEMBERS(SolidOptions, .grid = is<double>(), .is_sheet = is<bool>(), .mesh = is<MeshId>(), .max_edges = is<size_t>(),
+            .execution = is<Execution>());
+BSP_MEMBERS(BooleanOptions, .max_edges = is<size_t>(), .execution = is<Execution>());
+BSP_MEMBERS(PolygonSource, .mesh = is<MeshId>(), .polygon = is<PolygonId>(), .flipped = is<bool>());
+BSP_MEMBERS(MapMaterial, .alpha = is<float>(), .is_masked = is<bool>(), .is_sky = is<bool>(), .light = is<float>());
+BSP_MEMBERS(MapOptions, .classify = {}, .game = is<optional<MapGame>>());
+BSP_MEMBERS(MapSceneOptions, .is_mover = is<std::function<bool(const MapEntity&)>>());
+BSP_MEMBERS(GltfMaterial, .name = is<std::string>(), .base_color = is<Vec3<float>>(), .alpha = is<float>(),
+            .alpha_cutoff = is<float>(), .opacity = is<Opacity>(), .emission = is<Vec3<float>>(),
+            .two_sided = is<bool>(), .image = is<uint32_t>(), .emission_image = is<uint32_t>());
+BSP_MEMBERS(GltfMesh, .name = is<std::string>(), .source = is<uint32_t>(), .primitive_starts = is<vector<PolygonId>>(),
+            .uvs = is<Uvs>(), .emission_uvs = is<Uvs>(), .lightmap_uvs = is<Uvs>(),
+            .normals = is<vector<Vec3<float>>>());
+BSP_MEMBERS(GltfInstance, .name = is<std::string>(), .node = is<uint32_t>());
+BSP_MEMBERS(
+    GltfOptions, .textures = is<bool>(),
+    .classify =
+        is<std::function<optional<Surface>(span<const std::string_view>, const GltfMaterial&, optional<Surface>)>>(),
+    .is_spawn = is<std::function<bool(span<const std::string_view>, bool)>>());
+BSP_GIVES(read_gltf("level.glb"), Result<Gltf<float>>);
+
+/// All that depends on a level's scalar.
+template <Scalar S>
+struct LevelPins {
+  using L = Level<S>;
+  using V = Vec3<S>;
+  static Scene<S>& scene;
+  static const L& level;
+  static const Solid<S>& solid;
+  static const LevelLighting<S>& lighting;
+  static const vector<Material<S>>& materials;
+  static const Camera<S>& camera;
+  static const Ray<S>& ray;
+  static const Box<S>& box;
+  static const V& point;
+  static Workspace& workspace;
+  static Interest<L>& interest;
+  static void on_id(uint32_t);
+  static bool is_open(PortalId);
+  static bool accepts(InstanceId, PolygonId);
+
+  // Scenes, compiling and editing.
+  static_assert(std::is_same_v<Transform<S>, Eigen::Transform<S, 3, Eigen::AffineCompact, Eigen::DontAlign>>);
+  static_assert(std::semiregular<Scene<S>> && std::copyable<L> && AnyLevel<L> && are_all<S, typename L::Scalar>);
+  BSP_GIVES(scene.add_mesh(a<Mesh<S>>()), MeshId);
+  BSP_GIVES(scene.add_instance(no_id), InstanceId);
+  BSP_GIVES(scene.add_instance(no_id, a<Transform<S>>()), InstanceId);
+  BSP_GIVES(scene.set_transform(no_id, a<Transform<S>>()), void);
+  BSP_GIVES(scene.remove_instance(no_id), void);
+  BSP_GIVES(scene.replace_mesh(no_id, a<Mesh<S>>()), void);
+  BSP_GIVES(level.scene().mesh_count(), size_t);
+  BSP_GIVES(level.scene().instance_count(), size_t);
+  BSP_GIVES(level.scene().mesh(no_id), const Mesh<S>&);
+  BSP_GIVES(level.scene().mesh_of(no_id), MeshId);
+  BSP_GIVES(level.scene().is_removed(no_id), bool);
+  BSP_GIVES(level.scene().transform(no_id), const Transform<S>&);
+  BSP_MEMBERS(CompileOptions<S>, .inside = is<vector<V>>(), .smallest_gap = is<S>(), .method = is<CellMethod>(),
+              .quality = is<PvsQuality>(), .execution = is<Execution>());
+  BSP_GIVES(compile(scene), Result<L>);
+  BSP_GIVES(compile(scene, {.inside = {point}}), Result<L>);
+  BSP_GIVES(compile(scene, {}, a<BuildOptions<Tree<S, split::Weighted>>>()), Result<L>);
+  BSP_GIVES(recompile(level, scene), Result<L>);
+  BSP_GIVES(recompile(level, scene, {.quality = PvsQuality::fast}), Result<L>);
+  BSP_GIVES(level.graph(), const CellGraph<S>&);
+  BSP_GIVES(level.pvs(), const Pvs&);
+  BSP_GIVES(level.gap(), S);
+  BSP_GIVES(level.method(), CellMethod);
+  BSP_GIVES(level.warnings(), span<const std::string>);
+  BSP_GIVES(level.scene(), const Scene<S>&);
+  BSP_GIVES(level.instance_count(), size_t);
+  BSP_GIVES(level.bounds(no_id), const Box<S>&);
+  BSP_GIVES(level.surface(no_id, no_id), const Surface&);
+
+  // Queries and culling.
+  static_assert(std::derived_from<LevelHit<S>, Hit<S>> && CameraOrView<View<S>, S>);
+  static_assert(are_all<InstanceId, decltype(LevelHit<S>::instance), decltype(WorldHit<S>::instance),
+                        decltype(Contact<S>::instance), decltype(CharacterState<S>::ground_instance),
+                        decltype(Portal<S>::instance)>);
+  BSP_GIVES(raycast(level, {point, point}), optional<LevelHit<S>>);
+  BSP_GIVES(raycast(level, ray, accepts), optional<LevelHit<S>>);
+  BSP_GIVES(raycast_many(level, a<vector<Ray<S>>>(), span<optional<LevelHit<S>>>()), void);
+  BSP_GIVES(raycast_many(level, {}, {}, accepts), void);
+  BSP_GIVES(for_each_hit(level, ray, a<void (*)(const LevelHit<S>&)>()), void);
+  BSP_GIVES(for_each_hit(level, ray, a<bool (*)(const LevelHit<S>&)>(), accepts), void);
+  BSP_GIVES(line_of_sight(level, point, point + point), bool);
+  BSP_GIVES(line_of_sight(level, point, point, accepts), bool);
+  BSP_GIVES(line_of_sight_many(level, a<vector<Segment<S>>>(), span<std::uint8_t>()), void);
+  BSP_GIVES(line_of_sight_many(level, {}, {}, accepts), void);
+  BSP_GIVES(locate(level, point + point), CellId);
+  BSP_GIVES(locate_many(level, a<vector<V>>(), span<CellId>()), void);
+  BSP_GIVES(for_each_cell(level, box, on_id), void);
+  BSP_GIVES(may_see(level, point + point, box), bool);
+  BSP_GIVES(for_each_visible_instance(level, camera, workspace, on_id), void);
+  BSP_GIVES(for_each_visible_instance(level, a<View<S>>(), workspace, on_id, is_open, Culling::pvs), void);
+  BSP_GIVES(for_each_visible_part(level, camera, workspace, a<void (*)(const InstancePart&)>()), void);
+  BSP_GIVES(for_each_visible_part(level, camera, workspace, a<bool (*)(const InstancePart&)>(), {}, Culling::pvs),
+            void);
+  BSP_GIVES(is_in_view(level, a<Workspace>(), box), bool);
+  BSP_GIVES(is_in_view(level, a<Workspace>(), a<BoundingSphere<S>>()), bool);
+  BSP_GIVES(for_each_visible_object(level, a<Workspace>(), a<vector<Box<S>>>(), a<void (*)(size_t)>()), void);
+  BSP_GIVES(find_views(level, camera, a<vector<Pane<S>>>(), workspace, a_mutable<vector<View<S>>>()), void);
+  BSP_GIVES(find_views(level, camera, {}, workspace, a_mutable<vector<View<S>>>(), ViewLimits(), is_open), void);
+
+  // Collision and the network.
+  static_assert(TreeOrWorld<L> && FilterFor<Mask, L> && CapsuleOrBox<Capsule<S>, S>);
+  static_assert(!std::constructible_from<World<S>, L> && !std::constructible_from<Mover<S>, L, MeshId> &&
+                !std::constructible_from<Interest<L>, L>);
+  BSP_GIVES(Mover(level, MeshId()), Mover<S>);
+  BSP_GIVES(Mover(level, MeshId(), {.position = point}), Mover<S>);
+  BSP_GIVES(World(level), World<S>);
+  BSP_GIVES(World(level, a<vector<Mover<S>>>()), World<S>);
+  BSP_GIVES(World(level, a<MoverBvh<S>>()), World<S>);
+  BSP_GIVES(a<MoverBvh<S>>().movers(), span<const Mover<S>>);
+  BSP_GIVES(raycast(a<World<S>>(), ray, accepts), optional<WorldHit<S>>);
+  BSP_GIVES(sweep(level, {point, point}, point, accepts), optional<Contact<S>>);
+  BSP_GIVES(sweep_many(level, a<vector<Capsule<S>>>(), {}, {}, accepts), void);
+  BSP_GIVES(overlap(level, a<OrientedBox<S>>(), accepts), optional<Contact<S>>);
+  BSP_GIVES(slide(level, a<Capsule<S>>(), point, {}, accepts), SlideResult<S>);
+  BSP_GIVES(closest_point(level, point), optional<ClosestPoint<S>>);
+  BSP_GIVES(step_character(level, {}, {}, {}, S(1), accepts), CharacterState<S>);
+  BSP_GIVES(step_characters(level, {}, {}, {}, S(1), a_mutable<BodyWorkspace>()), void);
+  BSP_GIVES(step_bodies(level, {}, S(1), a_mutable<BodyWorkspace>(), {}, accepts), void);
+  BSP_GIVES(Interest(level), Interest<L>);
+  BSP_GIVES(Interest(level, {.linger = 1}), Interest<L>);
+  BSP_GIVES(interest.set_level(level), void);
+  BSP_GIVES(interest.close_door(no_id, no_id), void);
+  BSP_GIVES(interest.open_door(no_id, no_id), void);
+
+  // Lighting.
+  using Solver = RadiositySolver<S, LevelLighting<S>>;
+  static_assert(std::semiregular<LevelLighting<S>> && std::movable<Solver>);
+  BSP_MEMBERS(Material<S>, .is_sky = is<bool>(), .two_sided = is<bool>(), .textured = is<bool>(),
+              .cut_out = is<bool>());
+  BSP_MEMBERS(Light<S>, .outer_angle = is<S>(), .range = is<S>());
+  BSP_MEMBERS(Shading<S>, .meshes = is<vector<MeshShading>>(),
+              .textures = is<std::function<TextureSample(InstanceId, PolygonId, const Blend<S>&)>>());
+  BSP_GIVES(solve_radiosity(level, materials), Result<LevelLighting<S>>);
+  BSP_GIVES(solve_radiosity(level, materials, a<RadiosityOptions<S>>(), a<Shading<S>>()), Result<LevelLighting<S>>);
+  BSP_GIVES(start_radiosity(level, materials), Result<Solver>);
+  BSP_GIVES(start_radiosity(level, materials, a<RadiosityOptions<S>>(), a<Shading<S>>()), Result<Solver>);
+  BSP_GIVES(a<Solver>().lighting(), LevelLighting<S>);
+  BSP_GIVES(relight(level, lighting, level, materials), Result<LevelLighting<S>>);
+  BSP_GIVES(relight(level, lighting, level, {}, a<RadiosityOptions<S>>(), a<Shading<S>>()), Result<LevelLighting<S>>);
+  BSP_GIVES(lighting.lightmaps(), span<const Lightmap>);
+  BSP_GIVES(lighting.uvs(), span<const LightmapUvs>);
+  BSP_GIVES(lighting.placements(), span<const LightmapPlacement>);
+  BSP_GIVES(lighting.warnings(), span<const std::string>);
+  BSP_GIVES(lighting.patch_size(), S);
+  BSP_GIVES(lighting.unsent(), double);
+  BSP_GIVES(lighting.bounces(), unsigned);
+  BSP_GIVES(lighting.fingerprint(), uint64_t);
+  BSP_GIVES(bsp::validate(lighting), optional<Error>);
+  BSP_GIVES(irradiance(level, lighting, a<LevelHit<S>>()), V);
+  BSP_GIVES(probe_light(level, lighting, point + point), AmbientCube<S>);
+
+  // Solids.
+  static_assert(std::semiregular<Solid<S>> && std::semiregular<ChunkedMesh<S>> && SolidRange<vector<Solid<S>>>);
+  static_assert(std::derived_from<SolidHit<S>, Hit<S>> && std::constructible_from<ChunkedMesh<S>, size_t>);
+  BSP_GIVES(SolidHit<S>::mesh, MeshId);
+  BSP_MEMBERS(SolidChunk<S>, .mesh = is<Mesh<S>>(), .sources = is<vector<PolygonSource>>());
+  BSP_MEMBERS(Section<S>, .mesh = is<Mesh<S>>(), .outlines = is<vector<vector<V>>>());
+  BSP_MEMBERS(ConvexPiece<S>, .vertices = is<vector<V>>(), .planes = is<vector<Plane<S>>>());
+  BSP_GIVES(make_solid(a<Mesh<S>>()), Result<Solid<S>>);
+  BSP_GIVES(make_solid(a<Mesh<S>>(), SolidOptions()), Result<Solid<S>>);
+  BSP_GIVES(unite(solid, solid), Result<Solid<S>>);
+  BSP_GIVES(unite(solid, solid, BooleanOptions()), Result<Solid<S>>);
+  BSP_GIVES(unite(a<vector<Solid<S>>>()), Result<Solid<S>>);
+  BSP_GIVES(unite(span<const Solid<S>>(), BooleanOptions()), Result<Solid<S>>);
+  BSP_GIVES(subtract(solid, solid), Result<Solid<S>>);
+  BSP_GIVES(subtract(solid, solid, BooleanOptions()), Result<Solid<S>>);
+  BSP_GIVES(intersect(solid, solid), Result<Solid<S>>);
+  BSP_GIVES(intersect(solid, solid, BooleanOptions()), Result<Solid<S>>);
+  BSP_GIVES(solid.empty(), bool);
+  BSP_GIVES(solid.bounds(), Box<S>);
+  BSP_GIVES(to_mesh(solid), Mesh<S>);
+  BSP_GIVES(to_mesh(solid, a_mutable<vector<PolygonSource>>()), Mesh<S>);
+  BSP_GIVES(volume(solid), double);
+  BSP_GIVES(contains(solid, point + point), bool);
+  BSP_GIVES(raycast(solid, {point, point}), optional<SolidHit<S>>);
+  BSP_GIVES(section(solid, a<Plane<S>>()), Section<S>);
+  BSP_GIVES(convex_pieces(solid), vector<ConvexPiece<S>>);
+  BSP_GIVES(a_mutable<ChunkedMesh<S>>().update(solid), vector<ChunkId>);
+  BSP_GIVES(a<ChunkedMesh<S>>().chunks(), span<const SolidChunk<S>>);
+
+  // Files.
+  BSP_MEMBERS(QuakeMap<S>, .skipped = {}, .game = is<MapGame>(), .materials = is<vector<MapMaterial>>(),
+              .normals = is<vector<Vec3<float>>>(), .guesses = is<vector<std::string>>());
+  BSP_MEMBERS(MapMesh<S>, .entity = is<uint32_t>(), .instance = is<InstanceId>(), .origin = is<V>(),
+              .polygons = is<vector<PolygonId>>());
+  BSP_MEMBERS(MapScene<S>, .scene = is<Scene<S>>(), .meshes = is<vector<MapMesh<S>>>());
+  BSP_MEMBERS(Gltf<S>, .scene = is<Scene<S>>(), .inside = is<vector<V>>(), .meshes = is<vector<GltfMesh>>(),
+              .instances = is<vector<GltfInstance>>(), .materials = is<vector<GltfMaterial>>(),
+              .lights = is<vector<Light<S>>>(), .images = is<vector<vector<std::byte>>>(),
+              .warnings = is<vector<std::string>>());
+  BSP_GIVES(make_scene(a<QuakeMap<S>>()), MapScene<S>);
+  BSP_GIVES(make_scene(a<QuakeMap<S>>(), MapSceneOptions()), MapScene<S>);
+  BSP_GIVES(read_gltf<S>(a<std::filesystem::path>(), GltfOptions()), Result<Gltf<S>>);
+  BSP_GIVES(save(level, lighting), vector<std::byte>);
+  BSP_GIVES(load<L>(span<const std::byte>()), Result<L>);
+  BSP_GIVES(load<LevelLighting<S>>(span<const std::byte>()), Result<LevelLighting<S>>);
+};
+
+template struct LevelPins<float>;
+template struct LevelPins<double>;
 
 }  // namespace bsp::signatures

@@ -5,9 +5,7 @@
 
 #include <array>
 #include <cstring>
-#include <fstream>
 #include <functional>
-#include <iterator>
 #include <limits>
 #include <string>
 
@@ -19,6 +17,7 @@
 #include "fuzz/mutate.hpp"
 #include "fuzz/saved_properties.hpp"
 #include "levels/generate.hpp"
+#include "saving/kept_files.hpp"
 #include "support/fragments.hpp"
 
 namespace save_test {
@@ -297,17 +296,10 @@ TEST(Save, DamageBehindARightChecksumIsRefusedOrHarmless) {
   EXPECT_GT(loaded, 40) << "the queries must be reached";
 }
 
-/// These files were saved by a release. Never write one again.
-std::vector<char> kept_file(const std::string& name) {
-  std::ifstream file(BSP_TESTS_DIR "/saving/files/" + name, std::ios::binary);
-  return {std::istreambuf_iterator<char>(file), {}};
-}
-
 TEST(Save, AFileOfVersion1InDoubleStillLoadsAndAnswers) {
   using Kept =
       bsp::Tree<double, bsp::split::Weighted, bsp::storage::Indexed, bsp::epsilon::Relative, bsp::layout::NodePolygons>;
-  const std::vector<char> chars = kept_file("version1_double.bspl");
-  const std::span<const std::byte> bytes = std::as_bytes(std::span(chars));
+  const Bytes bytes = kept_file("version1_double.bspl");
   const auto tree = bsp::load<Kept>(bytes).value();
   const auto graph = bsp::load<bsp::CellGraph<double>>(bytes).value();
   const auto pvs = bsp::load<bsp::Pvs>(bytes).value();
@@ -325,8 +317,7 @@ TEST(Save, AFileOfVersion1InDoubleStillLoadsAndAnswers) {
 }
 
 void expect_the_bend(const std::string& name) {
-  const std::vector<char> chars = kept_file(name);
-  const std::span<const std::byte> bytes = std::as_bytes(std::span(chars));
+  const Bytes bytes = kept_file(name);
   ASSERT_EQ(error_of<bsp::Tree<float>>(bytes), "no error");
   const auto tree = bsp::load<bsp::Tree<float>>(bytes).value();
   const auto graph = bsp::load<bsp::CellGraph<float>>(bytes).value();

@@ -56,7 +56,9 @@ struct Hall {
     level = bsp::compile(scene, {.inside = {middle(0)}, .smallest_gap = 0.4F, .method = method}).value();
   }
 
-  static bsp::Transform<float> at(double x, double y = 0, double z = 0) { return transform_of(Eigen::Matrix3d::Identity(), {x, y, z}); }
+  static bsp::Transform<float> at(double x, double y = 0, double z = 0) {
+    return transform_of(Eigen::Matrix3d::Identity(), {x, y, z});
+  }
   static Vector middle(int room) { return {4.0F * static_cast<float>(room) + 2, 2, 1.5F}; }
 
   /// Returns whether it took less than a whole compile.
@@ -82,7 +84,8 @@ TEST(SceneEdits, KeepIdsAndLeaveCopiesAlone) {
   EXPECT_EQ(scene.add_instance(2), 6U);
   EXPECT_TRUE(scene.is_removed(3) && !copy.is_removed(3));
   EXPECT_EQ(std::pair(scene.mesh_of(3), scene.mesh(scene.mesh_of(3)).size()), std::pair(bsp::no_id, std::size_t{0}));
-  EXPECT_EQ(std::pair(scene.transform(4).translation().x(), copy.transform(4).translation().x()), std::pair(7.0F, 7.2F));
+  EXPECT_EQ(std::pair(scene.transform(4).translation().x(), copy.transform(4).translation().x()),
+            std::pair(7.0F, 7.2F));
   EXPECT_EQ(std::pair(scene.mesh(1).size(), copy.mesh(1).size()), std::pair(std::size_t{0}, std::size_t{2}));
   for (const CellMethod method : both_methods) {
     const auto level = bsp::compile(scene, {.inside = {{1, 1, 1}}, .smallest_gap = 0.6F, .method = method}).value();
@@ -94,8 +97,10 @@ TEST(SceneEdits, KeepIdsAndLeaveCopiesAlone) {
 
 TEST(Recompile, StaysRightAndTightThroughRandomEdits) {
   for (const bool breaks_shell : {false, true}) {
-    const levels::Furnished<float> source = levels::furnished<float>({.rooms = 9, .seed = 2, .see_through = 0, .furniture = !breaks_shell});
-    const bsp::CompileOptions<float> options = {.inside = {source.spawn}, .smallest_gap = 0.5F, .method = CellMethod::lattice};
+    const levels::Furnished<float> source =
+        levels::furnished<float>({.rooms = 9, .seed = 2, .see_through = 0, .furniture = !breaks_shell});
+    const bsp::CompileOptions<float> options = {
+        .inside = {source.spawn}, .smallest_gap = 0.5F, .method = CellMethod::lattice};
     FloatLevel level = bsp::compile(source.scene, options).value();
     support::RandomEdits edits(level, source.samples, {.seed = 3, .breaks_shell = breaks_shell});
     support::LevelCheck check;
@@ -103,7 +108,8 @@ TEST(Recompile, StaysRightAndTightThroughRandomEdits) {
     constexpr int count = 40;
     for (int i = 1; i <= count; ++i) {
       const Point place = edits.next();
-      const FloatLevel before = std::exchange(level, edited(level, edits.scene, i % 4 == 0 ? PvsQuality::full : PvsQuality::fast));
+      const FloatLevel before =
+          std::exchange(level, edited(level, edits.scene, i % 4 == 0 ? PvsQuality::full : PvsQuality::fast));
       in_part += is_redone_in_part(before, level) ? 1 : 0;
       ASSERT_EQ(check.fault_near(level, edits.scene, place), "") << "edit " << i;
       if (i % 13 == 0) expect_sound(level);
@@ -177,7 +183,8 @@ TEST(Recompile, BuildsInTheSkyAndBeyondAnOpenLevel) {
   support::add_box(hut, {0, 0, 0}, {3, 3, 3}, 1, {}, support::high_x);
   bsp::Scene<float> scene = scene_of(ground);
   const bsp::MeshId mesh = scene.add_mesh(support::Placement().mesh<float>(hut));
-  FloatLevel level = bsp::compile(scene, {.inside = {{15, 15, 1}}, .smallest_gap = 0.6F, .method = CellMethod::lattice}).value();
+  FloatLevel level =
+      bsp::compile(scene, {.inside = {{15, 15, 1}}, .smallest_gap = 0.6F, .method = CellMethod::lattice}).value();
   support::LevelCheck check;
   for (const Point& place : {Point(20, 20, 18), Point(33, 10, 0), Point(10, 10, 30), Point(-500, 0, 0)}) {
     scene.add_instance(mesh, transform_of(Eigen::Matrix3d::Identity(), place));
@@ -199,7 +206,10 @@ TEST(Recompile, RedoesOnlyThePolygonsThatDifferInAReplacedMesh) {
     for (bsp::PolygonId id = 0; id < open.size(); ++id) blocked.add_polygon(open.corners(id));
     bsp::Scene<float> scene = scene_of(open, placement);
     const Vector eye = placement.point<float>({1, 2, 1}), target = placement.point<float>({15, 2, 1});
-    const FloatLevel first = bsp::compile(scene, {.inside = {eye}, .smallest_gap = 0.4F * static_cast<float>(placement.scale), .method = CellMethod::lattice}).value();
+    const FloatLevel first = bsp::compile(scene, {.inside = {eye},
+                                                  .smallest_gap = 0.4F * static_cast<float>(placement.scale),
+                                                  .method = CellMethod::lattice})
+                                 .value();
     scene.replace_mesh(0, placement.mesh<float>(blocked));
     const FloatLevel shut = edited(first, scene);
     EXPECT_TRUE(is_redone_in_part(first, shut));
@@ -215,9 +225,10 @@ TEST(Recompile, MovesAndRemovesDoors) {
   bsp::Workspace workspace;
   const auto crates_seen_with_doors_shut = [&] {
     std::set<bsp::InstanceId> seen;
-    bsp::for_each_visible_instance(level, bsp::look_at(Vector(1, 2, 1), Vector(9, 2, 0.5F), Vector(0, 0, 1)), workspace,
-                                   [&](bsp::InstanceId id) { seen.insert(id); },
-                                   [&](bsp::PortalId id) { return level.graph().portals()[id].instance == bsp::no_id; });
+    bsp::for_each_visible_instance(
+        level, bsp::look_at(Vector(1, 2, 1), Vector(9, 2, 0.5F), Vector(0, 0, 1)), workspace,
+        [&](bsp::InstanceId id) { seen.insert(id); },
+        [&](bsp::PortalId id) { return level.graph().portals()[id].instance == bsp::no_id; });
     return std::ranges::count_if(seen, [](bsp::InstanceId id) { return id >= 3; });
   };
   EXPECT_EQ(crates_seen_with_doors_shut(), 1);
@@ -246,7 +257,8 @@ TEST(Recompile, MovingWhatCannotHideSharesTheCellsAndTheTriangles) {
     const Point place = i == 30 ? Point(1e5, 0, 0) : support::random_point(random, {Point(0, 0, 0), Point(7, 3, 2)});
     hall.scene.set_transform(id, transform_of(Eigen::Matrix3d::Identity(), place));
     hall.level = edited(*hall.level, hall.scene);
-    ASSERT_EQ(bsp::raycast(*hall.level, {(place + Point(0.2, 0.2, 0.7)).cast<float>(), {0, 0, -1}}).value().instance, id);
+    ASSERT_EQ(bsp::raycast(*hall.level, {(place + Point(0.2, 0.2, 0.7)).cast<float>(), {0, 0, -1}}).value().instance,
+              id);
     if (i != 30) {
       ASSERT_EQ(check.fault_near(*hall.level, hall.scene, place), "");
     }
@@ -281,9 +293,9 @@ TEST(Recompile, FailsOrIsCancelledAndChangesNothing) {
   std::vector<double> fractions;
   std::size_t allowed = 1'000'000;
   const bsp::RecompileOptions options = {.execution = {.threads = 1, .on_progress = [&](double fraction) {
-    fractions.push_back(fraction);
-    return fractions.size() <= allowed;
-  }}};
+                                                         fractions.push_back(fraction);
+                                                         return fractions.size() <= allowed;
+                                                       }}};
   ASSERT_TRUE(bsp::recompile(*hall.level, hall.scene, options));
   EXPECT_TRUE(std::ranges::is_sorted(fractions));
   EXPECT_EQ(fractions.back(), 1);
@@ -316,7 +328,8 @@ TEST(Recompile, OtherThreadsReadTheOldLevelMeanwhile) {
       bsp::Workspace workspace;
       do {
         int count = 0;
-        bsp::for_each_visible_instance(old, bsp::look_at(Hall::middle(0), Hall::middle(1), Vector(0, 0, 1)), workspace, [&](auto) { ++count; });
+        bsp::for_each_visible_instance(old, bsp::look_at(Hall::middle(0), Hall::middle(1), Vector(0, 0, 1)), workspace,
+                                       [&](auto) { ++count; });
         EXPECT_GE(count, 3);
         EXPECT_EQ(bsp::line_of_sight(old, Hall::middle(0), Hall::middle(2)), is_open);
         EXPECT_EQ(bsp::sweep(old, {Hall::middle(1), {0.3F, 0.3F, 0.3F}}, {4, 0, 0}).has_value(), !is_open);
@@ -352,11 +365,13 @@ TEST(Recompile, InterestReportsOnlyWhatTheEditChanges) {
   Hall hall;
   support::Scene door;
   support::add_rectangle(door, {0, 0, 0}, {0, 4, 3}, 1, {.role = bsp::Role::portal});
-  const bsp::InstanceId door_id = hall.scene.add_instance(hall.scene.add_mesh(support::Placement().mesh<float>(door)), Hall::at(12));
+  const bsp::InstanceId door_id =
+      hall.scene.add_instance(hall.scene.add_mesh(support::Placement().mesh<float>(door)), Hall::at(12));
   for (const bsp::InstanceId wall : {2U, 3U}) hall.scene.remove_instance(wall);
   hall.update();
   bsp::Interest interest(*hall.level, {.linger = 0});
-  for (int room = 0; room < 4; ++room) interest.set_entity(static_cast<bsp::EntityId>(room), bsp::Box<float>(Hall::middle(room)));
+  for (int room = 0; room < 4; ++room)
+    interest.set_entity(static_cast<bsp::EntityId>(room), bsp::Box<float>(Hall::middle(room)));
   interest.set_viewer(0, {Hall::middle(0)});
   interest.close_door(door_id, 0);
   interest.update();

@@ -99,6 +99,7 @@ TEST(SavedLevel, DamageBehindARightChecksumIsRefusedOrHarmless) {
       fuzz::mutate_numbers(damaged, seed);
       damaged = fuzz::resealed(damaged);
       ASSERT_TRUE(fuzz::is_level_refused_or_sound(damaged)) << seed;
+      ASSERT_TRUE(method == CellMethod::exact || fuzz::is_edit_refused_or_sound(damaged)) << seed;
       loaded += bsp::load<bsp::Level<float>>(damaged) ? 1 : 0;
     }
     EXPECT_GT(loaded, 10);

@@ -27,7 +27,8 @@ class LevelCheck {
   explicit LevelCheck(double metre = 1) : metre_(metre) {}
 
   /// The first wrong answer; empty if there is none. `effort` multiplies the numbers of queries.
-  [[nodiscard]] std::string fault_near(const bsp::Level<float>& level, const bsp::Scene<float>& scene, const Point& place, int effort = 1) {
+  [[nodiscard]] std::string fault_near(const bsp::Level<float>& level, const bsp::Scene<float>& scene,
+                                       const Point& place, int effort = 1) {
     follow(scene);
     const auto near = [&] { return Point(place + random_direction(random_) * (3 * metre_ * random_.uniform())); };
     std::ostringstream fault;
@@ -38,8 +39,11 @@ class LevelCheck {
   }
 
   /// Whether a line is one that the PVS promises not to hide.
-  [[nodiscard]] static bool is_well_clear(const bsp::Level<float>& level, const bsp::Vec3<float>& from, const bsp::Vec3<float>& to) {
-    const auto hides = [&](bsp::InstanceId id, bsp::PolygonId polygon) { return level.surface(id, polygon).role == bsp::Role::structure; };
+  [[nodiscard]] static bool is_well_clear(const bsp::Level<float>& level, const bsp::Vec3<float>& from,
+                                          const bsp::Vec3<float>& to) {
+    const auto hides = [&](bsp::InstanceId id, bsp::PolygonId polygon) {
+      return level.surface(id, polygon).role == bsp::Role::structure;
+    };
     return !bsp::overlap(level, bsp::Capsule<float>{from, to, level.gap() / 2}, hides);
   }
 
@@ -56,7 +60,9 @@ class LevelCheck {
     placed_.resize(scene.instance_count());
     for (bsp::InstanceId id = 0; id < placed_.size(); ++id) {
       const bsp::Mesh<float>& mesh = scene.mesh(scene.mesh_of(id));
-      if (placed_[id] && &mesh == &last_.mesh(last_.mesh_of(id)) && scene.transform(id).matrix() == last_.transform(id).matrix()) continue;
+      if (placed_[id] && &mesh == &last_.mesh(last_.mesh_of(id)) &&
+          scene.transform(id).matrix() == last_.transform(id).matrix())
+        continue;
       bsp::Scene<float> alone;
       alone.add_instance(alone.add_mesh(mesh), scene.transform(id));
       const bsp::Mesh<double> triangles = oracle::as_triangles(alone);
@@ -93,8 +99,10 @@ class LevelCheck {
     if (first && (first->clearance < error || first->t < error)) return;
     ++counts.rays;
     // A ray that grazes an edge may hit sooner than in exact arithmetic.
-    if ((first && (!hit || (hit->t - first->t) * std::abs(first->cosine) > error)) || (hit && distance_to_polygon(*hit, from + along * hit->t) > error))
-      fault << "the ray from " << from.transpose() << " along " << along.transpose() << " hits at " << (hit ? hit->t : NAN) << ", and not at " << (first ? first->t : NAN);
+    if ((first && (!hit || (hit->t - first->t) * std::abs(first->cosine) > error)) ||
+        (hit && distance_to_polygon(*hit, from + along * hit->t) > error))
+      fault << "the ray from " << from.transpose() << " along " << along.transpose() << " hits at "
+            << (hit ? hit->t : NAN) << ", and not at " << (first ? first->t : NAN);
   }
 
   void check_sweep(const bsp::Level<float>& level, const Point& near, std::ostream& fault) {
@@ -106,7 +114,8 @@ class LevelCheck {
       const bsp::Mesh<double>& mesh = placed->triangles;
       for (bsp::PolygonId polygon = 0; polygon < mesh.size() && reach.intersects(placed->box); ++polygon) {
         const auto corners = mesh.corners(polygon);
-        if (reach.intersects(bsp::Box<double>(corners[0]).extend(corners[1]).extend(corners[2]))) around.add_polygon(corners, mesh.surface(polygon));
+        if (reach.intersects(bsp::Box<double>(corners[0]).extend(corners[1]).extend(corners[2])))
+          around.add_polygon(corners, mesh.surface(polygon));
       }
     }
     oracle::Level plain(around);
@@ -133,7 +142,13 @@ class LevelCheck {
     ++counts.clear_lines;
     if (!bsp::may_see(level, eye, bsp::Box<float>(target)) && is_well_clear(level, eye, target))
       fault << eye.transpose() << " cannot see " << target.transpose();
-    if (with_picture) check_culling(level, {.eye = eye.cast<double>(), .ahead = along.cast<double>().normalized(), .up = random_direction(random_), .near_distance = 0.05 * metre_}, fault);
+    if (with_picture)
+      check_culling(level,
+                    {.eye = eye.cast<double>(),
+                     .ahead = along.cast<double>().normalized(),
+                     .up = random_direction(random_),
+                     .near_distance = 0.05 * metre_},
+                    fault);
   }
 
   void check_culling(const bsp::Level<float>& level, const shots::Shot& shot, std::ostream& fault) {
@@ -141,20 +156,29 @@ class LevelCheck {
     const auto culling = static_cast<bsp::Culling>(std::min(random_.below(5), 2U));
     std::vector<bool> is_kept(level.instance_count());
     std::vector<bsp::InstancePart> parts;
-    bsp::for_each_visible_part(level, shot.camera<float>(), workspace_, [&](const auto& part) { parts.push_back(part); }, {}, culling);
-    bsp::for_each_visible_instance(level, shot.camera<float>(), workspace_, [&](bsp::InstanceId id) {
-      if (last_.is_removed(id) || is_kept.at(id)) fault << "instance " << id << " is removed, or comes twice. ";
-      is_kept.at(id) = true;
-    }, {}, culling);
+    bsp::for_each_visible_part(
+        level, shot.camera<float>(), workspace_, [&](const auto& part) { parts.push_back(part); }, {}, culling);
+    bsp::for_each_visible_instance(
+        level, shot.camera<float>(), workspace_,
+        [&](bsp::InstanceId id) {
+          if (last_.is_removed(id) || is_kept.at(id)) fault << "instance " << id << " is removed, or comes twice. ";
+          is_kept.at(id) = true;
+        },
+        {}, culling);
     for (int pixel = 0; pixel < size * size; ++pixel) {
       const bsp::Ray<double> ray = shot.ray(pixel, size);
       const bsp::Vec3<float> from = ray.origin.cast<float>(), along = ray.direction.normalized().cast<float>();
       const auto hit = bsp::raycast(level, {from, along});
       if (!hit) continue;
       ++counts.pixels;
-      const auto holds_hit = [&](const bsp::InstancePart& part) { return part.instance == hit->instance && hit->polygon - part.first < part.count; };
-      if ((is_kept[hit->instance] && std::ranges::any_of(parts, holds_hit)) || !is_well_clear(level, from, hit->point - along * level.gap())) continue;
-      fault << "from " << from.transpose() << ", instance " << hit->instance << " is culled at " << hit->point.transpose();
+      const auto holds_hit = [&](const bsp::InstancePart& part) {
+        return part.instance == hit->instance && hit->polygon - part.first < part.count;
+      };
+      if ((is_kept[hit->instance] && std::ranges::any_of(parts, holds_hit)) ||
+          !is_well_clear(level, from, hit->point - along * level.gap()))
+        continue;
+      fault << "from " << from.transpose() << ", instance " << hit->instance << " is culled at "
+            << hit->point.transpose();
       return;
     }
   }

@@ -30,12 +30,14 @@ class RandomEdits {
     const bsp::Box<double> core(whole_.min() + shell, whole_.max() - shell);
     for (bsp::InstanceId id = 0; id < level.instance_count(); ++id) {
       const bsp::Box<double> box = level.bounds(id).cast<double>();
-      if (!box.isEmpty() && (options.breaks_shell || core.contains(box.center()))) movable_.push_back({id, box.center()});
+      if (!box.isEmpty() && (options.breaks_shell || core.contains(box.center())))
+        movable_.push_back({id, box.center()});
     }
     Scene crate, door;
     add_box(crate, Point::Constant(-0.3), Point::Constant(0.3), 1, {.role = bsp::Role::detail});
     add_rectangle(door, {0, -1.5, -1.5}, {0, 1.5, 1.5}, 1, {.role = bsp::Role::portal});
-    for (const Scene& mesh : {panel(), crate, door}) own_meshes_.push_back(scene.add_mesh(Placement().mesh<float>(mesh)));
+    for (const Scene& mesh : {panel(), crate, door})
+      own_meshes_.push_back(scene.add_mesh(Placement().mesh<float>(mesh)));
   }
 
   /// Makes one edit, and returns a place where the scene has changed.
@@ -52,7 +54,8 @@ class RandomEdits {
     const std::uint32_t mesh = random_.below(3);
     const Point place = any_place();
     const Eigen::Matrix3d upright = Eigen::Quaterniond::FromTwoVectors(Point::UnitZ(), up()).matrix();
-    movable_.push_back({scene.add_instance(own_meshes_[mesh], transform_of(any_turn() * upright * options_.metre, place)), place});
+    movable_.push_back(
+        {scene.add_instance(own_meshes_[mesh], transform_of(any_turn() * upright * options_.metre, place)), place});
     if (mesh != 0) return place;
     // Few share a mesh, or replacing it would change most of the scene.
     panels_.push_back(place);
@@ -75,7 +78,8 @@ class RandomEdits {
   Scene panel() {
     Scene mesh;
     const Point hole = random_point(random_, {Point(0, -1.8, -1.5), Point(0, 0.5, 0)});
-    add_pierced_rectangle(mesh, {0, -2, -1.7}, {0, 2, 1.5}, hole, hole + random_point(random_, {Point(0, 0.3, 0.3), Point(0, 1.2, 1.2)}));
+    add_pierced_rectangle(mesh, {0, -2, -1.7}, {0, 2, 1.5}, hole,
+                          hole + random_point(random_, {Point(0, 0.3, 0.3), Point(0, 1.2, 1.2)}));
     return mesh;
   }
 
@@ -86,7 +90,8 @@ class RandomEdits {
 
   Point any_place() {
     const Point offset = random_direction(random_) * options_.metre;
-    if (options_.breaks_shell && random_.below(16) == 0) return whole_.corner(bsp::Box<double>::CornerType(random_.below(8))) + 3 * offset;
+    if (options_.breaks_shell && random_.below(16) == 0)
+      return whole_.corner(bsp::Box<double>::CornerType(random_.below(8))) + 3 * offset;
     return points_[random_.below(bsp::detail::size32(points_))].cast<double>() + offset - up() * up().dot(offset);
   }
 
@@ -112,7 +117,8 @@ class RandomEdits {
 
   Point put_back() {
     const Thing thing = take_from(removed_);
-    movable_.push_back({scene.add_instance(thing.mesh, bsp::Transform<float>(scene.transform(thing.id))), thing.center});
+    movable_.push_back(
+        {scene.add_instance(thing.mesh, bsp::Transform<float>(scene.transform(thing.id))), thing.center});
     return thing.center;
   }
 

@@ -131,6 +131,24 @@ TEST_F(Viewer, FliesThroughAWallThatStopsAWalker) {
   EXPECT_GT(play(start, "g wait:40 space:20").at("eye").at("z").get<double>(), 2.3);
 }
 
+TEST_F(Viewer, BlastsAHoleThatShowsTheRoomBehindAndLetsAWalkerThrough) {
+  ASSERT_EQ(
+      run("light rooms.obj --inside rooms.points --up z --cells lattice --patch-size 0.5 --rays 32 -o lit.bspl").status,
+      0);
+  for (const std::string level : {"rooms.obj --inside rooms.points --up z --cells exact", "lit.bspl"}) {
+    SCOPED_TRACE(level);
+    // The sealed room is ahead, from y = 5 on.
+    const std::string start = level + " --metre 1 --eye 14,2,1.6 --at 14,3,1.6 --size 64x48";
+    const nlohmann::json before = play(start, "2"), after = play(start, "2 b");
+    EXPECT_EQ(after.at("blasts"), 1);
+    EXPECT_GT(after.at("drawn"), before.at("drawn"));
+    EXPECT_LT(play(start, "g wait:20 w:80").at("eye").at("y").get<double>(), 4);
+    const nlohmann::json walked = play(start, "g wait:20 b w:80");
+    EXPECT_EQ(walked.at("gait"), "standing");
+    EXPECT_GT(walked.at("eye").at("y").get<double>(), 5.5);
+  }
+}
+
 TEST_F(Viewer, StartsInsideALevelThatNamesNoPlace) {
   const nlohmann::json report = play("rooms.obj --up z --size 32x32", "g wait:30");
   EXPECT_EQ(report.at("gait"), "standing");

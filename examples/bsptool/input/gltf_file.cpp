@@ -14,7 +14,7 @@ Material material_of(bsp::GltfMaterial source) {
                        .alpha = source.alpha,
                        .alpha_cutoff = source.alpha_cutoff,
                        .emission_image = source.emission_image,
-                       .two_sided = source.double_sided};
+                       .two_sided = source.two_sided};
   if (source.image == bsp::no_id) {
     material.diffuse = source.base_color;
   } else {

@@ -26,7 +26,8 @@ class AttributeSampler {
     const bsp::PolygonId polygon = source.polygon - starts_[instance];
     const bsp::MeshId id = level_.scene.mesh_of(instance);
     const bsp::Mesh<float>& mesh = level_.scene.mesh(id);
-    append_attributes(mesh, id < level_.meshes.size() ? level_.meshes[id] : none_, polygon, (inverses_[instance] * point.cast<double>()).cast<float>(), out);
+    append_attributes(mesh, id < level_.meshes.size() ? level_.meshes[id] : none_, polygon,
+                      (inverses_[instance] * point.cast<double>()).cast<float>(), out);
     Eigen::Vector3d normal = out.normals.back().cast<double>();
     if (normal.isZero(0)) normal = bsp::detail::normal_of(mesh.corners(polygon)).as<double>();
     normal = (inverses_[instance].linear().transpose() * normal).normalized() * (source.flipped ? -1 : 1);
@@ -42,7 +43,8 @@ class AttributeSampler {
 
 }  // namespace
 
-void append_attributes(const bsp::Mesh<float>& mesh, const MeshAttributes& given, bsp::PolygonId polygon, const Vector& point, MeshAttributes& out) {
+void append_attributes(const bsp::Mesh<float>& mesh, const MeshAttributes& given, bsp::PolygonId polygon,
+                       const Vector& point, MeshAttributes& out) {
   const bsp::Blend<float> mix = blend(mesh, polygon, point);
   const auto append = [&]<class Value>(std::vector<Value> MeshAttributes::* list) {
     Value sum = Value::Zero();

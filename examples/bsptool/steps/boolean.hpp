@@ -9,7 +9,8 @@
 namespace bsptool {
 
 /// Appends a mesh's two UVs and its normal at a point of a polygon. Those that it lacks are zero.
-void append_attributes(const bsp::Mesh<float>& mesh, const MeshAttributes& given, bsp::PolygonId polygon, const Vector& point, MeshAttributes& out);
+void append_attributes(const bsp::Mesh<float>& mesh, const MeshAttributes& given, bsp::PolygonId polygon,
+                       const Vector& point, MeshAttributes& out);
 
 /// A level of one mesh, with a normal at each corner. `solid` must be made of `flatten(operand.scene)` for the two
 /// operands, with the mesh numbers 0 and 1.

@@ -66,7 +66,8 @@ bsp::Result<CompiledLevel> load_scene_level(const SavedFile& file) {
   if (!built) return built.error();
   for (bsp::InstanceId id = 0; id < built->instance_count(); ++id) {
     if (built->scene().is_removed(id))
-      return bsp::Error{bsp::ErrorCode::invalid_file, "instance " + std::to_string(id) + " is removed, so bsptool did not write this file"};
+      return bsp::Error{bsp::ErrorCode::invalid_file,
+                        "instance " + std::to_string(id) + " is removed, so bsptool did not write this file"};
   }
   auto level = read_level_section(file, built->scene());
   if (!level) return level.error();

@@ -98,8 +98,8 @@ void Scenery::add_scene() {
   for (bsp::InstanceId instance = 0; instance < scene.instance_count(); ++instance) {
     const bsp::Transform<double> transform = scene.transform(instance).cast<double>();
     const Eigen::Matrix3d linear = transform.linear();
-    placements_.push_back({scene.is_removed(instance) ? empty_model : scene.mesh_of(instance), transform, linear.inverse().transpose().normalized().cast<float>(),
-                           linear.determinant() < 0});
+    placements_.push_back({scene.is_removed(instance) ? empty_model : scene.mesh_of(instance), transform,
+                           linear.inverse().transpose().normalized().cast<float>(), linear.determinant() < 0});
     bounds_.extend(compiled_.built.bounds(instance));
   }
 }

@@ -48,8 +48,8 @@ using Parts = std::vector<bsp::InstancePart>;
 /// Adds a fragment, and joins it to the last part if it follows that.
 void append_fragment(Parts& parts, std::uint32_t placement, std::uint32_t fragment);
 
-/// A lattice level has a model for each mesh, then an empty one for removed instances, and a placement for each instance. An exact level, or one with a tree's
-/// lighting, is one model of its tree's fragments, placed once.
+/// A lattice level has a model for each mesh, then an empty one for removed instances, and a placement for each
+/// instance. An exact level, or one with a tree's lighting, is one model of its tree's fragments, placed once.
 class Scenery {
  public:
   /// The level must outlive it.

@@ -55,7 +55,9 @@ class World {
   /// @private Only in the world of a tree.
   friend const detail::TreeData<S>& tree_data(const World& world) noexcept { return *world.data_; }
   /// @private Null in the world of a tree.
-  friend const detail::LevelData<S>* level_data(const World& world) noexcept { return world.level_ != nullptr ? &internals(*world.level_) : nullptr; }
+  friend const detail::LevelData<S>* level_data(const World& world) noexcept {
+    return world.level_ != nullptr ? &internals(*world.level_) : nullptr;
+  }
 
  private:
   const detail::TreeData<S>* data_ = nullptr;

@@ -30,8 +30,8 @@ struct GltfMaterial {
   float alpha_cutoff = 0.5F;           ///< A masked material has a hole where its alpha is below this.
   Opacity opacity = Opacity::opaque;
   Vec3<float> emission = {0, 0, 0};  ///< In nits, with its emissive strength applied. `Material` takes pi times this.
-  bool double_sided = false;
-  std::uint32_t image = no_id;           ///< The base colour texture, as an index into `Gltf::images`.
+  bool two_sided = false;            ///< The file's `doubleSided`.
+  std::uint32_t image = no_id;       ///< The base colour texture, as an index into `Gltf::images`.
   std::uint32_t emission_image = no_id;  ///< Likewise. It multiplies `emission`.
 };
 

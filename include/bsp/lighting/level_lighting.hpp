@@ -11,7 +11,7 @@
 
 namespace bsp {
 
-/// The diffuse light on a level's instances. Made by `solve_radiosity`.
+/// The diffuse light on a level's instances. Made by `solve_radiosity` or `relight`.
 template <Scalar S = float>
 class LevelLighting {
  public:

@@ -64,15 +64,17 @@ template <Scalar S>
 
 /// The lighting of a level that `recompile` has made, from that of a level before it. It bakes again what may see the
 /// changed polygons and lamps, and then whatever gets noticeably more or less light from that. Other texels keep their
-/// values, and a mesh keeps its UVs unless it is replaced or shows a new side; placements may move. A `patch_size`, `rays`
-/// or `probe_spacing` of 0 means as before. If one of those differs, or a material, a sun or a sky, it is `solve_radiosity`.
-/// It also fails if `lighting` is not that of `before`.
+/// values, and a mesh keeps its UVs unless it is replaced or shows a new side; placements may move. A `patch_size`,
+/// `rays` or `probe_spacing` of 0 means as before. If one of those differs, or a material, a sun or a sky, it is
+/// `solve_radiosity`. It also fails if `lighting` is not that of `before`.
 template <Scalar S>
-[[nodiscard]] BSP_THIN Result<LevelLighting<S>> relight(
-    const Level<S>& before, const LevelLighting<S>& lighting, const Level<S>& now,
-    detail::NonDeduced<std::span<const Material<S>>> materials,
-    const detail::NonDeduced<RadiosityOptions<S>>& options = {}, const detail::NonDeduced<Shading<S>>& shading = {}) {
-  return detail::LevelRadiosityApi<S>::relight(internals(before), internals(lighting), internals(now), materials, options, shading);
+[[nodiscard]] BSP_THIN Result<LevelLighting<S>> relight(const Level<S>& before, const LevelLighting<S>& lighting,
+                                                        const Level<S>& now,
+                                                        detail::NonDeduced<std::span<const Material<S>>> materials,
+                                                        const detail::NonDeduced<RadiosityOptions<S>>& options = {},
+                                                        const detail::NonDeduced<Shading<S>>& shading = {}) {
+  return detail::LevelRadiosityApi<S>::relight(internals(before), internals(lighting), internals(now), materials,
+                                               options, shading);
 }
 
 /// Does the long part of a level's `solve_radiosity`, as for a tree.

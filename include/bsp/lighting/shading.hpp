@@ -26,7 +26,7 @@ struct TextureSample {
   bool is_hole = false;
 };
 
-/// It is read only while `solve_radiosity` or `start_radiosity` runs.
+/// It is read only while `solve_radiosity`, `start_radiosity` or `relight` runs.
 template <Scalar S = float>
 struct Shading {
   std::vector<MeshShading> meshes = {};  ///< By `MeshId`. The list may end early.

@@ -28,8 +28,8 @@ class Interest {
   Interest(const T& tree, const CellGraph<S>& graph, const Pvs& pvs, const InterestOptions& options = {})
     requires AnyTree<T>
       : state_(Api::create({&internals(tree), nullptr, &graph, &pvs}, options)) {}
-  /// The variable must stay in place while this lives; any number of matches may share it. Assigning another level to it
-  /// is as `set_level`.
+  /// The variable must stay in place while this lives; any number of matches may share it. Assigning another level to
+  /// it is as `set_level`.
   explicit Interest(const T& level, const InterestOptions& options = {})
     requires AnyLevel<T>
       : state_(Api::create(level, options)) {}
@@ -38,8 +38,8 @@ class Interest {
   Interest(const T&, const CellGraph<S>&&, const Pvs&, const InterestOptions& = {}) = delete;
   Interest(const T&, const CellGraph<S>&, const Pvs&&, const InterestOptions& = {}) = delete;
 
-  /// Goes on in another level, such as one from `recompile`, with the same entities, viewers and closed doors. After the
-  /// next `update`, `entered` and `left` hold only what the new level has changed. The variable must stay in place.
+  /// Goes on in another level, such as one from `recompile`, with the same entities, viewers and closed doors. After
+  /// the next `update`, `entered` and `left` hold only what the new level has changed. The variable must stay in place.
   void set_level(const T& level)
     requires AnyLevel<T>
   {

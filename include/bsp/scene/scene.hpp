@@ -45,7 +45,9 @@ class Scene {
   }
 
   /// For all of its instances. Levels and copies of the scene keep the old one.
-  BSP_THIN void replace_mesh(MeshId id, Mesh<S> mesh) { meshes_.edit(id) = std::make_shared<const Mesh<S>>(std::move(mesh)); }
+  BSP_THIN void replace_mesh(MeshId id, Mesh<S> mesh) {
+    meshes_.edit(id) = std::make_shared<const Mesh<S>>(std::move(mesh));
+  }
 
   [[nodiscard]] std::size_t mesh_count() const noexcept { return meshes_.size(); }
   /// With those that are removed.

@@ -100,8 +100,11 @@ class WorldScene final : public CollisionScene {
     }
     find_in(Collider<S>::of(level), filters_.level, search, visit, [&](std::uint32_t link) {
       const BvhInstance<S>& instance = level.bvh.instances[link / 8];
-      const Collider<S> mesh = {
-          instance.root, double{instance.magnitude} * instance.inverse_stretch, nullptr, {.instance = instance.id}, instance.id == no_id};
+      const Collider<S> mesh = {instance.root,
+                                double{instance.magnitude} * instance.inverse_stretch,
+                                nullptr,
+                                {.instance = instance.id},
+                                instance.id == no_id};
       find_in_placed(mesh, level.placement_of(instance), filters_.level, search, visit);
       return search.limit >= 0;
     });

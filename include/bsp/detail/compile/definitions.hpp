@@ -32,7 +32,8 @@ class LevelCompiler {
     level_->scene = scene;
     level_->mover_meshes = before.mover_meshes;
     update_mover_meshes(*level_, find_changes(before.scene, scene));
-    level_->settings = {{options.inside.begin(), options.inside.end()}, options.smallest_gap, options.method, options.quality};
+    level_->settings = {
+        {options.inside.begin(), options.inside.end()}, options.smallest_gap, options.method, options.quality};
   }
 
   [[nodiscard]] Result<Level<S>> run(const BuildRules<S>& rules) {
@@ -102,11 +103,15 @@ Result<Level<S>> CompileApi<S>::recompile(const Level<S>& before, const Scene<S>
     return before;
   }
   if (!old.tree) {
-    if (std::optional<Result<Level<S>>> edited = editing::LevelEditor<S>(old, now, changes, progress).run(options.quality))
+    if (std::optional<Result<Level<S>>> edited =
+            editing::LevelEditor<S>(old, now, changes, progress).run(options.quality))
       return std::move(*edited);
   }
-  const CompileOptions<S> again = {{settings.inside.begin(), settings.inside.end()}, settings.smallest_gap,
-                                   old.tree ? settings.method : CellMethod::lattice, options.quality, whole};
+  const CompileOptions<S> again = {{settings.inside.begin(), settings.inside.end()},
+                                   settings.smallest_gap,
+                                   old.tree ? settings.method : CellMethod::lattice,
+                                   options.quality,
+                                   whole};
   Result<Level<S>> level = LevelCompiler<S>(now, again, old).run(rules);
   if (!level && level.error().code == ErrorCode::cancelled) return cancellation_of("recompile");
   return level;

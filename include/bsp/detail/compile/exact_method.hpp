@@ -9,8 +9,8 @@
 #include <span>
 
 #include "bsp/detail/compile/api.hpp"
-#include "bsp/detail/core/step_progress.hpp"
 #include "bsp/detail/core/random.hpp"
+#include "bsp/detail/core/step_progress.hpp"
 #include "bsp/detail/polygon/winding.hpp"
 #include "bsp/detail/portals/api.hpp"
 #include "bsp/detail/pvs/api.hpp"

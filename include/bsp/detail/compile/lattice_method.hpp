@@ -10,8 +10,8 @@
 #include <optional>
 #include <string>
 
-#include "bsp/detail/core/step_progress.hpp"
 #include "bsp/detail/compile/warnings.hpp"
+#include "bsp/detail/core/step_progress.hpp"
 #include "bsp/detail/lattice/join_openings.hpp"
 #include "bsp/detail/lattice/leak.hpp"
 #include "bsp/detail/lattice/tile_planner.hpp"
@@ -69,7 +69,8 @@ class LatticeMethod {
       if (!TilePlanner(out.plan, options_.smallest_gap == 0, pool_).run(survey_.edge_budget)) continue;
       out.contacts = find_contacts(out.plan);
       out.components.resize(out.plan.tiles.size());
-      BSP_CALL_EXACT_KERNEL(find_components(occluders_, out.plan, 0, inside_, out.components, pool_, progress_from, progress_to));
+      BSP_CALL_EXACT_KERNEL(
+          find_components(occluders_, out.plan, 0, inside_, out.components, pool_, progress_from, progress_to));
       if (pool_.poll()) out.space = find_playable_space(out.plan, out.contacts, out.components, inside_, pool_);
       break;
     }
@@ -174,7 +175,8 @@ class LatticeMethod {
       GraphData<S> in_units = {.clusters = {groups.cluster_count, Array<std::uint32_t>(groups.cell_count)},
                                .gap = static_cast<S>(gap_of(units_per_pitch, level_.lattice.rules.fattening))};
       Array<std::uint32_t>& cluster_of = in_units.clusters.cluster_of;
-      for (std::size_t piece = 0; piece < groups.cells.size(); ++piece) cluster_of[groups.cells[piece]] = groups.clusters[piece];
+      for (std::size_t piece = 0; piece < groups.cells.size(); ++piece)
+        cluster_of[groups.cells[piece]] = groups.clusters[piece];
       const auto cluster_of_cell = [&](CellId cell) { return cluster_of[cell]; };
       ClusterLinker(in_units.clusters, cluster_of_cell).add(openings);
       in_units.fingerprint = fingerprint(in_units.clusters);
@@ -213,7 +215,8 @@ class LatticeMethod {
     LatticeCells& lattice = level_.lattice;
     for (std::size_t i = 0; i < tiles_.size(); ++i) {
       TileCells& tile = tiles_[i];
-      tile.cells.assign(groups.cells.begin() + pieces_.first_pieces[i], groups.cells.begin() + pieces_.first_pieces[i + 1]);
+      tile.cells.assign(groups.cells.begin() + pieces_.first_pieces[i],
+                        groups.cells.begin() + pieces_.first_pieces[i + 1]);
       tile.splits = splits_of_tile(pieces_, i, split_count);
       lattice.tiles.push_back(std::make_shared<const TileCells>(std::move(tile)));
     }

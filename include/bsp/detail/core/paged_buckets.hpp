@@ -28,9 +28,7 @@ class PagedBuckets {
     rewrite(key_count, [](std::uint32_t key) { return key; }, fill);
   }
   explicit PagedBuckets(const Buckets<T>& flat)
-      : PagedBuckets(flat.size(), [&](std::uint32_t key, Array<T>& out) {
-          append_to(out, flat[key]);
-        }) {}
+      : PagedBuckets(flat.size(), [&](std::uint32_t key, Array<T>& out) { append_to(out, flat[key]); }) {}
 
   [[nodiscard]] std::size_t size() const noexcept { return pages_.empty() ? 0 : size_; }
   [[nodiscard]] BSP_INLINE std::span<const T> operator[](std::size_t key) const noexcept {

@@ -30,7 +30,8 @@ struct LevelSpace {
     state.starts.reserve(level.pvs.cell_count());
     state.visible_zones.reset(level.pvs.cell_count());
     state.cells.reset(level.pvs.cell_count());
-    const std::size_t most = std::max({level.zones->parts_of.size(), level.zones->parts.size(), level.pvs.cell_count()});
+    const std::size_t most =
+        std::max({level.zones->parts_of.size(), level.zones->parts.size(), level.pvs.cell_count()});
     state.reported.reset(most);
     if (state.found.size() <= most) state.found.resize(most + 1);
     if (level.tree) return begin_portal_view(*level.tree, level.tree_graph, view, state);
@@ -78,7 +79,9 @@ struct LevelSpace {
                                [&](std::uint32_t id) { return !is_in_frustum(state.view, items.boxes[id]); });
       }
     } else if (state.method == Method::pvs && !state.starts.empty()) {
-      const auto is_visible = [&](CellId cell) { return cell == no_id || state.cells.contains(internals(level.pvs).cluster_of[cell]); };
+      const auto is_visible = [&](CellId cell) {
+        return cell == no_id || state.cells.contains(internals(level.pvs).cluster_of[cell]);
+      };
       search(state.view.window, [&](std::uint32_t id) {
         if (std::ranges::any_of(items.cells[id], is_visible)) keep(id);
       });

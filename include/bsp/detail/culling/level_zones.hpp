@@ -35,10 +35,12 @@ struct CellChanges {
 
 /// In a lattice's exit, `portal` is twice the opening's place among those between the two cells, plus 1 if it leaves
 /// the front cell. So it stays the same when other portals come and go.
-[[nodiscard]] inline PortalId portal_of(const LatticeCells& lattice, CellId from, const ExitBlock::Exit& exit) noexcept {
+[[nodiscard]] inline PortalId portal_of(const LatticeCells& lattice, CellId from,
+                                        const ExitBlock::Exit& exit) noexcept {
   const CellId back = exit.portal % 2 == 0 ? from : exit.zone;
   const CellOpening* first = lattice.openings_between(back, back ^ from ^ exit.zone).data();
-  return lattice.openings.start_of(back) + static_cast<PortalId>(first - lattice.openings[back].data()) + exit.portal / 2;
+  return lattice.openings.start_of(back) + static_cast<PortalId>(first - lattice.openings[back].data()) +
+         exit.portal / 2;
 }
 
 /// Divides a mesh's drawn polygons into compact runs.
@@ -54,8 +56,9 @@ template <Scalar S>
     for (const Vec3<S>& corner : mesh.corners(polygon)) box.extend(Vector3(corner));
     Aabb<S> joint = box;
     joint.extend(run_box);
-    const bool continues = !runs.empty() && runs.back().end == polygon && runs.back().size() < longest &&
-                           (runs.back().size() < shortest || to_double(joint).half_area() <= 2 * to_double(run_box).half_area());
+    const bool continues =
+        !runs.empty() && runs.back().end == polygon && runs.back().size() < longest &&
+        (runs.back().size() < shortest || to_double(joint).half_area() <= 2 * to_double(run_box).half_area());
     if (!continues) runs.push_back({polygon, polygon});
     runs.back().end = polygon + 1;
     run_box = continues ? joint : box;
@@ -122,25 +125,26 @@ class LevelZoneMaker {
     Array<bool> has_runs(runs.size());
     zones.parts_of.replace(instances.empty() ? 0 : instances.back() + 1, instances,
                            [&](InstanceId id, Array<std::uint32_t>& out) {
-      for (const std::uint32_t part : zones.parts_of[id]) {
-        zones.parts.edit(part) = {};
-        zones.unused_parts.push_back(part);
-        changed_parts_.push_back(part);
-      }
-      const MeshId mesh = id < level_.instances.size() ? level_.instances[id].mesh : no_id;
-      if (mesh == no_id) return;
-      if (!std::exchange(has_runs[mesh], true) && pool_.poll()) runs[mesh] = compact_runs(level_.scene.mesh(mesh));
-      for (const IndexRange run : runs[mesh]) {
-        if (zones.unused_parts.empty()) {
-          zones.unused_parts.push_back(size32(zones.parts));
-          zones.parts.push_back({});
-        }
-        const std::uint32_t part = out.emplace_back(zones.unused_parts.back());
-        zones.unused_parts.pop_back();
-        zones.parts.edit(part) = {id, run.begin, run.size()};
-        changed_parts_.push_back(part);
-      }
-    });
+                             for (const std::uint32_t part : zones.parts_of[id]) {
+                               zones.parts.edit(part) = {};
+                               zones.unused_parts.push_back(part);
+                               changed_parts_.push_back(part);
+                             }
+                             const MeshId mesh = id < level_.instances.size() ? level_.instances[id].mesh : no_id;
+                             if (mesh == no_id) return;
+                             if (!std::exchange(has_runs[mesh], true) && pool_.poll())
+                               runs[mesh] = compact_runs(level_.scene.mesh(mesh));
+                             for (const IndexRange run : runs[mesh]) {
+                               if (zones.unused_parts.empty()) {
+                                 zones.unused_parts.push_back(size32(zones.parts));
+                                 zones.parts.push_back({});
+                               }
+                               const std::uint32_t part = out.emplace_back(zones.unused_parts.back());
+                               zones.unused_parts.pop_back();
+                               zones.parts.edit(part) = {id, run.begin, run.size()};
+                               changed_parts_.push_back(part);
+                             }
+                           });
   }
 
   /// Adds the parts that were in the removed cells, or may be in the new ones.
@@ -223,7 +227,8 @@ class LevelZoneMaker {
   }
 
   /// An instance has all that its parts have.
-  [[nodiscard]] ItemChanges changes_of_instances(std::span<const InstanceId> instances, const ItemChanges& parts) const {
+  [[nodiscard]] ItemChanges changes_of_instances(std::span<const InstanceId> instances,
+                                                 const ItemChanges& parts) const {
     BitSet ids(zones_->parts_of.size());
     for (const InstanceId id : instances) ids.insert(id);
     for (const std::uint32_t part : parts.ids) {

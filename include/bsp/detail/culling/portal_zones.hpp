@@ -23,7 +23,7 @@ struct ExitBlock {
   float offsets[8];
   struct Exit {
     std::uint32_t zone;
-    PortalId portal;  ///< `no_id` between clusters.
+    PortalId portal;   ///< `no_id` between clusters.
     IndexRange quads;  ///< Among those of the zone that it leaves.
   } exits[8];
 };
@@ -47,7 +47,7 @@ struct PortalZones {
   Array<std::uint32_t> zone_of = {};
   Array<CellId> cell_of = {};
   Point origin = {};
-  double padding = 0;  ///< Exceeds the rounding error of these floats and of the graph.
+  double padding = 0;                  ///< Exceeds the rounding error of these floats and of the graph.
   PagedBuckets<ExitBlock> exits = {};  ///< Per zone, as are the next two.
   PagedBuckets<PortalQuad> quads = {};
   PagedBuckets<ItemBlock> fragments = {};  ///< If they were made with a tree.
@@ -138,8 +138,8 @@ template <Scalar S>
 }
 
 /// Appends the blocks of a zone's items, once each. It reorders `ids`.
-inline void pack_items(const PortalZones& zones, Array<std::uint32_t>& ids, FunctionRef<Bounds(std::uint32_t)> box_of_item,
-                       Array<ItemBlock>& blocks) {
+inline void pack_items(const PortalZones& zones, Array<std::uint32_t>& ids,
+                       FunctionRef<Bounds(std::uint32_t)> box_of_item, Array<ItemBlock>& blocks) {
   std::sort(ids.begin(), ids.end());
   ids.truncate(std::unique(ids.begin(), ids.end()));
   for (std::size_t i = 0; i < (ids.size() + 7) / 8 * 8; ++i) {
@@ -147,7 +147,8 @@ inline void pack_items(const PortalZones& zones, Array<std::uint32_t>& ids, Func
     ItemBlock& block = blocks.back();
     const bool is_spare = i >= ids.size();
     block.ids[i % 8] = ids[is_spare ? 0 : i];
-    const Aabb<float> box = is_spare ? Aabb(Vector3<float>::all(1e18F), Vector3<float>::all(-1e18F)) : zones.padded(box_of_item(ids[i]));
+    const Aabb<float> box =
+        is_spare ? Aabb(Vector3<float>::all(1e18F), Vector3<float>::all(-1e18F)) : zones.padded(box_of_item(ids[i]));
     for (int axis = 0; axis < 3; ++axis) {
       block.bounds[0][axis][i % 8] = box.min()[axis];
       block.bounds[1][axis][i % 8] = box.max()[axis];

@@ -57,7 +57,9 @@ class EditedTile {
   }
 
   /// The words of the edges that end in one column.
-  [[nodiscard]] const Word* column(std::size_t axis, int x, int y) { return row(axis, x).words.data() + y * grid_.words; }
+  [[nodiscard]] const Word* column(std::size_t axis, int x, int y) {
+    return row(axis, x).words.data() + y * grid_.words;
+  }
 
   void get_cuts(const TileSpec& part, const VoxelGrid& own, EdgeBits& out) {
     for (std::size_t axis = 0; axis < 3; ++axis) {
@@ -97,7 +99,8 @@ class EditedTile {
             if (change == last) continue;
             if (last != 0) {
               target.is_changed = true;
-              mark_edges(axis, {{x, first, 64 * word + std::countr_zero(last)}, {x + 1, y, 64 * word + 64 - std::countl_zero(last)}});
+              mark_edges(axis, {{x, first, 64 * word + std::countr_zero(last)},
+                                {x + 1, y, 64 * word + 64 - std::countl_zero(last)}});
             }
             last = change;
             first = y;

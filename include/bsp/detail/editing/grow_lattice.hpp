@@ -34,29 +34,32 @@ class LatticeGrower {
     for (const Bounds& box : boxes) {
       for_each_kd_node(lattice_.tile_tree, lattice_.box, pitches_around(box, lattice_.rules.fattening + 0.6),
                        [&](std::uint32_t index, const IntBox& /*own*/) {
-        const KdNode& node = lattice_.tile_tree[index];
-        if (node.axis == KdNode::leaf && lattice_.tiles[node.link]->pitch == 0) empty_nodes.push_back(index);
-        return true;
-      });
+                         const KdNode& node = lattice_.tile_tree[index];
+                         if (node.axis == KdNode::leaf && lattice_.tiles[node.link]->pitch == 0)
+                           empty_nodes.push_back(index);
+                         return true;
+                       });
     }
     std::sort(empty_nodes.begin(), empty_nodes.end());
     empty_nodes.truncate(std::unique(empty_nodes.begin(), empty_nodes.end()));
-    if (!std::ranges::all_of(empty_nodes, [&](std::uint32_t node) { return fill(node, occluders, pool); })) return false;
+    if (!std::ranges::all_of(empty_nodes, [&](std::uint32_t node) { return fill(node, occluders, pool); }))
+      return false;
     if (slabs.empty() && empty_nodes.empty()) return true;
     lattice_.tile_tree = breadth_first(lattice_.tile_tree);
     return depth_of(lattice_.tile_tree) <= max_tile_depth;
   }
 
-  Array<Bounds> slabs;               ///< What the lattice's box has gained, in units.
+  Array<Bounds> slabs;                ///< What the lattice's box has gained, in units.
   Array<std::uint32_t> filled_tiles;  ///< New ones, which have no cuts yet.
   Array<std::uint32_t> open_tiles;    ///< New ones in what was playable space.
 
  private:
-  /// Adds empty tiles, with room to spare for the next edit. Returns false, and adds none, for a box that is so far away
-  /// that the lattice's pitch would not suit the scene.
+  /// Adds empty tiles, with room to spare for the next edit. Returns false, and adds none, for a box that is so far
+  /// away that the lattice's pitch would not suit the scene.
   bool reach(const IntBox& needed) {
     for (std::size_t axis = 0; axis < 3; ++axis) {
-      const int size = std::max(lattice_.box.high[axis], needed.high[axis]) - std::min(lattice_.box.low[axis], needed.low[axis]);
+      const int size =
+          std::max(lattice_.box.high[axis], needed.high[axis]) - std::min(lattice_.box.low[axis], needed.low[axis]);
       if (size > 4 * lattice_.box.bounds().sizes().max_component() ||
           std::max(-needed.low[axis], needed.high[axis]) > max_lattice_units / 2)
         return false;
@@ -88,7 +91,8 @@ class LatticeGrower {
     const bool was_playable = !lattice_.tiles[first]->cells.empty() || std::ranges::count(open_tiles, first) != 0;
     TilePlan near = {.frame = lattice_.frame, .box = lattice_.tiles[first]->box, .fattening = lattice_.rules.fattening};
     TilePlan plan = near;
-    for (const std::uint32_t id : NearbyBlocks(occluders, lattice_, near).of(near.box)) plan.blocks.push_back(near.blocks[id]);
+    for (const std::uint32_t id : NearbyBlocks(occluders, lattice_, near).of(near.box))
+      plan.blocks.push_back(near.blocks[id]);
     if (!lattice::TilePlanner(plan, may_refine_, pool).run(lattice::least_edge_budget)) return false;
     if (plan.tiles.size() == 1 && plan.tiles[0].pitch == 0) return true;
     for (KdNode& leaf : plan.tree) {

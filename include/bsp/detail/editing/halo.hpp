@@ -26,7 +26,8 @@ inline void read_halo(EditedTile& edited, const TileSpec& layer, std::size_t axi
   for (std::size_t i = 0; i < 3; ++i) voxels.high[i] += layer.box.size(i) / tile.pitch;
   const std::size_t rows = row_axis(axis), places = span_axis(axis);
   const auto index_of = [&](const Int3& point) {
-    return static_cast<std::size_t>((point[rows] - voxels.low[rows]) * voxels.size(places) + point[places] - voxels.low[places]);
+    return static_cast<std::size_t>((point[rows] - voxels.low[rows]) * voxels.size(places) + point[places] -
+                                    voxels.low[places]);
   };
   Array<std::uint32_t> labels(static_cast<std::size_t>(voxels.size(rows) * voxels.size(places)), no_id);
   for (int x = voxels.low[0]; x < voxels.high[0] && !tile.cells.empty(); ++x) {
@@ -34,7 +35,8 @@ inline void read_halo(EditedTile& edited, const TileSpec& layer, std::size_t axi
       for (const PieceSpan& span : tile.columns[static_cast<std::size_t>(x / 4 * tile.column_count(1) + y / 4)]) {
         const int bottom = std::max<int>(span.bottom, voxels.low[2]), end = std::min(span.top + 1, voxels.high[2]);
         if (bottom >= end || (span.points >> (x % 4 * 4 + y % 4) & 1) == 0) continue;
-        const auto label = static_cast<std::uint32_t>(std::ranges::find(halo.cells, tile.cells[span.piece]) - halo.cells.begin());
+        const auto label =
+            static_cast<std::uint32_t>(std::ranges::find(halo.cells, tile.cells[span.piece]) - halo.cells.begin());
         if (label == halo.cells.size()) halo.cells.push_back(tile.cells[span.piece]);
         std::fill_n(&labels[index_of({x, y, bottom})], end - bottom, label);
       }

@@ -65,8 +65,11 @@ class LevelEditor {
 
  private:
   void find_changed_boxes() {
-    const auto find = [&](PolygonKey key) { return ChangeLocator<S>::find(before_, *level_, changes_, lattice_.frame, key); };
-    structure_ = find([](const Surface& surface, PolygonId /*id*/) { return surface.role == Role::structure ? 1U : 0U; });
+    const auto find = [&](PolygonKey key) {
+      return ChangeLocator<S>::find(before_, *level_, changes_, lattice_.frame, key);
+    };
+    structure_ =
+        find([](const Surface& surface, PolygonId /*id*/) { return surface.role == Role::structure ? 1U : 0U; });
     doors_ = find([](const Surface& surface, PolygonId id) { return surface.role == Role::portal ? id + 1 : 0; });
     lattice_.scene = level_->bounds;
     for (const InstanceId id : changes_.instances_below(level_->instances.size())) {
@@ -104,7 +107,8 @@ class LevelEditor {
       const TileCells& tile = *lattice_.tiles[i];
       if (tile.pitch == 0) continue;
       all += tile.box.bounds().volume();
-      for (const IntBox& box : boxes) changed += box.intersection(tile.box).is_empty() ? 0 : box.intersection(tile.box).bounds().volume();
+      for (const IntBox& box : boxes)
+        changed += box.intersection(tile.box).is_empty() ? 0 : box.intersection(tile.box).bounds().volume();
     }
     return !boxes.empty() && changed >= all / 2;
   }
@@ -149,7 +153,8 @@ class LevelEditor {
 
   [[nodiscard]] bool is_door_gone(const PlacedPolygon& door) const {
     if (!changes_.has_instance(door.instance)) return false;
-    if (door.instance >= level_->instances.size() || !is_in_same_place(before_.scene, level_->scene, door.instance)) return true;
+    if (door.instance >= level_->instances.size() || !is_in_same_place(before_.scene, level_->scene, door.instance))
+      return true;
     const MeshId id = level_->scene.mesh_of(door.instance);
     const Mesh<S>& mesh = level_->scene.mesh(id);
     return door.polygon >= mesh.size() || mesh.surface(door.polygon).role != Role::portal ||
@@ -162,7 +167,8 @@ class LevelEditor {
       const Point from = lattice_.frame.to_lattice(path[i - 1]);
       const SweptBox step = {from, lattice_.frame.to_lattice(path[i]) - from, Point::all(1), 0, 1};
       const auto meets = [&](const Bounds& box) { return step.meets(box); };
-      if (has_grown_ || (std::ranges::any_of(structure_.added, meets) && !occluders.is_clear(path[i - 1], path[i]))) return true;
+      if (has_grown_ || (std::ranges::any_of(structure_.added, meets) && !occluders.is_clear(path[i - 1], path[i])))
+        return true;
     }
     return false;
   }
@@ -170,7 +176,10 @@ class LevelEditor {
   /// Floods all tiles from their cuts. Returns false if the level is sealed now, or it is cancelled.
   bool find_leak(const lattice::Occluders& occluders) {
     using namespace lattice;
-    TilePlan plan = {.frame = lattice_.frame, .box = lattice_.box, .tree = lattice_.tile_tree, .fattening = lattice_.rules.fattening};
+    TilePlan plan = {.frame = lattice_.frame,
+                     .box = lattice_.box,
+                     .tree = lattice_.tile_tree,
+                     .fattening = lattice_.rules.fattening};
     Array<TileComponents> components;
     for (const auto& tile : lattice_.tiles) {
       plan.tiles.push_back({tile->box, tile->pitch});
@@ -181,7 +190,8 @@ class LevelEditor {
     const Array<TileContact> contacts = find_contacts(plan);
     const PlayableSpace space = find_playable_space(plan, contacts, components, inside_, pool_);
     if (!pool_.poll() || !space.is_open) return false;
-    if (!inside_.empty()) lattice_.leak = LeakFinder(occluders, plan, contacts, components, space).find(inside_, pool_).path;
+    if (!inside_.empty())
+      lattice_.leak = LeakFinder(occluders, plan, contacts, components, space).find(inside_, pool_).path;
     return true;
   }
 
@@ -192,10 +202,12 @@ class LevelEditor {
     if (is_conservative && !(structure_.empty() && cells_.relinked.empty())) {
       // Where no cell has changed, the portals cannot prove more hidden than they did.
       if (cells_.relinked.empty()) structure_.added.clear();
-      is_conservative = PvsWidener(before_.lattice, internals(before_.pvs), lattice_, pvs_, clusters_).run(structure_, pool_);
+      is_conservative =
+          PvsWidener(before_.lattice, internals(before_.pvs), lattice_, pvs_, clusters_).run(structure_, pool_);
     }
     if (is_conservative)
-      return quality == PvsQuality::fast || lattice_.undecided.value_count() == 0 || tighten_pvs<S>(lattice_, pvs_, flow);
+      return quality == PvsQuality::fast || lattice_.undecided.value_count() == 0 ||
+             tighten_pvs<S>(lattice_, pvs_, flow);
     const GraphData<S> graph = {.clusters = cluster_graph_of(lattice_, pvs_),
                                 .gap = static_cast<S>(lattice::gap_of(units_per_pitch, lattice_.rules.fattening)),
                                 .fingerprint = pvs_.fingerprint};

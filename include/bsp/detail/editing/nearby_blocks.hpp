@@ -3,7 +3,9 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 
+#include "bsp/detail/core/stable_sort.hpp"
 #include "bsp/detail/lattice/tile_plan.hpp"
 
 namespace bsp::detail::inline BSP_ISA::editing {
@@ -20,12 +22,13 @@ class NearbyBlocks {
   /// Those that a tile with this box needs, in an order that does not depend on any BVH of instances.
   [[nodiscard]] Array<std::uint32_t> of(const IntBox& box) {
     const Bounds reach = box.bounds().grown(plan_.margin() * units_per_pitch);
-    const Aabb<float> in_pitches = Bounds(reach.min() / units_per_pitch, reach.max() / units_per_pitch).rounded_out<float>();
+    const Aabb<float> in_pitches =
+        Bounds(reach.min() / units_per_pitch, reach.max() / units_per_pitch).rounded_out<float>();
     Array<std::pair<InstanceId, IndexRange>> chunks;
     occluders_.for_each_chunk_near(plan_.frame.to_world(reach), [&](const lattice::PlacedBlocks& chunk) {
       chunks.emplace_back(chunk.instance, measured(chunk));
     });
-    std::stable_sort(chunks.begin(), chunks.end(), [](const auto& a, const auto& b) { return a.first < b.first; });
+    stable_sort_by(std::span(chunks), [](const auto& chunk) { return chunk.first; });
     Array<std::uint32_t> ids;
     for (const auto& [instance, blocks] : chunks) {
       for (std::uint32_t id = blocks.begin; id < blocks.end; ++id) {

@@ -9,6 +9,7 @@
 #include <span>
 #include <utility>
 
+#include "bsp/detail/core/stable_sort.hpp"
 #include "bsp/detail/culling/level_zones.hpp"
 #include "bsp/detail/editing/rewrite_tile.hpp"
 #include "bsp/detail/editing/subtile_flood.hpp"
@@ -26,12 +27,13 @@ struct ClusterChanges {
 class CellReplacer {
  public:
   /// `lattice` and `pvs` are still as those before them, but for the tiles that have been added.
-  CellReplacer(const LatticeCells& old_lattice, const PvsData& old_pvs, LatticeCells& lattice, PvsData& pvs, SubtileFlood& flood)
+  CellReplacer(const LatticeCells& old_lattice, const PvsData& old_pvs, LatticeCells& lattice, PvsData& pvs,
+               SubtileFlood& flood)
       : old_lattice_(old_lattice), old_pvs_(old_pvs), lattice_(lattice), pvs_(pvs), flood_(flood) {}
 
   /// It leaves the PVS's rows alone. Returns false if there would be more than `most` new cells, or it is cancelled.
-  [[nodiscard]] bool run(const lattice::Occluders& occluders, bool is_open, FunctionRef<bool(const PlacedPolygon&)> is_door_gone,
-                         std::size_t most, ThreadPool& pool) {
+  [[nodiscard]] bool run(const lattice::Occluders& occluders, bool is_open,
+                         FunctionRef<bool(const PlacedPolygon&)> is_door_gone, std::size_t most, ThreadPool& pool) {
     find_pieces(occluders, is_open, pool);
     if (!pool.poll()) return false;
     groups_ = lattice::PieceGrouper::group(graph_, size32(graph_.priorities), fixed_cells_);
@@ -44,7 +46,8 @@ class CellReplacer {
     replace_openings(join_openings(occluders, lattice_.frame, graph_, groups_), is_door_gone);
     find_sources();
     Array<Bounds> regions;
-    for (std::uint32_t i = 0; i < flood_.subtile_count(); ++i) add_box(regions, flood_.plan.tiles[i].box.bounds(), 0, 64);
+    for (std::uint32_t i = 0; i < flood_.subtile_count(); ++i)
+      add_box(regions, flood_.plan.tiles[i].box.bounds(), 0, 64);
     for (const Bounds& region : regions) add_box(cells.regions, region, 0, 64);
     return true;
   }
@@ -86,7 +89,8 @@ class CellReplacer {
     std::uint8_t* const flags = is_kept.data();
     const std::pair<std::uint32_t, TileCells>* next = tiles_.begin();
     for (std::uint32_t index = 0; index < lattice_.tiles.size(); ++index) {
-      for (const CellId cell : (next != tiles_.end() && next->first == index ? next++->second : *lattice_.tiles[index]).cells) {
+      for (const CellId cell :
+           (next != tiles_.end() && next->first == index ? next++->second : *lattice_.tiles[index]).cells) {
         if (cell < leaf_bit) flags[cell] = 1;
       }
     }
@@ -106,7 +110,8 @@ class CellReplacer {
   void number_groups() {
     const Array<std::uint8_t> is_kept = find_kept_cells();
     Array<std::uint32_t> free_cells, free_clusters;
-    for (const std::uint8_t* flag = is_kept.begin(); (flag = std::find(flag, is_kept.end(), 0)) != is_kept.end(); ++flag) {
+    for (const std::uint8_t* flag = is_kept.begin(); (flag = std::find(flag, is_kept.end(), 0)) != is_kept.end();
+         ++flag) {
       const CellId cell = free_cells.emplace_back(static_cast<CellId>(flag - is_kept.begin()));
       const std::uint32_t cluster = std::exchange(pvs_.cluster_of[cell], no_id);
       if (cluster == no_id) continue;
@@ -117,7 +122,8 @@ class CellReplacer {
     }
     std::sort(clusters.removed.begin(), clusters.removed.end());
     const Array<std::uint32_t>& starts = old_pvs_.cells.starts;
-    for (const std::uint32_t* start = starts.begin(); (start = std::adjacent_find(start, starts.end())) != starts.end(); ++start)
+    for (const std::uint32_t* start = starts.begin(); (start = std::adjacent_find(start, starts.end())) != starts.end();
+         ++start)
       free_clusters.push_back(static_cast<std::uint32_t>(start - starts.begin()));
     append_to(free_clusters, clusters.removed);
     std::sort(free_clusters.begin(), free_clusters.end());
@@ -131,8 +137,11 @@ class CellReplacer {
     }
     added_cells_ = take_ids(cell_ids_, free_cells, size32(is_kept));
     clusters.added = take_ids(cluster_ids_, free_clusters, size32(old_pvs_.cells));
-    const std::size_t cluster_count = std::max<std::size_t>(old_pvs_.cells.size(), clusters.added.empty() ? 0 : clusters.added.back() + 1);
-    pvs_.cluster_of.resize(std::max<std::size_t>({is_kept.size(), cluster_count, added_cells_.empty() ? 0 : added_cells_.back() + 1}), no_id);
+    const std::size_t cluster_count =
+        std::max<std::size_t>(old_pvs_.cells.size(), clusters.added.empty() ? 0 : clusters.added.back() + 1);
+    pvs_.cluster_of.resize(
+        std::max<std::size_t>({is_kept.size(), cluster_count, added_cells_.empty() ? 0 : added_cells_.back() + 1}),
+        no_id);
     for (std::size_t piece = 0; piece < first_fixed; ++piece)
       pvs_.cluster_of[cell_ids_[groups_.cells[piece]]] = cluster_ids_[groups_.clusters[piece]];
     pvs_.index_cells(cluster_count);
@@ -144,9 +153,10 @@ class CellReplacer {
       return std::ranges::binary_search(sorted, opening.back) || std::ranges::binary_search(sorted, opening.front);
     };
     return has(cells.removed) ||
-           (has(cut_cells_) && std::ranges::any_of(std::span(flood_.plan.tiles).first(flood_.subtile_count()), [&](const TileSpec& subtile) {
-              return subtile.box.bounds().contains(opening.limit.bounds());
-            }));
+           (has(cut_cells_) && std::ranges::any_of(std::span(flood_.plan.tiles).first(flood_.subtile_count()),
+                                                   [&](const TileSpec& subtile) {
+                                                     return subtile.box.bounds().contains(opening.limit.bounds());
+                                                   }));
   }
 
   void replace_openings(Array<CellOpening> added, FunctionRef<bool(const PlacedPolygon&)> is_door_gone) {
@@ -157,15 +167,16 @@ class CellReplacer {
     std::sort(cut_cells_.begin(), cut_cells_.end());
     for (const CellId cell : cut_cells_) {
       relinked.insert(cell);
-      old_lattice_.for_each_opening(cell, [&](const CellOpening& opening) { relinked.insert(opening.back ^ opening.front ^ cell); });
+      old_lattice_.for_each_opening(
+          cell, [&](const CellOpening& opening) { relinked.insert(opening.back ^ opening.front ^ cell); });
     }
     Array<std::pair<CellId, CellId>> arrivals;
     for (CellOpening& opening : added) {
       for (CellId* cell : {&opening.back, &opening.front}) relinked.insert(*cell = cell_ids_[*cell]);
       arrivals.emplace_back(opening.front, opening.back);
     }
-    const auto by_cells = [](const CellOpening& a, const CellOpening& b) { return std::pair(a.back, a.front) < std::pair(b.back, b.front); };
-    std::stable_sort(added.begin(), added.end(), by_cells);
+    const auto cells_of = [](const CellOpening& opening) { return std::uint64_t{opening.back} << 32 | opening.front; };
+    stable_sort_by(std::span(added), cells_of);
     std::sort(arrivals.begin(), arrivals.end());
     cells.relinked = relinked.take_members();
 
@@ -173,10 +184,11 @@ class CellReplacer {
     lattice_.openings.replace(count, cells.relinked, [&](CellId cell, Array<CellOpening>& out) {
       const std::size_t first = out.size();
       for (const CellOpening& opening : old_lattice_.openings.find(cell)) {
-        if (!is_redone(opening) && (opening.door.polygon == no_id || !is_door_gone(opening.door))) out.push_back(opening);
+        if (!is_redone(opening) && (opening.door.polygon == no_id || !is_door_gone(opening.door)))
+          out.push_back(opening);
       }
       while (next != added.end() && next->back == cell) out.push_back(*next++);
-      std::stable_sort(out.begin() + first, out.end(), by_cells);
+      stable_sort_by(std::span(out).subspan(first), cells_of);
     });
     const std::pair<CellId, CellId>* arrival = arrivals.begin();
     lattice_.backs.replace(count, cells.relinked, [&](CellId cell, Array<CellId>& out) {
@@ -224,7 +236,7 @@ class CellReplacer {
   Array<CellId> fixed_cells_;  ///< Per piece of the halos.
   Array<CellId> cut_cells_;    ///< The old ones that had points in the subtiles.
   Array<CellId> added_cells_;
-  Array<std::uint32_t> cell_ids_, cluster_ids_;  ///< Per group.
+  Array<std::uint32_t> cell_ids_, cluster_ids_;       ///< Per group.
   Array<std::pair<std::uint32_t, TileCells>> tiles_;  ///< The rewritten ones, by ascending index.
 };
 

@@ -27,7 +27,8 @@ struct NewPieces {
   for (std::size_t piece = 0; piece < before.cells.size(); ++piece) {
     std::uint32_t node = 0;
     for (KdNode split; edited.subtile_at[node] == no_id && (split = before.splits[node]).axis != KdNode::leaf;)
-      node = split.link + (before.box.low[split.axis] + before.boxes[piece].low[split.axis] * before.pitch >= split.at ? 1 : 0);
+      node = split.link +
+             (before.box.low[split.axis] + before.boxes[piece].low[split.axis] * before.pitch >= split.at ? 1 : 0);
     const bool stays = edited.subtile_at[node] == no_id;
     new_numbers.push_back(stays ? size32(tile.cells) : no_id);
     (stays ? tile.cells : replaced).push_back(before.cells[piece]);
@@ -40,7 +41,8 @@ struct NewPieces {
     if (subtile == no_id) continue;
     replace_subtree(tile.splits, node, splits_of_tile(pieces.graph, subtile, size32(pieces.graph.priorities)));
     first_numbers.emplace_back(subtile, size32(tile.cells));
-    for (std::uint32_t piece = pieces.graph.first_pieces[subtile]; piece < pieces.graph.first_pieces[subtile + 1]; ++piece)
+    for (std::uint32_t piece = pieces.graph.first_pieces[subtile]; piece < pieces.graph.first_pieces[subtile + 1];
+         ++piece)
       tile.cells.push_back(piece | leaf_bit);
     append_to(tile.boxes, pieces.subtiles[subtile].boxes);
   }
@@ -49,24 +51,25 @@ struct NewPieces {
   if (tile.pitch == 0 || tile.cells.empty()) return tile;
 
   const int row_length = tile.column_count(1);
-  tile.columns = Buckets<PieceSpan>::collect(static_cast<std::size_t>(tile.column_count(0) * row_length), [&](const auto& emit) {
-    const auto emit_as = [&](std::size_t column, PieceSpan span, std::uint32_t piece) {
-      span.piece = static_cast<std::uint16_t>(piece);
-      if (piece != no_id) emit(column, span);
-    };
-    for (std::size_t column = 0; column < before.columns.size(); ++column) {
-      for (const PieceSpan& span : before.columns[column]) emit_as(column, span, new_numbers[span.piece]);
-    }
-    for (const auto& [subtile, first] : first_numbers) {
-      const IntBox range = columns_of(pieces.plan.tiles[subtile]);
-      const Buckets<PieceSpan>& columns = pieces.subtiles[subtile].columns;
-      for (int i = 0; i < static_cast<int>(columns.size()); ++i) {
-        const int column = (range.low[0] + i / range.size(1)) * row_length + range.low[1] + i % range.size(1);
-        for (const PieceSpan& span : columns[static_cast<std::size_t>(i)])
-          emit_as(static_cast<std::size_t>(column), span, first + span.piece);
-      }
-    }
-  });
+  tile.columns =
+      Buckets<PieceSpan>::collect(static_cast<std::size_t>(tile.column_count(0) * row_length), [&](const auto& emit) {
+        const auto emit_as = [&](std::size_t column, PieceSpan span, std::uint32_t piece) {
+          span.piece = static_cast<std::uint16_t>(piece);
+          if (piece != no_id) emit(column, span);
+        };
+        for (std::size_t column = 0; column < before.columns.size(); ++column) {
+          for (const PieceSpan& span : before.columns[column]) emit_as(column, span, new_numbers[span.piece]);
+        }
+        for (const auto& [subtile, first] : first_numbers) {
+          const IntBox range = columns_of(pieces.plan.tiles[subtile]);
+          const Buckets<PieceSpan>& columns = pieces.subtiles[subtile].columns;
+          for (int i = 0; i < static_cast<int>(columns.size()); ++i) {
+            const int column = (range.low[0] + i / range.size(1)) * row_length + range.low[1] + i % range.size(1);
+            for (const PieceSpan& span : columns[static_cast<std::size_t>(i)])
+              emit_as(static_cast<std::size_t>(column), span, first + span.piece);
+          }
+        }
+      });
   return tile;
 }
 

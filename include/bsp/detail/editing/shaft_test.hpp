@@ -23,7 +23,8 @@ class ShaftTest {
                                : side < 3 ? boxes[i].max()[side] - between.min()[side]
                                           : between.max()[side - 3] - boxes[i].min()[side - 3];
         // Widened by far more than the rounding of the floats.
-        groups_[i / 8].overlaps[side][i % 8] = static_cast<float>(std::clamp(overlap + std::abs(overlap) * 1e-5, -1e12, 1e12));
+        groups_[i / 8].overlaps[side][i % 8] =
+            static_cast<float>(std::clamp(overlap + std::abs(overlap) * 1e-5, -1e12, 1e12));
       }
       if (is_used) groups_[i / 8].used |= 1U << i % 8;
     }

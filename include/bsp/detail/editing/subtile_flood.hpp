@@ -46,21 +46,23 @@ class SubtileFlood {
     }
   }
 
-  /// Floods the stale leaves, and all that they newly lead to. Returns false if that opens a sealed level, or takes more
-  /// than `most` subtiles, or is cancelled.
+  /// Floods the stale leaves, and all that they newly lead to. Returns false if that opens a sealed level, or takes
+  /// more than `most` subtiles, or is cancelled.
   [[nodiscard]] bool flood(std::span<const Point> inside, bool is_open, std::size_t most) {
     tiles.for_each([&](std::uint32_t index, EditedTile& tile) { add_stale_nodes(index, tile); });
     for (std::uint32_t flooded = 0; flooded < subtile_count();) {
       if (subtile_count() > most) return false;
       {
         using namespace lattice;
-        BSP_CALL_EXACT_KERNEL(find_components(occluders_, plan, std::exchange(flooded, subtile_count()), inside, components, pool_, 0, 0));
+        BSP_CALL_EXACT_KERNEL(find_components(occluders_, plan, std::exchange(flooded, subtile_count()), inside,
+                                              components, pool_, 0, 0));
       }
       if (!pool_.poll()) return false;
       for (std::uint32_t subtile = 0; subtile < flooded; ++subtile) add_contacts(subtile);
-      space = find_playable_space(plan, contacts, components, inside, pool_, [&](std::uint32_t tile, std::uint32_t label) {
-        return tile == no_id ? is_open : tile >= flooded && label < halos[tile - flooded].cells.size();
-      });
+      space =
+          find_playable_space(plan, contacts, components, inside, pool_, [&](std::uint32_t tile, std::uint32_t label) {
+            return tile == no_id ? is_open : tile >= flooded && label < halos[tile - flooded].cells.size();
+          });
       if (!pool_.poll() || (space.is_open && !is_open)) return false;
       for (std::uint32_t i = 0; i < halos.size(); ++i) {
         if (std::ranges::count(space.is_playable[flooded + i].subspan(halos[i].cells.size()), 1) != 0)

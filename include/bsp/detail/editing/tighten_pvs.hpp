@@ -50,7 +50,8 @@ template <Scalar S>
   pvs.rows.replace(count, viewers, [&](std::uint32_t cluster, Array<BitWord>& out) {
     const std::uint32_t place = place_of[cluster];
     for (const std::uint32_t other : prior.undecided[place]) {
-      if (other != place && !contains((*seen)[place], other) && !contains((*seen)[other], place)) hidden.insert(members[other]);
+      if (other != place && !contains((*seen)[place], other) && !contains((*seen)[other], place))
+        hidden.insert(members[other]);
     }
     for (const BitWord& word : pvs.rows[cluster]) set.insert({word.index, word.bits & ~hidden.word(word.index)});
     hidden.clear();

@@ -61,7 +61,8 @@ class BvhUpdater {
     LevelBvh<S>& bvh = level.bvh;
     bvh.size = level.size();
     bvh.edit_count += changes.instances.size();
-    if (updater.update_flattened() || is_due_for_rebuild(bvh.edit_count, bvh.instances.size()) || !updater.patch_world())
+    if (updater.update_flattened() || is_due_for_rebuild(bvh.edit_count, bvh.instances.size()) ||
+        !updater.patch_world())
       updater.rebuild_world();
   }
 
@@ -79,12 +80,13 @@ class BvhUpdater {
       const MeshId mesh = level_.instances[id].mesh;
       if (mesh == no_id || bvh_.meshes[mesh]) continue;
       const Array<TrianglePair<S>> pairs = MeshPairer<S>::run(level_.scene.mesh(mesh), pool_, true);
-      bvh_.meshes.edit(mesh) = std::make_shared<const TriangleBvh<S>>(TriangleBvhBuilder<S>(pairs, pool_, true).build());
+      bvh_.meshes.edit(mesh) =
+          std::make_shared<const TriangleBvh<S>>(TriangleBvhBuilder<S>(pairs, pool_, true).build());
     }
   }
 
-  /// Takes the flattened triangles out of `world`, and those of the changed instances out of them. Returns whether there
-  /// were any of either.
+  /// Takes the flattened triangles out of `world`, and those of the changed instances out of them. Returns whether
+  /// there were any of either.
   bool update_flattened() {
     const auto was_flattened = [&](InstanceId id) { return before_.instances[id].is_flattened; };
     const bool loses_some = std::ranges::any_of(changes_.instances_below(before_.instances.size()), was_flattened);
@@ -128,7 +130,10 @@ class BvhUpdater {
       for (unsigned pair = 0; pair < 4; ++pair) {
         if (leaf.ids[pair] == no_id || leaf.is_repeat(pair)) continue;
         const auto corner = [&](unsigned i) { return leaf.corner(i % 2, pair + i / 2 * 4).template cast<S>(); };
-        pairs.push_back({{corner(0), corner(1), corner(2), corner(3)}, {leaf.ids[pair], leaf.ids[pair + 4]}, leaf.mask(pair), leaf.instance(pair)});
+        pairs.push_back({{corner(0), corner(1), corner(2), corner(3)},
+                         {leaf.ids[pair], leaf.ids[pair + 4]},
+                         leaf.mask(pair),
+                         leaf.instance(pair)});
       }
     }
     bvh_.removed_pairs = 0;
@@ -141,13 +146,15 @@ class BvhUpdater {
     BvhEditor editor(nodes);
     for (const InstanceId id : changes_.instances) {
       const auto is_its_link = [&](std::uint32_t link) { return bvh_.instances[link / 8].id == id; };
-      std::uint32_t link = id < before_.instances.size() ? editor.remove(before_.instances[id].bounds, is_its_link) : no_id;
+      std::uint32_t link =
+          id < before_.instances.size() ? editor.remove(before_.instances[id].bounds, is_its_link) : no_id;
       if (link != no_id) bvh_.instances.edit(link / 8).root = nullptr;
       const TriangleBvh<S>* mesh = id < level_.instances.size() ? bvh_to_enter(level_, id) : nullptr;
       if (mesh == nullptr) continue;
       if (link == no_id) link = size32(bvh_.instances) * 8 + BvhLink::instance;
       bvh_.instances.resize(std::max<std::size_t>(bvh_.instances.size(), link / 8 + 1));
-      const BvhInstance<S>& instance = bvh_.instances.edit(link / 8) = make_bvh_instance(level_.instances[id], id, *mesh);
+      const BvhInstance<S>& instance = bvh_.instances.edit(link / 8) =
+          make_bvh_instance(level_.instances[id], id, *mesh);
       const Aabb<S> box = Aabb<S>(level_.instances[id].bounds).grown(leaf_margin_ulps * ulp<S> * instance.magnitude);
       if (!editor.insert(to_double(box), link)) return false;
     }

@@ -19,9 +19,15 @@ namespace bsp::detail::inline BSP_ISA::editing {
 class PvsWidener {
  public:
   /// `lattice` and `pvs` have the new cells, and still the old rows.
-  PvsWidener(const LatticeCells& old_lattice, const PvsData& old_pvs, LatticeCells& lattice, PvsData& pvs, const ClusterChanges& changes)
-      : old_lattice_(old_lattice), old_pvs_(old_pvs), lattice_(lattice), pvs_(pvs), changes_(changes),
-        is_removed_(pvs.cells.size()), row_(pvs.cells.size()) {
+  PvsWidener(const LatticeCells& old_lattice, const PvsData& old_pvs, LatticeCells& lattice, PvsData& pvs,
+             const ClusterChanges& changes)
+      : old_lattice_(old_lattice),
+        old_pvs_(old_pvs),
+        lattice_(lattice),
+        pvs_(pvs),
+        changes_(changes),
+        is_removed_(pvs.cells.size()),
+        row_(pvs.cells.size()) {
     for (const std::uint32_t cluster : changes.removed) is_removed_.insert(cluster);
   }
 
@@ -32,8 +38,10 @@ class PvsWidener {
     for (const Bounds& box : structure.added) sites.push_back(site_at(box, false));
     find_members(sites);
     double tests = 0;
-    for (const Site& site : sites) tests += static_cast<double>((site.viewers.size() + changes_.added.size()) * members_.size());
-    if (members_.size() > most_members || tests > 1e7 + 1000 * static_cast<double>(old_pvs_.rows.value_count())) return false;
+    for (const Site& site : sites)
+      tests += static_cast<double>((site.viewers.size() + changes_.added.size()) * members_.size());
+    if (members_.size() > most_members || tests > 1e7 + 1000 * static_cast<double>(old_pvs_.rows.value_count()))
+      return false;
 
     row_words_ = (members_.size() + 31) / 32;
     for (Array<std::uint32_t>* matrix : {&opened_, &closed_, &inherited_}) matrix->resize(members_.size() * row_words_);
@@ -67,7 +75,8 @@ class PvsWidener {
   [[nodiscard]] Site site_at(const Bounds& box, bool is_opened) {
     Site site = {box.grown(lattice::gap_of(units_per_pitch, lattice_.rules.fattening) / 2 + 1), is_opened};
     BitSet near(old_pvs_.cells.size());
-    visit_lattice_cells(old_lattice_, site.box, 1, [&](CellId cell) { return near.insert(old_pvs_.cluster_of[cell]), true; });
+    visit_lattice_cells(old_lattice_, site.box, 1,
+                        [&](CellId cell) { return near.insert(old_pvs_.cluster_of[cell]), true; });
     for (const std::uint32_t cluster : near.take_members()) add_kept(old_pvs_.rows[cluster]);
     site.viewers = row_.take_members();
     return site;
@@ -96,7 +105,8 @@ class PvsWidener {
     for (std::size_t i = 0; i < changes_.added.size(); ++i) {
       row_.insert(changes_.added[i]);
       for (const std::uint32_t source : changes_.sources[i]) add_kept(old_pvs_.rows[source]);
-      for_each_neighbour(changes_.added[i], [&](std::uint32_t other, const CellOpening& /*opening*/) { row_.insert(other); });
+      for_each_neighbour(changes_.added[i],
+                         [&](std::uint32_t other, const CellOpening& /*opening*/) { row_.insert(other); });
     }
     members_ = row_.take_members();
     place_of_.assign(pvs_.cells.size(), no_id);
@@ -106,7 +116,9 @@ class PvsWidener {
   /// A line between two clusters runs from an exit of the one to an exit of the other.
   [[nodiscard]] Bounds box_of_exits(std::uint32_t cluster) const {
     Bounds box;
-    for_each_neighbour(cluster, [&](std::uint32_t /*other*/, const CellOpening& opening) { box.extend(opening.box_within(opening.limit).bounds()); });
+    for_each_neighbour(cluster, [&](std::uint32_t /*other*/, const CellOpening& opening) {
+      box.extend(opening.box_within(opening.limit).bounds());
+    });
     return box;
   }
 
@@ -140,7 +152,8 @@ class PvsWidener {
     }
   }
 
-  /// Space that was not playable has no rows to inherit, so all that is connected among the new clusters may be in sight.
+  /// Space that was not playable has no rows to inherit, so all that is connected among the new clusters may be in
+  /// sight.
   void join_new_neighbours() {
     const Array<std::uint32_t>& added = changes_.added;
     DisjointSets sets(members_.size());
@@ -173,8 +186,12 @@ class PvsWidener {
         const BitWord candidates = {index, opened_[at] | closed_[at] | inherited_[at]};
         for_each_member({&candidates, 1}, [&](std::uint32_t other) {
           const std::uint32_t id = members_[other];
-          const auto both_ways = [&](const Array<std::uint32_t>& matrix) { return has(matrix, place, other) && has(matrix, other, place); };
-          if (id == cluster || !(row_.contains(id) ? both_ways(closed_) : has(inherited_, place, other) || both_ways(opened_))) return;
+          const auto both_ways = [&](const Array<std::uint32_t>& matrix) {
+            return has(matrix, place, other) && has(matrix, other, place);
+          };
+          if (id == cluster ||
+              !(row_.contains(id) ? both_ways(closed_) : has(inherited_, place, other) || both_ways(opened_)))
+            return;
           row_.insert(id);
           doubts.insert(id);
         });
@@ -184,7 +201,8 @@ class PvsWidener {
       ++place;
     });
     place = 0;
-    lattice_.undecided.replace(count, members_, [&](std::uint32_t /*cluster*/, Array<BitWord>& out) { append_to(out, undecided[place++]); });
+    lattice_.undecided.replace(
+        count, members_, [&](std::uint32_t /*cluster*/, Array<BitWord>& out) { append_to(out, undecided[place++]); });
   }
 
   const LatticeCells& old_lattice_;
@@ -193,9 +211,9 @@ class PvsWidener {
   PvsData& pvs_;
   const ClusterChanges& changes_;
   BitSet is_removed_;
-  BitSet row_;                      ///< Scratch, and empty between uses.
-  Array<std::uint32_t> members_;    ///< Ascending.
-  Array<std::uint32_t> place_of_;   ///< Per cluster: its place among them.
+  BitSet row_;                     ///< Scratch, and empty between uses.
+  Array<std::uint32_t> members_;   ///< Ascending.
+  Array<std::uint32_t> place_of_;  ///< Per cluster: its place among them.
   std::size_t row_words_ = 0;
   /// Matrices of bits, by places. In the first two, a pair counts if it is set both ways.
   Array<std::uint32_t> opened_, closed_, inherited_;

@@ -82,7 +82,7 @@ class Materials {
   void add(const tinygltf::Material& source) {
     GltfMaterial& material = list.emplace_back();
     material.name = source.name;
-    material.double_sided = source.doubleSided;
+    material.two_sided = source.doubleSided;
     material.alpha_cutoff = static_cast<float>(source.alphaCutoff);
     if (source.alphaMode == "MASK") material.opacity = Opacity::masked;
     if (source.alphaMode == "BLEND" ||

@@ -21,7 +21,8 @@ inline void drop_repeated_doors(const Occluders& occluders, const LatticeFrame& 
     if (opening.door.polygon == no_id || opening.limit.is_empty()) continue;
     occluders.get_corners(opening.door, corners);
     const bool faces_front = normal_of(corners).dot(frame.axes.transposed_times(along_axis(opening.axis))) > 0;
-    doors.emplace_back(opening.door, faces_front ? opening.front : opening.back, faces_front ? opening.back : opening.front, i);
+    doors.emplace_back(opening.door, faces_front ? opening.front : opening.back,
+                       faces_front ? opening.back : opening.front, i);
   }
   std::sort(doors.begin(), doors.end());
   for (std::size_t i = 1; i < doors.size(); ++i) {
@@ -55,8 +56,10 @@ inline void drop_repeated_doors(const Occluders& occluders, const LatticeFrame& 
       const std::uint32_t first = *next;
       PieceOpening joint = all[first];
       while (++next != end && key_of(*next) == key_of(first)) joint.extend(all[*next]);
-      const IntBox limit = graph.nodes[groups.leaves[joint.back]].box.intersection(graph.nodes[groups.leaves[joint.front]].box);
-      openings.push_back({cell, groups.cells[joint.front], joint.door, joint.axis, joint.at, joint.low, joint.high, limit});
+      const IntBox limit =
+          graph.nodes[groups.leaves[joint.back]].box.intersection(graph.nodes[groups.leaves[joint.front]].box);
+      openings.push_back(
+          {cell, groups.cells[joint.front], joint.door, joint.axis, joint.at, joint.low, joint.high, limit});
     }
   }
   drop_repeated_doors(occluders, frame, openings);

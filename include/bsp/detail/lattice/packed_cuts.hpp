@@ -1,4 +1,5 @@
-// A tile's cut edges, compressed. Each x has a bucket for each axis, so that an edit unpacks only the rows that it needs.
+// A tile's cut edges, compressed. Each x has a bucket for each axis, so that an edit unpacks only the rows that it
+// needs.
 #pragma once
 
 #include <algorithm>
@@ -45,7 +46,8 @@ inline void unpack_row(const VoxelGrid& grid, std::span<const std::uint8_t> pack
     unsigned present = *next++;
     if (at >= grid.strides[0]) break;
     Word change = 0;
-    for (; present != 0 && next != end; present &= present - 1) change |= Word{*next++} << 8 * std::countr_zero(present);
+    for (; present != 0 && next != end; present &= present - 1)
+      change |= Word{*next++} << 8 * std::countr_zero(present);
     row[at] = change;
   }
   for (std::size_t word = 0; word < grid.strides[1]; ++word) {

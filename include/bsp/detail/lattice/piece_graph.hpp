@@ -11,9 +11,9 @@
 namespace bsp::detail::inline BSP_ISA::lattice {
 
 struct PieceGraph {
-  Array<SplitNode> nodes = {};      ///< Children follow their parents.
-  Array<std::uint32_t> ranks = {};  ///< Per node: how many are split before it. `no_id` for a leaf.
-  Array<double> priorities = {};     ///< Per rank, descending.
+  Array<SplitNode> nodes = {};             ///< Children follow their parents.
+  Array<std::uint32_t> ranks = {};         ///< Per node: how many are split before it. `no_id` for a leaf.
+  Array<double> priorities = {};           ///< Per rank, descending.
   Array<std::uint32_t> tile_nodes = {};    ///< Per tile.
   Array<std::uint32_t> first_pieces = {};  ///< Per tile, and one more.
   Array<std::uint32_t> leaves = {};        ///< Per piece.
@@ -22,7 +22,8 @@ struct PieceGraph {
 };
 
 /// A tile's kd-tree, with those of its splits that are among the first `split_count` of all.
-[[nodiscard]] inline Array<KdNode> splits_of_tile(const PieceGraph& graph, std::size_t tile, std::uint32_t split_count) {
+[[nodiscard]] inline Array<KdNode> splits_of_tile(const PieceGraph& graph, std::size_t tile,
+                                                  std::uint32_t split_count) {
   return breadth_first(graph.tile_nodes[tile], [&](std::uint32_t index) {
     return graph.ranks[index] < split_count ? graph.nodes[index].split : KdNode();
   });

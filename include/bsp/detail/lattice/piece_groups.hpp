@@ -22,7 +22,8 @@ class PieceGrouper {
  public:
   /// The tree keeps the first `split_count` splits. The last pieces belong to cells that exist already, which
   /// `fixed_cells` names. No group has pieces of two of those.
-  [[nodiscard]] static PieceGroups group(const PieceGraph& graph, std::uint32_t split_count, std::span<const CellId> fixed_cells = {}) {
+  [[nodiscard]] static PieceGroups group(const PieceGraph& graph, std::uint32_t split_count,
+                                         std::span<const CellId> fixed_cells = {}) {
     PieceGrouper grouper(graph, split_count);
     grouper.join_fixed_pieces(fixed_cells);
     grouper.measure_parts();
@@ -120,7 +121,9 @@ class PieceGrouper {
     Array<double> largest(graph_.nodes.size());
     for (std::uint32_t part = 0; part < parts_.size(); ++part)
       largest[leaf_of(part)] = std::max(largest[leaf_of(part)], parts_[part].volume);
-    const auto is_small = [&](std::uint32_t part) { return parts_[part].piece < first_fixed_ && parts_[part].volume < 0.1 * largest[leaf_of(part)]; };
+    const auto is_small = [&](std::uint32_t part) {
+      return parts_[part].piece < first_fixed_ && parts_[part].volume < 0.1 * largest[leaf_of(part)];
+    };
     const auto large_parts = Buckets<std::uint32_t>::collect(graph_.nodes.size(), [&](const auto& emit) {
       for (std::uint32_t part = 0; part < parts_.size(); ++part) {
         if (!is_small(part) && !parts_[part].has_door) emit(leaf_of(part), part);

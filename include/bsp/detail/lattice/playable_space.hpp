@@ -61,7 +61,8 @@ inline void link_components(const TilePlan& plan, std::span<const TileContact> c
 /// from which playable space starts; the space beyond all tiles has the tile `no_id`.
 [[nodiscard]] inline PlayableSpace find_playable_space(const TilePlan& plan, std::span<const TileContact> contacts,
                                                        std::span<const TileComponents> components,
-                                                       std::span<const Point> inside, ThreadPool& pool, FunctionRef<bool(std::uint32_t, std::uint32_t)> is_known = {}) {
+                                                       std::span<const Point> inside, ThreadPool& pool,
+                                                       FunctionRef<bool(std::uint32_t, std::uint32_t)> is_known = {}) {
   constexpr double least_volume = 512;
   PlayableSpace space;
   Array<double> volumes;

@@ -24,7 +24,10 @@ struct MeshOccluders {
   static constexpr std::uint32_t blocks_per_chunk = 8;
 
   explicit MeshOccluders(std::size_t block_count)
-      : walls(block_count), doors(block_count), width_ratios(8 * block_count, 1), chunk_boxes((block_count + blocks_per_chunk - 1) / blocks_per_chunk) {}
+      : walls(block_count),
+        doors(block_count),
+        width_ratios(8 * block_count, 1),
+        chunk_boxes((block_count + blocks_per_chunk - 1) / blocks_per_chunk) {}
 
   /// Per block: a bit for each lane of structure, or of a portal, that is no repeat.
   Array<std::uint8_t> walls, doors;

@@ -160,7 +160,9 @@ class PieceFinder {
   }
 
   [[nodiscard]] BSP_INLINE Run with_offset(const Run& run) const noexcept {
-    const auto moved = [&](int place, std::size_t axis) { return static_cast<std::uint8_t>(place + tile_.offset[axis]); };
+    const auto moved = [&](int place, std::size_t axis) {
+      return static_cast<std::uint8_t>(place + tile_.offset[axis]);
+    };
     return {moved(run.x, 0), moved(run.first_y, 1), moved(run.last_y, 1), moved(run.bottom, 2), moved(run.top, 2)};
   }
 
@@ -268,7 +270,8 @@ class PieceFinder {
 /// Calls `fn(tile, scratch)` for each of some tiles that is not empty, and reports progress from `from` to `to`. Those
 /// with the most blocks come first, so that threads finish together.
 template <std::invocable<std::uint32_t, TileScratch&> Fn>
-void for_each_filled_tile(const TilePlan& plan, IndexRange tiles, ThreadPool& pool, double from, double to, const Fn& fn) {
+void for_each_filled_tile(const TilePlan& plan, IndexRange tiles, ThreadPool& pool, double from, double to,
+                          const Fn& fn) {
   Array<std::uint32_t> order;
   for (std::uint32_t tile = tiles.begin; tile < tiles.end; ++tile) {
     if (plan.tiles[tile].pitch != 0) order.push_back(tile);
@@ -287,20 +290,22 @@ void for_each_filled_tile(const TilePlan& plan, IndexRange tiles, ThreadPool& po
 inline void find_components(const Occluders& occluders, const TilePlan& plan, std::uint32_t first,
                             std::span<const Point> inside, std::span<TileComponents> components, ThreadPool& pool,
                             double from, double to) {
-  for_each_filled_tile(plan, {first, size32(plan.tiles)}, pool, from, to, [&](std::uint32_t tile, TileScratch& scratch) {
-    ComponentFinder(occluders, plan, plan.tiles[tile], scratch).find(inside, pool, components[tile]);
-  });
+  for_each_filled_tile(
+      plan, {first, size32(plan.tiles)}, pool, from, to, [&](std::uint32_t tile, TileScratch& scratch) {
+        ComponentFinder(occluders, plan, plan.tiles[tile], scratch).find(inside, pool, components[tile]);
+      });
 }
 
 /// For as many tiles as `components` has. A tile with nothing playable gets no node.
 inline Array<TilePieces> find_pieces(const Occluders& occluders, const TilePlan& plan,
-                                     std::span<const TileComponents> components, const Buckets<std::uint8_t>& is_playable,
-                                     const SplitPriority& priority, bool is_open, ThreadPool& pool, double from,
-                                     double to) {
+                                     std::span<const TileComponents> components,
+                                     const Buckets<std::uint8_t>& is_playable, const SplitPriority& priority,
+                                     bool is_open, ThreadPool& pool, double from, double to) {
   Array<TilePieces> pieces(plan.tiles.size());
   for_each_filled_tile(plan, {0, size32(components)}, pool, from, to, [&](std::uint32_t tile, TileScratch& scratch) {
     if (std::ranges::count(is_playable[tile], 1) == 0) return;
-    pieces[tile] = PieceFinder(occluders, plan, plan.tiles[tile], scratch).find(components[tile], is_playable[tile], priority, is_open);
+    pieces[tile] = PieceFinder(occluders, plan, plan.tiles[tile], scratch)
+                       .find(components[tile], is_playable[tile], priority, is_open);
   });
   return pieces;
 }

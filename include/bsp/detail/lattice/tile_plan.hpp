@@ -66,7 +66,8 @@ inline constexpr int max_lattice_pitches = max_lattice_units / units_per_pitch;
 }
 
 [[nodiscard]] inline IntBox in_units(IntBox pitches) noexcept {
-  for (std::size_t axis = 0; axis < 3; ++axis) pitches.low[axis] *= units_per_pitch, pitches.high[axis] *= units_per_pitch;
+  for (std::size_t axis = 0; axis < 3; ++axis)
+    pitches.low[axis] *= units_per_pitch, pitches.high[axis] *= units_per_pitch;
   return pitches;
 }
 
@@ -91,8 +92,8 @@ inline void measure_blocks(const Occluders& occluders, const PlacedBlocks& chunk
 }
 
 /// A plan for a whole scene, with its frame, its box and its blocks, and no tiles yet.
-[[nodiscard]] inline TilePlan start_plan(const Occluders& occluders, const Survey& survey, double pitch, double fattening,
-                                         std::span<const Point> inside, ThreadPool& pool) {
+[[nodiscard]] inline TilePlan start_plan(const Occluders& occluders, const Survey& survey, double pitch,
+                                         double fattening, std::span<const Point> inside, ThreadPool& pool) {
   // The odd offset keeps walls at round coordinates off the lattice's points.
   const Point origin = survey.center + survey.axes.transposed_times(Point(0.2831, 0.1973, 0.3779) * pitch);
   TilePlan plan = {.frame = {survey.axes, origin, pitch / units_per_pitch}, .fattening = fattening};

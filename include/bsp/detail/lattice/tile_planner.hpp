@@ -50,8 +50,7 @@ class TilePlanner {
           next.push_back(std::move(half));
         }
       }
-      if (!pool_.poll() || words > 2 * edge_budget || references > 8 * plan_.blocks.size() + 4'000'000)
-        return false;
+      if (!pool_.poll() || words > 2 * edge_budget || references > 8 * plan_.blocks.size() + 4'000'000) return false;
       tasks = std::move(next);
     }
     return true;

@@ -14,7 +14,8 @@ namespace bsp::detail::inline BSP_ISA {
 
 /// A mesh's BVH in an instance's place.
 template <Scalar S>
-[[nodiscard]] BvhInstance<S> make_bvh_instance(const Placement& placed, InstanceId id, const TriangleBvh<S>& mesh) noexcept {
+[[nodiscard]] BvhInstance<S> make_bvh_instance(const Placement& placed, InstanceId id,
+                                               const TriangleBvh<S>& mesh) noexcept {
   const double magnitude = max_abs(placed.translation) + 2 * placed.stretch * mesh.bounds().largest_coordinate();
   BvhInstance<S> instance = {
       {}, placed.translation, mesh.root(), id, static_cast<S>(placed.inverse_stretch), static_cast<S>(magnitude)};
@@ -27,7 +28,8 @@ template <Scalar S>
 template <Scalar S>
 [[nodiscard]] const TriangleBvh<S>* bvh_to_enter(const LevelData<S>& level, InstanceId id) noexcept {
   const PlacedMesh<S>& placed = level.instances[id];
-  const TriangleBvh<S>* mesh = placed.mesh == no_id || placed.is_flattened ? nullptr : level.bvh.meshes[placed.mesh].get();
+  const TriangleBvh<S>* mesh =
+      placed.mesh == no_id || placed.is_flattened ? nullptr : level.bvh.meshes[placed.mesh].get();
   return mesh != nullptr && mesh->root() != nullptr ? mesh : nullptr;
 }
 
@@ -44,7 +46,8 @@ void build_world_bvh(LevelData<S>& level, std::span<const TrianglePair<S>> pairs
   bvh.instances = {};
   if (bvh.flattened) add(identity_placement, no_id, bvh.flattened->bounds().template cast<S>(), *bvh.flattened);
   for (InstanceId id = 0; id < level.instances.size(); ++id) {
-    if (const TriangleBvh<S>* mesh = bvh_to_enter(level, id)) add(level.instances[id], id, level.instances[id].bounds, *mesh);
+    if (const TriangleBvh<S>* mesh = bvh_to_enter(level, id))
+      add(level.instances[id], id, level.instances[id].bounds, *mesh);
   }
   bvh.world = std::move(builder).build();
 }

@@ -46,8 +46,8 @@ template <Scalar S>
 class ChangeLocator {
  public:
   /// The boxes are in `frame`.
-  [[nodiscard]] static ChangedBoxes find(const LevelData<S>& before, const LevelData<S>& now, const SceneChanges& changes,
-                                         const LatticeFrame& frame, PolygonKey key) {
+  [[nodiscard]] static ChangedBoxes find(const LevelData<S>& before, const LevelData<S>& now,
+                                         const SceneChanges& changes, const LatticeFrame& frame, PolygonKey key) {
     ChangeLocator locator(frame, key);
     Array<std::pair<MeshId, InstanceId>> in_place;
     ChangedBoxes boxes;
@@ -65,7 +65,8 @@ class ChangeLocator {
     for (std::size_t i = 0; i < in_place.size(); ++i) {
       const auto [mesh, id] = in_place[i];
       if (i == 0 || mesh != in_place[i - 1].first) {
-        const Array<Hashed> old = locator.hashes_of(before.scene.mesh(mesh)), fresh = locator.hashes_of(now.scene.mesh(mesh));
+        const Array<Hashed> old = locator.hashes_of(before.scene.mesh(mesh)),
+                            fresh = locator.hashes_of(now.scene.mesh(mesh));
         removed = difference(old, fresh);
         added = difference(fresh, old);
       }
@@ -81,7 +82,8 @@ class ChangeLocator {
 
   ChangeLocator(const LatticeFrame& frame, PolygonKey key) noexcept : frame_(frame), key_(key) {}
 
-  [[nodiscard]] Bounds box_of_polygon(const PlacedMesh<S>& instance, const Mesh<S>& mesh, PolygonId polygon) const noexcept {
+  [[nodiscard]] Bounds box_of_polygon(const PlacedMesh<S>& instance, const Mesh<S>& mesh,
+                                      PolygonId polygon) const noexcept {
     Bounds box;
     for (const Vec3<S>& corner : mesh.corners(polygon)) box.extend(frame_.to_lattice(instance.world(corner)));
     return box;

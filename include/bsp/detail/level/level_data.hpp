@@ -47,8 +47,8 @@ struct LevelBvh {
   /// the id `no_id`.
   std::shared_ptr<const TriangleBvh<S>> flattened = {};
   std::size_t removed_pairs = 0;  ///< From its leaves, since it was built.
-  std::size_t edit_count = 0;  ///< Of `world`'s leaves, since it was built.
-  S size = 0;                  ///< The level's longest side.
+  std::size_t edit_count = 0;     ///< Of `world`'s leaves, since it was built.
+  S size = 0;                     ///< The level's longest side.
 
   [[nodiscard]] const TriangleBvh<S>& of_flattened() const noexcept { return flattened ? *flattened : world; }
 };
@@ -123,7 +123,9 @@ struct LevelData {
   [[nodiscard]] double surface_margin() const noexcept { return tree ? 8 * std::max<double>(gap, thickness) : gap / 2; }
 
   /// The longest side of its box.
-  [[nodiscard]] S size() const noexcept { return bounds.is_empty() ? 0 : static_cast<S>(bounds.sizes().max_component()); }
+  [[nodiscard]] S size() const noexcept {
+    return bounds.is_empty() ? 0 : static_cast<S>(bounds.sizes().max_component());
+  }
 
   /// Those of all instances.
   [[nodiscard]] std::size_t polygon_count() const noexcept { return first_polygons.back(); }

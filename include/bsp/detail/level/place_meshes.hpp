@@ -39,7 +39,8 @@ template <Scalar S>
   instance.mesh = scene.mesh_of(id);
   if (scene.is_removed(id)) return std::nullopt;
   if (instance.mesh >= scene.mesh_count())
-    return of_instance(id, ErrorCode::invalid_argument, "mesh " + std::to_string(instance.mesh) + " is not in the scene");
+    return of_instance(id, ErrorCode::invalid_argument,
+                       "mesh " + std::to_string(instance.mesh) + " is not in the scene");
   const S* numbers = scene.transform(id).data();
   if (!std::all_of(numbers, numbers + 12, [](const S& number) { return is_finite(number); }))
     return of_instance(id, ErrorCode::invalid_geometry, "its transform has a NaN or an infinity");
@@ -59,9 +60,10 @@ template <Scalar S>
 template <Scalar S>
 [[nodiscard]] bool is_renumbered(const LevelData<S>& level, const SceneChanges& changes) {
   const Array<PolygonId>& firsts = level.first_polygons;
-  return firsts.size() != level.scene.instance_count() + 1 || std::ranges::any_of(changes.instances, [&](InstanceId id) {
-    return level.scene.mesh(level.scene.mesh_of(id)).size() != firsts[id + 1] - firsts[id];
-  });
+  return firsts.size() != level.scene.instance_count() + 1 ||
+         std::ranges::any_of(changes.instances, [&](InstanceId id) {
+           return level.scene.mesh(level.scene.mesh_of(id)).size() != firsts[id + 1] - firsts[id];
+         });
 }
 
 template <Scalar S>

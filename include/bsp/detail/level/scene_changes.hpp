@@ -25,7 +25,8 @@ struct SceneChanges {
 
 template <Scalar S>
 [[nodiscard]] bool are_same_corners(std::span<const Vec3<S>> first, std::span<const Vec3<S>> second) noexcept {
-  return std::ranges::equal(first, second, [](const Vec3<S>& a, const Vec3<S>& b) { return std::equal(a.data(), a.data() + 3, b.data()); });
+  return std::ranges::equal(
+      first, second, [](const Vec3<S>& a, const Vec3<S>& b) { return std::equal(a.data(), a.data() + 3, b.data()); });
 }
 
 template <Scalar S>

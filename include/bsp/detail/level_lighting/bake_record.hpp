@@ -25,27 +25,35 @@ template <Scalar S>
 [[nodiscard]] BakeSettings settings_of(std::span<const Material<S>> materials, const RadiosityOptions<S>& options) {
   BakeSettings settings = {Point(options.patch_size, options.probe_spacing, options.rays)};
   for (const Material<S>& material : materials) {
-    const unsigned flags = (material.is_sky ? 1U : 0U) | (material.two_sided ? 2U : 0U) | (material.textured ? 4U : 0U) | (material.cut_out ? 8U : 0U);
+    const unsigned flags = (material.is_sky ? 1U : 0U) | (material.two_sided ? 2U : 0U) |
+                           (material.textured ? 4U : 0U) | (material.cut_out ? 8U : 0U);
     settings.materials.push_back(hash_of_numbers(flags, {material.reflectance, material.emission}));
   }
   for (const Light<S>& light : options.lights) {
     const bool is_lamp = light.type == LightType::point || light.type == LightType::spot;
-    const std::uint64_t hash = hash_of_numbers(static_cast<unsigned>(light.type), {is_lamp ? Point(light.position) : Point(), light.direction, light.intensity, Point(light.inner_angle, light.outer_angle, light.range)});
+    const std::uint64_t hash = hash_of_numbers(
+        static_cast<unsigned>(light.type), {is_lamp ? Point(light.position) : Point(), light.direction, light.intensity,
+                                            Point(light.inner_angle, light.outer_angle, light.range)});
     if (is_lamp) settings.lamps.emplace_back(hash, light.position);
     if (!is_lamp) settings.everywhere += hash;
   }
-  std::sort(settings.lamps.begin(), settings.lamps.end(), [](const auto& a, const auto& b) { return a.first < b.first; });
+  std::sort(settings.lamps.begin(), settings.lamps.end(),
+            [](const auto& a, const auto& b) { return a.first < b.first; });
   return settings;
 }
 
 /// By how much an instance scales lengths, in the mean.
-[[nodiscard]] inline double mean_scale(const Placement& instance) noexcept { return std::cbrt(std::abs(instance.to_world.determinant())); }
+[[nodiscard]] inline double mean_scale(const Placement& instance) noexcept {
+  return std::cbrt(std::abs(instance.to_world.determinant()));
+}
 
 /// Notes a mesh's charts and the layouts of its instances, and gives its triangles their UVs.
-inline void record_layout(const LevelScene& scene, LitMesh& mesh, MeshLayout layout, MeshRecord& out, std::span<InstanceLayout> instances) {
+inline void record_layout(const LevelScene& scene, LitMesh& mesh, MeshLayout layout, MeshRecord& out,
+                          std::span<InstanceLayout> instances) {
   out = {.regions = std::move(layout.regions), .has_own_uvs = mesh.has_own_uvs};
   if (mesh.charts.empty()) return;
-  for (const MeshChart& chart : mesh.charts) out.charts.push_back({chart.twin_shift, chart.is_lit[0], chart.is_lit[1], chart.is_back_main, chart.is_reached});
+  for (const MeshChart& chart : mesh.charts)
+    out.charts.push_back({chart.twin_shift, chart.is_lit[0], chart.is_lit[1], chart.is_back_main, chart.is_reached});
   for (PolygonId polygon = 0; polygon < mesh.triangles.size(); ++polygon)
     out.chart_of.push_back(mesh.triangles[polygon].empty() ? no_id : mesh.triangles[polygon][0].chart);
   for (std::size_t i = 0; i < layout.instances.size(); ++i) {
@@ -64,13 +72,16 @@ inline void record_layout(const LevelScene& scene, LitMesh& mesh, MeshLayout lay
   const std::uint32_t factor = own.factor;
   if (mesh.charts.empty() || size[0] == 0 || factor == 0) return {};
   const double most = std::max(max_lightmap_side / std::max({size[0] / factor, size[1] / factor, 1U}), 1U);
-  const auto wanted = static_cast<std::uint32_t>(std::min(most, factor_for(factor * mean_scale(instance), mesh.smallest_scale)));
+  const auto wanted =
+      static_cast<std::uint32_t>(std::min(most, factor_for(factor * mean_scale(instance), mesh.smallest_scale)));
   const auto scaled = [&](std::uint32_t count) { return count / factor * wanted; };
-  return {{scaled(own.square[0]), scaled(own.square[1])}, {scaled(size[0]), scaled(size[1])}, scaled(own.margin), wanted};
+  return {
+      {scaled(own.square[0]), scaled(own.square[1])}, {scaled(size[0]), scaled(size[1])}, scaled(own.margin), wanted};
 }
 
 /// Returns false, and leaves the mesh with no charts, if the record is not of it. `kinds` is by polygon.
-[[nodiscard]] inline bool restore_charts(const MeshRecord& record, const LightmapUvs& uvs, std::span<const ChartKind> kinds, LitMesh& mesh) {
+[[nodiscard]] inline bool restore_charts(const MeshRecord& record, const LightmapUvs& uvs,
+                                         std::span<const ChartKind> kinds, LitMesh& mesh) {
   if (record.chart_of.size() != mesh.triangles.size() || uvs.corners.size() != mesh.corners.values.size()) return false;
   for (PolygonId polygon = 0; polygon < record.chart_of.size(); ++polygon) {
     if (mesh.triangles[polygon].empty() != (record.chart_of[polygon] >= record.charts.size())) return false;

@@ -23,7 +23,8 @@ using ClusterSet = BitSet;
 /// UVs, since they share one region.
 class ChartSelector {
  public:
-  ChartSelector(const LevelScene& scene, const LevelQueries& level, const PvsData& pvs) : scene_(scene), level_(level), pvs_(pvs) {
+  ChartSelector(const LevelScene& scene, const LevelQueries& level, const PvsData& pvs)
+      : scene_(scene), level_(level), pvs_(pvs) {
     for (const LitInstance& instance : scene.instances) {
       Bounds box;
       for (const MeshChart& chart : scene.meshes[instance.mesh].charts) box.extend(chart.bounds);
@@ -33,7 +34,9 @@ class ChartSelector {
   }
 
   [[nodiscard]] ClusterSet no_clusters() const { return ClusterSet(pvs_.rows.size() + 1); }
-  [[nodiscard]] bool has(const ClusterSet& set, std::uint32_t cluster) const noexcept { return set.contains(std::min(cluster, size32(pvs_.rows))); }
+  [[nodiscard]] bool has(const ClusterSet& set, std::uint32_t cluster) const noexcept {
+    return set.contains(std::min(cluster, size32(pvs_.rows)));
+  }
 
   /// `box` is in the world.
   void add_clusters_at(const Bounds& box, ClusterSet& set) const {
@@ -63,7 +66,9 @@ class ChartSelector {
       const bool has_all = std::ranges::all_of(clusters_[id], is_in_set);
       for (std::uint32_t chart = 0; chart < charts.size(); ++chart) {
         bool touches = has_all;
-        if (!touches) level_.for_each_cluster(box_of(id, chart), [&](std::uint32_t cluster) { touches = touches || has(set, cluster); });
+        if (!touches)
+          level_.for_each_cluster(box_of(id, chart),
+                                  [&](std::uint32_t cluster) { touches = touches || has(set, cluster); });
         if (touches) fn(id, {chart, chart + 1});
       }
     }
@@ -75,7 +80,8 @@ class ChartSelector {
       if (!charts.has_any(id)) continue;
       const std::uint32_t count = size32(scene_.mesh_of(id).charts);
       const bool has_all = charts.has_all(id, count);
-      for (const std::uint32_t cluster : has_all ? clusters_[id] : std::span<const std::uint32_t>()) set.insert(cluster);
+      for (const std::uint32_t cluster : has_all ? clusters_[id] : std::span<const std::uint32_t>())
+        set.insert(cluster);
       for (std::uint32_t chart = 0; chart < count && !has_all; ++chart) {
         if (charts.has(id, chart)) add_clusters_at(box_of(id, chart), set);
       }
@@ -99,7 +105,7 @@ class ChartSelector {
   const LevelScene& scene_;
   const LevelQueries& level_;
   const PvsData& pvs_;
-  Array<Bounds> boxes_;              ///< Per instance, as is the next.
+  Array<Bounds> boxes_;  ///< Per instance, as is the next.
   Buckets<std::uint32_t> clusters_;
 };
 
@@ -113,9 +119,13 @@ class ChangeEstimator {
   /// As a share of what they had, or of `dim` if that is more.
   [[nodiscard]] float change_at(InstanceId id, IndexRange charts, float dim) const {
     const LitMesh& mesh = scene_.mesh_of(id);
-    const auto triangles = std::span(mesh.chart_triangles).subspan(mesh.charts[charts.begin].triangles.begin, mesh.charts[charts.end - 1].triangles.end - mesh.charts[charts.begin].triangles.begin);
+    const auto triangles =
+        std::span(mesh.chart_triangles)
+            .subspan(mesh.charts[charts.begin].triangles.begin,
+                     mesh.charts[charts.end - 1].triangles.end - mesh.charts[charts.begin].triangles.begin);
     Array<double> sums = {0};
-    for (const std::uint32_t triangle : triangles) sums.push_back(sums.back() + scene_.instances[id].area_of(mesh.triangles.values[triangle]));
+    for (const std::uint32_t triangle : triangles)
+      sums.push_back(sums.back() + scene_.instances[id].area_of(mesh.triangles.values[triangle]));
     const double squares = sums.back() / std::pow(scene_.grid.spacing, 2);
     const auto count = static_cast<std::uint32_t>(std::clamp(std::sqrt(squares) / 2, 1.0, 64.0));
     RandomStream random(hash_with(id, charts.begin));
@@ -126,12 +136,15 @@ class ChangeEstimator {
       const MeshTriangle& triangle = mesh.triangles.values[triangles[pick(sums, number)]];
       const auto out = static_cast<float>(std::sqrt(number)), across = static_cast<float>(random.uniform());
       const MeshChart& chart = mesh.charts[triangle.chart];
-      const SurfaceSpot spot = {id, &triangle, {out * across, out * (1 - across)}, chart.has_twin() ? i % 2 == 0 : chart.is_lit[1]};
+      const SurfaceSpot spot = {
+          id, &triangle, {out * across, out * (1 - across)}, chart.has_twin() ? i % 2 == 0 : chart.is_lit[1]};
       had += std::max(before_.irradiance(spot).sum(), dim);
       const PlacedTriangle placed = scene_.placed(id, triangle, spot.is_back);
       // A unit normal plus a point of the unit sphere has the cosine's distribution.
       for (std::uint32_t ray = 0; ray < rays_each; ++ray)
-        rays.push_back(ray_along(placed.lifted_at(spot.weights), placed.face + fibonacci_direction(ray * count + i, rays_each * count).cast<float>() * 0.999F));
+        rays.push_back(
+            ray_along(placed.lifted_at(spot.weights),
+                      placed.face + fibonacci_direction(ray * count + i, rays_each * count).cast<float>() * 0.999F));
     }
     Array<InstanceHit> hits(rays.size());
     scene_.queries->cast(rays, hits, mask::light);

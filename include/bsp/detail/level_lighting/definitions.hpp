@@ -76,7 +76,8 @@ Result<LevelLighting<S>> LevelRadiosityApi<S>::solve(const LevelData<S>& level, 
 
 template <Scalar S>
 Result<LevelLighting<S>> LevelRadiosityApi<S>::relight(const LevelData<S>& before, const LevelLightingData& lighting,
-                                                       const LevelData<S>& level, std::span<const Material<S>> materials,
+                                                       const LevelData<S>& level,
+                                                       std::span<const Material<S>> materials,
                                                        const RadiosityOptions<S>& options, const Shading<S>& shading) {
   if (lighting.fingerprint != before.pvs.fingerprint() || lighting.instances.size() != before.instances.size() ||
       lighting.meshes.size() != before.scene.mesh_count())
@@ -86,7 +87,8 @@ Result<LevelLighting<S>> LevelRadiosityApi<S>::relight(const LevelData<S>& befor
   if (!differ_only_locally(lighting.record.settings, settings) || before.polygon_count() == 0)
     return solve(level, materials, options, shading);
   ThreadPool pool(options.execution);
-  Result<LevelLightingData> data = bake::Relighter<S>(before, lighting, level, shading, pool).run(materials, options, std::move(settings));
+  Result<LevelLightingData> data =
+      bake::Relighter<S>(before, lighting, level, shading, pool).run(materials, options, std::move(settings));
   if (pool.cancelled() || (data && !pool.report(1))) return cancellation_of("relight");
   if (!data) return data.error();
   return LevelLighting<S>(std::move(*data));

@@ -107,7 +107,9 @@ class ChartSet {
   }
 
   [[nodiscard]] bool empty() const noexcept { return of_instance_.empty(); }
-  [[nodiscard]] bool has_any(InstanceId instance) const noexcept { return instance < of_instance_.size() && !of_instance_[instance].empty(); }
+  [[nodiscard]] bool has_any(InstanceId instance) const noexcept {
+    return instance < of_instance_.size() && !of_instance_[instance].empty();
+  }
   [[nodiscard]] bool has(InstanceId instance, std::uint32_t chart) const noexcept {
     return has_any(instance) && chart < of_instance_[instance].size() && of_instance_[instance][chart];
   }
@@ -128,7 +130,8 @@ struct PackedInstances {
 /// Those that have no size share a few black texels.
 [[nodiscard]] inline PackedInstances pack_instances(std::span<const InstanceLayout> instances) {
   PackedInstances packed;
-  for (const InstanceLayout& instance : instances) packed.regions.push_back({0, 0, 0, instance.size[0], instance.size[1]});
+  for (const InstanceLayout& instance : instances)
+    packed.regions.push_back({0, 0, 0, instance.size[0], instance.size[1]});
   packed.regions.push_back({0, 0, 0, 4, 4});
   packed.lightmaps = pack_shelves(packed.regions, max_lightmap_side);
   for (InstanceId id = 0; id < instances.size(); ++id) {
@@ -139,13 +142,15 @@ struct PackedInstances {
       const Lightmap& map = packed.lightmaps[region.lightmap];
       return Vec2<float>(static_cast<float>(1.0 * x / map.width), static_cast<float>(1.0 * y / map.height));
     };
-    packed.placements.push_back({region.lightmap, in_lightmap(square[0], square[1]), in_lightmap(region.x + inset, region.y + inset)});
+    packed.placements.push_back(
+        {region.lightmap, in_lightmap(square[0], square[1]), in_lightmap(region.x + inset, region.y + inset)});
   }
   return packed;
 }
 
 /// Calls `fn(region)` for the parts of an instance's rectangle that some of its charts have. `charts` is null for all.
-inline void for_each_region(const LevelScene& scene, const BakeRecord& record, InstanceId id, const ChartSet* charts, FunctionRef<void(const LightmapRegion&)> fn) {
+inline void for_each_region(const LevelScene& scene, const BakeRecord& record, InstanceId id, const ChartSet* charts,
+                            FunctionRef<void(const LightmapRegion&)> fn) {
   const LitMesh& mesh = scene.mesh_of(id);
   const InstanceLayout& layout = record.instances[id];
   if (mesh.charts.empty()) return;
@@ -154,7 +159,8 @@ inline void for_each_region(const LevelScene& scene, const BakeRecord& record, I
   for (std::uint32_t chart = 0; chart < mesh.charts.size(); ++chart) {
     for (int side = mesh.charts[chart].has_twin() ? 2 : 1; side > 0; --side, ++part) {
       if (charts == nullptr || charts->has(id, chart))
-        fn({0, part->x * layout.factor, part->y * layout.factor, part->width * layout.factor, part->height * layout.factor});
+        fn({0, part->x * layout.factor, part->y * layout.factor, part->width * layout.factor,
+            part->height * layout.factor});
     }
   }
 }
@@ -165,7 +171,8 @@ inline void for_each_region(const LevelScene& scene, const BakeRecord& record, I
   const InstanceLayout& layout = record.instances[id];
   const Array<LightmapRegion>& regions = record.meshes[scene.instances[id].mesh].regions;
   const auto fits = [&](const LightmapRegion& part) {
-    return (std::uint64_t{part.x} + part.width) * layout.factor <= layout.size[0] && (std::uint64_t{part.y} + part.height) * layout.factor <= layout.size[1];
+    return (std::uint64_t{part.x} + part.width) * layout.factor <= layout.size[0] &&
+           (std::uint64_t{part.y} + part.height) * layout.factor <= layout.size[1];
   };
   const auto twins = static_cast<std::size_t>(std::ranges::count_if(mesh.charts, &MeshChart::has_twin));
   return layout.margin < std::min(layout.size[0], layout.size[1]) &&
@@ -200,7 +207,8 @@ inline void for_each_region(const LevelScene& scene, const BakeRecord& record, I
       }
     }
     if (region.width != 0)
-      for_each_region(scene, record, id, charts, [&](const LightmapRegion& part) { atlas.regions.push_back(part_of(region, part)); });
+      for_each_region(scene, record, id, charts,
+                      [&](const LightmapRegion& part) { atlas.regions.push_back(part_of(region, part)); });
   }
   atlas.size.texels += static_cast<double>(atlas.square_count) / 4;
   return atlas;

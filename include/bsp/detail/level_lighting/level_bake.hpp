@@ -48,11 +48,13 @@ template <Scalar S>
 }
 
 /// Gives some meshes their final UVs, and their instances their sizes. `data` has room for all.
-inline void lay_out_meshes(LevelScene& scene, std::span<const MeshId> meshes, const TexelDensity& density, LevelLightingData& data, ThreadPool& pool) {
+inline void lay_out_meshes(LevelScene& scene, std::span<const MeshId> meshes, const TexelDensity& density,
+                           LevelLightingData& data, ThreadPool& pool) {
   pool.for_each_batch(meshes.size(), 1, [&](IndexRange one, unsigned /*worker*/) {
     const MeshId id = meshes[one.begin];
     LitMesh& mesh = scene.meshes[id];
-    record_layout(scene, mesh, mesh.charts.empty() ? MeshLayout() : density.lay_out(mesh), data.record.meshes[id], data.record.instances);
+    record_layout(scene, mesh, mesh.charts.empty() ? MeshLayout() : density.lay_out(mesh), data.record.meshes[id],
+                  data.record.instances);
     data.meshes[id] = uvs_of(mesh);
   });
 }
@@ -70,8 +72,9 @@ inline void lay_out_meshes(LevelScene& scene, std::span<const MeshId> meshes, co
 }
 
 /// `others` is as for `LevelGeometry`.
-[[nodiscard]] inline Result<Solution> start_solution(LevelScene& scene, const LevelAtlas& atlas, const Subdivision& subdivision,
-                                                     const Budget& budget, const BakedSurfaces* others, ThreadPool& pool, double until) {
+[[nodiscard]] inline Result<Solution> start_solution(LevelScene& scene, const LevelAtlas& atlas,
+                                                     const Subdivision& subdivision, const Budget& budget,
+                                                     const BakedSurfaces* others, ThreadPool& pool, double until) {
   Result<LevelPatches> patches = make_patches(scene, atlas, subdivision, pool);
   if (!pool.poll()) return cancellation();
   if (!patches) return patches.error();
@@ -84,10 +87,12 @@ inline void lay_out_meshes(LevelScene& scene, std::span<const MeshId> meshes, co
   return solution;
 }
 
-/// The scene has its charts, its final grid and its lights. `meshes` are all of the level's. `data` has its warnings so far.
-[[nodiscard]] inline Result<Solver<LevelLightingData>> bake_level(LevelScene& scene, std::span<const MeshId> meshes, const TexelDensity& density,
-                                                                  const Budget& asked, LevelLightingData data,
-                                                                  ThreadPool& pool, double until) {
+/// The scene has its charts, its final grid and its lights. `meshes` are all of the level's. `data` has its warnings so
+/// far.
+[[nodiscard]] inline Result<Solver<LevelLightingData>> bake_level(LevelScene& scene, std::span<const MeshId> meshes,
+                                                                  const TexelDensity& density, const Budget& asked,
+                                                                  LevelLightingData data, ThreadPool& pool,
+                                                                  double until) {
   const double squares = density.square_count();
   if (Result<Budget> least = plan_budget(asked, {squares, squares, squares}, scene.size); !least) return least.error();
   data.meshes.resize(meshes.size());

@@ -25,7 +25,8 @@ class LevelGeometry final : public BakeGeometry {
   };
 
   /// `others` has the light of the charts that are not in the atlas. It is null if all are.
-  LevelGeometry(const LevelScene& scene, const LevelAtlas& atlas, const LevelPatches& patches, const BakedSurfaces* others)
+  LevelGeometry(const LevelScene& scene, const LevelAtlas& atlas, const LevelPatches& patches,
+                const BakedSurfaces* others)
       : scene_(scene), atlas_(atlas), patches_(patches), others_(others) {
     for (const LitMesh& mesh : scene.meshes) {
       for (PolygonId polygon = 0; polygon < mesh.triangles.size() && !mesh.instances.empty(); ++polygon) {
@@ -201,7 +202,8 @@ class LevelGeometry final : public BakeGeometry {
 
   /// True if that is not known.
   [[nodiscard]] bool is_backed(InstanceId instance, std::uint32_t chart) const noexcept {
-    const std::uint32_t placed = std::min(atlas_.side_of(instance, chart, false), atlas_.side_of(instance, chart, true));
+    const std::uint32_t placed =
+        std::min(atlas_.side_of(instance, chart, false), atlas_.side_of(instance, chart, true));
     return placed == no_id || patches_.is_backed[placed];
   }
 

@@ -116,8 +116,8 @@ template <Scalar S>
 
 /// Gives some meshes their charts: those of the user's UVs, or else new ones. Returns a warning for each set that is
 /// faulty.
-[[nodiscard]] inline Array<std::string> make_charts(LevelScene& scene, std::span<const MeshId> meshes, std::span<const MeshShading> shading,
-                                                    ThreadPool& pool) {
+[[nodiscard]] inline Array<std::string> make_charts(LevelScene& scene, std::span<const MeshId> meshes,
+                                                    std::span<const MeshShading> shading, ThreadPool& pool) {
   Array<std::string> warnings(meshes.size());
   pool.for_each_batch(meshes.size(), 1, [&](IndexRange one, unsigned /*worker*/) {
     const MeshId id = meshes[one.begin];

@@ -9,28 +9,36 @@
 #include <span>
 #include <utility>
 
+#include "bsp/detail/core/stable_sort.hpp"
 #include "bsp/detail/level_lighting/chart_selector.hpp"
 #include "bsp/detail/level_lighting/level_bake.hpp"
 
 namespace bsp::detail::inline BSP_ISA::bake {
 
 /// The texels that an instance has in some lightmaps.
-[[nodiscard]] inline LightmapRegion region_of(const LightmapPlacement& placement, const InstanceLayout& layout, std::span<const Lightmap> maps) noexcept {
+[[nodiscard]] inline LightmapRegion region_of(const LightmapPlacement& placement, const InstanceLayout& layout,
+                                              std::span<const Lightmap> maps) noexcept {
   const Lightmap& map = maps[placement.lightmap];
-  const auto start = [&](float offset, std::uint32_t side) { return index_at(offset * static_cast<float>(side) + 0.5F, side) - layout.margin; };
-  return {placement.lightmap, start(placement.offset.x(), map.width), start(placement.offset.y(), map.height), layout.size[0], layout.size[1]};
+  const auto start = [&](float offset, std::uint32_t side) {
+    return index_at(offset * static_cast<float>(side) + 0.5F, side) - layout.margin;
+  };
+  return {placement.lightmap, start(placement.offset.x(), map.width), start(placement.offset.y(), map.height),
+          layout.size[0], layout.size[1]};
 }
 
 [[nodiscard]] inline bool is_within(const LightmapRegion& region, std::span<const Lightmap> maps) noexcept {
-  return std::uint64_t{region.x} + region.width <= maps[region.lightmap].width && std::uint64_t{region.y} + region.height <= maps[region.lightmap].height;
+  return std::uint64_t{region.x} + region.width <= maps[region.lightmap].width &&
+         std::uint64_t{region.y} + region.height <= maps[region.lightmap].height;
 }
 
 /// @pre Both are within their lightmaps, and have one size.
-inline void copy_texels(std::span<const Lightmap> from, const LightmapRegion& source, std::span<Lightmap> to, const LightmapRegion& target) noexcept {
+inline void copy_texels(std::span<const Lightmap> from, const LightmapRegion& source, std::span<Lightmap> to,
+                        const LightmapRegion& target) noexcept {
   const Lightmap& read = from[source.lightmap];
   Lightmap& written = to[target.lightmap];
   for (std::size_t y = 0; y < source.height && source.width != 0; ++y)
-    std::copy_n(&read.texels[(source.y + y) * read.width + source.x], source.width, &written.texels[(target.y + y) * written.width + target.x]);
+    std::copy_n(&read.texels[(source.y + y) * read.width + source.x], source.width,
+                &written.texels[(target.y + y) * written.width + target.x]);
 }
 
 class RelightRounds {
@@ -42,7 +50,8 @@ class RelightRounds {
   };
 
   /// `data` has its layout, and the old light wherever that is still in place.
-  RelightRounds(LevelScene& scene, const ChartSelector& selector, const Limits& limits, LevelLightingData& data, ThreadPool& pool)
+  RelightRounds(LevelScene& scene, const ChartSelector& selector, const Limits& limits, LevelLightingData& data,
+                ThreadPool& pool)
       : scene_(scene), selector_(selector), limits_(limits), data_(data), pool_(pool) {}
 
   /// It starts with some charts, and the probes of some clusters.
@@ -78,7 +87,8 @@ class RelightRounds {
     selector_.for_each_group(around, [&](InstanceId id, IndexRange group) {
       const LitMesh& mesh = scene_.mesh_of(id);
       for (std::uint32_t chart = group.begin; chart < group.end; ++chart) {
-        if (emits(scene_.materials[mesh.charts[chart].tag])) charts.add(id, mesh.has_own_uvs ? group : IndexRange{chart, chart + 1});
+        if (emits(scene_.materials[mesh.charts[chart].tag]))
+          charts.add(id, mesh.has_own_uvs ? group : IndexRange{chart, chart + 1});
       }
     });
   }
@@ -87,20 +97,23 @@ class RelightRounds {
   [[nodiscard]] static bool fits_its_lightmaps(const LevelAtlas& atlas) noexcept {
     for (std::size_t i = 0; i < atlas.placed.size(); ++i) {
       const auto [lightmap, x, y] = atlas.charts[i];
-      if (!is_within({lightmap, x, y, atlas.placed[i].squares[0] + 1, atlas.placed[i].squares[1] + 1}, atlas.lightmaps)) return false;
+      if (!is_within({lightmap, x, y, atlas.placed[i].squares[0] + 1, atlas.placed[i].squares[1] + 1}, atlas.lightmaps))
+        return false;
     }
     return true;
   }
 
   [[nodiscard]] Result<BakedLight> bake(const LevelAtlas& atlas, const ClusterSet& probes, bool is_first) {
     if (!fits_its_lightmaps(atlas)) return Error{ErrorCode::mismatch, "the lighting's UVs do not fit its lightmaps"};
-    const Result<Budget> budget = plan_budget({data_.record.rays, data_.probe_spacing, limits_.max_bytes}, atlas.size, {});
+    const Result<Budget> budget =
+        plan_budget({data_.record.rays, data_.probe_spacing, limits_.max_bytes}, atlas.size, {});
     if (!budget) return budget.error();
     const BakedSurfaces others = {scene_, data_.instances, data_.lightmaps};
     const auto wants_probe = [&](std::uint32_t cluster) { return selector_.has(probes, cluster); };
     scene_.wants_probe = wants_probe;
     const double until = is_first ? 0.7 : 0;
-    Result<Solution> solution = start_solution(scene_, atlas, {{{}, to_double(scene_.size)}, data_.record.finest_subdivision}, *budget, &others, pool_, until);
+    Result<Solution> solution = start_solution(
+        scene_, atlas, {{{}, to_double(scene_.size)}, data_.record.finest_subdivision}, *budget, &others, pool_, until);
     scene_.wants_probe = {};
     if (!solution) return solution.error();
     solution->converge(limits_.unsent, limits_.max_bounces, pool_, until, is_first ? 0.8 : 0);
@@ -130,7 +143,8 @@ class RelightRounds {
     const float dim = dim_light();
     Array<float> changes(groups.size());
     pool_.for_each_batch(groups.size(), 16, [&](IndexRange some, unsigned /*worker*/) {
-      for (std::uint32_t i = some.begin; i < some.end; ++i) changes[i] = estimator.change_at(groups[i].first, groups[i].second, dim);
+      for (std::uint32_t i = some.begin; i < some.end; ++i)
+        changes[i] = estimator.change_at(groups[i].first, groups[i].second, dim);
     });
     ChartSet changed;
     for (std::size_t i = 0; i < groups.size(); ++i) {
@@ -143,7 +157,8 @@ class RelightRounds {
     for (InstanceId id = 0; id < scene_.instances.size(); ++id) {
       if (!charts.has_any(id)) continue;
       const InstanceLayout& layout = data_.record.instances[id];
-      const LightmapRegion from = region_of(atlas.placements[id], layout, baked.lightmaps), to = region_of(data_.instances[id], layout, data_.lightmaps);
+      const LightmapRegion from = region_of(atlas.placements[id], layout, baked.lightmaps),
+                           to = region_of(data_.instances[id], layout, data_.lightmaps);
       for_each_region(scene_, data_.record, id, &charts, [&](const LightmapRegion& part) {
         copy_texels(baked.lightmaps, part_of(from, part), data_.lightmaps, part_of(to, part));
       });
@@ -157,7 +172,7 @@ class RelightRounds {
     });
     append_to(data_.probes, baked);
     const auto key = [&](const BakedProbe& probe) { return key_of(cube_at(probe.place, data_.probe_spacing)); };
-    std::stable_sort(data_.probes.begin(), data_.probes.end(), [&](const BakedProbe& a, const BakedProbe& b) { return key(a) < key(b); });
+    stable_sort_by(std::span(data_.probes), key);
   }
 
   LevelScene& scene_;

@@ -23,20 +23,29 @@ namespace bsp::detail::inline BSP_ISA::bake {
     if (b.sizes[i] != 0 && b.sizes[i] != a.sizes[i]) return false;
   }
   const std::size_t count = std::min(a.materials.size(), b.materials.size());
-  return a.everywhere == b.everywhere && std::equal(a.materials.begin(), a.materials.begin() + count, b.materials.begin());
+  return a.everywhere == b.everywhere &&
+         std::equal(a.materials.begin(), a.materials.begin() + count, b.materials.begin());
 }
 
 template <Scalar S>
 class Relighter {
  public:
-  Relighter(const LevelData<S>& before, const LevelLightingData& old, const LevelData<S>& level, const Shading<S>& shading, ThreadPool& pool)
-      : before_(before), old_(old), level_(level), shading_(shading), pool_(pool), changes_(find_changes(before.scene, level.scene)), queries_(level, shading, scene_.grid) {
+  Relighter(const LevelData<S>& before, const LevelLightingData& old, const LevelData<S>& level,
+            const Shading<S>& shading, ThreadPool& pool)
+      : before_(before),
+        old_(old),
+        level_(level),
+        shading_(shading),
+        pool_(pool),
+        changes_(find_changes(before.scene, level.scene)),
+        queries_(level, shading, scene_.grid) {
     scene_.queries = &queries_;
     scene_.pvs = &internals(level.pvs);
     scene_.ulp = ulp<S>;
   }
 
-  [[nodiscard]] Result<LevelLightingData> run(std::span<const Material<S>> materials, const RadiosityOptions<S>& options, BakeSettings settings) {
+  [[nodiscard]] Result<LevelLightingData> run(std::span<const Material<S>> materials,
+                                              const RadiosityOptions<S>& options, BakeSettings settings) {
     if (std::optional<Error> error = read_meshes(level_, materials, shading_, scene_, pool_)) return *std::move(error);
     data_.fingerprint = level_.pvs.fingerprint();
     data_.materials = baked_materials(materials);
@@ -47,9 +56,10 @@ class Relighter {
     data_.record = old_.record;
     settings.sizes = old_.record.settings.sizes;
     data_.record.settings = std::move(settings);
-    const ChangedBoxes changed = ChangeLocator<S>::find(before_, level_, changes_, world_frame, [](const Surface& surface, PolygonId /*id*/) {
-      return takes_light(surface.mask) ? (std::uint64_t{surface.tag} << 32 | surface.mask) : 0;
-    });
+    const ChangedBoxes changed =
+        ChangeLocator<S>::find(before_, level_, changes_, world_frame, [](const Surface& surface, PolygonId /*id*/) {
+          return takes_light(surface.mask) ? (std::uint64_t{surface.tag} << 32 | surface.mask) : 0;
+        });
     set_grid(changed.added, options.lights);
     if (pool_.poll()) restore_meshes();
     if (!pool_.poll()) return cancellation();
@@ -65,7 +75,9 @@ class Relighter {
     const ChartSelector selector(scene_, queries_, internals(level_.pvs));
     ClusterSet clusters = select(selector, sites, charts);
     if (std::optional<Error> error = place_instances_again(options.max_bytes, charts)) return *std::move(error);
-    if (std::optional<Error> error = RelightRounds(scene_, selector, {options.unsent, options.max_bounces, options.max_bytes}, data_, pool_).run(std::move(charts), std::move(clusters)))
+    if (std::optional<Error> error =
+            RelightRounds(scene_, selector, {options.unsent, options.max_bounces, options.max_bytes}, data_, pool_)
+                .run(std::move(charts), std::move(clusters)))
       return *std::move(error);
     return std::move(data_);
   }
@@ -79,7 +91,8 @@ class Relighter {
     for (const Bounds& box : added) {
       if (region.grown(2 * region.sizes().max_component()).contains(box)) grown.extend(box);
     }
-    const Point shift = by_axis([&](int axis) { return std::ceil(-grid.local(grown.min())[axis] / old_.probe_spacing) * old_.probe_spacing; });
+    const Point shift = by_axis(
+        [&](int axis) { return std::ceil(-grid.local(grown.min())[axis] / old_.probe_spacing) * old_.probe_spacing; });
     data_.grid = scene_.grid = {grid.origin - shift * grid.spacing, grid.spacing};
     scene_.set_grid<S>(scene_.grid, grown, old_.record.thickness, lights);
     data_.region = scene_.size;
@@ -89,8 +102,8 @@ class Relighter {
 
   static void add_changed_lamps(const BakeSettings& these, const BakeSettings& others, Array<Bounds>& sites) {
     Array<std::pair<std::uint64_t, Point>> lamps;
-    std::set_difference(these.lamps.begin(), these.lamps.end(), others.lamps.begin(), others.lamps.end(), std::back_inserter(lamps),
-                        [](const auto& a, const auto& b) { return a.first < b.first; });
+    std::set_difference(these.lamps.begin(), these.lamps.end(), others.lamps.begin(), others.lamps.end(),
+                        std::back_inserter(lamps), [](const auto& a, const auto& b) { return a.first < b.first; });
     for (const auto& [hash, place] : lamps) sites.emplace_back(place);
   }
 
@@ -106,7 +119,9 @@ class Relighter {
       LitMesh& mesh = scene_.meshes[id];
       if (changes_.has_mesh(id)) data_.record.meshes[id] = {};
       // One with no instance keeps its record, for when it gets one again.
-      is_kept_[id] = !changes_.has_mesh(id) && (mesh.instances.empty() || restore_charts(data_.record.meshes[id], data_.meshes[id], chart_kinds(scene_, mesh), mesh));
+      is_kept_[id] = !changes_.has_mesh(id) &&
+                     (mesh.instances.empty() ||
+                      restore_charts(data_.record.meshes[id], data_.meshes[id], chart_kinds(scene_, mesh), mesh));
     });
   }
 
@@ -138,15 +153,18 @@ class Relighter {
     Array<std::string> warnings = make_charts(scene_, fresh, shading_.meshes, pool_);
     if (pool_.poll()) static_cast<void>(Survey::run(scene_, fresh, level_.gap, pool_));
     if (!pool_.poll()) return;
-    TexelDensity density(scene_, {scene_.grid.origin, scene_.grid.origin + to_double(scene_.size) * scene_.grid.spacing});
+    TexelDensity density(scene_,
+                         {scene_.grid.origin, scene_.grid.origin + to_double(scene_.size) * scene_.grid.spacing});
     if (is_size_automatic) static_cast<void>(density.side_for(automatic_patch_count(scene_)));
     density.set_side(scene_.grid.spacing);
     lay_out_meshes(scene_, fresh, density, data_, pool_);
     for (const MeshId id : fresh) {
-      for (const InstanceId instance : scene_.meshes[id].instances) charts.set_all(instance, size32(scene_.meshes[id].charts));
+      for (const InstanceId instance : scene_.meshes[id].instances)
+        charts.set_all(instance, size32(scene_.meshes[id].charts));
     }
     for (std::string& warning : warnings) {
-      if (std::ranges::find(data_.warnings, warning) == data_.warnings.end()) data_.warnings.push_back(std::move(warning));
+      if (std::ranges::find(data_.warnings, warning) == data_.warnings.end())
+        data_.warnings.push_back(std::move(warning));
     }
   }
 
@@ -158,8 +176,9 @@ class Relighter {
       const LitInstance& instance = scene_.instances[id];
       const std::uint32_t chart_count = size32(scene_.meshes[instance.mesh].charts);
       const bool is_changed = changes_.has_instance(id);
-      const bool keeps_size = id < before_.instances.size() && before_.instances[id].mesh == instance.mesh &&
-                              (!is_changed || std::abs(mean_scale(instance) / mean_scale(before_.instances[id]) - 1) < 0.2);
+      const bool keeps_size =
+          id < before_.instances.size() && before_.instances[id].mesh == instance.mesh &&
+          (!is_changed || std::abs(mean_scale(instance) / mean_scale(before_.instances[id]) - 1) < 0.2);
       if (chart_count == 0) {
         layouts[id] = {};
       } else if (is_kept_[instance.mesh] && !keeps_size) {
@@ -177,7 +196,8 @@ class Relighter {
     for (Lightmap& map : data_.lightmaps) map.texels.assign(std::size_t{map.width} * map.height, Vec3<float>(0, 0, 0));
     for (InstanceId id = 0; id < std::min(layouts.size(), old_.instances.size()); ++id) {
       const LightmapRegion from = region_of(old_.instances[id], layouts[id], old_.lightmaps);
-      if (is_kept_[scene_.instances[id].mesh] && layouts[id].size == old_.record.instances[id].size && is_within(from, old_.lightmaps))
+      if (is_kept_[scene_.instances[id].mesh] && layouts[id].size == old_.record.instances[id].size &&
+          is_within(from, old_.lightmaps))
         copy_texels(old_.lightmaps, from, data_.lightmaps, packed.regions[id]);
     }
     return std::nullopt;

@@ -21,13 +21,16 @@ namespace bake {
 [[nodiscard]] inline bool is_valid_record(const LevelLightingData& data) {
   const BakeRecord& record = data.record;
   const auto is_valid_layout = [](const InstanceLayout& layout) {
-    return std::max({layout.square[0], layout.square[1], layout.size[0], layout.size[1], layout.margin, layout.factor}) <= 1U << 20;
+    return std::max({layout.square[0], layout.square[1], layout.size[0], layout.size[1], layout.margin,
+                     layout.factor}) <= 1U << 20;
   };
   const auto is_valid_chart = [](const ChartRecord& chart) {
-    return std::abs(chart.twin_shift.u) < 4 && std::abs(chart.twin_shift.v) < 4 && (chart.is_front_lit || chart.is_back_lit);
+    return std::abs(chart.twin_shift.u) < 4 && std::abs(chart.twin_shift.v) < 4 &&
+           (chart.is_front_lit || chart.is_back_lit);
   };
   const auto is_valid_mesh = [&](const MeshRecord& mesh) {
-    return is_valid_layout(mesh.smallest) && mesh.smallest_scale > 1e-100 && std::ranges::all_of(mesh.charts, is_valid_chart);
+    return is_valid_layout(mesh.smallest) && mesh.smallest_scale > 1e-100 &&
+           std::ranges::all_of(mesh.charts, is_valid_chart);
   };
   return record.meshes.size() == data.meshes.size() && record.instances.size() == data.instances.size() &&
          record.rays <= 65536 && record.thickness >= 0 && record.thickness <= data.grid.spacing &&

@@ -20,8 +20,8 @@ namespace bsp::detail::inline BSP_ISA::bake {
 
 class Survey {
  public:
-  /// Sets `is_reached` for some meshes' charts, and which of their sides are lit. Returns the box of what is reached, in the world.
-  /// `gap` is the level's.
+  /// Sets `is_reached` for some meshes' charts, and which of their sides are lit. Returns the box of what is reached,
+  /// in the world. `gap` is the level's.
   [[nodiscard]] static Bounds run(LevelScene& scene, std::span<const MeshId> meshes, double gap, ThreadPool& pool) {
     Array<std::pair<MeshId, std::uint32_t>> charts;
     for (const MeshId mesh : meshes) {
@@ -38,7 +38,8 @@ class Survey {
   }
 
   /// Whether some instances of a mesh plainly show a side that is two-sided, and has no texels.
-  [[nodiscard]] static bool shows_unlit_side(const LevelScene& scene, double gap, const LitMesh& mesh, std::span<const InstanceId> instances) {
+  [[nodiscard]] static bool shows_unlit_side(const LevelScene& scene, double gap, const LitMesh& mesh,
+                                             std::span<const InstanceId> instances) {
     Survey survey(scene, gap);
     return !instances.empty() && std::ranges::any_of(mesh.charts, [&](const MeshChart& chart) {
       if (chart.has_twin() || !scene.materials[chart.tag].two_sided) return false;
@@ -54,7 +55,8 @@ class Survey {
     std::uint32_t indoors = 0;  ///< Those of them whose rays hit something.
   };
 
-  Survey(const LevelScene& scene, double gap) : scene_(scene), step_(static_cast<float>(std::max(2 * gap / scene.grid.spacing, 1.0))) {}
+  Survey(const LevelScene& scene, double gap)
+      : scene_(scene), step_(static_cast<float>(std::max(2 * gap / scene.grid.spacing, 1.0))) {}
 
   void sum_areas(const LitMesh& mesh, const MeshChart& chart) {
     sums_.assign(1, 0);
@@ -76,7 +78,8 @@ class Survey {
     chart.is_back_main = !chart.is_lit[0] || back.indoors * front.samples > (2 * front.indoors + 4) * back.samples;
   }
 
-  [[nodiscard]] Tally tally(const LitMesh& mesh, std::span<const InstanceId> instances, const MeshChart& chart, bool is_back) {
+  [[nodiscard]] Tally tally(const LitMesh& mesh, std::span<const InstanceId> instances, const MeshChart& chart,
+                            bool is_back) {
     const auto copies = static_cast<double>(instances.size());
     const double most = std::max(std::min(copies * squares_of(mesh) / 8, 1024.0), copies) + 3;
     RandomStream random(chart.triangles.begin);

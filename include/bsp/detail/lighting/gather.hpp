@@ -25,7 +25,7 @@ struct GatherResult {
 
 struct Transfers {
   Array<GatherResult> results = {};              ///< Per patch, like the next two.
-  Array<Channels> sky = {};  ///< Irradiance, with that from surfaces that are baked already.
+  Array<Channels> sky = {};                      ///< Irradiance, with that from surfaces that are baked already.
   Array<Channels> sampled = {};                  ///< Irradiance from the area lights.
   Array<Array<std::uint32_t>> hit_patches = {};  ///< Per tile: the patches that its patches' rays hit, in order.
 };
@@ -206,7 +206,8 @@ class Gatherer {
         continue;
       }
       // A room may be made of backs, if they are lit.
-      const bool is_back = hit.t < side / 4 || (hit.is_back && !(patch.is_back && (hit.patch != no_id || hit.is_baked)));
+      const bool is_back =
+          hit.t < side / 4 || (hit.is_back && !(patch.is_back && (hit.patch != no_id || hit.is_baked)));
       result.back_share += is_back ? share : 0;
       result.near_back_share += is_back && hit.t < 4 ? share : 0;
       if (hit.is_baked) out_.sky[id] = out_.sky[id] + sample_of(hit.radiosity * share, half);

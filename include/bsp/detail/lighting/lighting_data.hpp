@@ -75,7 +75,7 @@ struct MeshRecord {
 
 /// Hashes of what a bake was given.
 struct BakeSettings {
-  Point sizes = {};  ///< Not a hash: the options `patch_size`, `probe_spacing` and `rays`.
+  Point sizes = {};              ///< Not a hash: the options `patch_size`, `probe_spacing` and `rays`.
   std::uint64_t everywhere = 0;  ///< Of the suns and skies.
   Array<std::uint64_t> materials = {};
   Array<std::pair<std::uint64_t, Point>> lamps = {};  ///< Ascending, with their places in the world.
@@ -85,7 +85,7 @@ struct BakeSettings {
 struct BakeRecord {
   BakeSettings settings = {};
   std::uint32_t rays = 0;
-  double thickness = 0;           ///< That `BakeScene::set_grid` was given.
+  double thickness = 0;  ///< That `BakeScene::set_grid` was given.
   double finest_subdivision = 4;
   Array<MeshRecord> meshes = {};
   Array<InstanceLayout> instances = {};

@@ -32,7 +32,8 @@ namespace bsp::detail::inline BSP_ISA::bake {
 }
 
 /// At a place in a mesh's UVs.
-[[nodiscard]] inline Rgb sample_placed(std::span<const Lightmap> maps, const LightmapPlacement& placement, double u, double v) noexcept {
+[[nodiscard]] inline Rgb sample_placed(std::span<const Lightmap> maps, const LightmapPlacement& placement, double u,
+                                       double v) noexcept {
   const auto& [lightmap, scale, offset] = placement;
   const Lightmap& map = maps[lightmap];
   return sample_lightmap(map, {static_cast<float>((u * scale.x() + offset.x()) * map.width - 0.5),

@@ -31,7 +31,8 @@ namespace pvs_kernels {
   constexpr FlowEffort full = {.rejections = 8, .careful_work = 12000, .steps = 300, .work = 1 << 16};
   constexpr FlowEffort fast = {.rejections = 0, .careful_work = 0, .steps = 0, .work = 1 << 13};
   using namespace pvs_kernels;
-  return BSP_CALL_KERNEL(sweep_cells(make_flow_graph(clusters, gap, pool), quality == PvsQuality::fast ? fast : full, prior, pool));
+  return BSP_CALL_KERNEL(
+      sweep_cells(make_flow_graph(clusters, gap, pool), quality == PvsQuality::fast ? fast : full, prior, pool));
 }
 
 [[nodiscard]] inline Result<Pvs> compute_cluster_pvs(const ClusterGraph& clusters, double gap,

@@ -37,8 +37,8 @@ class Frontier {
   Frontier(const FlowGraph& graph, const KnownPairs& known)
       : graph_(&graph), known_(&known), states_(graph.cell_count()) {}
 
-  /// Forgets the last viewer. The new one sees its neighbours. If `undecided` has any cells, only those are searched for,
-  /// and the known pairs are a bound on all that the viewer sees.
+  /// Forgets the last viewer. The new one sees its neighbours. If `undecided` has any cells, only those are searched
+  /// for, and the known pairs are a bound on all that the viewer sees.
   void start(std::uint32_t viewer, std::span<const std::uint32_t> undecided) {
     has_prior_ = !undecided.empty();
     undecided_.reset(has_prior_ ? states_.size() : 0);

@@ -17,7 +17,7 @@ namespace bsp::detail::inline BSP_ISA {
 struct PvsData {
   Array<std::uint32_t> cluster_of = {};  ///< Per cell; `no_id` if it is not playable.
   Buckets<CellId> cells = {};            ///< Per cluster, ascending.
-  PagedBuckets<BitWord> rows = {};            ///< Per cluster: the clusters that it may see, as `SparseBits`.
+  PagedBuckets<BitWord> rows = {};       ///< Per cluster: the clusters that it may see, as `SparseBits`.
   std::uint64_t fingerprint = 0;
 
   /// Fills `cells` from `cluster_of`.

@@ -17,7 +17,8 @@ struct FlowWorker {
 };
 
 /// Settles all cells with their possible pairs. Returns for each cell the earlier ones that are undecided.
-[[nodiscard]] inline Buckets<std::uint32_t> adopt_prior(const FlowGraph& graph, const PriorPairs& prior, KnownPairs& known) {
+[[nodiscard]] inline Buckets<std::uint32_t> adopt_prior(const FlowGraph& graph, const PriorPairs& prior,
+                                                        KnownPairs& known) {
   Array<std::uint32_t> cell_of(graph.cell_count()), possible;
   for (std::uint32_t cell = 0; cell < graph.cell_count(); ++cell) cell_of[graph.cluster_at[cell]] = cell;
   Buckets<std::uint32_t> undecided;
@@ -37,13 +38,15 @@ struct FlowWorker {
 }
 
 /// `prior` may be null.
-[[nodiscard]] inline VisibleSets sweep_cells(const FlowGraph& graph, const FlowEffort& effort, const PriorPairs* prior, ThreadPool& pool) {
+[[nodiscard]] inline VisibleSets sweep_cells(const FlowGraph& graph, const FlowEffort& effort, const PriorPairs* prior,
+                                             ThreadPool& pool) {
   const std::uint32_t count = graph.cell_count();
   // The cells of a batch are searched in parallel, and do not use each other's results. Its size must not depend on the
   // number of threads, or the result would.
   const std::uint32_t batch = std::clamp(count / 256, 32U, 256U);
   KnownPairs known(count);
-  const Buckets<std::uint32_t> undecided = prior != nullptr ? adopt_prior(graph, *prior, known) : Buckets<std::uint32_t>();
+  const Buckets<std::uint32_t> undecided =
+      prior != nullptr ? adopt_prior(graph, *prior, known) : Buckets<std::uint32_t>();
   VisibleSets visible(count);
   Array<std::unique_ptr<FlowWorker>> workers(pool.size());
   Array<Array<std::uint32_t>> seen(batch);
@@ -57,7 +60,9 @@ struct FlowWorker {
       const auto viewer = static_cast<std::uint32_t>(first + index);
       if (prior != nullptr && undecided[viewer].empty()) {
         new_lines[index].clear();
-        cache.collect(viewer, [&](std::span<const std::uint32_t> cells) { SightLineCache::add_line(cells, first + size, new_lines[index]); });
+        cache.collect(viewer, [&](std::span<const std::uint32_t> cells) {
+          SightLineCache::add_line(cells, first + size, new_lines[index]);
+        });
         return true;
       }
       if (std::exchange(worker.viewer, viewer) != viewer) {
@@ -79,7 +84,8 @@ struct FlowWorker {
         continue;
       }
       for (const std::uint32_t cell : undecided[first + index]) {
-        if (!contains(visible[graph.cluster_at[first + index]], graph.cluster_at[cell])) known.hide(first + index, cell);
+        if (!contains(visible[graph.cluster_at[first + index]], graph.cluster_at[cell]))
+          known.hide(first + index, cell);
       }
     }
   }

@@ -93,7 +93,9 @@ struct Fields<LatticeCells> {
   if (!std::ranges::all_of(tile.cells, [&](CellId cell) { return pvs.cluster(cell) != no_id; }) ||
       !is_multiple_of(tile.box, units_per_pitch) || !is_well_formed(tile.columns) || !is_well_formed(tile.cuts))
     return false;
-  if (tile.pitch == 0) return tile.cells.size() <= 1 && tile.boxes.empty() && tile.splits.size() == 1 && tile.splits[0].axis == KdNode::leaf;
+  if (tile.pitch == 0)
+    return tile.cells.size() <= 1 && tile.boxes.empty() && tile.splits.size() == 1 &&
+           tile.splits[0].axis == KdNode::leaf;
   if (tile.pitch < 0 || units_per_pitch % tile.pitch != 0 || tile.boxes.size() != tile.cells.size() ||
       tile.box.bounds().sizes().max_component() > max_tile_voxels * tile.pitch)
     return false;
@@ -111,10 +113,10 @@ struct Fields<LatticeCells> {
     CellId least = 0;
     for (const CellOpening& opening : lattice.openings[cell]) {
       if (opening.back != cell || opening.front == cell || opening.front < std::exchange(least, opening.front) ||
-          pvs.cluster(cell) == no_id || pvs.cluster(opening.front) == no_id || opening.axis > 2 || !is_in_range(opening.at) ||
-          !std::ranges::all_of(opening.low, is_in_range) || !std::ranges::all_of(opening.high, is_in_range) ||
-          !lattice.box.bounds().contains(opening.limit.bounds()) || opening.limit.bounds().is_empty() ||
-          (opening.door.polygon == no_id) != (opening.door.instance == no_id))
+          pvs.cluster(cell) == no_id || pvs.cluster(opening.front) == no_id || opening.axis > 2 ||
+          !is_in_range(opening.at) || !std::ranges::all_of(opening.low, is_in_range) ||
+          !std::ranges::all_of(opening.high, is_in_range) || !lattice.box.bounds().contains(opening.limit.bounds()) ||
+          opening.limit.bounds().is_empty() || (opening.door.polygon == no_id) != (opening.door.instance == no_id))
         return false;
     }
   }
@@ -127,7 +129,8 @@ struct Fields<LatticeCells> {
   for (std::uint32_t cluster = 0; cluster < undecided.size() && are_valid; ++cluster) {
     std::uint32_t least = 0;
     for (const BitWord& word : undecided[cluster])
-      are_valid = are_valid && word.index >= std::exchange(least, word.index + 1) && word.index < (pvs.rows.size() + 31) / 32;
+      are_valid =
+          are_valid && word.index >= std::exchange(least, word.index + 1) && word.index < (pvs.rows.size() + 31) / 32;
     for_each_member(undecided[cluster], [&](std::uint32_t other) {
       are_valid = are_valid && contains(pvs.rows[cluster], other) && contains(undecided.find(other), cluster);
     });
@@ -159,15 +162,18 @@ struct Fields<LatticeCells> {
     const TileCells& tile = *lattice.tiles[node.link];
     return tile.box.low == box.low && tile.box.high == box.high && is_valid_tile(tile, pvs);
   };
-  if (!is_kd_tree(lattice.tile_tree, lattice.box, max_tile_depth, is_its_tile) || std::ranges::count(is_used, false) != 0)
+  if (!is_kd_tree(lattice.tile_tree, lattice.box, max_tile_depth, is_its_tile) ||
+      std::ranges::count(is_used, false) != 0)
     return "the lattice's tiles do not fit together";
-  if (!are_valid_openings(lattice, pvs) || pvs.rows.size() > pvs.cluster_of.size()) return "the openings do not fit the cells";
+  if (!are_valid_openings(lattice, pvs) || pvs.rows.size() > pvs.cluster_of.size())
+    return "the openings do not fit the cells";
   return are_valid_pairs(lattice.undecided, pvs) ? nullptr : "the undecided pairs do not fit the PVS";
 }
 
 template <Scalar S>
 void write_lattice(std::vector<std::byte>& file, const LevelData<S>& level) {
-  write_section(file, "LATT", sizeof(S), level.lattice, level.thickness, level.gap, level.is_open, internals(level.pvs));
+  write_section(file, "LATT", sizeof(S), level.lattice, level.thickness, level.gap, level.is_open,
+                internals(level.pvs));
 }
 
 template <Scalar S>

@@ -33,7 +33,7 @@ struct Fields<PolygonRun> {
 template <Scalar S>
 struct SavedInstance {
   S transform[12] = {};  ///< Column by column.
-  MeshId mesh = 0;  ///< `no_id` if it is removed.
+  MeshId mesh = 0;       ///< `no_id` if it is removed.
 };
 
 template <Scalar S>
@@ -91,10 +91,12 @@ template <Scalar S>
 [[nodiscard]] std::optional<Error> read_scene(const SavedFile& file, LevelData<S>& level) {
   Array<SavedMesh<S>> meshes;
   Array<SavedInstance<S>> instances;
-  if (std::optional<Error> error = read_section(file, "SCEN", sizeof(S), meshes, instances, level.warnings, level.settings))
+  if (std::optional<Error> error =
+          read_section(file, "SCEN", sizeof(S), meshes, instances, level.warnings, level.settings))
     return error;
   const CompileSettings<S>& settings = level.settings;
-  if (check_inside_and_gap<S>(settings.inside, settings.smallest_gap) || static_cast<unsigned>(settings.method) > static_cast<unsigned>(CellMethod::lattice) ||
+  if (check_inside_and_gap<S>(settings.inside, settings.smallest_gap) ||
+      static_cast<unsigned>(settings.method) > static_cast<unsigned>(CellMethod::lattice) ||
       (settings.quality != PvsQuality::full && settings.quality != PvsQuality::fast))
     return in_section("SCEN", {ErrorCode::invalid_file, "the options that it was compiled with are out of range"});
   for (SavedMesh<S>& saved : meshes) {
@@ -126,11 +128,13 @@ template <Scalar S>
 template <Scalar S>
 void LevelSections<S>::write(std::vector<std::byte>& file, const LevelData<S>& level) {
   // Room for the corners and all else, so that a large file is not copied as it grows.
-  std::size_t room = file.size() + 64 * level.instances.size() + 400 * level.tree_graph.portals().size() + sizeof(CellOpening) * level.lattice.openings.value_count() +
+  std::size_t room = file.size() + 64 * level.instances.size() + 400 * level.tree_graph.portals().size() +
+                     sizeof(CellOpening) * level.lattice.openings.value_count() +
                      8 * internals(level.pvs).rows.value_count();
   for (MeshId id = 0; id < level.scene.mesh_count(); ++id)
     room += sizeof(Vec3<S>) * internals(level.scene.mesh(id)).corners.values.size();
-  for (const auto& tile : level.lattice.tiles) room += 4 * tile->columns.size() + 6 * tile->columns.values.size() + tile->cuts.values.size();
+  for (const auto& tile : level.lattice.tiles)
+    room += 4 * tile->columns.size() + 6 * tile->columns.values.size() + tile->cuts.values.size();
   file.reserve(room + room / 8);
   write_section(file, "SCEN", sizeof(S), level.scene, level.warnings, level.settings);
   if (!level.tree) return write_lattice(file, level);
