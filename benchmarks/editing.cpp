@@ -14,6 +14,7 @@
 #include <vector>
 
 #include "cell_methods.hpp"
+#include "find_walls.hpp"
 #include "heap_meter.hpp"
 #include "support/level_check.hpp"
 #include "support/random_edits.hpp"
@@ -39,26 +40,6 @@ void edit(Level& level, const bsp::Scene<float>& scene, bsp::PvsQuality quality,
       bench::cpu_seconds_of([&] { level = bench::or_exit(bsp::recompile(level, scene, {quality, {.threads = 1}})); }));
 }
 
-/// Up to 60 upright slabs with a point to stand on at each side, so that none is an outer wall.
-std::vector<bsp::InstanceId> find_walls(const bench::Scene& scene, const Level& level) {
-  std::vector<bsp::InstanceId> walls;
-  for (bsp::InstanceId id = 0; id < level.instance_count(); ++id) {
-    const Vector size = level.bounds(id).sizes();
-    int thinnest = 0;
-    const float thickness = size.minCoeff(&thinnest);
-    const Vector across = Vector::Unit(thinnest) * (thickness / 2 + 2 * level.gap());
-    const auto is_playable = [&](const Vector& offset) {
-      return locate(level, level.bounds(id).center() + offset) != bsp::no_id;
-    };
-    if (thinnest != scene.up_axis && size[3 - thinnest - scene.up_axis] > 3 * thickness &&
-        size[scene.up_axis] > 10 * level.gap() && is_playable(across) && is_playable(-across))
-      walls.push_back(id);
-  }
-  std::vector<bsp::InstanceId> some;
-  for (std::size_t i = 0; i < walls.size(); i += walls.size() / 60 + 1) some.push_back(walls[i]);
-  return some;
-}
-
 void print_times(const char* work, Times& times, double compile_seconds) {
   std::printf("  %-24s %9.2f %9.2f %9.2f %12.0f %9.0f\n", work, 1e3 * times.at(0.5), 1e3 * times.at(0.9),
               1e3 * times.at(1), compile_seconds / times.at(0.5), compile_seconds / times.at(1));
@@ -70,7 +51,7 @@ void time_edits(const bench::Scene& given, std::vector<bsp::InstanceId>& walls) 
   const double compile_seconds =
       bench::cpu_seconds_of([&] { first = bench::or_exit(given.compile(bsp::CellMethod::lattice)); });
   Level level = *std::exchange(first, std::nullopt);
-  if (walls.empty()) walls = find_walls(given, level);
+  if (walls.empty()) walls = bench::find_walls(level, given.up_axis, 60);
   std::printf("%s: compiled in %.2f s; %zu walls\n", given.name.c_str(), compile_seconds, walls.size());
   std::printf("  %-24s %9s %9s %9s %12s %9s\n", "", "ms median", "90%", "worst", "ratio median", "worst");
   bsp::Scene<float> scene = given.scene;

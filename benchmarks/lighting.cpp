@@ -1,11 +1,13 @@
 // Times solve_radiosity on one thread, and compares its result with a path tracer that casts its rays with Embree.
 //
-//     benchmark_lighting [--tree] [--patch-size=N] [--rays=N] [--spots=N] [LEVEL]...
+//     benchmark_lighting [--tree] [--patch-size=N] [--rays=N] [--spots=N] [--edits=N] [LEVEL]...
 //
 // Levels are lit as `bsptool light` does it, or with `--tree` as a tree of plain materials. With none, it runs a
 // Cornell box and a generated level. `error` is the mean absolute difference over the mean, at random spots that a
 // player can see and that do not emit; `bias` is the signed one; `tracer_noise` is what the path tracer's own noise
 // would give as an error. `embree_rays` is how many Embree casts from those spots in the time of the solve.
+// `--edits` then removes up to so many walls, and times `relight` after each. `relit_error` is that of the last result,
+// and `error` that of a new solve of the same level.
 #include <benchmark/benchmark.h>
 
 #include <algorithm>
@@ -19,6 +21,7 @@
 
 #include "bsp/collision.hpp"
 #include "bsptool/steps/light.hpp"
+#include "find_walls.hpp"
 #include "levels/generate.hpp"
 #include "lighting/cornell_box.hpp"
 #include "lighting/path_tracer.hpp"
@@ -132,8 +135,36 @@ void compare(benchmark::State& state, const bsptool::CompiledLevel& /*compiled*/
 struct Settings {
   bsptool::LightSettings light = {.threads = 1};
   int spots = 2000;
+  std::size_t edits = 0;
   bool as_tree = false;
 };
+
+void run_edits(benchmark::State& state, const bsptool::CompiledLevel& compiled, const bsptool::LightSetup& setup,
+               bsp::LevelLighting<float> lighting, const Settings& settings) {
+  bsp::Level<float> level = compiled.built;
+  bsptool::Level edited = compiled.level;
+  std::vector<double> seconds;
+  for (const bsp::InstanceId wall : bench::find_walls(level, bsptool::up_axis_of(edited), settings.edits)) {
+    edited.scene.remove_instance(wall);
+    const bsp::Level<float> before = std::exchange(level, bsp::recompile(level, edited.scene).value());
+    seconds.push_back(bench::cpu_seconds_of([&] {
+      lighting = bsp::relight(before, lighting, level, setup.materials, setup.options, setup.shading).value();
+    }));
+  }
+  if (seconds.empty()) return state.SkipWithError("no instance is an inner wall");
+  std::ranges::sort(seconds);
+  state.counters["edits"] = static_cast<double>(seconds.size());
+  state.counters["relight_median"] = seconds[seconds.size() / 2];
+  state.counters["relight_worst"] = seconds.back();
+  if (settings.spots == 0) return;
+  const bsptool::CompiledLevel last(std::move(edited), level);
+  const auto irradiance = [&](const bsp::LevelHit<float>& hit) { return bsp::irradiance(level, lighting, hit); };
+  compare(state, last, setup, irradiance, settings.spots, 0);
+  state.counters["relit_error"] = state.counters["error"];
+  state.counters["relit_bias"] = state.counters["bias"];
+  const double solving = bench::cpu_seconds_of([&] { lighting = bsptool::solve_light(last, setup).value(); });
+  compare(state, last, setup, irradiance, settings.spots, solving);
+}
 
 void run(benchmark::State& state, bsp::Result<bsptool::Level> level, const Settings& settings) {
   if (!level) return state.SkipWithError(level.error().message.c_str());
@@ -162,6 +193,7 @@ void run(benchmark::State& state, bsp::Result<bsptool::Level> level, const Setti
   state.counters["lights"] = static_cast<double>(setup.options.lights.size());
   state.counters["patch_size"] = settings.as_tree ? of_tree.patch_size() : of_level.patch_size();
   state.counters["bounces"] = settings.as_tree ? of_tree.bounces() : of_level.bounces();
+  if (settings.edits > 0 && !settings.as_tree) return run_edits(state, compiled, setup, std::move(of_level), settings);
   const auto irradiance = [&](const bsp::LevelHit<float>& hit) {
     const bsp::PolygonId in_tree = internals(compiled.built).first_polygons[hit.instance] + hit.polygon;
     return settings.as_tree ? of_tree.irradiance(in_tree, hit.point) : bsp::irradiance(compiled.built, of_level, hit);
@@ -208,6 +240,8 @@ int main(int argc, char** argv) {
       settings.light.rays = static_cast<unsigned>(value);
     } else if (argument.starts_with("--spots=")) {
       settings.spots = static_cast<int>(value);
+    } else if (argument.starts_with("--edits=")) {
+      settings.edits = static_cast<std::size_t>(value);
     } else {
       add(std::filesystem::path(argument).filename().string(),
           [=] { return bsptool::read_level_and_points(argument, {.textures = true}); });
