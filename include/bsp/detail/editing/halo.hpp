@@ -32,7 +32,8 @@ inline void read_halo(EditedTile& edited, const TileSpec& layer, std::size_t axi
   Array<std::uint32_t> labels(static_cast<std::size_t>(voxels.size(rows) * voxels.size(places)), no_id);
   for (int x = voxels.low[0]; x < voxels.high[0] && !tile.cells.empty(); ++x) {
     for (int y = voxels.low[1]; y < voxels.high[1]; ++y) {
-      for (const PieceSpan& span : tile.columns[static_cast<std::size_t>(x / 4 * tile.column_count(1) + y / 4)]) {
+      const int column = x / 4 * tile.column_count(1) + y / 4;
+      for (const PieceSpan& span : tile.columns[static_cast<std::size_t>(column)]) {
         const int bottom = std::max<int>(span.bottom, voxels.low[2]), end = std::min(span.top + 1, voxels.high[2]);
         if (bottom >= end || (span.points >> (x % 4 * 4 + y % 4) & 1) == 0) continue;
         const auto label =

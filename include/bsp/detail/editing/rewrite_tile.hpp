@@ -51,25 +51,25 @@ struct NewPieces {
   if (tile.pitch == 0 || tile.cells.empty()) return tile;
 
   const int row_length = tile.column_count(1);
-  tile.columns =
-      Buckets<PieceSpan>::collect(static_cast<std::size_t>(tile.column_count(0) * row_length), [&](const auto& emit) {
-        const auto emit_as = [&](std::size_t column, PieceSpan span, std::uint32_t piece) {
-          span.piece = static_cast<std::uint16_t>(piece);
-          if (piece != no_id) emit(column, span);
-        };
-        for (std::size_t column = 0; column < before.columns.size(); ++column) {
-          for (const PieceSpan& span : before.columns[column]) emit_as(column, span, new_numbers[span.piece]);
-        }
-        for (const auto& [subtile, first] : first_numbers) {
-          const IntBox range = columns_of(pieces.plan.tiles[subtile]);
-          const Buckets<PieceSpan>& columns = pieces.subtiles[subtile].columns;
-          for (int i = 0; i < static_cast<int>(columns.size()); ++i) {
-            const int column = (range.low[0] + i / range.size(1)) * row_length + range.low[1] + i % range.size(1);
-            for (const PieceSpan& span : columns[static_cast<std::size_t>(i)])
-              emit_as(static_cast<std::size_t>(column), span, first + span.piece);
-          }
-        }
-      });
+  const int column_count = tile.column_count(0) * row_length;
+  tile.columns = Buckets<PieceSpan>::collect(static_cast<std::size_t>(column_count), [&](const auto& emit) {
+    const auto emit_as = [&](std::size_t column, PieceSpan span, std::uint32_t piece) {
+      span.piece = static_cast<std::uint16_t>(piece);
+      if (piece != no_id) emit(column, span);
+    };
+    for (std::size_t column = 0; column < before.columns.size(); ++column) {
+      for (const PieceSpan& span : before.columns[column]) emit_as(column, span, new_numbers[span.piece]);
+    }
+    for (const auto& [subtile, first] : first_numbers) {
+      const IntBox range = columns_of(pieces.plan.tiles[subtile]);
+      const Buckets<PieceSpan>& columns = pieces.subtiles[subtile].columns;
+      for (int i = 0; i < static_cast<int>(columns.size()); ++i) {
+        const int column = (range.low[0] + i / range.size(1)) * row_length + range.low[1] + i % range.size(1);
+        for (const PieceSpan& span : columns[static_cast<std::size_t>(i)])
+          emit_as(static_cast<std::size_t>(column), span, first + span.piece);
+      }
+    }
+  });
   return tile;
 }
 

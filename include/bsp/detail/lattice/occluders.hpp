@@ -69,7 +69,7 @@ class LevelOccluders final : public Occluders {
     Array<Run> runs;
     const auto make_table = [&](MeshId mesh) {
       const std::uint32_t count = size32(bvh_of_mesh(mesh).leaves());
-      const auto table = std::make_shared<MeshOccluders>(count);
+      auto table = std::make_shared<MeshOccluders>(count);
       for (std::uint32_t first = 0; first < count; first += SurfaceMeasurer::blocks_per_run)
         runs.push_back({mesh, {first, std::min(count, first + SurfaceMeasurer::blocks_per_run)}, table.get()});
       return table;
