@@ -36,8 +36,9 @@ struct Times {
 
 /// The time includes freeing what only the level before had.
 void edit(Level& level, const bsp::Scene<float>& scene, bsp::PvsQuality quality, Times& times) {
-  times.seconds.push_back(
-      bench::cpu_seconds_of([&] { level = bench::or_exit(bsp::recompile(level, scene, {quality, {.threads = 1}})); }));
+  times.seconds.push_back(bench::cpu_seconds_of([&] {
+    level = bench::or_exit(bsp::recompile(level, scene, {.quality = quality, .execution = {.threads = 1}}));
+  }));
 }
 
 void print_times(const char* work, Times& times, double compile_seconds) {

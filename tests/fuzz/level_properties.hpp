@@ -59,7 +59,7 @@ namespace fuzz {
   scene.set_transform(last, moved.pretranslate(bsp::Vec3<float>(0.5F, 0.25F, 0)));
   if (last != 0) scene.remove_instance(last - 1);
   const bsp::Execution one_thread = {.threads = 1};
-  const auto rough = bsp::recompile(*before, scene, {bsp::PvsQuality::fast, one_thread});
+  const auto rough = bsp::recompile(*before, scene, {.quality = bsp::PvsQuality::fast, .execution = one_thread});
   if (!rough) return true;
   const auto level = bsp::recompile(*rough, scene, {.execution = one_thread});
   if (!level || !answers_of(*level).are_sound) return false;

@@ -125,6 +125,46 @@ TEST(Relight, GivesTexelsToASideThatComesIntoView) {
   bays.expect_like_a_new_solve();
 }
 
+TEST(Relight, LeavesNoLightOfALampThatIsGoneThoughThePvsHidesIt) {
+  for (const bsp::CellMethod method : level_tests::both_methods) {
+    for (const bool is_clear : {false, true}) {
+      Scene hall, wall;
+      support::add_room(hall, {0, 0, 0}, {12, 4, 3});
+      support::add_box(wall, {5.9, 0, 0}, {6.1, 4, 3}, 1, {.mask = is_clear ? bsp::mask::sight : bsp::mask::all});
+      bsp::Scene<float> scene = level_tests::scene_of(hall);
+      scene.add_instance(scene.add_mesh(Placement().mesh<float>(wall)));
+      const auto level = bsp::compile(scene, {.inside = {{3, 2, 1}}, .smallest_gap = 0.4F, .method = method}).value();
+      const std::vector materials = {grey(0.5)};
+      const auto lit =
+          bsp::solve_radiosity(level, materials, {.lights = {{.position = {8, 2, 2}}}, .patch_size = 0.5F, .rays = 8})
+              .value();
+      const auto dark = bsp::relight(level, lit, level, materials).value();
+      const auto floor = bsp::raycast(level, {{is_clear ? 5.0F : 8.0F, 2, 1}, {0, 0, -1}}).value();
+      ASSERT_GT(bsp::irradiance(level, lit, floor).x(), 0.02);
+      EXPECT_LT(bsp::irradiance(level, dark, floor).x(), 1e-3);
+    }
+  }
+}
+
+TEST(Relight, DarkensProbesAndKnowsItsLevelByTheDetailToo) {
+  Bays bays;
+  bays.options.lights.erase(bays.options.lights.begin());
+  bays.scene.remove_instance(1);
+  bays.update();
+  bays.options.lights.clear();
+  bays.update();
+  for (int bay = 0; bay < Bays::count; ++bay)
+    EXPECT_LT(bsp::probe_light(*bays.level, bays.lighting, Bays::middle(bay)).sides[5].x(), 2e-3) << bay;
+
+  Scene crate;
+  support::add_box(crate, {0, 0, 0}, {1, 1, 1}, 1, {.role = bsp::Role::detail});
+  const bsp::InstanceId id = bays.scene.add_instance(bays.scene.add_mesh(Placement().mesh<float>(crate)));
+  bays.update();
+  bays.scene.set_transform(id, Bays::at(1));
+  const auto moved = bsp::recompile(*bays.level, bays.scene).value();
+  EXPECT_EQ(bsp::relight(moved, bays.lighting, moved, bays.materials).error().code, bsp::ErrorCode::mismatch);
+}
+
 TEST(Relight, KeepsTheUsersUvs) {
   Scene floor;
   support::add_rectangle(floor, {0, 0, 0}, {4, 4, 0});

@@ -552,16 +552,15 @@ static_assert(are_in_order(CellMethod::automatic, CellMethod::exact, CellMethod:
 static_assert(are_in_order(Culling::frustum, Culling::pvs, Culling::portals, Culling::spans));
 static_assert(are_in_order(Opacity::opaque, Opacity::masked, Opacity::blended));
 static_assert(are_in_order(MapGame::quake, MapGame::quake_2, MapGame::quake_3, MapGame::half_life, MapGame::doom_3));
-static_assert(BSP_FLOAT(Scene) && BSP_FLOAT(Level) && BSP_FLOAT(CompileOptions) && BSP_FLOAT(LevelHit) &&
-              BSP_FLOAT(Capsule) && BSP_FLOAT(OrientedBox) && BSP_FLOAT(ClosestPoint) && BSP_FLOAT(MoverBvh) &&
-              BSP_FLOAT(LevelLighting) && BSP_FLOAT(Shading) && BSP_FLOAT(Solid) && BSP_FLOAT(SolidChunk) &&
-              BSP_FLOAT(SolidHit) && BSP_FLOAT(Section) && BSP_FLOAT(ConvexPiece) && BSP_FLOAT(ChunkedMesh) &&
-              BSP_FLOAT(MapMesh) && BSP_FLOAT(MapScene) && BSP_FLOAT(Gltf));
+static_assert(BSP_FLOAT(Scene) && BSP_FLOAT(Level) && BSP_FLOAT(CompileOptions) && BSP_FLOAT(RecompileOptions) &&
+              BSP_FLOAT(LevelHit) && BSP_FLOAT(Capsule) && BSP_FLOAT(OrientedBox) && BSP_FLOAT(ClosestPoint) &&
+              BSP_FLOAT(MoverBvh) && BSP_FLOAT(LevelLighting) && BSP_FLOAT(Shading) && BSP_FLOAT(Solid) &&
+              BSP_FLOAT(SolidChunk) && BSP_FLOAT(SolidHit) && BSP_FLOAT(Section) && BSP_FLOAT(ConvexPiece) &&
+              BSP_FLOAT(ChunkedMesh) && BSP_FLOAT(MapMesh) && BSP_FLOAT(MapScene) && BSP_FLOAT(Gltf));
 static_assert(LevelFilter<Mask> && LevelFilter<bool (*)(InstanceId, PolygonId)> && !LevelFilter<bool (*)(PolygonId)>);
 static_assert(std::regular<InstancePart> && std::regular<PolygonSource> && std::regular<MapMaterial>);
 
 using Uvs = vector<Vec2<float>>;
-BSP_MEMBERS(RecompileOptions, .quality = is<PvsQuality>(), .execution = is<Execution>());
 BSP_MEMBERS(InstancePart, .instance = is<InstanceId>(), .first = is<PolygonId>(), .count = is<uint32_t>());
 BSP_MEMBERS(LightmapUvs, .corners = is<Uvs>(), .fronts = is<Uvs>(), .backs = is<Uvs>());
 BSP_GIVES(a<LightmapUvs>().side(true), const Uvs&);
@@ -627,6 +626,8 @@ struct LevelPins {
   BSP_GIVES(level.scene().transform(no_id), const Transform<S>&);
   BSP_MEMBERS(CompileOptions<S>, .inside = is<vector<V>>(), .smallest_gap = is<S>(), .method = is<CellMethod>(),
               .quality = is<PvsQuality>(), .execution = is<Execution>());
+  BSP_MEMBERS(RecompileOptions<S>, .inside = is<vector<V>>(), .quality = is<PvsQuality>(),
+              .execution = is<Execution>());
   BSP_GIVES(compile(scene), Result<L>);
   BSP_GIVES(compile(scene, {.inside = {point}}), Result<L>);
   BSP_GIVES(compile(scene, {}, a<BuildOptions<Tree<S, split::Weighted>>>()), Result<L>);

@@ -19,7 +19,7 @@ using Vector = bsp::Vec3<float>;
 using FloatLevel = bsp::Level<float>;
 
 FloatLevel edited(const FloatLevel& before, const bsp::Scene<float>& scene, PvsQuality quality = PvsQuality::full) {
-  return bsp::recompile(before, scene, {quality}).value();
+  return bsp::recompile(before, scene, {.quality = quality}).value();
 }
 
 /// A whole compile chooses its own lattice.
@@ -292,10 +292,10 @@ TEST(Recompile, FailsOrIsCancelledAndChangesNothing) {
   hall.scene.remove_instance(2);
   std::vector<double> fractions;
   std::size_t allowed = 1'000'000;
-  const bsp::RecompileOptions options = {.execution = {.threads = 1, .on_progress = [&](double fraction) {
-                                                         fractions.push_back(fraction);
-                                                         return fractions.size() <= allowed;
-                                                       }}};
+  const bsp::RecompileOptions<float> options = {.execution = {.threads = 1, .on_progress = [&](double fraction) {
+                                                                fractions.push_back(fraction);
+                                                                return fractions.size() <= allowed;
+                                                              }}};
   ASSERT_TRUE(bsp::recompile(*hall.level, hall.scene, options));
   EXPECT_TRUE(std::ranges::is_sorted(fractions));
   EXPECT_EQ(fractions.back(), 1);
@@ -356,6 +356,52 @@ TEST(Recompile, AWorldAndItsMoversGoOnInTheNewLevel) {
     hall.scene.remove_instance(wall);
     *hall.level = edited(*hall.level, hall.scene);
     EXPECT_EQ(bsp::raycast(world, ray).value().mover, 0U);
+  }
+}
+
+TEST(Recompile, NewInsidePointsGetCellsAndOutlastAWholeCompile) {
+  for (const CellMethod method : both_methods) {
+    Hall hall(5, method);
+    const FloatLevel first = *hall.level;
+    hall.level = bsp::recompile(first, hall.scene, {.inside = {Hall::middle(1)}}).value();
+    EXPECT_TRUE(method == CellMethod::exact || internals(*hall.level).zones == internals(first).zones);
+    hall.level = bsp::recompile(*hall.level, hall.scene, {.inside = {Hall::middle(1), Hall::middle(3)}}).value();
+    hall.scene.add_instance(0, Hall::at(4));
+    hall.update();
+    EXPECT_TRUE(hall.has_cells_in(1) && hall.has_cells_in(3));
+    EXPECT_FALSE(hall.has_cells_in(2) || hall.rooms_see(1, 3));
+    EXPECT_EQ(bsp::recompile(first, hall.scene, {.inside = {Vector(NAN, 0, 0)}}).error().code,
+              bsp::ErrorCode::invalid_argument);
+  }
+}
+
+TEST(Recompile, ADoorStaysClosedWhileItHasNoPortals) {
+  for (const CellMethod method : both_methods) {
+    Hall hall(5, method);
+    support::Scene door;
+    support::add_rectangle(door, {0, 0, 0}, {0, 4, 3}, 1, {.role = bsp::Role::portal});
+    const bsp::MeshId mesh = hall.scene.add_mesh(support::Placement().mesh<float>(door));
+    bsp::Interest of_one(*hall.level, {.linger = 0}), of_all(*hall.level, {.linger = 0});
+    const bsp::InstanceId id = hall.scene.add_instance(mesh, Hall::at(12));
+    of_one.close_door(id, 0);
+    of_all.close_door(0);
+    const auto count_after = [&](const bsp::Scene<float>& scene, bsp::Interest<FloatLevel>& interest) {
+      *hall.level = edited(*hall.level, scene);
+      interest.set_entity(0, bsp::Box<float>(Hall::middle(3)));
+      interest.set_viewer(0, {Hall::middle(0)});
+      interest.update();
+      return interest.relevant(0).size();
+    };
+    for (const bsp::InstanceId wall : {2U, 3U}) hall.scene.remove_instance(wall);
+    bsp::Scene<float> without_door = hall.scene;
+    without_door.remove_instance(id);
+    for (bsp::Interest<FloatLevel>* interest : {&of_one, &of_all}) {
+      EXPECT_EQ(count_after(without_door, *interest), 1U);
+      EXPECT_EQ(count_after(hall.scene, *interest), 0U);
+      interest->open_door(id, 0);
+      EXPECT_EQ(count_after(without_door, *interest), 1U);
+      EXPECT_EQ(count_after(hall.scene, *interest), 1U);
+    }
   }
 }
 

@@ -58,7 +58,7 @@ class Interest {
   /// Forgets it and its lists at once. An unknown id is ignored.
   void remove_viewer(ViewerId id) { Api::remove_viewer(state(), id); }
   /// Stops sight and sound at a `Role::portal` polygon. Doors start open. Any other id is ignored. In a level, it is
-  /// that polygon of every instance.
+  /// that polygon of every instance, and holds for the doors that edits add too.
   void close_door(PolygonId polygon) noexcept { Api::set_door(state(), {no_id, polygon}, true); }
   /// Call it one latency before the door starts to open, so that what is behind it arrives in time.
   void open_door(PolygonId polygon) noexcept { Api::set_door(state(), {no_id, polygon}, false); }

@@ -27,12 +27,12 @@ template <Scalar S>
   return compile(scene, options, BuildOptions<Tree<S>>());
 }
 
-/// The level of a scene that has changed since `before` was made, with the same inside points, gap and method. For a
+/// The level of a scene that has changed since `before` was made, with the options that it was compiled with. For a
 /// lattice, it redoes what the changes can affect, and shares the rest with `before`, which stays valid and may be in
 /// use on other threads. docs/editing.md says when it compiles all again. It fails as `compile` does.
 template <Scalar S>
 [[nodiscard]] BSP_THIN Result<Level<S>> recompile(const Level<S>& before, const Scene<S>& now,
-                                                  const RecompileOptions& options = {}) {
+                                                  const detail::NonDeduced<RecompileOptions<S>>& options = {}) {
   return detail::with_rules(BuildOptions<Tree<S>>(), [&](const detail::BuildRules<S>& rules) {
     return detail::CompileApi<S>::recompile(before, now, options, rules);
   });

@@ -27,7 +27,10 @@ struct CompileOptions {
 };
 
 /// For `recompile`.
+template <Scalar S = float>
 struct RecompileOptions {
+  /// If there are any, they replace the level's inside points. A new one that is in no cell takes a whole compile.
+  std::vector<Vec3<S>> inside = {};
   /// `fast` only adds to the PVS, and notes what it could not decide. `full` decides that, for earlier edits too.
   PvsQuality quality = PvsQuality::full;
   Execution execution = {};

@@ -37,7 +37,7 @@ class Scene {
     instances_.edit(instance).transform = copy;
   }
 
-  /// Its id stays taken, and it has no polygons from then on.
+  /// Its id stays taken, and it has no polygons from then on, whatever its transform.
   BSP_THIN void remove_instance(InstanceId instance) {
     if (!no_mesh_) no_mesh_ = std::make_shared<const Mesh<S>>();
     instances_.edit(instance).mesh = no_id;

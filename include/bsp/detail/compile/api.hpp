@@ -9,7 +9,7 @@ namespace bsp::detail::inline BSP_ISA {
 template <Scalar S>
 struct CompileApi {
   static Result<Level<S>> compile(const Scene<S>& scene, const CompileOptions<S>& options, const BuildRules<S>& rules);
-  static Result<Level<S>> recompile(const Level<S>& before, const Scene<S>& now, const RecompileOptions& options,
+  static Result<Level<S>> recompile(const Level<S>& before, const Scene<S>& now, const RecompileOptions<S>& options,
                                     const BuildRules<S>& rules);
   /// Makes all of a level that is not saved, on the calling thread. Its scene, cells, graph and PVS are set and valid.
   static std::optional<Error> restore(LevelData<S>& level);

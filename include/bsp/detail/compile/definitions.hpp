@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <optional>
 #include <span>
@@ -90,24 +91,28 @@ Result<Level<S>> CompileApi<S>::compile(const Scene<S>& scene, const CompileOpti
 }
 
 template <Scalar S>
-Result<Level<S>> CompileApi<S>::recompile(const Level<S>& before, const Scene<S>& now, const RecompileOptions& options,
-                                          const BuildRules<S>& rules) {
+Result<Level<S>> CompileApi<S>::recompile(const Level<S>& before, const Scene<S>& now,
+                                          const RecompileOptions<S>& options, const BuildRules<S>& rules) {
   const LevelData<S>& old = internals(before);
   const CompileSettings<S>& settings = old.settings;
+  if (std::optional<Error> error = check_inside_and_gap<S>(options.inside, 0)) return std::move(*error);
+  const std::span<const Vec3<S>> inside =
+      options.inside.empty() ? std::span(settings.inside) : std::span(options.inside);
   const SceneChanges changes = find_changes(old.scene, now);
   StepProgress progress(options.execution);
   const Execution whole = progress.part(0, 1);
-  if (changes.empty() && (options.quality == PvsQuality::fast ||
-                          (settings.quality == PvsQuality::full && old.lattice.undecided.value_count() == 0))) {
+  if (changes.empty() && std::ranges::equal(inside, settings.inside) &&
+      (options.quality == PvsQuality::fast ||
+       (settings.quality == PvsQuality::full && old.lattice.undecided.value_count() == 0))) {
     if (!ThreadPool(whole).report(1)) return cancellation_of("recompile");
     return before;
   }
-  if (!old.tree) {
+  if (!old.tree && inside.empty() == settings.inside.empty()) {
     if (std::optional<Result<Level<S>>> edited =
-            editing::LevelEditor<S>(old, now, changes, progress).run(options.quality))
+            editing::LevelEditor<S>(old, now, inside, changes, progress).run(options.quality))
       return std::move(*edited);
   }
-  const CompileOptions<S> again = {{settings.inside.begin(), settings.inside.end()},
+  const CompileOptions<S> again = {{inside.begin(), inside.end()},
                                    settings.smallest_gap,
                                    old.tree ? settings.method : CellMethod::lattice,
                                    options.quality,

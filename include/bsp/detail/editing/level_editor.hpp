@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <span>
 #include <utility>
 
 #include "bsp/detail/core/step_progress.hpp"
@@ -23,7 +24,8 @@ namespace bsp::detail::inline BSP_ISA::editing {
 template <Scalar S>
 class LevelEditor {
  public:
-  LevelEditor(const LevelData<S>& before, const Scene<S>& now, const SceneChanges& changes, StepProgress& progress)
+  LevelEditor(const LevelData<S>& before, const Scene<S>& now, std::span<const Vec3<S>> inside,
+              const SceneChanges& changes, StepProgress& progress)
       : before_(before),
         changes_(changes),
         progress_(progress),
@@ -34,7 +36,8 @@ class LevelEditor {
         pvs_(release(std::move(level_->pvs))) {
     level_->scene = now;
     level_->seconds = {};
-    copy_corners(before.settings.inside, inside_);
+    level_->settings.inside.assign(inside.begin(), inside.end());
+    copy_corners(level_->settings.inside, inside_);
   }
 
   /// There is none if the change is so large that the scene should be compiled anew.
@@ -53,6 +56,7 @@ class LevelEditor {
     progress_.add_time_to(level_->seconds.pvs);
 
     level_->pvs = Pvs(std::move(pvs_));
+    if (!has_cells_at_new_points()) return std::nullopt;
     if (has_grown_) {
       level_->zones = LevelZoneMaker<S>::make(*level_, pool_);
     } else if (!changes_.empty()) {
@@ -64,6 +68,24 @@ class LevelEditor {
   }
 
  private:
+  [[nodiscard]] bool has_cells_at_new_points() const {
+    const Array<Vec3<S>>& old = before_.settings.inside;
+    return std::ranges::equal(level_->settings.inside, old) ||
+           std::ranges::all_of(level_->settings.inside, [&](const Vec3<S>& point) {
+             return LevelApi<S>::locate(*level_, point) != no_id || std::ranges::find(old, point) != old.end();
+           });
+  }
+
+  /// A loaded copy of a level has another BVH, so the same edit may give it other cells.
+  void update_fingerprint() {
+    std::uint64_t& hash = pvs_.fingerprint = hash_with(pvs_.fingerprint, lattice_.scene_hash);
+    for (const CellId cell : cells_.relinked) {
+      hash = hash_with(hash, std::uint64_t{cell} << 32 | pvs_.cluster(cell));
+      for (const CellOpening& opening : lattice_.openings[cell])
+        hash = hash_with(hash, std::uint64_t{opening.front} << 32 | static_cast<std::uint32_t>(opening.at));
+    }
+  }
+
   void find_changed_boxes() {
     const auto find = [&](PolygonKey key) {
       return ChangeLocator<S>::find(before_, *level_, changes_, lattice_.frame, key);
@@ -146,7 +168,7 @@ class LevelEditor {
       clusters_ = std::move(replacer.clusters);
     }
     if (level_->is_open) append_to(structure_.removed, grower.slabs);
-    pvs_.fingerprint = hash_with(pvs_.fingerprint, lattice_.scene_hash);
+    update_fingerprint();
     level_->lattice_graph = std::make_shared<LatticeGraph<S>>();
     return !may_block_leak(occluders) || find_leak(occluders);
   }

@@ -74,6 +74,39 @@ class ChartSelector {
     }
   }
 
+  /// Adds all charts, and returns all clusters.
+  [[nodiscard]] ClusterSet select_all(ChartSet& charts) const {
+    for (InstanceId id = 0; id < boxes_.size(); ++id) charts.set_all(id, size32(scene_.mesh_of(id).charts));
+    ClusterSet all = no_clusters();
+    for (std::uint32_t cluster = 0; cluster <= pvs_.rows.size(); ++cluster) all.insert(cluster);
+    return all;
+  }
+
+  /// The PVS says nothing of a box that is in no cell. So this adds the charts within the box of what rays from it hit.
+  void add_charts_around(const Bounds& box, ChartSet& charts) const {
+    constexpr std::uint32_t ray_count = 9 * 64;
+    Bounds reach = box;
+    for (std::uint32_t i = 0; i < ray_count; ++i) {
+      const Point corner =
+          by_axis([&](int axis) { return (i % 9 >> axis & 1) != 0 ? box.max()[axis] : box.min()[axis]; });
+      const Point from = i % 9 == 8 ? box.center() : corner, way = fibonacci_direction(i, ray_count);
+      if (const InstanceHit hit =
+              level_.cast_one(ray_along(scene_.grid.local(from).cast<float>(), way.cast<float>()), mask::light))
+        reach.extend(from + way * (hit.t * scene_.grid.spacing));
+    }
+    reach = reach.grown(scene_.grid.spacing);
+    for (InstanceId id = 0; id < boxes_.size(); ++id) {
+      if (!boxes_[id].intersects(reach)) continue;
+      const std::uint32_t count = size32(scene_.mesh_of(id).charts);
+      if (!is_divided(id)) charts.add(id, {0, count});
+      for (std::uint32_t chart = 0; is_divided(id) && chart < count; ++chart) {
+        if (box_of(id, chart).intersects(reach)) charts.add(id, {chart, chart + 1});
+      }
+    }
+  }
+
+  [[nodiscard]] bool has_clusters_at(const Bounds& box) const { return !clusters_at(box).take_members().empty(); }
+
   [[nodiscard]] ClusterSet clusters_of(const ChartSet& charts) const {
     ClusterSet set = no_clusters();
     for (InstanceId id = 0; id < boxes_.size(); ++id) {

@@ -50,6 +50,7 @@ template <Scalar S>
   if (std::optional<Error> error = set_grid(std::sqrt(narrow_to_bulk<S>(scene, options.lights, region) / count)))
     return *std::move(error);
   data.record.settings = settings_of(materials, options);
+  data.record.scene_hash = level.lattice.scene_hash;
   data.fingerprint = level.pvs.fingerprint();
   data.materials = baked_materials(materials);
   data.warnings = make_charts(scene, meshes, shading.meshes, pool);
@@ -79,8 +80,8 @@ Result<LevelLighting<S>> LevelRadiosityApi<S>::relight(const LevelData<S>& befor
                                                        const LevelData<S>& level,
                                                        std::span<const Material<S>> materials,
                                                        const RadiosityOptions<S>& options, const Shading<S>& shading) {
-  if (lighting.fingerprint != before.pvs.fingerprint() || lighting.instances.size() != before.instances.size() ||
-      lighting.meshes.size() != before.scene.mesh_count())
+  if (lighting.fingerprint != before.pvs.fingerprint() || lighting.record.scene_hash != before.lattice.scene_hash ||
+      lighting.instances.size() != before.instances.size() || lighting.meshes.size() != before.scene.mesh_count())
     return Error{ErrorCode::mismatch, "relight was given a lighting that is not that of the level before"};
   if (std::optional<Error> error = bake::check_input(materials, options)) return *std::move(error);
   bake::BakeSettings settings = bake::settings_of(materials, options);

@@ -107,6 +107,11 @@ class ChartSet {
   }
 
   [[nodiscard]] bool empty() const noexcept { return of_instance_.empty(); }
+  [[nodiscard]] std::size_t size() const noexcept {
+    std::size_t count = 0;
+    for (const Array<bool>& own : of_instance_) count += static_cast<std::size_t>(std::ranges::count(own, true));
+    return count;
+  }
   [[nodiscard]] bool has_any(InstanceId instance) const noexcept {
     return instance < of_instance_.size() && !of_instance_[instance].empty();
   }

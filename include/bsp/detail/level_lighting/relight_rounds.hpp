@@ -56,26 +56,53 @@ class RelightRounds {
 
   /// It starts with some charts, and the probes of some clusters.
   [[nodiscard]] std::optional<Error> run(ChartSet charts, ClusterSet probes) {
-    for (int round = 0; round < most_rounds && (round == 0 || !charts.empty()); ++round) {
-      const ClusterSet own = selector_.clusters_of(charts);
-      if (round != 0) probes = own;
-      ClusterSet sources = own;
-      for (const std::uint32_t cluster : ClusterSet(probes).take_members()) sources.insert(cluster);
-      const ClusterSet around = selector_.seen_from(std::move(sources));
-      add_emitters(around, charts);
-      const LevelAtlas atlas = make_atlas(scene_, data_.record, &charts);
-      Result<BakedLight> baked = bake(atlas, probes, round == 0);
-      if (!baked) return baked.error();
-      const ChartSet next = find_changed(around, charts, {scene_, atlas.placements, baked->lightmaps});
-      if (!pool_.poll()) return cancellation();
-      take_light(atlas, charts, *baked);
-      take_probes(probes, baked->probes);
-      charts = next;
+    std::size_t chart_count = 0, baked_count = 0;
+    for (InstanceId id = 0; id < scene_.instances.size(); ++id) chart_count += scene_.mesh_of(id).charts.size();
+    ClusterSet stale_probes = selector_.no_clusters();  // They were baked before some charts that they may see.
+    for (int round = 0;; ++round) {
+      // Once the rounds would cost more than a whole bake, one ends them.
+      baked_count += charts.size();
+      const bool is_whole = baked_count >= chart_count;
+      if (is_whole) probes = selector_.select_all(charts);
+      Result<ChartSet> next = run_round(std::move(charts), probes, round == 0, round == 0 || is_whole);
+      if (!next) return next.error();
+      if (is_whole || (round == 0 && next->empty())) return std::nullopt;
+      if (next->empty() || round == most_rounds) break;
+      for (const std::uint32_t cluster : probes.take_members()) stale_probes.insert(cluster);
+      charts = std::move(*next);
+      probes = selector_.clusters_of(charts);
     }
-    return std::nullopt;
+    const Result<ChartSet> last = run_round({}, stale_probes, false, false);
+    return last ? std::nullopt : std::optional(last.error());
   }
 
  private:
+  /// Returns the other charts whose light has changed. To place probes, it needs all the charts of their clusters.
+  [[nodiscard]] Result<ChartSet> run_round(ChartSet charts, const ClusterSet& probes, bool is_first,
+                                           bool places_probes) {
+    ClusterSet sources = selector_.clusters_of(charts);
+    for (const std::uint32_t cluster : ClusterSet(probes).take_members()) sources.insert(cluster);
+    const ClusterSet around = selector_.seen_from(std::move(sources));
+    add_emitters(around, charts);
+    const LevelAtlas atlas = make_atlas(scene_, data_.record, &charts);
+    Array<GridPoint> places;
+    for (const BakedProbe& probe : data_.probes) {
+      const std::optional<std::uint32_t> cluster =
+          places_probes ? std::nullopt : scene_.queries->cluster_at(probe.place);
+      if (cluster && selector_.has(probes, *cluster)) places.push_back(probe.place);
+    }
+    scene_.probe_places = places_probes ? nullptr : &places;
+    Result<BakedLight> baked = bake(atlas, probes, is_first);
+    scene_.probe_places = nullptr;
+    if (!baked) return baked.error();
+    take_probes(probes, baked->probes);
+    ChartSet next =
+        charts.empty() ? ChartSet() : find_changed(around, charts, {scene_, atlas.placements, baked->lightmaps});
+    if (!pool_.poll()) return cancellation();
+    take_light(atlas, charts, *baked);
+    return next;
+  }
+
   static constexpr int most_rounds = 12;
   /// A smaller share of a surface's light is less than the noise of a bake.
   static constexpr float least_change = 0.02F;

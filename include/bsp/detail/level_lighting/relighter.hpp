@@ -54,6 +54,7 @@ class Relighter {
     data_.probe_spacing = old_.probe_spacing;
     data_.warnings = old_.warnings;
     data_.record = old_.record;
+    data_.record.scene_hash = level_.lattice.scene_hash;
     settings.sizes = old_.record.settings.sizes;
     data_.record.settings = std::move(settings);
     const ChangedBoxes changed =
@@ -73,7 +74,11 @@ class Relighter {
     lay_out_new_meshes(old_.record.settings.sizes.x() == 0, charts);
     if (!pool_.poll()) return cancellation();
     const ChartSelector selector(scene_, queries_, internals(level_.pvs));
-    ClusterSet clusters = select(selector, sites, charts);
+    ClusterSet clusters =
+        !sites.empty() && has_clear_structure() ? selector.select_all(charts) : select(selector, sites, charts);
+    for (std::size_t i = 0; i < sites.size() && pool_.poll(); ++i) {
+      if (!selector.has_clusters_at(sites[i])) selector.add_charts_around(sites[i].grown(level_.gap / 4), charts);
+    }
     if (std::optional<Error> error = place_instances_again(options.max_bytes, charts)) return *std::move(error);
     if (std::optional<Error> error =
             RelightRounds(scene_, selector, {options.unsent, options.max_bounces, options.max_bytes}, data_, pool_)
@@ -123,6 +128,21 @@ class Relighter {
                      (mesh.instances.empty() ||
                       restore_charts(data_.record.meshes[id], data_.meshes[id], chart_kinds(scene_, mesh), mesh));
     });
+  }
+
+  /// Whether light passes where the PVS says that sight does not.
+  [[nodiscard]] bool has_clear_structure() const {
+    for (MeshId id = 0; id < level_.scene.mesh_count(); ++id) {
+      const auto is_clear = [&](const Surface& surface) {
+        return surface.role == Role::structure &&
+               ((surface.mask & mask::light) == 0 ||
+                (surface.tag < scene_.materials.size() && scene_.materials[surface.tag].cut_out));
+      };
+      if (!scene_.meshes[id].instances.empty() &&
+          std::ranges::any_of(internals(level_.scene.mesh(id)).surfaces, is_clear))
+        return true;
+    }
+    return false;
   }
 
   /// Adds the charts that may see some boxes, and returns the clusters that may.

@@ -98,6 +98,7 @@ struct BakeScene {
   float lift = 0;       ///< Rays start this far above a surface, or more where coordinates are large.
   Array<Light<float>> lights = {};
   FunctionRef<bool(std::uint32_t)> wants_probe = {};  ///< Is given a cluster. With none, all get probes.
+  const Array<GridPoint>* probe_places = nullptr;     ///< If there is a list, no other places are looked for.
 
   /// `thickness` is that of a plane, in the world.
   template <Scalar S>

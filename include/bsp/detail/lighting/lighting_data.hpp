@@ -84,6 +84,7 @@ struct BakeSettings {
 /// What `relight` needs to bake as the first bake did.
 struct BakeRecord {
   BakeSettings settings = {};
+  std::uint64_t scene_hash = 0;  ///< A lattice's. Unlike its fingerprint, it changes with the detail too.
   std::uint32_t rays = 0;
   double thickness = 0;  ///< That `BakeScene::set_grid` was given.
   double finest_subdivision = 4;

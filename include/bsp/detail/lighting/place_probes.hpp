@@ -10,9 +10,10 @@
 
 namespace bsp::detail::inline BSP_ISA::bake {
 
-/// Appends six patches for each probe, in the order of their cubes. There is a probe in the middle of each cube that is
-/// playable there, and more in front of the surfaces that see none in their cube, so narrow rooms get their own.
-inline void add_probes(const BakeScene& scene, float side, Patches& patches, ThreadPool& pool) {
+/// There is a probe in the middle of each cube that is playable there, and more in front of the surfaces that see none
+/// in their cube, so narrow rooms get their own. They are in the order of their cubes.
+[[nodiscard]] inline Array<GridPoint> place_probes(const BakeScene& scene, float side, const Patches& patches,
+                                                   ThreadPool& pool) {
   constexpr std::size_t max_in_cube = 12;
   std::map<std::uint64_t, Array<GridPoint>> cubes;
   const auto is_wanted = [&](const GridPoint& place) {
@@ -42,16 +43,22 @@ inline void add_probes(const BakeScene& scene, float side, Patches& patches, Thr
     if (others.size() < max_in_cube && std::ranges::none_of(others, is_seen) && is_wanted(place))
       others.push_back(place);
   }
-  for (const auto& [key, places] : cubes) {
-    if (!pool.poll()) return;
-    for (const GridPoint& place : places) {
-      const std::uint32_t cluster = scene.geometry->cluster_at(place).value_or(no_id);
-      for (int facing = 0; facing < 6; ++facing) {
-        const GridPoint normal = along_axis<float>(facing / 2, facing % 2 == 0 ? 1 : -1);
-        patches.tiles.push_back(
-            {{size32(patches.all), size32(patches.all) + 1}, cluster, {normal}, Aabb<float>(place)});
-        patches.all.push_back({place, normal});
-      }
+  Array<GridPoint> all;
+  for (const auto& [key, places] : cubes) append_to(all, places);
+  return all;
+}
+
+/// Appends six patches for each probe.
+inline void add_probes(const BakeScene& scene, float side, Patches& patches, ThreadPool& pool) {
+  const Array<GridPoint> places =
+      scene.probe_places != nullptr ? *scene.probe_places : place_probes(scene, side, patches, pool);
+  for (std::size_t i = 0; i < places.size() && pool.poll_at(i); ++i) {
+    const GridPoint& place = places[i];
+    const std::uint32_t cluster = scene.geometry->cluster_at(place).value_or(no_id);
+    for (int facing = 0; facing < 6; ++facing) {
+      const GridPoint normal = along_axis<float>(facing / 2, facing % 2 == 0 ? 1 : -1);
+      patches.tiles.push_back({{size32(patches.all), size32(patches.all) + 1}, cluster, {normal}, Aabb<float>(place)});
+      patches.all.push_back({place, normal});
     }
   }
 }

@@ -101,6 +101,7 @@ class InterestState {
 
   void set_door(const PlacedPolygon& door, bool closed) noexcept {
     follow_level();
+    if (variable_ != nullptr) note_door(door, closed);
     if (!zones_.set_closed(door, closed)) return;
     doors_changed_ = true;
     if (sound_) sound_->forget_doors();
@@ -203,12 +204,20 @@ class InterestState {
                         a.lattice.undecided.value_count() == b.lattice.undecided.value_count());
   }
 
+  void note_door(const PlacedPolygon& door, bool closed) {
+    door_states_.erase_if([&](const auto& state) {
+      return state.first == door || (door.instance == no_id && state.first.polygon == door.polygon);
+    });
+    const auto is_of_all = [&](const auto& state) { return state.first == PlacedPolygon{no_id, door.polygon}; };
+    if (closed || std::ranges::any_of(door_states_, is_of_all)) door_states_.emplace_back(door, closed);
+  }
+
   /// Has everything placed again if the level has changed. Each viewer's history stays, so its lists go on from it.
   void follow_level() {
     if (variable_ == nullptr || have_same_pvs(internals(*variable_), *space_.level)) return;
     space_ = space_of(level_.emplace(*variable_));
     ZoneVisibility zones(internals(*space_.graph), internals(*space_.pvs));
-    zones.close_doors_of(zones_);
+    for (const auto& [door, closed] : door_states_) zones.set_closed(door, closed);
     zones_ = std::move(zones);
     locator_ = ZoneLocator<S>(space_, zones_);
     sound_.reset();
@@ -435,6 +444,8 @@ class InterestState {
   ZoneVisibility zones_;
   ZoneLocator<S> locator_;
   std::optional<SoundPropagation<S>> sound_;  ///< In a new level, it waits for the first sound.
+  /// The calls that still count, in order. They outlast a level, since a door may have portals only in a later one.
+  Array<std::pair<PlacedPolygon, bool>> door_states_;
   bool doors_changed_ = false;
 
   SlotMap entity_slots_;

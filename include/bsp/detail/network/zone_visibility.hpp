@@ -70,12 +70,6 @@ class ZoneVisibility {
     return closed_count_ != count_before;
   }
 
-  void close_doors_of(const ZoneVisibility& other) noexcept {
-    for (std::uint32_t door = 0; door < other.doors_.size(); ++door) {
-      if (other.is_door_closed(door)) set_closed({other.doors_[door].second, other.doors_[door].first}, true);
-    }
-  }
-
   /// Sets `row` to the zones that may be seen from any of `sources`.
   void find_visible(std::span<const std::uint32_t> sources, std::span<std::uint32_t> row) {
     const std::span<std::uint32_t> clusters = closed_count_ == 0 ? row : std::span(clusters_);

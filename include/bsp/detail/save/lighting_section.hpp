@@ -68,9 +68,9 @@ struct Fields<bake::MeshRecord> {
 template <>
 struct Fields<bake::BakeRecord> {
   static void each(auto& io, auto& record) {
-    auto& [settings, rays, thickness, finest_subdivision, meshes, instances] = record;
+    auto& [settings, scene_hash, rays, thickness, finest_subdivision, meshes, instances] = record;
     auto& [sizes, everywhere, materials, lamps] = settings;
-    io(sizes, everywhere, materials, lamps, rays, thickness, finest_subdivision, meshes, instances);
+    io(sizes, everywhere, materials, lamps, scene_hash, rays, thickness, finest_subdivision, meshes, instances);
   }
 };
 
