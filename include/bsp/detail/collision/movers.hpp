@@ -75,8 +75,7 @@ template <Scalar S>
   const Bounds own = own_bounds(mover);
   const auto placed = [&](const Placement& placement) {
     const Matrix& linear = placement.to_world;
-    return Bounds::around(placement.world(own.center()),
-                          Matrix{linear.x.abs(), linear.y.abs(), linear.z.abs()} * own.sizes() / 2);
+    return Bounds::around(placement.world(own.center()), linear.abs() * own.sizes() / 2);
   };
   Bounds box = placed(*now);
   double margin = 16 * ulp<S> * (max_abs(now->translation) + radius_of(mover));

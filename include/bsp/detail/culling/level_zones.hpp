@@ -112,7 +112,7 @@ class LevelZoneMaker {
         place = last != nullptr && last->back == opening.back && last->front == opening.front ? place + 1 : 0;
         last = &opening;
         shape.set(level_, opening);
-        packer.add(opening.back ^ opening.front ^ cell, 2 * place + (cell == opening.front ? 1 : 0),
+        packer.add(opening.other_cell(cell), 2 * place + (cell == opening.front ? 1 : 0),
                    cell == shape.front ? shape.plane : -shape.plane, shape.corners);
       });
     });

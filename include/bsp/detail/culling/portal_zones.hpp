@@ -12,6 +12,7 @@
 
 #include "bsp/detail/core/callbacks.hpp"
 #include "bsp/detail/core/paged_buckets.hpp"
+#include "bsp/detail/core/sorting.hpp"
 #include "bsp/detail/polygon/winding.hpp"
 #include "bsp/detail/portals/zone_graph.hpp"
 
@@ -140,8 +141,7 @@ template <Scalar S>
 /// Appends the blocks of a zone's items, once each. It reorders `ids`.
 inline void pack_items(const PortalZones& zones, Array<std::uint32_t>& ids,
                        FunctionRef<Bounds(std::uint32_t)> box_of_item, Array<ItemBlock>& blocks) {
-  std::sort(ids.begin(), ids.end());
-  ids.truncate(std::unique(ids.begin(), ids.end()));
+  sort_unique(ids);
   for (std::size_t i = 0; i < (ids.size() + 7) / 8 * 8; ++i) {
     if (i % 8 == 0) blocks.emplace_back();
     ItemBlock& block = blocks.back();

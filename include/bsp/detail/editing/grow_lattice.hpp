@@ -8,6 +8,7 @@
 #include <span>
 #include <utility>
 
+#include "bsp/detail/core/sorting.hpp"
 #include "bsp/detail/editing/nearby_blocks.hpp"
 #include "bsp/detail/lattice/tile_planner.hpp"
 
@@ -32,7 +33,8 @@ class LatticeGrower {
     }
     Array<std::uint32_t> empty_nodes;
     for (const Bounds& box : boxes) {
-      for_each_kd_node(lattice_.tile_tree, lattice_.box, pitches_around(box, lattice_.rules.fattening + 0.6),
+      for_each_kd_node(lattice_.tile_tree, lattice_.box,
+                       pitches_around(box, lattice_.rules.fattening + lattice::edge_reach),
                        [&](std::uint32_t index, const IntBox& /*own*/) {
                          const KdNode& node = lattice_.tile_tree[index];
                          if (node.axis == KdNode::leaf && lattice_.tiles[node.link]->pitch == 0)
@@ -40,8 +42,7 @@ class LatticeGrower {
                          return true;
                        });
     }
-    std::sort(empty_nodes.begin(), empty_nodes.end());
-    empty_nodes.truncate(std::unique(empty_nodes.begin(), empty_nodes.end()));
+    sort_unique(empty_nodes);
     if (!std::ranges::all_of(empty_nodes, [&](std::uint32_t node) { return fill(node, occluders, pool); }))
       return false;
     if (slabs.empty() && empty_nodes.empty()) return true;

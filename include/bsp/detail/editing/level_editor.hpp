@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
@@ -17,6 +16,7 @@
 #include "bsp/detail/editing/widen_pvs.hpp"
 #include "bsp/detail/lattice/leak.hpp"
 #include "bsp/detail/level/mover_meshes.hpp"
+#include "bsp/detail/math/hash_point.hpp"
 #include "bsp/scene/level.hpp"
 
 namespace bsp::detail::inline BSP_ISA::editing {
@@ -98,9 +98,7 @@ class LevelEditor {
       const Bounds box = level_->instances[id].bounds;
       std::uint64_t& hash = lattice_.scene_hash;
       hash = hash_with(hash, std::uint64_t{id} << 32 | level_->first_polygons[id + 1]);
-      for (const Point& corner : {box.min(), box.max()}) {
-        for (const double value : corner) hash = hash_with(hash, mix_bits(std::bit_cast<std::uint64_t>(value)));
-      }
+      hash = hash_with_point(hash_with_point(hash, box.min()), box.max());
     }
   }
 
@@ -108,7 +106,7 @@ class LevelEditor {
   [[nodiscard]] Array<IntBox> boxes_to_recut() const {
     Array<Bounds> boxes;
     for (const Bounds& changed : structure_.all()) {
-      const Bounds box = changed.grown((lattice_.rules.fattening + 0.6) * units_per_pitch);
+      const Bounds box = changed.grown((lattice_.rules.fattening + lattice::edge_reach) * units_per_pitch);
       Bounds* other = std::ranges::find_if(boxes, [&](Bounds both) {
         const double apart = both.volume() + box.volume();
         both.extend(box);
@@ -152,7 +150,7 @@ class LevelEditor {
       for (const std::uint32_t tile : *tiles) flood.tiles[tile].is_stale[0] = true;
     }
     for (const Bounds& door : doors_.all()) {
-      const IntBox box = pitches_around(door, 0.6);
+      const IntBox box = pitches_around(door, lattice::edge_reach);
       flood.tiles.for_each_in(box, [&](std::uint32_t /*index*/, EditedTile& tile) { tile.mark_stale(box); });
     }
     const std::size_t most = 64 + pvs_.cells.values.size() / 2;

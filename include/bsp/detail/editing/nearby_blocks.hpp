@@ -5,7 +5,7 @@
 #include <cstdint>
 #include <span>
 
-#include "bsp/detail/core/stable_sort.hpp"
+#include "bsp/detail/core/sorting.hpp"
 #include "bsp/detail/lattice/tile_plan.hpp"
 
 namespace bsp::detail::inline BSP_ISA::editing {

@@ -9,7 +9,7 @@
 #include <span>
 #include <utility>
 
-#include "bsp/detail/core/stable_sort.hpp"
+#include "bsp/detail/core/sorting.hpp"
 #include "bsp/detail/culling/level_zones.hpp"
 #include "bsp/detail/editing/rewrite_tile.hpp"
 #include "bsp/detail/editing/subtile_flood.hpp"
@@ -167,8 +167,8 @@ class CellReplacer {
     std::sort(cut_cells_.begin(), cut_cells_.end());
     for (const CellId cell : cut_cells_) {
       relinked.insert(cell);
-      old_lattice_.for_each_opening(
-          cell, [&](const CellOpening& opening) { relinked.insert(opening.back ^ opening.front ^ cell); });
+      old_lattice_.for_each_opening(cell,
+                                    [&](const CellOpening& opening) { relinked.insert(opening.other_cell(cell)); });
     }
     Array<std::pair<CellId, CellId>> arrivals;
     for (CellOpening& opening : added) {

@@ -90,7 +90,7 @@ class PvsWidener {
   void for_each_neighbour(std::uint32_t cluster, FunctionRef<void(std::uint32_t, const CellOpening&)> fn) const {
     for (const CellId cell : pvs_.cells[cluster]) {
       lattice_.for_each_opening(cell, [&](const CellOpening& opening) {
-        const std::uint32_t other = pvs_.cluster_of[opening.back ^ opening.front ^ cell];
+        const std::uint32_t other = pvs_.cluster_of[opening.other_cell(cell)];
         if (other != cluster) fn(other, opening);
       });
     }

@@ -111,9 +111,7 @@ class LevelOccluders final : public Occluders {
   /// The BVH's own boxes would not do: a triangle that it has split counts only in the first of its leaves.
   void for_each_chunk_near(const Bounds& box, FunctionRef<void(const PlacedBlocks&)> fn) const override {
     const auto search = [&](InstanceId id, const Placement& placed) {
-      const Matrix& inverse = placed.to_local;
-      const Matrix reach = {inverse.x.abs(), inverse.y.abs(), inverse.z.abs()};
-      const Bounds local = Bounds::around(placed.local(box.center()), reach * box.sizes() / 2);
+      const Bounds local = Bounds::around(placed.local(box.center()), placed.to_local.abs() * box.sizes() / 2);
       const MeshOccluders& table = table_of(id);
       for (std::uint32_t chunk = 0; chunk < table.chunk_boxes.size(); ++chunk) {
         const std::uint32_t first = chunk * MeshOccluders::blocks_per_chunk;

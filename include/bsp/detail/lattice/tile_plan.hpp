@@ -13,6 +13,9 @@
 
 namespace bsp::detail::inline BSP_ISA::lattice {
 
+/// In pitches: how far from a surface the point of an edge that crosses it can be, with room for rounding.
+inline constexpr double edge_reach = 0.6;
+
 /// A line that stays half of this clear of all triangles runs only through voxels whose edges are uncut.
 [[nodiscard]] inline double gap_of(double pitch, double fattening) noexcept {
   return std::numbers::sqrt3 * pitch * (1 + 2 * fattening);
@@ -49,7 +52,7 @@ struct TilePlan {
   double fattening = 0;
 
   /// In pitches: how far beyond a triangle the point of an edge that it cuts can be.
-  [[nodiscard]] float margin() const noexcept { return static_cast<float>(fattening + 0.6); }
+  [[nodiscard]] float margin() const noexcept { return static_cast<float>(fattening + edge_reach); }
 };
 
 inline constexpr int max_lattice_pitches = max_lattice_units / units_per_pitch;

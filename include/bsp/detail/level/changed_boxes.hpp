@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <iterator>
@@ -11,6 +10,7 @@
 #include "bsp/detail/core/random.hpp"
 #include "bsp/detail/level/level_data.hpp"
 #include "bsp/detail/level/scene_changes.hpp"
+#include "bsp/detail/math/hash_point.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
@@ -113,18 +113,13 @@ class ChangeLocator {
 
   /// Ascending. A hash is the same whichever corner comes first.
   [[nodiscard]] Array<Hashed> hashes_of(const Mesh<S>& mesh) const {
-    const auto hash_of = [](const Point& corner) {
-      std::uint64_t hash = 0;
-      for (const double value : corner) hash = hash_with(hash, mix_bits(std::bit_cast<std::uint64_t>(value)));
-      return hash;
-    };
     Array<Hashed> hashes;
     for (PolygonId polygon = 0; polygon < mesh.size(); ++polygon) {
       const std::uint64_t key = key_(mesh.surface(polygon), polygon);
       if (key == 0 || mesh.corners(polygon).empty()) continue;
-      std::uint64_t sum = 0, last = hash_of(mesh.corners(polygon).back());
+      std::uint64_t sum = 0, last = hash_with_point(0, mesh.corners(polygon).back());
       for (const Vec3<S>& corner : mesh.corners(polygon)) {
-        const std::uint64_t next = hash_of(corner);
+        const std::uint64_t next = hash_with_point(0, corner);
         sum += hash_with(std::exchange(last, next), next);
       }
       hashes.emplace_back(hash_with(sum, key), polygon);

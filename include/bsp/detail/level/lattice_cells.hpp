@@ -58,12 +58,10 @@ struct LatticeFrame {
 
   /// A box around a world's box, which must be finite.
   [[nodiscard]] Bounds to_lattice(const Bounds& box) const noexcept {
-    const Matrix reach = {axes.x.abs(), axes.y.abs(), axes.z.abs()};
-    return Bounds::around(to_lattice(box.center()), reach * box.sizes() * (0.5 / unit));
+    return Bounds::around(to_lattice(box.center()), axes.abs() * box.sizes() * (0.5 / unit));
   }
   [[nodiscard]] Bounds to_world(const Bounds& box) const noexcept {
-    const Matrix reach = {axes.x.abs(), axes.y.abs(), axes.z.abs()};
-    return Bounds::around(to_world(box.center()), reach.transposed_times(box.sizes()) * (0.5 * unit));
+    return Bounds::around(to_world(box.center()), axes.abs().transposed_times(box.sizes()) * (0.5 * unit));
   }
 };
 
@@ -104,6 +102,9 @@ struct CellOpening {
   int at = 0;
   std::array<int, 4> low = {}, high = {};  ///< In units: along the rows, along the spans, their sum and difference.
   IntBox limit = {};                       ///< What the two cells' leaves share: a face, or for a door maybe a leaf.
+
+  /// @pre `cell` is one of its two.
+  [[nodiscard]] CellId other_cell(CellId cell) const noexcept { return cell == back ? front : back; }
 
   /// It is flat along the axis.
   [[nodiscard]] IntBox box_within(IntBox box) const noexcept {

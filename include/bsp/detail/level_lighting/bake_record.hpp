@@ -2,7 +2,6 @@
 #pragma once
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -10,14 +9,13 @@
 #include <span>
 
 #include "bsp/detail/level_lighting/level_scene.hpp"
+#include "bsp/detail/math/hash_point.hpp"
 #include "bsp/detail/unwrap/layout.hpp"
 
 namespace bsp::detail::inline BSP_ISA::bake {
 
 [[nodiscard]] inline std::uint64_t hash_of_numbers(std::uint64_t hash, std::initializer_list<Point> triples) noexcept {
-  for (const Point& three : triples) {
-    for (const double value : three) hash = hash_with(hash, mix_bits(std::bit_cast<std::uint64_t>(value + 0.0)));
-  }
+  for (const Point& three : triples) hash = hash_with_point(hash, three + Point());  // The sum turns -0 into 0.
   return hash;
 }
 

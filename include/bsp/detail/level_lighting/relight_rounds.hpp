@@ -9,7 +9,7 @@
 #include <span>
 #include <utility>
 
-#include "bsp/detail/core/stable_sort.hpp"
+#include "bsp/detail/core/sorting.hpp"
 #include "bsp/detail/level_lighting/chart_selector.hpp"
 #include "bsp/detail/level_lighting/level_bake.hpp"
 

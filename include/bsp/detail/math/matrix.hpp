@@ -18,6 +18,7 @@ struct Matrix {
   [[nodiscard]] BSP_INLINE Point transposed_times(const Point& b) const noexcept {
     return x * b.x() + y * b.y() + z * b.z();
   }
+  [[nodiscard]] BSP_INLINE Matrix abs() const noexcept { return {x.abs(), y.abs(), z.abs()}; }
   [[nodiscard]] BSP_INLINE Matrix transposed() const noexcept {
     return {{x.x(), y.x(), z.x()}, {x.y(), y.y(), z.y()}, {x.z(), y.z(), z.z()}};
   }

@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "bsp/detail/core/index_range.hpp"
+#include "bsp/detail/core/sorting.hpp"
 #include "bsp/detail/level/level_data.hpp"
 #include "bsp/detail/portals/zone_graph.hpp"
 #include "bsp/detail/pvs/pvs_data.hpp"
@@ -28,7 +29,7 @@ class ZoneVisibility {
     for (const Portal<S>& portal : graph.portals) {
       if (portal.polygon != no_id) doors_.push_back(key_of(portal));
     }
-    sort_and_merge(doors_);
+    sort_unique(doors_);
     is_closed_.resize(doors_.size());
     std::iota(cluster_of_.begin(), cluster_of_.end(), 0U);
     zone_of_ = pvs.cluster_of;
@@ -120,12 +121,6 @@ class ZoneVisibility {
     friend auto operator<=>(const Exit&, const Exit&) = default;
   };
 
-  template <class T>
-  static void sort_and_merge(Array<T>& list) {
-    std::sort(list.begin(), list.end());
-    list.truncate(std::unique(list.begin(), list.end()));
-  }
-
   /// Keeps one exit for each neighbour and door.
   template <Scalar S>
   void add_doors(const GraphData<S>& graph, ZoneGraph zones) {
@@ -135,7 +130,7 @@ class ZoneVisibility {
       exits.clear();
       for (const ZoneGraph::Exit& exit : zones.exits[zone])
         exits.push_back({exit.zone, door_of(graph.portals[exit.link])});
-      sort_and_merge(exits);
+      sort_unique(exits);
       exits_.push_back(exits);
     }
     zone_of_ = std::move(zones.zone_of);

@@ -7,6 +7,7 @@
 #include <optional>
 #include <span>
 
+#include "bsp/detail/core/sorting.hpp"
 #include "bsp/detail/query/api.hpp"
 #include "bsp/detail/tree/nearby_triangles.hpp"
 #include "bsp/detail/tree_lighting/patch_finder.hpp"
@@ -66,8 +67,7 @@ class TreeGeometry final : public BakeGeometry {
       }
       return true;
     });
-    std::sort(parts.begin(), parts.end());
-    parts.truncate(std::unique(parts.begin(), parts.end()));
+    sort_unique(parts);
     corners = {};
     for (const std::uint32_t part : parts) {
       for (const Point corner : tree_.part_corners(part)) corners.values.push_back(grid_.local(corner));

@@ -1,4 +1,3 @@
-// `std::stable_sort` is avoided: libstdc++ 12's gives a deprecation warning with clang 19.
 #pragma once
 
 #include <algorithm>
@@ -10,7 +9,15 @@
 
 namespace bsp::detail::inline BSP_ISA {
 
-/// Sorts by `key_of(item)`. Items with equal keys keep their order.
+/// Sorts a list, and keeps one of each value.
+template <class T>
+void sort_unique(Array<T>& list) {
+  std::sort(list.begin(), list.end());
+  list.truncate(std::unique(list.begin(), list.end()));
+}
+
+/// Sorts by `key_of(item)`. Items with equal keys keep their order. libstdc++ 12's `std::stable_sort` would give a
+/// deprecation warning with clang 19.
 template <class T, class KeyOf>
 void stable_sort_by(std::span<T> items, const KeyOf& key_of) {
   Array<std::pair<decltype(key_of(items[0])), std::size_t>> order;
