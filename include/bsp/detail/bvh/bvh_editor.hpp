@@ -147,10 +147,8 @@ class PagedBvh final : public BvhNodes {
   [[nodiscard]] BvhLane get(std::uint32_t node, unsigned lane) const override {
     const auto& [bounds, links] = nodes[node];
     if (links[lane] == no_id) return {};
-    const auto corner = [&](int side) {
-      return Point(bounds[side][0][lane], bounds[side][1][lane], bounds[side][2][lane]);
-    };
-    const Bounds box = {corner(0), corner(1)};
+    const auto corner = [&](const auto& side) { return Point(side[0][lane], side[1][lane], side[2][lane]); };
+    const Bounds box = {corner(bounds[0]), corner(bounds[1])};
     return links[lane] >= leaf_bit ? BvhLane{box, no_id, links[lane] ^ leaf_bit} : BvhLane{box, links[lane]};
   }
 

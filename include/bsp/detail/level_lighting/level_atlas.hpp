@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "bsp/detail/level_lighting/level_scene.hpp"
@@ -119,7 +120,7 @@ class ChartSet {
     return has_any(instance) && chart < of_instance_[instance].size() && of_instance_[instance][chart];
   }
   [[nodiscard]] bool has_all(InstanceId instance, std::uint32_t count) const noexcept {
-    return has_any(instance) && std::ranges::count(of_instance_[instance], true) == count;
+    return has_any(instance) && std::cmp_equal(std::ranges::count(of_instance_[instance], true), count);
   }
 
  private:
