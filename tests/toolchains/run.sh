@@ -169,6 +169,9 @@ try_wine() {
   # Without these two, a new Wine prefix offers to download Mono and Gecko.
   export WINEPREFIX=$PWD/wine WINEDLLOVERRIDES='mscoree,mshtml=' WINEDEBUG=-all
   trap 'wineserver --kill || true' EXIT
+  # Otherwise the server quits between runs, and a run that meets it quitting fails.
+  mkdir "$WINEPREFIX"
+  wineserver --persistent
   # Many times, since a fault in the threads shows only in some runs.
   for _ in $(seq 30); do
     timeout 60 wine main_job.exe >output.txt
