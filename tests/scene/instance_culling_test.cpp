@@ -69,6 +69,34 @@ TEST(InstanceCulling, KeepsWhatARayPerPixelHitsAndLittleElse) {
   EXPECT_LT(counts[3], counts[2]);
 }
 
+TEST(InstanceCulling, APartThatIsInManyCellsIsStillHiddenFromTheOthers) {
+  levels::Furnished<float> source = levels::furnished<float>({.rooms = 16});
+  bsp::Box<double> half;
+  for (const bsp::Vec3<float>& sample : source.samples) half.extend(sample.cast<double>());
+  half.max().x() = half.center().x();
+  support::Random random(3);
+  support::Scene scattered;
+  for (int i = 0; i < 600; ++i) {
+    const Point at = support::random_point(random, half);
+    scattered.add_polygon({at, at + Point(0.3, 0.3, 0), at + Point(0, 0, 0.4)}, {.role = bsp::Role::detail});
+  }
+  const bsp::InstanceId id =
+      source.scene.add_instance(source.scene.add_mesh(support::Placement().mesh<float>(scattered)));
+  const auto level = bsp::compile(source.scene, {.inside = {source.spawn}, .method = CellMethod::lattice}).value();
+  bsp::Workspace workspace;
+  std::array<std::size_t, 4> counts = {};
+  int hidden = 0;
+  for (const bsp::Vec3<float>& eye : source.samples) {
+    const shots::Shot shot = {eye.cast<double>(), {-1, 0, 0}};
+    expect_no_hit_culled(level, shot, workspace, counts);
+    const auto is_kept = [&](Culling culling) {
+      return instances_in(level, shot.camera<float>(), workspace, culling).contains(id);
+    };
+    hidden += is_kept(Culling::pvs) && !is_kept(Culling::portals) ? 1 : 0;
+  }
+  EXPECT_GT(hidden, 0);
+}
+
 TEST(InstanceCulling, WorksForAnyCameraAnywhere) {
   for (const CellMethod method : both_methods) {
     const auto level = bsp::compile(rooms_with_doors(), {.inside = {{1, 1, 1}}, .method = method}).value();

@@ -27,38 +27,44 @@ class CulledItems {
   /// Unfinished if `pool` is cancelled.
   void apply(const ItemChanges& changes, std::size_t item_count, const PortalZones& zones, ThreadPool& pool) {
     const std::size_t cell_count = zones.exits.size();
+    const auto cells_listing = [&](std::size_t i) {
+      return is_widespread(changes.cells[i], cell_count) ? std::span<const CellId>() : changes.cells[i];
+    };
     boxes.resize(std::max(item_count, boxes.size()));
-    BitSet is_changed(boxes.size()), is_stale(cell_count + 1);
-    const auto key_of = [&](CellId cell) { return std::min(cell, static_cast<CellId>(cell_count)); };
+    BitSet is_changed(boxes.size()), was_widespread(boxes.size()), is_stale(cell_count);
+    for (const std::uint32_t id : widespread) was_widespread.insert(id);
     Array<std::pair<std::uint32_t, Bounds>> moved;
     for (std::size_t i = 0; i < changes.ids.size(); ++i) {
       const std::uint32_t id = changes.ids[i];
-      const std::span<const CellId> before = cells.find(id), now = changes.cells[i];
+      const std::span<const CellId> before = was_widespread.contains(id) ? std::span<const CellId>() : cells.find(id);
+      const std::span<const CellId> now = cells_listing(i);
       const bool stays = boxes[id].min() == changes.boxes[i].min() && boxes[id].max() == changes.boxes[i].max();
       if (!stays) moved.emplace_back(id, std::exchange(boxes.edit(id), changes.boxes[i]));
       is_changed.insert(id);
       for (const auto& [some, others] : {std::pair(before, now), std::pair(now, before)}) {
         for (const CellId cell : some) {
-          if (!stays || !std::ranges::binary_search(others, cell)) is_stale.insert(key_of(cell));
+          if (!stays || !std::ranges::binary_search(others, cell)) is_stale.insert(cell);
         }
       }
     }
     std::size_t next = 0;
     cells.replace(boxes.size(), changes.ids,
                   [&](std::uint32_t /*id*/, Array<CellId>& out) { append_to(out, changes.cells[next++]); });
-    const auto arrivals = Buckets<std::uint32_t>::collect(cell_count + 1, [&](const auto& emit) {
+    const auto arrivals = Buckets<std::uint32_t>::collect(cell_count, [&](const auto& emit) {
       for (std::size_t i = 0; i < changes.ids.size(); ++i) {
-        for (const CellId cell : changes.cells[i]) emit(key_of(cell), changes.ids[i]);
+        for (const CellId cell : cells_listing(i)) emit(cell, changes.ids[i]);
       }
     });
-    outer.erase_if([&](std::uint32_t id) { return is_changed.contains(id); });
-    append_to(outer, arrivals[cell_count]);
+    widespread.erase_if([&](std::uint32_t id) { return is_changed.contains(id); });
+    for (std::size_t i = 0; i < changes.ids.size(); ++i) {
+      if (is_widespread(changes.cells[i], cell_count)) widespread.push_back(changes.ids[i]);
+    }
     if (!pool.poll()) return;
 
     Array<std::uint32_t> ids;
     of_cell.replace(cell_count, is_stale.take_members(), [&](CellId cell, Array<ItemBlock>& out) {
       ids.clear();
-      for_each_in(cell, [&](std::uint32_t id) {
+      for_each_listed_in(cell, [&](std::uint32_t id) {
         if (!is_changed.contains(id)) ids.push_back(id);
       });
       append_to(ids, arrivals[cell]);
@@ -67,11 +73,12 @@ class CulledItems {
     if (!move_in_bvh(moved, zones)) rebuild_bvh(zones, pool);
   }
 
-  /// Calls `fn(id)` for a cell's items, some more than once.
-  template <std::invocable<std::uint32_t> Fn>
-  void for_each_in(CellId cell, const Fn& fn) const {
-    for (const ItemBlock& block : of_cell.find(cell)) {
-      for (const std::uint32_t id : block.ids) fn(id);
+  /// Adds the items that are in any of some cells.
+  void add_items_in(std::span<const CellId> some, BitSet& items) const {
+    for (const CellId cell : some) for_each_listed_in(cell, [&](std::uint32_t id) { items.insert(id); });
+    for (const std::uint32_t id : widespread) {
+      if (std::ranges::any_of(some, [&](CellId cell) { return std::ranges::binary_search(cells[id], cell); }))
+        items.insert(id);
     }
   }
 
@@ -80,9 +87,23 @@ class CulledItems {
   /// Per item, ascending. `no_id` stands for the space beyond the cells of an open level.
   PagedBuckets<CellId> cells;
   PagedBuckets<ItemBlock> of_cell;
-  Array<std::uint32_t> outer;  ///< Those that reach into that space.
+  /// The items that `of_cell` leaves out: those that reach into that space, or are in a large share of all cells. A
+  /// mesh whose polygons are in no spatial order has many, and a copy of each one's box in each cell would be huge.
+  Array<std::uint32_t> widespread;
 
  private:
+  [[nodiscard]] static bool is_widespread(std::span<const CellId> its_cells, std::size_t cell_count) noexcept {
+    return its_cells.size() > 32 + cell_count / 16 || (!its_cells.empty() && its_cells.back() == no_id);
+  }
+
+  /// Calls `fn(id)` for the items in a cell's blocks, some more than once.
+  template <std::invocable<std::uint32_t> Fn>
+  void for_each_listed_in(CellId cell, const Fn& fn) const {
+    for (const ItemBlock& block : of_cell.find(cell)) {
+      for (const std::uint32_t id : block.ids) fn(id);
+    }
+  }
+
   /// `moved` has items with their old boxes. Returns false if the BVH must be built again.
   [[nodiscard]] bool move_in_bvh(std::span<const std::pair<std::uint32_t, Bounds>> moved, const PortalZones& zones) {
     edit_count_ += moved.size();

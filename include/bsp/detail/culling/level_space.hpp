@@ -71,12 +71,13 @@ struct LevelSpace {
     };
     if (state.method == Method::portals && !state.starts.empty()) {
       found = walk_portals(state, passable, &items.of_cell, found);
-      for (const std::uint32_t id : items.outer) {
-        if (is_in_frustum(state.view, items.boxes[id])) keep(id);
+      for (const std::uint32_t id : items.widespread) {
+        if (shows_through_portals(state, items.boxes[id], items.cells[id])) keep(id);
       }
       if (state.view.clip_plane.normal != Point()) {
-        found = std::remove_if(state.found.data(), found,
-                               [&](std::uint32_t id) { return !is_in_frustum(state.view, items.boxes[id]); });
+        found = std::remove_if(state.found.data(), found, [&](std::uint32_t id) {
+          return !is_in_frustum(state.view, state.view.window, items.boxes[id]);
+        });
       }
     } else if (state.method == Method::pvs && !state.starts.empty()) {
       const auto is_visible = [&](CellId cell) {
@@ -117,14 +118,28 @@ struct LevelSpace {
         walk_level_portals(state, internals(level.pvs), passable ? ExitFilter(may_leave) : ExitFilter(), items, found));
   }
 
-  [[nodiscard]] static bool is_in_frustum(const Projection& view, const Bounds& box) noexcept {
+  [[nodiscard]] static bool is_in_frustum(const Projection& view, const Octagon& window, const Bounds& box) noexcept {
     const auto reaches = [&](const Halfspace& plane, double slack) {
       return plane(box.center()) + plane.normal.abs().dot(box.sizes()) / 2 >= -slack * plane.normal.abs().sum();
     };
     for (int side = 0; side < 4; ++side) {
-      if (!reaches(view.side(view.window, side), view.slack)) return false;
+      if (!reaches(view.side(window, side), view.slack)) return false;
     }
     return reaches(view.near_plane, 0) && reaches(view.far_plane, 0) && reaches(view.clip_plane, 0);
+  }
+
+  /// For an item and its cells, after a walk.
+  [[nodiscard]] static bool shows_through_portals(const CullingState& state, const Bounds& box,
+                                                  std::span<const CellId> cells) {
+    const auto is_in = [&](const Octagon& window) { return is_in_frustum(state.view, window, box); };
+    if (!is_in(state.view.window)) return false;
+    if (cells.back() == no_id) return true;
+    const VisibleZones& visible = state.visible_zones;
+    if (cells.size() < 8 * visible.all.size())
+      return std::ranges::any_of(cells, [&](CellId cell) { return visible.any_of(cell, is_in); });
+    return std::ranges::any_of(visible.all, [&](const ScreenBounds& bounds) {
+      return std::ranges::binary_search(cells, bounds.zone) && is_in(bounds.window);
+    });
   }
 
   static bool add_start(CellId cell, CullingState& state) {

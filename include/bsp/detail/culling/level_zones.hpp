@@ -150,7 +150,7 @@ class LevelZoneMaker {
   /// Adds the parts that were in the removed cells, or may be in the new ones.
   void add_parts_near(const CellChanges& cells, BitSet& parts) const {
     const CulledItems& items = zones_->of_parts;
-    for (const CellId cell : cells.removed) items.for_each_in(cell, [&](std::uint32_t part) { parts.insert(part); });
+    items.add_items_in(cells.removed, parts);
     for (const Bounds& region : cells.regions) {
       const Bounds around = level_.lattice.frame.to_world(region.grown((reach() + 1) * units_per_pitch));
       for_each_leaf_touching(items.bvh, zones_->cells.padded(around),
