@@ -269,6 +269,22 @@ TEST(Recompile, MovingWhatCannotHideSharesTheCellsAndTheTriangles) {
   EXPECT_LT(internals(*hall.level).magnitude, 21);
 }
 
+TEST(Recompile, ALargeMeshThatIsPlacedAgainIsStoredOnce) {
+  Hall hall;
+  support::Scene crates;
+  for (int i = 0; i < 200; ++i)
+    support::add_box(crates, {0, 0.01 * i, 0}, {0.5, 0.01 * i + 0.005, 0.5}, 1, {.role = bsp::Role::detail});
+  const bsp::MeshId mesh = hall.scene.add_mesh(support::Placement().mesh<float>(crates));
+  hall.scene.add_instance(mesh, Hall::at(1, 1));
+  hall.level = bsp::compile(hall.scene, {.inside = {Hall::middle(0)}, .method = CellMethod::lattice}).value();
+  const std::size_t leaves = internals(*hall.level).bvh.of_flattened().leaves().size();
+  hall.scene.add_instance(mesh, Hall::at(5, 1));
+  EXPECT_TRUE(hall.update());
+  EXPECT_LT(internals(*hall.level).bvh.of_flattened().leaves().size(), leaves / 4);
+  support::LevelCheck check;
+  for (const double x : {1, 5}) EXPECT_EQ(check.fault_near(*hall.level, hall.scene, {x, 2, 0.5}), "");
+}
+
 TEST(Recompile, AnExactLevelIsCompiledAgainWithItsOptions) {
   Hall hall(3, CellMethod::exact);
   hall.level = bsp::load<FloatLevel>(bsp::save(*hall.level)).value();

@@ -6,6 +6,7 @@
 #include "rendering/shots.hpp"
 #include "scene/scenes.hpp"
 #include "support/allocations.hpp"
+#include "support/level_check.hpp"
 
 namespace level_tests {
 namespace {
@@ -84,16 +85,22 @@ TEST(InstanceCulling, APartThatIsInManyCellsIsStillHiddenFromTheOthers) {
       source.scene.add_instance(source.scene.add_mesh(support::Placement().mesh<float>(scattered)));
   const auto level = bsp::compile(source.scene, {.inside = {source.spawn}, .method = CellMethod::lattice}).value();
   bsp::Workspace workspace;
-  std::array<std::size_t, 4> counts = {};
-  int hidden = 0;
+  int seen = 0, hidden = 0;
   for (const bsp::Vec3<float>& eye : source.samples) {
     const shots::Shot shot = {eye.cast<double>(), {-1, 0, 0}};
-    expect_no_hit_culled(level, shot, workspace, counts);
     const auto is_kept = [&](Culling culling) {
       return instances_in(level, shot.camera<float>(), workspace, culling).contains(id);
     };
+    bool is_seen = false;
+    for (int pixel = 0; pixel < 900 && !is_seen; ++pixel) {
+      const auto hit = bsp::raycast(level, {eye, shot.ray(pixel, 30).direction.cast<float>()});
+      is_seen = hit && hit->instance == id && support::LevelCheck::is_well_clear(level, eye, hit->point);
+    }
+    EXPECT_TRUE(!is_seen || is_kept(Culling::portals)) << "from " << eye.transpose();
+    seen += is_seen ? 1 : 0;
     hidden += is_kept(Culling::pvs) && !is_kept(Culling::portals) ? 1 : 0;
   }
+  EXPECT_GT(seen, 10);
   EXPECT_GT(hidden, 0);
 }
 

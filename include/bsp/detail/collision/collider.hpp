@@ -9,6 +9,7 @@
 
 #include "bsp/detail/collision/collision_scene.hpp"
 #include "bsp/detail/core/fixed_list.hpp"
+#include "bsp/detail/level/level_data.hpp"
 #include "bsp/detail/tree/nearby_triangles.hpp"
 
 namespace bsp::detail::inline BSP_ISA::collision {

@@ -82,14 +82,25 @@ class BvhUpdater {
       const Array<TrianglePair<S>> pairs = MeshPairer<S>::run(level_.scene.mesh(mesh), pool_, true);
       bvh_.meshes.edit(mesh) =
           std::make_shared<const TriangleBvh<S>>(TriangleBvhBuilder<S>(pairs, pool_, true).build());
+      if (4 * bvh_.meshes[mesh]->leaves().size() > bvh_.of_flattened().leaves().size()) unflatten_instances_of(mesh);
     }
   }
 
-  /// Takes the flattened triangles out of `world`, and those of the changed instances out of them. Returns whether
-  /// there were any of either.
+  /// They use the mesh's own BVH from now on, so that a large mesh is not stored twice.
+  void unflatten_instances_of(MeshId mesh) {
+    for (InstanceId id = 0; id < level_.instances.size(); ++id) {
+      if (level_.instances[id].mesh != mesh || !level_.instances[id].is_flattened) continue;
+      level_.instances.edit(id).is_flattened = false;
+      has_unflattened_ = true;
+    }
+  }
+
+  /// Takes the flattened triangles out of `world`, and out of them those of the instances that are flattened no more.
+  /// Returns whether there were any of either.
   bool update_flattened() {
     const auto was_flattened = [&](InstanceId id) { return before_.instances[id].is_flattened; };
-    const bool loses_some = std::ranges::any_of(changes_.instances_below(before_.instances.size()), was_flattened);
+    const bool loses_some =
+        has_unflattened_ || std::ranges::any_of(changes_.instances_below(before_.instances.size()), was_flattened);
     if (bvh_.world.leaves().empty() && !(loses_some && bvh_.flattened)) return false;
     TriangleBvh<S> flat = bvh_.flattened ? TriangleBvh<S>(*bvh_.flattened) : std::exchange(bvh_.world, {});
     if (loses_some && remove_triangles(flat)) {
@@ -116,7 +127,8 @@ class BvhUpdater {
     for (BvhBlock<S>& leaf : std::span(flat.blocks).subspan(flat.first_leaf)) {
       for (unsigned pair = 0; pair < 4; ++pair) {
         if (leaf.ids[pair] == no_id) continue;
-        const bool is_gone = changes_.has_instance(leaf.instance(pair));
+        const InstanceId id = leaf.instance(pair);
+        const bool is_gone = id >= level_.instances.size() || !level_.instances[id].is_flattened;
         ++(is_gone ? bvh_.removed_pairs : kept);
         if (is_gone) leaf.ids[pair] = leaf.ids[pair + 4] = no_id, leaf.words[pair] = 0;
       }
@@ -171,6 +183,7 @@ class BvhUpdater {
   LevelBvh<S>& bvh_;
   const SceneChanges& changes_;
   ThreadPool& pool_;
+  bool has_unflattened_ = false;
 };
 
 }  // namespace bsp::detail::inline BSP_ISA::editing
