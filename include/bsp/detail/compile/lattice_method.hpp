@@ -218,7 +218,7 @@ class LatticeMethod {
       tile.cells.assign(groups.cells.begin() + pieces_.first_pieces[i],
                         groups.cells.begin() + pieces_.first_pieces[i + 1]);
       tile.splits = splits_of_tile(pieces_, i, split_count);
-      lattice.tiles.push_back(std::make_shared<const TileCells>(std::move(tile)));
+      lattice.tiles.push_back(share_tile(std::move(tile)));
     }
     if (split_count < pieces_.priorities.size())
       lattice.rules.least_priority = std::max(lattice.rules.least_priority, pieces_.priorities[split_count]);

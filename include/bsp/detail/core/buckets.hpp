@@ -42,6 +42,15 @@ struct Buckets {
     close_bucket();
   }
 
+  /// Appends the buckets of `other` from `first` up to `end`.
+  void append_run(const Buckets& other, std::size_t first, std::size_t end) {
+    const std::uint32_t shift = static_cast<std::uint32_t>(values.size()) - other.starts[first];
+    values.append(other.values.data() + other.starts[first], other.values.data() + other.starts[end]);
+    const std::size_t count = starts.size();
+    starts.append(other.starts.data() + first + 1, other.starts.data() + end + 1);
+    for (std::uint32_t& start : std::span(starts).subspan(count)) start += shift;
+  }
+
   /// Calls `produce(emit)` twice; it must call `emit(key, value)` alike both times. Each key keeps its values' order.
   template <std::copy_constructible Produce>
   [[nodiscard]] static Buckets collect(std::size_t key_count, const Produce& produce) {

@@ -82,7 +82,7 @@ class LatticeGrower {
     tree.resize(link + 2, {KdNode::leaf, 0, size32(lattice_.tiles)});
     tree[link + 1 - side] = std::exchange(tree[0], {static_cast<std::uint32_t>(axis), at, link});
     if (is_open_) open_tiles.push_back(size32(lattice_.tiles));
-    lattice_.tiles.push_back(std::make_shared<const TileCells>(TileCells{slab}));
+    lattice_.tiles.push_back(share_tile({slab}));
     slabs.push_back(slab.bounds());
   }
 
@@ -100,8 +100,7 @@ class LatticeGrower {
       if (leaf.axis != KdNode::leaf) continue;
       const TileSpec& tile = plan.tiles[leaf.link];
       leaf.link = leaf.link == 0 ? first : size32(lattice_.tiles);
-      (leaf.link == first ? lattice_.tiles[first] : lattice_.tiles.emplace_back()) =
-          std::make_shared<const TileCells>(TileCells{tile.box, tile.pitch});
+      (leaf.link == first ? lattice_.tiles[first] : lattice_.tiles.emplace_back()) = share_tile({tile.box, tile.pitch});
       if (tile.pitch != 0) filled_tiles.push_back(leaf.link);
       if (was_playable) open_tiles.push_back(leaf.link);
     }

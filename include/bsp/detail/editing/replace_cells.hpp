@@ -41,7 +41,7 @@ class CellReplacer {
     number_groups();
     for (auto& [index, tile] : tiles_) {
       for (CellId& cell : tile.cells) cell = cell >= leaf_bit ? cell_ids_[groups_.cells[cell ^ leaf_bit]] : cell;
-      lattice_.tiles[index] = std::make_shared<const TileCells>(std::move(tile));
+      lattice_.tiles[index] = share_tile(std::move(tile));
     }
     replace_openings(join_openings(occluders, lattice_.frame, graph_, groups_), is_door_gone);
     find_sources();
@@ -83,19 +83,33 @@ class CellReplacer {
     return all_fit;
   }
 
-  /// Per cell, whether it has an old piece left.
-  [[nodiscard]] Array<std::uint8_t> find_kept_cells() const {
-    Array<std::uint8_t> is_kept(old_pvs_.cluster_of.size());
-    std::uint8_t* const flags = is_kept.data();
-    const std::pair<std::uint32_t, TileCells>* next = tiles_.begin();
-    for (std::uint32_t index = 0; index < lattice_.tiles.size(); ++index) {
-      for (const CellId cell :
-           (next != tiles_.end() && next->first == index ? next++->second : *lattice_.tiles[index]).cells) {
-        if (cell < leaf_bit) flags[cell] = 1;
+  /// The cells that have no old piece left, ascending. They are among those of the tiles that have changed.
+  [[nodiscard]] Array<CellId> find_removed_cells() const {
+    Array<const TileCells*> now;
+    for (const auto& tile : lattice_.tiles) now.push_back(tile.get());
+    for (const auto& [index, tile] : tiles_) now[index] = &tile;
+    Array<std::uint8_t> is_gone(old_pvs_.cluster_of.size());
+    Array<CellId> removed;
+    for (std::size_t index = 0; index < old_lattice_.tiles.size(); ++index) {
+      if (now[index] == old_lattice_.tiles[index].get()) continue;
+      for (const CellId cell : old_lattice_.tiles[index]->cells) {
+        if (std::exchange(is_gone[cell], 1) == 0) removed.push_back(cell);
       }
     }
-    for (const CellId cell : fixed_cells_) is_kept[cell] = 1;
-    return is_kept;
+    std::sort(removed.begin(), removed.end());
+    const auto keep = [&](std::span<const CellId> some) {
+      for (const CellId cell : some) {
+        if (cell < leaf_bit) is_gone[cell] = 0;
+      }
+    };
+    keep(fixed_cells_);
+    for (std::size_t index = 0; index < now.size(); ++index) {
+      const CellId* first = std::ranges::lower_bound(removed, now[index]->cell_range.begin);
+      if (now[index] != lattice_.tiles[index].get() || (first != removed.end() && *first < now[index]->cell_range.end))
+        keep(now[index]->cells);
+    }
+    removed.erase_if([&](CellId cell) { return is_gone[cell] == 0; });
+    return removed;
   }
 
   /// Gives the groups that have no id yet the lowest of `free`, and then those from `end` on. Returns those.
@@ -108,19 +122,18 @@ class CellReplacer {
   }
 
   void number_groups() {
-    const Array<std::uint8_t> is_kept = find_kept_cells();
-    Array<std::uint32_t> free_cells, free_clusters;
-    for (const std::uint8_t* flag = is_kept.begin(); (flag = std::find(flag, is_kept.end(), 0)) != is_kept.end();
-         ++flag) {
-      const CellId cell = free_cells.emplace_back(static_cast<CellId>(flag - is_kept.begin()));
-      const std::uint32_t cluster = std::exchange(pvs_.cluster_of[cell], no_id);
-      if (cluster == no_id) continue;
-      cells.removed.push_back(cell);
-      const std::span<const CellId> own = old_pvs_.cells[cluster];
-      if (own[0] == cell && std::ranges::none_of(own, [&](CellId other) { return is_kept[other] != 0; }))
+    cells.removed = find_removed_cells();
+    Array<std::uint32_t>& cluster_of = pvs_.cluster_of;
+    Array<std::uint32_t> changed_clusters, free_cells, free_clusters;
+    for (const CellId cell : cells.removed) changed_clusters.push_back(std::exchange(cluster_of[cell], no_id));
+    sort_unique(changed_clusters);
+    for (const std::uint32_t cluster : changed_clusters) {
+      if (std::ranges::all_of(old_pvs_.cells[cluster], [&](CellId cell) { return cluster_of[cell] == no_id; }))
         clusters.removed.push_back(cluster);
     }
-    std::sort(clusters.removed.begin(), clusters.removed.end());
+    for (std::uint32_t* at = cluster_of.begin(); (at = std::find(at, cluster_of.end(), no_id)) != cluster_of.end();
+         ++at)
+      free_cells.push_back(static_cast<CellId>(at - cluster_of.begin()));
     const Array<std::uint32_t>& starts = old_pvs_.cells.starts;
     for (const std::uint32_t* start = starts.begin(); (start = std::adjacent_find(start, starts.end())) != starts.end();
          ++start)
@@ -135,16 +148,39 @@ class CellReplacer {
       cell_ids_[groups_.cells[first_fixed + i]] = fixed_cells_[i];
       cluster_ids_[groups_.clusters[first_fixed + i]] = old_pvs_.cluster_of[fixed_cells_[i]];
     }
-    added_cells_ = take_ids(cell_ids_, free_cells, size32(is_kept));
+    added_cells_ = take_ids(cell_ids_, free_cells, size32(cluster_of));
     clusters.added = take_ids(cluster_ids_, free_clusters, size32(old_pvs_.cells));
     const std::size_t cluster_count =
         std::max<std::size_t>(old_pvs_.cells.size(), clusters.added.empty() ? 0 : clusters.added.back() + 1);
-    pvs_.cluster_of.resize(
-        std::max<std::size_t>({is_kept.size(), cluster_count, added_cells_.empty() ? 0 : added_cells_.back() + 1}),
+    cluster_of.resize(
+        std::max<std::size_t>({cluster_of.size(), cluster_count, added_cells_.empty() ? 0 : added_cells_.back() + 1}),
         no_id);
     for (std::size_t piece = 0; piece < first_fixed; ++piece)
-      pvs_.cluster_of[cell_ids_[groups_.cells[piece]]] = cluster_ids_[groups_.clusters[piece]];
-    pvs_.index_cells(cluster_count);
+      cluster_of[cell_ids_[groups_.cells[piece]]] = cluster_ids_[groups_.clusters[piece]];
+    index_cells(std::move(changed_clusters), cluster_count);
+  }
+
+  /// As `PvsData::index_cells`, but it copies the clusters that have neither lost nor gained a cell in whole runs.
+  void index_cells(Array<std::uint32_t> changed, std::size_t cluster_count) {
+    for (const CellId cell : added_cells_) changed.push_back(pvs_.cluster_of[cell]);
+    sort_unique(changed);
+    const Buckets<CellId>& old = old_pvs_.cells;
+    Buckets<CellId>& now = pvs_.cells;
+    now.clear();
+    const auto copy_until = [&](std::size_t end) {
+      now.append_run(old, std::min(now.size(), old.size()), std::min(end, old.size()));
+      while (now.size() < end) now.close_bucket();
+    };
+    Array<CellId> own;
+    for (const std::uint32_t cluster : changed) {
+      copy_until(cluster);
+      own = added_cells_;
+      if (cluster < old.size()) append_to(own, old[cluster]);
+      own.erase_if([&](CellId cell) { return pvs_.cluster_of[cell] != cluster; });
+      sort_unique(own);
+      now.push_back(own);
+    }
+    copy_until(cluster_count);
   }
 
   /// Whether all edges of an old opening have been found again, if they are still there.

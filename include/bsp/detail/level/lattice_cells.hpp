@@ -90,9 +90,16 @@ struct TileCells {
   /// The kd-tree in whose leaves the cells lie, in units and in breadth-first order. An edit redoes whole leaves.
   Array<KdNode> splits = Array<KdNode>(1);
   Buckets<std::uint8_t> cuts = {};  ///< The edges that walls cut, as `pack_cuts` has them. None for an empty tile.
+  IndexRange cell_range = {};       ///< Holds all of `cells`. `share_tile` sets it.
 
   [[nodiscard]] int column_count(std::size_t axis) const noexcept { return (box.size(axis) / pitch + 3) / 4; }
 };
+
+/// Makes a finished tile one that levels can share.
+[[nodiscard]] inline std::shared_ptr<const TileCells> share_tile(TileCells tile) {
+  if (!tile.cells.empty()) tile.cell_range = {std::ranges::min(tile.cells), std::ranges::max(tile.cells) + 1};
+  return std::make_shared<const TileCells>(std::move(tile));
+}
 
 /// The uncut edges from one cell to another through a plane, as an octagon in the plane's two other axes.
 struct CellOpening {

@@ -42,7 +42,7 @@ struct Fields<LatticeRules> {
 template <>
 struct Fields<TileCells> {
   static void each(auto& io, auto& tile) {
-    auto& [box, pitch, cells, boxes, columns, splits, cuts] = tile;
+    auto& [box, pitch, cells, boxes, columns, splits, cuts, unsaved_cell_range] = tile;
     io(box, pitch, cells, boxes, columns, splits, cuts);
   }
 };
@@ -51,9 +51,9 @@ template <>
 struct Fields<std::shared_ptr<const TileCells>> {
   static void each(FieldWriter& io, const std::shared_ptr<const TileCells>& tile) { io(*tile); }
   static void each(FieldReader& io, std::shared_ptr<const TileCells>& tile) {
-    const auto read = std::make_shared<TileCells>();
-    io(*read);
-    tile = read;
+    TileCells read;
+    io(read);
+    tile = share_tile(std::move(read));
   }
 };
 
