@@ -158,9 +158,9 @@ class LevelEditor {
     if (flood.subtile_count() != 0) {
       CellReplacer replacer(before_.lattice, internals(before_.pvs), lattice_, pvs_, flood);
       const auto is_gone = [&](const PlacedPolygon& door) { return is_door_gone(door); };
-      // With many more cells than `compile` chose, its pitch and its size of cells may not suit the scene.
+      // With many more cells than `compile` chose, they take too much memory, and their size may not suit the scene.
       if (!replacer.run(occluders, level_->is_open, is_gone, most, pool_) ||
-          pvs_.cells.values.size() > 64 + 2 * std::size_t{lattice_.rules.cell_count})
+          pvs_.cells.values.size() > 256 + std::size_t{lattice_.rules.cell_count} * 3 / 2)
         return false;
       cells_ = std::move(replacer.cells);
       clusters_ = std::move(replacer.clusters);
