@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "bsp/detail/level/lattice_tables.hpp"
 #include "bsptool/command.hpp"
 #include "bsptool/input/map_file.hpp"
 #include "bsptool/level_options.hpp"
@@ -55,7 +56,7 @@ bsp::TreeStats tree_stats_of(const CompiledLevel& compiled, const PolygonCounts&
   bsp::TreeStats counts;
   counts.skipped_polygons = polygons.without_area;
   counts.fragments = compiled.polygon_count() - polygons.without_area;
-  const auto nodes = data.lattice.leaf_tree();
+  const auto nodes = leaf_tree(data.lattice);
   counts.nodes = nodes.size();
   counts.max_depth = depth_of(nodes) - 1;
   return counts;

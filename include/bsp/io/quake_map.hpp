@@ -10,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-#include "bsp/detail/text/text.hpp"
+#include "bsp/detail/text/letter_case.hpp"
 #include "bsp/geometry/mesh.hpp"
 
 namespace bsp {

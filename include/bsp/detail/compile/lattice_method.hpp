@@ -16,6 +16,7 @@
 #include "bsp/detail/lattice/leak.hpp"
 #include "bsp/detail/lattice/tile_planner.hpp"
 #include "bsp/detail/level/cell_openings.hpp"
+#include "bsp/detail/level/lattice_tables.hpp"
 #include "bsp/detail/pvs/api.hpp"
 
 namespace bsp::detail::inline BSP_ISA::lattice {
@@ -227,7 +228,7 @@ class LatticeMethod {
     lattice.openings = PagedBuckets<CellOpening>(groups.cell_count, [&](CellId cell, Array<CellOpening>& out) {
       for (; !openings.empty() && openings[0].back == cell; openings = openings.subspan(1)) out.push_back(openings[0]);
     });
-    lattice.index_openings();
+    index_openings(lattice);
   }
 
   LevelData<S>& level_;

@@ -4,8 +4,10 @@
 #include <cassert>
 #include <cstddef>
 #include <memory>
+#include <utility>
 
 #include "bsp/detail/core/array.hpp"
+#include "bsp/detail/core/page_owners.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
@@ -36,16 +38,16 @@ class PagedArray {
 
   [[nodiscard]] T& edit(std::size_t index) {
     assert(index < size());
-    std::shared_ptr<Page>& page = pages_[index / page_size];
-    // Destroying the temporary orders this thread's writes after the reads of any owner that has let go.
-    if (std::shared_ptr<Page>(page).use_count() > 2) page = std::make_shared<Page>(*page);
-    return (*page)[index % page_size];
+    const std::size_t page = index / page_size;
+    if (!PageOwners::is_unique(owners_.edit(page))) pages_[page] = own(page, std::make_shared<Page>(*pages_[page]));
+    return (*pages_[page])[index % page_size];
   }
 
   void resize(std::size_t count) {
     for (std::size_t index = count; index < size() && index % page_size != 0; ++index) edit(index) = T();
     const std::size_t page_count = (count + page_size - 1) / page_size;
-    while (pages_.size() < page_count) pages_.push_back(std::make_shared<Page>());
+    while (pages_.size() < page_count) pages_.push_back(own(pages_.size(), std::make_shared<Page>()));
+    for (std::size_t page = page_count; page < pages_.size(); ++page) owners_.edit(page) = nullptr;
     pages_.resize(page_count);
     size_ = count;
   }
@@ -59,7 +61,14 @@ class PagedArray {
  private:
   using Page = std::array<T, page_size>;
 
-  Array<std::shared_ptr<Page>> pages_;
+  [[nodiscard]] Page* own(std::size_t index, std::shared_ptr<Page> page) {
+    Page* const address = page.get();
+    owners_.edit(index) = std::move(page);
+    return address;
+  }
+
+  Array<Page*> pages_;
+  PageOwners owners_;
   std::size_t size_ = 0;
 };
 

@@ -11,6 +11,7 @@
 #include "bsp/detail/core/buckets.hpp"
 #include "bsp/detail/core/callbacks.hpp"
 #include "bsp/detail/core/index_range.hpp"
+#include "bsp/detail/core/page_owners.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
@@ -46,7 +47,7 @@ class PagedBuckets {
     return pages_[key / page_size].start + pages_[key / page_size].starts[key % page_size];
   }
   [[nodiscard]] std::size_t value_count() const noexcept {
-    return pages_.empty() ? 0 : pages_.back().start + pages_.back().starts[page_size];
+    return pages_.empty() ? 0 : pages_.back().start + pages_.back().count;
   }
 
   /// Grows to `key_count` keys, and calls `fill` for each of `keys`, which ascend. Other new keys get no values.
@@ -73,21 +74,19 @@ class PagedBuckets {
     Array<T> values;
   };
 
+  static constexpr std::uint32_t starts_of_empty_page[page_size + 1] = {};
+
   /// The pointers save a query one load.
   struct Page {
-    const std::uint32_t* starts = nullptr;
+    const std::uint32_t* starts = starts_of_empty_page;
     const T* values = nullptr;
     std::uint32_t start = 0;
-    std::shared_ptr<const Contents> owner = {};
+    std::uint32_t count = 0;  ///< Of its values.
   };
 
   /// `next_key(from)` is the first key to be filled that is not less than `from`.
   void rewrite(std::size_t key_count, FunctionRef<std::uint32_t(std::uint32_t)> next_key, Fill fill) {
     pages_.resize((key_count + page_size - 1) / page_size);
-    const auto empty = std::make_shared<const Contents>();
-    for (Page& page : pages_) {
-      if (!page.owner) page = {empty->starts, nullptr, 0, empty};
-    }
     size_ = key_count;
     Array<T> values;
     for (std::uint32_t next = next_key(0); next < key_count;) {
@@ -104,13 +103,14 @@ class PagedBuckets {
         contents->starts[key - first + 1] = size32(values);
       }
       contents->values = values;
-      pages_[first / page_size] = {contents->starts, contents->values.data(), 0, contents};
+      owners_.edit(first / page_size) = contents;
+      pages_[first / page_size] = {contents->starts, contents->values.data(), 0, size32(values)};
     }
-    for (std::size_t i = 1; i < pages_.size(); ++i)
-      pages_[i].start = pages_[i - 1].start + pages_[i - 1].starts[page_size];
+    for (std::size_t i = 1; i < pages_.size(); ++i) pages_[i].start = pages_[i - 1].start + pages_[i - 1].count;
   }
 
   Array<Page> pages_;
+  PageOwners owners_;
   std::size_t size_ = 0;
 };
 

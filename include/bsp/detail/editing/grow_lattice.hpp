@@ -11,6 +11,7 @@
 #include "bsp/detail/core/sorting.hpp"
 #include "bsp/detail/editing/nearby_blocks.hpp"
 #include "bsp/detail/lattice/tile_planner.hpp"
+#include "bsp/detail/level/lattice_tables.hpp"
 
 namespace bsp::detail::inline BSP_ISA::editing {
 

@@ -15,6 +15,7 @@
 #include "bsp/detail/editing/subtile_flood.hpp"
 #include "bsp/detail/lattice/join_openings.hpp"
 #include "bsp/detail/level/changed_boxes.hpp"
+#include "bsp/detail/level/lattice_tables.hpp"
 
 namespace bsp::detail::inline BSP_ISA::editing {
 

@@ -95,12 +95,6 @@ struct TileCells {
   [[nodiscard]] int column_count(std::size_t axis) const noexcept { return (box.size(axis) / pitch + 3) / 4; }
 };
 
-/// Makes a finished tile one that levels can share.
-[[nodiscard]] inline std::shared_ptr<const TileCells> share_tile(TileCells tile) {
-  if (!tile.cells.empty()) tile.cell_range = {std::ranges::min(tile.cells), std::ranges::max(tile.cells) + 1};
-  return std::make_shared<const TileCells>(std::move(tile));
-}
-
 /// The uncut edges from one cell to another through a plane, as an octagon in the plane's two other axes.
 struct CellOpening {
   CellId back = 0, front = 0;  ///< Below the plane, and above it.
@@ -169,27 +163,6 @@ struct LatticeCells {
     auto first = std::ranges::lower_bound(all, front, {}, &CellOpening::front), last = first;
     while (last != all.end() && last->front == front) ++last;
     return {first, last};
-  }
-
-  /// Fills `backs` from the openings.
-  void index_openings() {
-    backs = PagedBuckets<CellId>(Buckets<CellId>::collect(openings.size(), [&](const auto& emit) {
-      for (CellId back = 0; back < openings.size(); ++back) {
-        CellId last = no_id;
-        for (const CellOpening& opening : openings[back]) {
-          if (std::exchange(last, opening.front) != opening.front) emit(opening.front, back);
-        }
-      }
-    }));
-  }
-
-  /// The tree of tiles, with each tile's own in its leaf.
-  [[nodiscard]] Array<KdNode> leaf_tree() const {
-    Array<KdNode> nodes = tile_tree;
-    for (std::uint32_t index = 0; index < tile_tree.size(); ++index) {
-      if (tile_tree[index].axis == KdNode::leaf) replace_subtree(nodes, index, tiles[tile_tree[index].link]->splits);
-    }
-    return nodes;
   }
 };
 

@@ -66,12 +66,16 @@ template <Scalar S>
          });
 }
 
+/// `changed` ascends, and has all instances that are new.
 template <Scalar S>
-[[nodiscard]] std::optional<Error> number_polygons(LevelData<S>& level) {
+[[nodiscard]] std::optional<Error> number_polygons(LevelData<S>& level, std::span<const InstanceId> changed) {
+  const Array<PolygonId> before = std::exchange(level.first_polygons, {});
   level.first_polygons.resize_for_overwrite(level.scene.instance_count() + 1);
   std::size_t count = level.first_polygons[0] = 0;
   for (InstanceId id = 0; id < level.scene.instance_count(); ++id) {
-    count += level.scene.mesh(level.scene.mesh_of(id)).size();
+    const bool is_changed = !changed.empty() && changed.front() == id;
+    if (is_changed) changed = changed.subspan(1);
+    count += is_changed ? level.scene.mesh(level.scene.mesh_of(id)).size() : before[id + 1] - before[id];
     if (count > max_placed_polygons) {
       return of_instance(id, ErrorCode::too_large,
                          "the scene has more than " + std::to_string(max_placed_polygons) + " placed polygons");
@@ -103,7 +107,8 @@ template <Scalar S>
   for (const InstanceId id : ids) {
     if (std::optional<Error> error = place_instance(scene, id, level.instances.edit(id))) return error;
   }
-  if (std::optional<Error> error = is_renumbered(level, changes) ? number_polygons(level) : std::nullopt) return error;
+  if (std::optional<Error> error = is_renumbered(level, changes) ? number_polygons(level, ids) : std::nullopt)
+    return error;
 
   Array<Bounds> boxes(ids.size());
   pool.for_each_batch(boxes.size(), 16, [&](IndexRange range, unsigned /*worker*/) {

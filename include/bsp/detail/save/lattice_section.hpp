@@ -10,6 +10,7 @@
 #include <span>
 #include <string>
 
+#include "bsp/detail/level/lattice_tables.hpp"
 #include "bsp/detail/level/level_data.hpp"
 #include "bsp/detail/mesh/limits.hpp"
 #include "bsp/detail/save/saved_file.hpp"
@@ -187,7 +188,7 @@ template <Scalar S>
   if (!(level.thickness >= 0 && level.thickness <= max_coordinate && level.gap >= 0 && level.gap <= 1e17))
     return fault("the thickness or the gap is out of range");
   if (const char* cause = fault_of(level.lattice, internals(level.pvs))) return fault(cause);
-  level.lattice.index_openings();
+  index_openings(level.lattice);
   return std::nullopt;
 }
 

@@ -8,6 +8,7 @@
 
 #include "bsp/detail/build/api.hpp"
 #include "bsp/detail/level/cell_search.hpp"
+#include "bsp/detail/level/lattice_tables.hpp"
 #include "bsp/detail/portals/api.hpp"
 #include "bsp/detail/pvs/assemble_pvs.hpp"
 #include "bsp/detail/tree/set_polygons.hpp"
@@ -32,7 +33,7 @@ class LatticeTree {
       planes_.emplace_back();
       boxes_.emplace_back();
     }
-    const Array<KdNode> nodes = lattice.leaf_tree();
+    const Array<KdNode> nodes = leaf_tree(lattice);
     for (Array<std::pair<std::uint32_t, IntBox>> open = {{0, lattice.box}}; !open.empty();) {
       const auto [index, box] = open.back();
       open.pop_back();

@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include "bsp/detail/core/config.hpp"
+#include "bsp/detail/text/letter_case.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
@@ -19,21 +20,6 @@ namespace bsp::detail::inline BSP_ISA {
   while (!text.empty() && is_blank(text.front())) text.remove_prefix(1);
   while (!text.empty() && is_blank(text.back())) text.remove_suffix(1);
   return text;
-}
-
-/// Changes ASCII letters only.
-[[nodiscard]] constexpr char lower_case(char c) noexcept {
-  return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
-}
-
-[[nodiscard]] inline std::string lower_case(std::string_view text) {
-  std::string lower(text);
-  for (char& c : lower) c = lower_case(c);
-  return lower;
-}
-
-[[nodiscard]] constexpr bool equals_in_any_case(std::string_view a, std::string_view b) noexcept {
-  return std::ranges::equal(a, b, [](char x, char y) { return lower_case(x) == lower_case(y); });
 }
 
 [[nodiscard]] constexpr bool is_among(std::string_view text, std::initializer_list<std::string_view> list) noexcept {
