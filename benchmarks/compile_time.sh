@@ -30,8 +30,11 @@ cat >"$work/query.cpp" <<'END'
 #include <bsp/query_only.hpp>
 bool hits(const bsp::Tree<float>& tree, const bsp::Ray<float>& ray) { return raycast(tree, ray).has_value(); }
 END
+printf '#include <bsp/%s.hpp>\n' query portals visibility collision >"$work/topics.cpp"
+grep -v '<bsp/bsp.hpp>' examples/quick_start.cpp >>"$work/topics.cpp"
 eigen=$(seconds_of 5 "$work/eigen.cpp")
 printf '| File | Seconds | Over the %.1f s of Eigen |\n|---|---|---|\n' "$eigen"
 row "The README's program for a tree, with separate compilation" 5 examples/quick_start.cpp -DBSP_SEPARATE_COMPILATION
 row "The same, header-only" 1 examples/quick_start.cpp
+row "The same, with the four topics' headers that it uses in place of \`bsp.hpp\`" 1 "$work/topics.cpp"
 row 'One `raycast` from `query_only.hpp`, header-only' 2 "$work/query.cpp"

@@ -33,10 +33,10 @@ class PortalPlacer {
         doors_(last_radius_, false) {}
 
   [[nodiscard]] Result<CellGraph<S>> place() {
+    make_prisms();  // First, so that their BVH's scratch memory is free again before the candidates are made.
+    if (!pool_.poll()) return cancellation_of("place_portals");
     candidates_ = CandidateFinder<S>::find(tree_, pool_);
     if (!pool_.report(0.3)) return cancellation_of("place_portals");
-    make_prisms();
-    if (!pool_.poll()) return cancellation_of("place_portals");
     std::optional<FloodFill> first;
     std::optional<FloodFill> wider;
     start_flood(first, first_radius_);
