@@ -82,7 +82,8 @@ class BvhUpdater {
       const Array<TrianglePair<S>> pairs = MeshPairer<S>::run(level_.scene.mesh(mesh), pool_, true);
       bvh_.meshes.edit(mesh) =
           std::make_shared<const TriangleBvh<S>>(TriangleBvhBuilder<S>(pairs, pool_, true).build());
-      if (4 * bvh_.meshes[mesh]->leaves().size() > bvh_.of_flattened().leaves().size()) unflatten_instances_of(mesh);
+      const std::size_t flat_leaves = bvh_.of_flattened().leaves().size();
+      if (flat_leaves != 0 && 4 * bvh_.meshes[mesh]->leaves().size() > flat_leaves) unflatten_instances_of(mesh);
     }
   }
 

@@ -1,4 +1,5 @@
-// The tables that are derived from a lattice's cells. No public header includes this, since it is slow to compile.
+// The tables that are derived from a lattice's cells. They are slow to compile, so they are not in lattice_cells.hpp,
+// which a user's files include even with separate compilation.
 #pragma once
 
 #include <algorithm>
