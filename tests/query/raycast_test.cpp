@@ -309,4 +309,21 @@ TYPED_TEST(Raycast, ABoxReportsTheCellOfEachOfItsPointsOnce) {
   }
 }
 
+TYPED_TEST(Raycast, ABoxAcrossManyPlanesOfOneBranchReportsEachCell) {
+  using S = TypeParam;
+  constexpr int wall_count = 80;
+  for (const int facing : {1, -1}) {
+    Scene walls;
+    for (int x = 0; x < wall_count; ++x) support::add_rectangle(walls, Point(x, 0, 0), Point(x, 4, 4), facing);
+    const auto tree = bsp::build_tree<bsp::Tree<S, bsp::split::First>>(support::Placement().mesh<S>(walls)).value();
+    std::vector<bsp::CellId> cells;
+    std::vector<bsp::CellId> expected;
+    for_each_cell(tree, {bsp::Vec3<S>(0.5, 1, 1), bsp::Vec3<S>(wall_count - 1.5, 2, 2)},
+                  [&](bsp::CellId cell) { cells.push_back(cell); });
+    for (int x = 1; x < wall_count; ++x) expected.push_back(locate(tree, bsp::Vec3<S>(S(x) - S(0.5), 1.5, 1.5)));
+    std::ranges::sort(expected);
+    EXPECT_EQ(cells, expected);
+  }
+}
+
 }  // namespace

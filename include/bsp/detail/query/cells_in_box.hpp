@@ -23,18 +23,25 @@ bool visit_cells(const TreeData<S>& data, const NonDeduced<Aabb<S>>& box, const 
     const double reach = plane.normal.abs().dot(half);
     return Extent{plane(center) - reach, plane(center) + reach};
   };
-  // Counts the nodes above whose back is still to come. Those are found again by going on in preorder.
+  // The backs that are still to come. Those that do not fit are found again by going on in preorder.
+  constexpr std::size_t most = 32;
+  std::uint32_t backs[most];
   std::size_t forks = 0;
   for (std::uint32_t index = 0;;) {
     const TreeNode<S>& node = data.nodes[index];
     if (!node.is_within_cell()) {
       const auto [low, high] = extent(node);
+      if (forks < most) backs[forks] = node.back;
       forks += low < 0 && high >= 0 ? 1 : 0;
       index = high >= 0 ? index + 1 : node.back;
       continue;
     }
     if (box.intersects(data.node_bounds[index]) && !visit(node.cells.begin)) return false;
     if (forks-- == 0) return true;
+    if (forks < most) {
+      index = backs[forks];
+      continue;
+    }
     index = node.end;
     while (index < data.nodes.size() && !(extent(data.nodes[data.nodes[index].parent]).low < 0)) {
       index = data.nodes[index].end;
