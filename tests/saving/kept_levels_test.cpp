@@ -2,8 +2,14 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <cstring>
+#include <span>
+#include <string>
 #include <vector>
 
+#include "bsp/detail/save/saved_file.hpp"
 #include "bsp/io.hpp"
 #include "bsp/lighting.hpp"
 #include "bsp/scene.hpp"
@@ -68,6 +74,25 @@ TEST(Save, AnEditedLevelOfVersion2StillLoadsAndTakesEdits) {
   EXPECT_EQ(relit.patch_size(), lighting.patch_size());
   EXPECT_NEAR(bsp::raycast(level, ray).value().t, 16.9, 1e-9);
   EXPECT_NEAR(bsp::irradiance(level, relit, bsp::raycast(level, ray).value()).x(), 2, 0.1);
+}
+
+TEST(Save, ASceneWithABadCornerOrRunIsRefusedDespiteARightChecksum) {
+  const std::vector<std::byte> bytes = kept_file("version2_lattice.bspl");
+  const auto level = bsp::load<bsp::Level<float>>(bytes).value();
+  const auto first_polygon = std::as_bytes(level.scene().mesh(0).corners(0));
+  const auto corners = static_cast<std::size_t>(std::ranges::search(bytes, first_polygon).begin() - bytes.begin());
+  const auto error_with = [&](std::size_t place, auto value) {
+    std::vector<std::byte> damaged = bytes;
+    std::memcpy(&damaged.at(place), &value, sizeof value);
+    bsp::detail::seal_file(damaged);
+    const auto loaded = bsp::load<bsp::Level<float>>(damaged);
+    return loaded ? std::string("none") : loaded.error().message;
+  };
+  const std::string not_finite = error_with(corners + first_polygon.size() + 24, std::nanf(""));
+  EXPECT_TRUE(not_finite.ends_with("polygon 1: corner 2 is NaN or infinite")) << not_finite;
+  // The last run's count of polygons comes before that of the corners.
+  for (const std::uint32_t count : {0U, 1000U, ~0U})
+    EXPECT_EQ(error_with(corners - 8, count), "section SCEN: the polygons of mesh 0 do not fit its corners");
 }
 
 }  // namespace

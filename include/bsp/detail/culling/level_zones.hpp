@@ -202,7 +202,7 @@ class LevelZoneMaker {
     for (std::uint32_t i = corners.starts[part.first]; i < corners.starts[part.first + part.count]; ++i) {
       const Point corner = instance.world(corners.values[i]);
       box.extend(corner);
-      turned.extend(lattice.frame.to_lattice(corner));
+      if (!level_.tree) turned.extend(lattice.frame.to_lattice(corner));
     }
     if (box.is_empty()) return box;
     const auto add = [&](CellId cell) {

@@ -16,11 +16,13 @@ namespace bsp::detail::inline BSP_ISA {
 
 template <Scalar S>
 void MeshData<S>::add_corner(const Vec3<S>& corner) {
-  if (!is_finite(corner)) {
-    const std::size_t index = corners.values.size() - (corners.starts.empty() ? 0 : corners.starts.back());
-    note_fault("corner " + std::to_string(index) + " is NaN or infinite");
-  }
+  if (!is_finite(corner)) note_bad_corner(corners.values.size() - (corners.starts.empty() ? 0 : corners.starts.back()));
   corners.values.push_back(corner);
+}
+
+template <Scalar S>
+void MeshData<S>::note_bad_corner(std::size_t index) {
+  note_fault("corner " + std::to_string(index) + " is NaN or infinite");
 }
 
 template <Scalar S>

@@ -29,6 +29,7 @@ struct MeshData {
   void add_bad_index(bool is_negative, std::uint64_t index, std::size_t point_count);
   /// Records an error against the polygon that is being added.
   void note_fault(std::string_view cause);
+  void note_bad_corner(std::size_t index);
   PolygonId close_polygon(const Surface& surface);
 };
 

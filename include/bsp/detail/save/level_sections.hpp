@@ -87,6 +87,34 @@ struct Fields<Scene<S>> {
   }
 };
 
+/// Moves the corners into an empty mesh. Returns false if the runs do not fit them.
+template <Scalar S>
+[[nodiscard]] bool take_polygons(SavedMesh<S>& saved, MeshData<S>& mesh) {
+  std::size_t corners = 0, polygons = 0;
+  for (const auto& [surface, corner_count, polygon_count] : saved.runs) {
+    const std::uint64_t count = std::uint64_t{corner_count} * polygon_count;
+    if (static_cast<unsigned>(surface.role) > static_cast<unsigned>(Role::portal) ||
+        count > saved.corners.size() - corners || (corner_count == 0 && polygon_count > 1))
+      return false;
+    corners += static_cast<std::size_t>(count);
+    polygons += polygon_count;
+  }
+  if (corners != saved.corners.size()) return false;
+  mesh.reserve(polygons, 0);
+  mesh.corners.values = std::move(saved.corners);
+  for (const auto& [surface, corner_count, polygon_count] : saved.runs) {
+    for (std::uint32_t i = 0; i < polygon_count; ++i) {
+      const std::uint32_t first = mesh.corners.starts.back();
+      for (std::uint32_t corner = 0; corner < corner_count; ++corner) {
+        if (!is_finite(mesh.corners.values[first + corner])) mesh.note_bad_corner(corner);
+      }
+      mesh.corners.starts.push_back(first + corner_count);
+      mesh.surfaces.push_back(surface);
+    }
+  }
+  return true;
+}
+
 template <Scalar S>
 [[nodiscard]] std::optional<Error> read_scene(const SavedFile& file, LevelData<S>& level) {
   Array<SavedMesh<S>> meshes;
@@ -103,17 +131,7 @@ template <Scalar S>
     const Error misfit = {ErrorCode::invalid_file, "the polygons of mesh " + std::to_string(level.scene.mesh_count()) +
                                                        " do not fit its corners"};
     Mesh<S> mesh;
-    std::span<const Vec3<S>> rest = saved.corners;
-    for (const auto& [surface, corner_count, polygon_count] : saved.runs) {
-      if (static_cast<unsigned>(surface.role) > static_cast<unsigned>(Role::portal) ||
-          std::uint64_t{corner_count} * polygon_count > rest.size() || (corner_count == 0 && polygon_count > 1)) {
-        return in_section("SCEN", misfit);
-      }
-      for (std::uint32_t i = 0; i < polygon_count; ++i, rest = rest.subspan(corner_count))
-        mesh.add_polygon(rest.first(corner_count), surface);
-    }
-    if (!rest.empty()) return in_section("SCEN", misfit);
-    saved = {};
+    if (!take_polygons(saved, mutable_internals(mesh))) return in_section("SCEN", misfit);
     level.scene.add_mesh(std::move(mesh));
   }
   for (const SavedInstance<S>& instance : instances) {
