@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "bsp/detail/build/node_splitter.hpp"
+#include "bsp/detail/core/ranges.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
@@ -17,7 +18,7 @@ inline void divide_open_space(NodeSplitter& splitter, std::span<BuildNode* const
                               const Tolerances& tolerances, RoundPlane round, ThreadPool& pool) {
   // Walls that face outwards make vast cells at the scene's edge, which must not set the size limit for the rooms.
   const auto is_at_edge = [](const BuildNode* node) {
-    return std::ranges::any_of(node->shape.faces, [](const Polyhedron::Face& face) { return face.tag == no_id; });
+    return ranges::any_of(node->shape.faces, [](const Polyhedron::Face& face) { return face.tag == no_id; });
   };
   Array<std::pair<BuildNode*, double>> faced;
   double inner_volume = 0;

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "bsp/detail/collision/collide_and_slide.hpp"
+#include "bsp/detail/core/ranges.hpp"
 
 namespace bsp::detail::inline BSP_ISA::collision {
 
@@ -50,7 +51,7 @@ class GroundMovement {
       const Ground ground = {caster_.shape().from_unit * separation.nearest, separation.normal, separation.owner};
       if (rise >= settings_.slopes.cosine || (rise > least_rise && is_ledge(at, ground.point, obstacle))) {
         best = ground;
-      } else if (!walls.is_full() && std::ranges::find(walls, ground.normal, &Halfspace::normal) == walls.end()) {
+      } else if (!walls.is_full() && ranges::find(walls, ground.normal, &Halfspace::normal) == walls.end()) {
         walls.push_back({separation.normal, 0});
         if (rise > steep.normal.dot(up_)) steep = ground;
       }
@@ -146,7 +147,7 @@ class GroundMovement {
     // A wall that leans a little must not keep it off the floor. It stops at a slope, which would take it sideways.
     CastHits hits;
     const Point end = collide_and_slide(caster_, at, from - up_ * depth, hits);
-    const CastHit* const floor = std::ranges::find_if(hits, is_under_foot);
+    const CastHit* const floor = ranges::find_if(hits, is_under_foot);
     const Point lower = floor != hits.end() ? floor->at : end;
     return {lower, ground_at(lower)};
   }

@@ -7,6 +7,7 @@
 
 #include "bsp/detail/collision/collision_scene.hpp"
 #include "bsp/detail/core/fixed_list.hpp"
+#include "bsp/detail/core/ranges.hpp"
 
 namespace bsp::detail::inline BSP_ISA::collision {
 
@@ -144,8 +145,7 @@ class Sweeper {
   /// Whether a triangle is nowhere above a face that the body slides on, so that a hit on it is a ghost collision.
   [[nodiscard]] bool is_internal_edge(const Obstacle& triangle) const noexcept {
     return floors_.size() != 0 && std::any_of(floors_.begin(), floors_.end(), [&](const Floor& floor) {
-             return std::ranges::all_of(triangle.points,
-                                        [&](const Point& at) { return floor.normal.dot(at) <= floor.top; });
+             return ranges::all_of(triangle.points, [&](const Point& at) { return floor.normal.dot(at) <= floor.top; });
            });
   }
 

@@ -10,6 +10,7 @@
 
 #include "bsp/detail/compile/api.hpp"
 #include "bsp/detail/core/random.hpp"
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/core/step_progress.hpp"
 #include "bsp/detail/polygon/winding.hpp"
 #include "bsp/detail/portals/api.hpp"
@@ -61,7 +62,7 @@ template <Scalar S>
 template <Scalar S>
 [[nodiscard]] CellGraph<S> with_placed_doors(const LevelData<S>& level, CellGraph<S> graph) {
   const auto is_door = [](const Portal<S>& portal) { return portal.polygon != no_id; };
-  if (std::ranges::none_of(graph.portals(), is_door)) return graph;
+  if (ranges::none_of(graph.portals(), is_door)) return graph;
   GraphData<S> data = internals(graph);
   for (Portal<S>& portal : data.portals) {
     if (!is_door(portal)) continue;

@@ -91,7 +91,7 @@ class Array {
   T& emplace_back(Arguments&&... arguments) {
     if (end_ == limit_) [[unlikely]] {
       T value = T(static_cast<Arguments&&>(arguments)...);
-      make_room(1);
+      grow(1);
       ::new (static_cast<void*>(end_)) T(static_cast<T&&>(value));
     } else {
       ::new (static_cast<void*>(end_)) T(static_cast<Arguments&&>(arguments)...);
@@ -220,8 +220,10 @@ class Array {
   };
 
   void make_room(std::size_t extra) {
-    if (extra > static_cast<std::size_t>(limit_ - end_)) reallocate(size() + (extra > size() ? extra : size()));
+    if (extra > static_cast<std::size_t>(limit_ - end_)) grow(extra);
   }
+
+  BSP_NOINLINE void grow(std::size_t extra) { reallocate(size() + (extra > size() ? extra : size())); }
 
   BSP_NOINLINE void reallocate(std::size_t new_capacity) {
     const std::size_t count = size();

@@ -1,11 +1,11 @@
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <utility>
 
 #include "bsp/detail/core/array.hpp"
+#include "bsp/detail/core/ranges.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
@@ -15,7 +15,7 @@ class StampSet {
   void reset(std::size_t limit) {
     if (stamps_.size() < limit) stamps_.resize(limit);
     if (++now_ != 0) return;
-    std::ranges::fill(stamps_, 0U);
+    ranges::fill(stamps_, 0U);
     now_ = 1;
   }
   [[nodiscard]] bool contains(std::uint32_t number) const noexcept {

@@ -10,6 +10,7 @@
 #include "bsp/detail/bvh/bvh_editor.hpp"
 #include "bsp/detail/bvh/sah_builder.hpp"
 #include "bsp/detail/core/bit_set.hpp"
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/culling/portal_zones.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -77,7 +78,7 @@ class CulledItems {
   void add_items_in(std::span<const CellId> some, BitSet& items) const {
     for (const CellId cell : some) for_each_listed_in(cell, [&](std::uint32_t id) { items.insert(id); });
     for (const std::uint32_t id : widespread) {
-      if (std::ranges::any_of(some, [&](CellId cell) { return std::ranges::binary_search(cells[id], cell); }))
+      if (ranges::any_of(some, [&](CellId cell) { return std::ranges::binary_search(cells[id], cell); }))
         items.insert(id);
     }
   }
@@ -109,7 +110,7 @@ class CulledItems {
     edit_count_ += moved.size();
     if (bvh.nodes.empty() || is_due_for_rebuild(edit_count_, boxes.size())) return false;
     BvhEditor editor(bvh);
-    return std::ranges::all_of(moved, [&](const std::pair<std::uint32_t, Bounds>& item) {
+    return ranges::all_of(moved, [&](const std::pair<std::uint32_t, Bounds>& item) {
       const std::uint32_t id = item.first;
       if (!item.second.is_empty())
         editor.remove(to_double(zones.padded(item.second)), [&](std::uint32_t leaf) { return leaf == id; });

@@ -8,6 +8,7 @@
 #include <memory>
 #include <span>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/culling/level_zones.hpp"
 #include "bsp/detail/culling/object_culling.hpp"
 #include "bsp/detail/culling/pane_views.hpp"
@@ -84,7 +85,7 @@ struct LevelSpace {
         return cell == no_id || state.cells.contains(internals(level.pvs).cluster_of[cell]);
       };
       search(state.view.window, [&](std::uint32_t id) {
-        if (std::ranges::any_of(items.cells[id], is_visible)) keep(id);
+        if (ranges::any_of(items.cells[id], is_visible)) keep(id);
       });
     }
     if (!state.unculled.is_empty()) search(state.unculled, keep);
@@ -136,8 +137,8 @@ struct LevelSpace {
     if (cells.back() == no_id) return true;
     const VisibleZones& visible = state.visible_zones;
     if (cells.size() < 8 * visible.all.size())
-      return std::ranges::any_of(cells, [&](CellId cell) { return visible.any_of(cell, is_in); });
-    return std::ranges::any_of(visible.all, [&](const ScreenBounds& bounds) {
+      return ranges::any_of(cells, [&](CellId cell) { return visible.any_of(cell, is_in); });
+    return ranges::any_of(visible.all, [&](const ScreenBounds& bounds) {
       return std::ranges::binary_search(cells, bounds.zone) && is_in(bounds.window);
     });
   }

@@ -8,6 +8,7 @@
 #include <memory>
 #include <span>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/culling/facing_cells.hpp"
 #include "bsp/detail/culling/kernels.hpp"
 #include "bsp/detail/culling/start_cells.hpp"
@@ -39,7 +40,7 @@ template <Scalar S>
 [[nodiscard]] inline bool is_current(const Cached<PortalZones>& cached, const TableKey& key,
                                      const CullingState& state) {
   return cached.holds(key) &&
-         std::ranges::all_of(state.starts, [&](CellId cell) { return cached.table->zone_of[cell] != no_id; });
+         ranges::all_of(state.starts, [&](CellId cell) { return cached.table->zone_of[cell] != no_id; });
 }
 
 /// Finds the start cells of a view whose start is a mirror or a remote camera's opening, on the side that the clip

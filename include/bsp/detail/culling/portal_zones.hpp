@@ -12,6 +12,7 @@
 
 #include "bsp/detail/core/callbacks.hpp"
 #include "bsp/detail/core/paged_buckets.hpp"
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/core/sorting.hpp"
 #include "bsp/detail/polygon/winding.hpp"
 #include "bsp/detail/portals/zone_graph.hpp"
@@ -87,7 +88,7 @@ class ExitPacker {
   /// `plane` faces into the zone that it leaves.
   void add(std::uint32_t to, PortalId portal, const Halfspace& plane, Corners corners) {
     const std::size_t lane = count_++ % 8;
-    if (lane == 0) std::ranges::fill(blocks_.emplace_back().offsets, std::numeric_limits<float>::quiet_NaN());
+    if (lane == 0) ranges::fill(blocks_.emplace_back().offsets, std::numeric_limits<float>::quiet_NaN());
     ExitBlock& block = blocks_.back();
     for (int axis = 0; axis < 3; ++axis) block.normals[axis][lane] = static_cast<float>(plane.normal[axis]);
     block.offsets[lane] = static_cast<float>(plane(zones_.origin));

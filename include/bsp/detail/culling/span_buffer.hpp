@@ -11,6 +11,7 @@
 
 #include "bsp/detail/core/array.hpp"
 #include "bsp/detail/core/numbers.hpp"
+#include "bsp/detail/core/ranges.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
@@ -74,7 +75,7 @@ class SpanBuffer {
   /// Whether any of the polygon may be open.
   [[nodiscard]] bool shows() const {
     return any_span(box_, [&](const Span& span) {
-      return std::ranges::none_of(edges_, [&](const Edge& edge) { return range(span, edge).second < -edge.concavity; });
+      return ranges::none_of(edges_, [&](const Edge& edge) { return range(span, edge).second < -edge.concavity; });
     });
   }
 

@@ -8,6 +8,7 @@
 #include <span>
 #include <utility>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/core/sorting.hpp"
 #include "bsp/detail/editing/nearby_blocks.hpp"
 #include "bsp/detail/lattice/tile_planner.hpp"
@@ -44,8 +45,7 @@ class LatticeGrower {
                        });
     }
     sort_unique(empty_nodes);
-    if (!std::ranges::all_of(empty_nodes, [&](std::uint32_t node) { return fill(node, occluders, pool); }))
-      return false;
+    if (!ranges::all_of(empty_nodes, [&](std::uint32_t node) { return fill(node, occluders, pool); })) return false;
     if (slabs.empty() && empty_nodes.empty()) return true;
     lattice_.tile_tree = breadth_first(lattice_.tile_tree);
     return depth_of(lattice_.tile_tree) <= max_tile_depth;
@@ -90,7 +90,7 @@ class LatticeGrower {
   /// Divides an empty tile as `compile` would.
   bool fill(std::uint32_t node, const lattice::Occluders& occluders, ThreadPool& pool) {
     const std::uint32_t first = lattice_.tile_tree[node].link;
-    const bool was_playable = !lattice_.tiles[first]->cells.empty() || std::ranges::count(open_tiles, first) != 0;
+    const bool was_playable = !lattice_.tiles[first]->cells.empty() || ranges::count(open_tiles, first) != 0;
     TilePlan near = {.frame = lattice_.frame, .box = lattice_.tiles[first]->box, .fattening = lattice_.rules.fattening};
     TilePlan plan = near;
     for (const std::uint32_t id : NearbyBlocks(occluders, lattice_, near).of(near.box))

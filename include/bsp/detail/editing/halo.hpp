@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/editing/edited_tile.hpp"
 #include "bsp/detail/lattice/tile_results.hpp"
 #include "bsp/detail/level/cell_search.hpp"
@@ -37,7 +38,7 @@ inline void read_halo(EditedTile& edited, const TileSpec& layer, std::size_t axi
         const int bottom = std::max<int>(span.bottom, voxels.low[2]), end = std::min(span.top + 1, voxels.high[2]);
         if (bottom >= end || (span.points >> (x % 4 * 4 + y % 4) & 1) == 0) continue;
         const auto label =
-            static_cast<std::uint32_t>(std::ranges::find(halo.cells, tile.cells[span.piece]) - halo.cells.begin());
+            static_cast<std::uint32_t>(ranges::find(halo.cells, tile.cells[span.piece]) - halo.cells.begin());
         if (label == halo.cells.size()) halo.cells.push_back(tile.cells[span.piece]);
         std::fill_n(&labels[index_of({x, y, bottom})], end - bottom, label);
       }

@@ -9,6 +9,7 @@
 #include <span>
 #include <utility>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/core/step_progress.hpp"
 #include "bsp/detail/editing/grow_lattice.hpp"
 #include "bsp/detail/editing/tighten_pvs.hpp"
@@ -71,8 +72,8 @@ class LevelEditor {
   [[nodiscard]] bool has_cells_at_new_points() const {
     const Array<Vec3<S>>& old = before_.settings.inside;
     return std::ranges::equal(level_->settings.inside, old) ||
-           std::ranges::all_of(level_->settings.inside, [&](const Vec3<S>& point) {
-             return LevelApi<S>::locate(*level_, point) != no_id || std::ranges::find(old, point) != old.end();
+           ranges::all_of(level_->settings.inside, [&](const Vec3<S>& point) {
+             return LevelApi<S>::locate(*level_, point) != no_id || ranges::find(old, point) != old.end();
            });
   }
 
@@ -107,7 +108,7 @@ class LevelEditor {
     Array<Bounds> boxes;
     for (const Bounds& changed : structure_.all()) {
       const Bounds box = changed.grown((lattice_.rules.fattening + lattice::edge_reach) * units_per_pitch);
-      Bounds* other = std::ranges::find_if(boxes, [&](Bounds both) {
+      Bounds* other = ranges::find_if(boxes, [&](Bounds both) {
         const double apart = both.volume() + box.volume();
         both.extend(box);
         return both.volume() <= apart;
@@ -187,7 +188,7 @@ class LevelEditor {
       const Point from = lattice_.frame.to_lattice(path[i - 1]);
       const SweptBox step = {from, lattice_.frame.to_lattice(path[i]) - from, Point::all(1), 0, 1};
       const auto meets = [&](const Bounds& box) { return step.meets(box); };
-      if (has_grown_ || (std::ranges::any_of(structure_.added, meets) && !occluders.is_clear(path[i - 1], path[i])))
+      if (has_grown_ || (ranges::any_of(structure_.added, meets) && !occluders.is_clear(path[i - 1], path[i])))
         return true;
     }
     return false;

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <span>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/core/sorting.hpp"
 #include "bsp/detail/lattice/tile_plan.hpp"
 
@@ -48,7 +49,7 @@ class NearbyBlocks {
 
   IndexRange measured(const lattice::PlacedBlocks& chunk) {
     if (last_ == nullptr || last_->instance != chunk.instance) {
-      last_ = std::ranges::find(instances_, chunk.instance, &Measured::instance);
+      last_ = ranges::find(instances_, chunk.instance, &Measured::instance);
       if (last_ == instances_.end()) last_ = &instances_.emplace_back(Measured{chunk.instance});
     }
     const std::size_t index = chunk.blocks.begin / lattice::MeshOccluders::blocks_per_chunk;

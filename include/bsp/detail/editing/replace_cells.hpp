@@ -9,6 +9,7 @@
 #include <span>
 #include <utility>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/core/sorting.hpp"
 #include "bsp/detail/culling/level_zones.hpp"
 #include "bsp/detail/editing/rewrite_tile.hpp"
@@ -76,7 +77,7 @@ class CellReplacer {
   bool rewrite_tiles() {
     bool all_fit = true;
     flood_.tiles.for_each([&](std::uint32_t index, const EditedTile& edited) {
-      if (std::ranges::count(edited.subtile_at, no_id) == std::ssize(edited.subtile_at)) return;
+      if (ranges::count(edited.subtile_at, no_id) == std::ssize(edited.subtile_at)) return;
       std::optional<TileCells> tile = rewrite_tile(edited, {flood_.plan, pieces_, graph_}, cut_cells_);
       all_fit = all_fit && tile;
       if (tile) tiles_.emplace_back(index, std::move(*tile));
@@ -129,7 +130,7 @@ class CellReplacer {
     for (const CellId cell : cells.removed) changed_clusters.push_back(std::exchange(cluster_of[cell], no_id));
     sort_unique(changed_clusters);
     for (const std::uint32_t cluster : changed_clusters) {
-      if (std::ranges::all_of(old_pvs_.cells[cluster], [&](CellId cell) { return cluster_of[cell] == no_id; }))
+      if (ranges::all_of(old_pvs_.cells[cluster], [&](CellId cell) { return cluster_of[cell] == no_id; }))
         clusters.removed.push_back(cluster);
     }
     for (std::uint32_t* at = cluster_of.begin(); (at = std::find(at, cluster_of.end(), no_id)) != cluster_of.end();
@@ -190,10 +191,10 @@ class CellReplacer {
       return std::ranges::binary_search(sorted, opening.back) || std::ranges::binary_search(sorted, opening.front);
     };
     return has(cells.removed) ||
-           (has(cut_cells_) && std::ranges::any_of(std::span(flood_.plan.tiles).first(flood_.subtile_count()),
-                                                   [&](const TileSpec& subtile) {
-                                                     return subtile.box.bounds().contains(opening.limit.bounds());
-                                                   }));
+           (has(cut_cells_) &&
+            ranges::any_of(std::span(flood_.plan.tiles).first(flood_.subtile_count()), [&](const TileSpec& subtile) {
+              return subtile.box.bounds().contains(opening.limit.bounds());
+            }));
   }
 
   void replace_openings(Array<CellOpening> added, FunctionRef<bool(const PlacedPolygon&)> is_door_gone) {
@@ -255,7 +256,7 @@ class CellReplacer {
         }
         Array<std::uint32_t>& sources = clusters.sources[static_cast<std::size_t>(place - clusters.added.begin())];
         visit_lattice_cells(old_lattice_, box.bounds().grown(-0.25), 0, [&](CellId cell) {
-          if (std::ranges::count(sources, old_pvs_.cluster_of[cell]) == 0) sources.push_back(old_pvs_.cluster_of[cell]);
+          if (ranges::count(sources, old_pvs_.cluster_of[cell]) == 0) sources.push_back(old_pvs_.cluster_of[cell]);
           return true;
         });
       }

@@ -8,6 +8,7 @@
 #include <span>
 #include <utility>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/editing/halo.hpp"
 #include "bsp/detail/lattice/kernels.hpp"
 #include "bsp/detail/lattice/playable_space.hpp"
@@ -65,7 +66,7 @@ class SubtileFlood {
           });
       if (!pool_.poll() || (space.is_open && !is_open)) return false;
       for (std::uint32_t i = 0; i < halos.size(); ++i) {
-        if (std::ranges::count(space.is_playable[flooded + i].subspan(halos[i].cells.size()), 1) != 0)
+        if (ranges::count(space.is_playable[flooded + i].subspan(halos[i].cells.size()), 1) != 0)
           wanted_.push_back({halos[i].tile, halos[i].node, leaf_boxes_[i]});
       }
       if (!wanted_.empty()) add_wanted_leaves();
@@ -159,7 +160,7 @@ class SubtileFlood {
     leaf_boxes_.push_back(leaf.box);
     // A halo knows no doors, and a finer subtile's edges may end short of one.
     const auto has_doors = [&](std::uint32_t id) { return plan.blocks[id].has_doors; };
-    if (layer.pitch > other_pitch && std::ranges::any_of(blocks_.of(layer.box), has_doors)) wanted_.push_back(leaf);
+    if (layer.pitch > other_pitch && ranges::any_of(blocks_.of(layer.box), has_doors)) wanted_.push_back(leaf);
   }
 
   const lattice::Occluders& occluders_;

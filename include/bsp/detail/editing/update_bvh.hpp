@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "bsp/detail/bvh/bvh_editor.hpp"
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/level/bvh_builder.hpp"
 #include "bsp/detail/level/scene_changes.hpp"
 
@@ -101,7 +102,7 @@ class BvhUpdater {
   bool update_flattened() {
     const auto was_flattened = [&](InstanceId id) { return before_.instances[id].is_flattened; };
     const bool loses_some =
-        has_unflattened_ || std::ranges::any_of(changes_.instances_below(before_.instances.size()), was_flattened);
+        has_unflattened_ || ranges::any_of(changes_.instances_below(before_.instances.size()), was_flattened);
     if (bvh_.world.leaves().empty() && !(loses_some && bvh_.flattened)) return false;
     TriangleBvh<S> flat = bvh_.flattened ? TriangleBvh<S>(*bvh_.flattened) : std::exchange(bvh_.world, {});
     if (loses_some && remove_triangles(flat)) {

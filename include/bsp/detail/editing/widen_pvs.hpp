@@ -10,6 +10,7 @@
 #include <cstdint>
 #include <span>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/editing/replace_cells.hpp"
 #include "bsp/detail/editing/shaft_test.hpp"
 #include "bsp/detail/pvs/assemble_pvs.hpp"
@@ -143,7 +144,7 @@ class PvsWidener {
         for (const BitWord& word : old_pvs_.rows[source]) seen.insert(word);
       }
       for (std::size_t other = 0; other < i; ++other) {
-        if (std::ranges::any_of(changes_.sources[other], [&](std::uint32_t source) { return seen.contains(source); }))
+        if (ranges::any_of(changes_.sources[other], [&](std::uint32_t source) { return seen.contains(source); }))
           inherit(added[i], added[other]);
       }
       for_each_member(seen.take(), [&](std::uint32_t cluster) {

@@ -9,6 +9,7 @@
 #include <span>
 #include <utility>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/lattice/piece_graph.hpp"
 
 namespace bsp::detail::inline BSP_ISA::lattice {
@@ -108,7 +109,7 @@ class PieceGrouper {
     double balance = 0;
     for (const Neighbour& neighbour : neighbours_[part]) {
       const bool is_shared =
-          std::ranges::find(neighbours_[other], neighbour.part, &Neighbour::part) != neighbours_[other].end();
+          ranges::find(neighbours_[other], neighbour.part, &Neighbour::part) != neighbours_[other].end();
       balance += is_shared ? neighbour.area : -neighbour.area;
     }
     return balance >= 0;
@@ -136,11 +137,10 @@ class PieceGrouper {
       const auto candidates =
           large_parts[leaf_of(part)].first(std::min<std::size_t>(large_parts[leaf_of(part)].size(), 32));
       const auto alike =
-          std::ranges::find_if(candidates, [&](std::uint32_t other) { return has_neighbours_of(part, other); });
+          ranges::find_if(candidates, [&](std::uint32_t other) { return has_neighbours_of(part, other); });
       if (alike != candidates.end()) {
         join(part, *alike);
-      } else if (!around.empty() &&
-                 std::ranges::count(around, around[0].part, &Neighbour::part) == std::ssize(around)) {
+      } else if (!around.empty() && ranges::count(around, around[0].part, &Neighbour::part) == std::ssize(around)) {
         // A neighbour with a door may be several cells, so only the clusters are joined.
         clusters_.join(parts_[part].piece, parts_[around[0].part].piece);
         if (!parts_[around[0].part].has_door) join(part, around[0].part);

@@ -9,6 +9,7 @@
 #include <span>
 #include <string>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/core/thread_pool.hpp"
 #include "bsp/detail/level/level_data.hpp"
 #include "bsp/detail/level/scene_changes.hpp"
@@ -60,8 +61,7 @@ template <Scalar S>
 template <Scalar S>
 [[nodiscard]] bool is_renumbered(const LevelData<S>& level, const SceneChanges& changes) {
   const Array<PolygonId>& firsts = level.first_polygons;
-  return firsts.size() != level.scene.instance_count() + 1 ||
-         std::ranges::any_of(changes.instances, [&](InstanceId id) {
+  return firsts.size() != level.scene.instance_count() + 1 || ranges::any_of(changes.instances, [&](InstanceId id) {
            return level.scene.mesh(level.scene.mesh_of(id)).size() != firsts[id + 1] - firsts[id];
          });
 }

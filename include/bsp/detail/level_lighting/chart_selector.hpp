@@ -9,6 +9,7 @@
 #include <span>
 
 #include "bsp/detail/core/bit_set.hpp"
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/level_lighting/baked_surfaces.hpp"
 #include "bsp/detail/level_lighting/level_atlas.hpp"
 #include "bsp/detail/level_lighting/survey.hpp"
@@ -57,13 +58,13 @@ class ChartSelector {
   void for_each_group(const ClusterSet& set, FunctionRef<void(InstanceId, IndexRange)> fn) const {
     const auto is_in_set = [&](std::uint32_t cluster) { return set.contains(cluster); };
     for (InstanceId id = 0; id < boxes_.size(); ++id) {
-      if (std::ranges::none_of(clusters_[id], is_in_set)) continue;
+      if (ranges::none_of(clusters_[id], is_in_set)) continue;
       const Array<MeshChart>& charts = scene_.mesh_of(id).charts;
       if (!is_divided(id)) {
         fn(id, {0, size32(charts)});
         continue;
       }
-      const bool has_all = std::ranges::all_of(clusters_[id], is_in_set);
+      const bool has_all = ranges::all_of(clusters_[id], is_in_set);
       for (std::uint32_t chart = 0; chart < charts.size(); ++chart) {
         bool touches = has_all;
         if (!touches)

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/level_lighting/level_scene.hpp"
 #include "bsp/detail/lighting/budget.hpp"
 #include "bsp/detail/lighting/texel_writer.hpp"
@@ -110,7 +111,7 @@ class ChartSet {
   [[nodiscard]] bool empty() const noexcept { return of_instance_.empty(); }
   [[nodiscard]] std::size_t size() const noexcept {
     std::size_t count = 0;
-    for (const Array<bool>& own : of_instance_) count += static_cast<std::size_t>(std::ranges::count(own, true));
+    for (const Array<bool>& own : of_instance_) count += static_cast<std::size_t>(ranges::count(own, true));
     return count;
   }
   [[nodiscard]] bool has_any(InstanceId instance) const noexcept {
@@ -120,7 +121,7 @@ class ChartSet {
     return has_any(instance) && chart < of_instance_[instance].size() && of_instance_[instance][chart];
   }
   [[nodiscard]] bool has_all(InstanceId instance, std::uint32_t count) const noexcept {
-    return has_any(instance) && std::cmp_equal(std::ranges::count(of_instance_[instance], true), count);
+    return has_any(instance) && std::cmp_equal(ranges::count(of_instance_[instance], true), count);
   }
 
  private:
@@ -182,7 +183,7 @@ inline void for_each_region(const LevelScene& scene, const BakeRecord& record, I
   };
   const auto twins = static_cast<std::size_t>(std::ranges::count_if(mesh.charts, &MeshChart::has_twin));
   return layout.margin < std::min(layout.size[0], layout.size[1]) &&
-         (mesh.has_own_uvs || (regions.size() == mesh.charts.size() + twins && std::ranges::all_of(regions, fits)));
+         (mesh.has_own_uvs || (regions.size() == mesh.charts.size() + twins && ranges::all_of(regions, fits)));
 }
 
 [[nodiscard]] inline LightmapRegion part_of(const LightmapRegion& whole, const LightmapRegion& part) noexcept {

@@ -8,6 +8,7 @@
 #include <optional>
 #include <span>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/level_lighting/baked_surfaces.hpp"
 #include "bsp/detail/level_lighting/level_patches.hpp"
 
@@ -60,7 +61,7 @@ class LevelGeometry final : public BakeGeometry {
       const bool is_front = normal.dot(ray.direction) < 0;
       const std::uint32_t patch =
           patch_at(place_of(ray, {hit.t, instance, polygon, is_front ? normal : -normal, is_front}));
-      if (patch != no_id && std::ranges::find(patches, patch) == patches.end()) patches.push_back(patch);
+      if (patch != no_id && ranges::find(patches, patch) == patches.end()) patches.push_back(patch);
       return false;
     };
     const float margin = std::min(scene_.lift / 5 / std::max(hit.cosine, 0.1F), hit.t);
@@ -82,7 +83,7 @@ class LevelGeometry final : public BakeGeometry {
     for (std::uint32_t index = 0; index < pieces.size(); before = pieces[index++].running_share) {
       const float after = index + 1 < pieces.size() ? pieces[index].running_share : 2;
       const auto is_within = [&](const Uv& number) { return number.u >= before && number.u < after; };
-      if (std::ranges::none_of(numbers, is_within)) continue;
+      if (ranges::none_of(numbers, is_within)) continue;
       const MeshTriangle& source = mesh.triangles.values[pieces[index].triangle];
       const ChartTriangle triangle(scene_, chart, source);
       const std::span<const Uv> outline = patches_.outlines[patches_.pieces.starts[id] + index];

@@ -9,6 +9,7 @@
 #include <span>
 #include <utility>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/core/sorting.hpp"
 #include "bsp/detail/level_lighting/chart_selector.hpp"
 #include "bsp/detail/level_lighting/level_bake.hpp"
@@ -110,7 +111,7 @@ class RelightRounds {
   /// Rays seldom find a small emitter, and never one that casts no shadow, so those get patches too.
   void add_emitters(const ClusterSet& around, ChartSet& charts) const {
     const auto emits = [](const Material<float>& material) { return max_abs(material.emission) > 0; };
-    if (std::ranges::none_of(scene_.materials, emits)) return;
+    if (ranges::none_of(scene_.materials, emits)) return;
     selector_.for_each_group(around, [&](InstanceId id, IndexRange group) {
       const LitMesh& mesh = scene_.mesh_of(id);
       for (std::uint32_t chart = group.begin; chart < group.end; ++chart) {

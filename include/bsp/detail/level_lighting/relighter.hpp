@@ -10,6 +10,7 @@
 #include <span>
 #include <utility>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/level/changed_boxes.hpp"
 #include "bsp/detail/level_lighting/level_queries.hpp"
 #include "bsp/detail/level_lighting/read_meshes.hpp"
@@ -138,8 +139,7 @@ class Relighter {
                ((surface.mask & mask::light) == 0 ||
                 (surface.tag < scene_.materials.size() && scene_.materials[surface.tag].cut_out));
       };
-      if (!scene_.meshes[id].instances.empty() &&
-          std::ranges::any_of(internals(level_.scene.mesh(id)).surfaces, is_clear))
+      if (!scene_.meshes[id].instances.empty() && ranges::any_of(internals(level_.scene.mesh(id)).surfaces, is_clear))
         return true;
     }
     return false;
@@ -183,8 +183,7 @@ class Relighter {
         charts.set_all(instance, size32(scene_.meshes[id].charts));
     }
     for (std::string& warning : warnings) {
-      if (std::ranges::find(data_.warnings, warning) == data_.warnings.end())
-        data_.warnings.push_back(std::move(warning));
+      if (ranges::find(data_.warnings, warning) == data_.warnings.end()) data_.warnings.push_back(std::move(warning));
     }
   }
 

@@ -9,6 +9,7 @@
 #include <string>
 #include <vector>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/level/api.hpp"
 #include "bsp/detail/lighting/check_input.hpp"
 #include "bsp/detail/lighting/sampling.hpp"
@@ -30,12 +31,12 @@ namespace bake {
   };
   const auto is_valid_mesh = [&](const MeshRecord& mesh) {
     return is_valid_layout(mesh.smallest) && mesh.smallest_scale > 1e-100 &&
-           std::ranges::all_of(mesh.charts, is_valid_chart);
+           ranges::all_of(mesh.charts, is_valid_chart);
   };
   return record.meshes.size() == data.meshes.size() && record.instances.size() == data.instances.size() &&
          record.rays <= 65536 && record.thickness >= 0 && record.thickness <= data.grid.spacing &&
-         record.finest_subdivision >= 4 && std::ranges::all_of(record.meshes, is_valid_mesh) &&
-         std::ranges::all_of(record.instances, is_valid_layout);
+         record.finest_subdivision >= 4 && ranges::all_of(record.meshes, is_valid_mesh) &&
+         ranges::all_of(record.instances, is_valid_layout);
 }
 
 }  // namespace bake
@@ -46,7 +47,7 @@ namespace bake {
   for (const LightmapUvs& mesh : data.meshes) {
     for (const std::vector<Vec2<float>>* uvs : {&mesh.corners, &mesh.side(true), &mesh.side(false)}) {
       if (uvs->size() != mesh.corners.size()) return "a mesh's lists of UVs differ in length";
-      if (!std::ranges::all_of(*uvs, is_place)) return "a UV is out of range";
+      if (!ranges::all_of(*uvs, is_place)) return "a UV is out of range";
     }
   }
   for (const LightmapPlacement& instance : data.instances) {

@@ -7,6 +7,7 @@
 #include <span>
 #include <utility>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/level_lighting/level_scene.hpp"
 #include "bsp/detail/lighting/light_tree.hpp"
 
@@ -41,7 +42,7 @@ class Survey {
   [[nodiscard]] static bool shows_unlit_side(const LevelScene& scene, double gap, const LitMesh& mesh,
                                              std::span<const InstanceId> instances) {
     Survey survey(scene, gap);
-    return !instances.empty() && std::ranges::any_of(mesh.charts, [&](const MeshChart& chart) {
+    return !instances.empty() && ranges::any_of(mesh.charts, [&](const MeshChart& chart) {
       if (chart.has_twin() || !scene.materials[chart.tag].two_sided) return false;
       survey.sum_areas(mesh, chart);
       return survey.squares_of(mesh) >= 64 && survey.tally(mesh, instances, chart, chart.is_lit[0]).playable >= 4;

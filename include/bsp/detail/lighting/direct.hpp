@@ -10,6 +10,7 @@
 #include <span>
 #include <utility>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/lighting/lamps.hpp"
 #include "bsp/detail/lighting/nodes.hpp"
 
@@ -279,7 +280,7 @@ class DirectLighter {
   const auto photons = static_cast<std::uint32_t>(std::clamp<std::size_t>(1'000'000 / (lamps.size() + 1), 1024, 32768));
   Array<Array<PatchLight>> near(lamps.size());
   pool.for_each_batch(lamps.size(), 1, [&](IndexRange lamp, unsigned /*worker*/) {
-    if (std::ranges::any_of(workers, [&](const DirectLighter& worker) { return worker.has_near_patch()[lamp.begin]; }))
+    if (ranges::any_of(workers, [&](const DirectLighter& worker) { return worker.has_near_patch()[lamp.begin]; }))
       near[lamp.begin] = trace_from_lamp(scene, patches, lamps[lamp.begin], photons);
   });
   Array<Channels>& sharp = shared.light.sharp;

@@ -7,6 +7,7 @@
 #include <numbers>
 #include <span>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/lighting/light_tree.hpp"
 #include "bsp/detail/math/sphere_points.hpp"
 
@@ -89,7 +90,7 @@ struct PatchLight {
     scene.geometry->add_coincident_patches(rays[i], hits[i], met);
     for (const std::uint32_t patch : met) {
       if (!lamp.is_near(patches.all[patch])) continue;
-      PatchLight* entry = std::ranges::find(lit, patch, &PatchLight::patch);
+      PatchLight* entry = ranges::find(lit, patch, &PatchLight::patch);
       if (entry == lit.end()) entry = &lit.emplace_back(PatchLight{patch});
       entry->irradiance +=
           lamp.intensity * (lamp.share(rays[i].direction, hits[i].t) * solid_angle / patches.all[patch].area);

@@ -1,11 +1,11 @@
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <map>
 #include <optional>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/lighting/bake_scene.hpp"
 
 namespace bsp::detail::inline BSP_ISA::bake {
@@ -40,8 +40,7 @@ namespace bsp::detail::inline BSP_ISA::bake {
     const GridPoint place = patch.place + patch.normal * ((is_open ? side : ahead.t) * 0.4871F);
     Array<GridPoint>& others = cubes[key_of(cube_at(place, side))];
     const auto is_seen = [&](const GridPoint& other) { return scene.geometry->is_clear(place, other); };
-    if (others.size() < max_in_cube && std::ranges::none_of(others, is_seen) && is_wanted(place))
-      others.push_back(place);
+    if (others.size() < max_in_cube && ranges::none_of(others, is_seen) && is_wanted(place)) others.push_back(place);
   }
   Array<GridPoint> all;
   for (const auto& [key, places] : cubes) append_to(all, places);

@@ -12,6 +12,7 @@
 
 #include "bsp/core/ids.hpp"
 #include "bsp/detail/core/callbacks.hpp"
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/lighting/lighting_data.hpp"
 #include "bsp/lighting/probe_light.hpp"
 
@@ -92,7 +93,7 @@ template <Scalar S>
   }
   for (const Lightmap& map : data.lightmaps) {
     if (std::uint64_t{map.width} * map.height != map.texels.size()) return "a lightmap's size is wrong";
-    if (!std::ranges::all_of(map.texels, is_light)) return "a texel is negative or not finite";
+    if (!ranges::all_of(map.texels, is_light)) return "a texel is negative or not finite";
   }
   const auto key = [&](const BakedProbe& probe) { return key_of(cube_at(probe.place, data.probe_spacing)); };
   return std::ranges::is_sorted(data.probes, {}, key) ? "" : "the probes are out of order";

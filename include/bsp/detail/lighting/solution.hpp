@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <utility>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/lighting/budget.hpp"
 #include "bsp/detail/lighting/direct.hpp"
 #include "bsp/detail/lighting/gather.hpp"
@@ -64,7 +65,7 @@ class Solution {
     solution.bounce(pool);
     if (!pool.poll()) return cancellation();
     const auto is_in_range = [](const Channels& light) { return rgb_of(light).sum() < 1e30F; };
-    if (!std::ranges::all_of(solution.direct_, is_in_range) || !std::ranges::all_of(solution.gathered_, is_in_range)) {
+    if (!ranges::all_of(solution.direct_, is_in_range) || !ranges::all_of(solution.gathered_, is_in_range)) {
       return Error{ErrorCode::too_large, "a light is too bright for a scene so small: its irradiance passes 1e30"};
     }
     return solution;

@@ -11,6 +11,7 @@
 
 #include "bsp/detail/bvh/queries.hpp"
 #include "bsp/detail/bvh/sah_builder.hpp"
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/map/brush.hpp"
 #include "bsp/detail/polygon/convex_hull.hpp"
 #include "bsp/detail/polygon/subtract.hpp"
@@ -73,10 +74,9 @@ class BrushCsg {
   /// Whether a structural brush holds the point, or is within `margin` of doing so.
   [[nodiscard]] bool is_in_structure(const Point& point, double margin) {
     find_brushes(Bounds(point), margin);
-    return std::ranges::any_of(nearby_, [&](const Brush* brush) {
+    return ranges::any_of(nearby_, [&](const Brush* brush) {
       const auto is_behind = [&](const BrushSide& side) { return side.plane(point) <= margin; };
-      return is_structure(*brush) && spend(brush->sides.size()) &&
-             std::ranges::all_of(set_.sides_of(*brush), is_behind);
+      return is_structure(*brush) && spend(brush->sides.size()) && ranges::all_of(set_.sides_of(*brush), is_behind);
     });
   }
 
@@ -152,7 +152,7 @@ class BrushCsg {
   /// Leaves the union in `union_`.
   bool find_convex_union(const Winding& a, const Winding& b, const Point& normal) {
     const auto is_corner_of_b = [&](const Point& point) {
-      return std::ranges::any_of(b, [&](const Point& corner) { return (corner - point).norm() < thickness(); });
+      return ranges::any_of(b, [&](const Point& corner) { return (corner - point).norm() < thickness(); });
     };
     if (std::ranges::count_if(a, is_corner_of_b) != 2) return false;
     spare_ = a;

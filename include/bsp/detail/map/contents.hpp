@@ -7,6 +7,7 @@
 #include <string>
 #include <string_view>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/map/face_contents.hpp"
 #include "bsp/geometry/surface.hpp"
 
@@ -83,23 +84,22 @@ struct EntityRules {
 
 /// @pre There is a face.
 [[nodiscard]] inline Content content_of(MapGame game, std::span<const FaceContents> faces) noexcept {
-  const auto any_is = [&](Content content) { return std::ranges::count(faces, content, &FaceContents::content) > 0; };
+  const auto any_is = [&](Content content) { return ranges::count(faces, content, &FaceContents::content) > 0; };
   if (any_is(Content::hint)) return Content::hint;
   if (game == MapGame::quake) return faces[0].content;
   if (game == MapGame::quake_2) {
-    const auto first = std::ranges::find_if(faces, [](const auto& face) { return face.content != Content::volume; });
+    const auto first = ranges::find_if(faces, [](const auto& face) { return face.content != Content::volume; });
     if (first == faces.end()) return Content::volume;
     if (first->content != Content::solid) return first->content;
     const auto any_says = [&](Content content) {
-      return std::ranges::any_of(faces,
-                                 [&](const auto& face) { return face.content == content && face.guess.empty(); });
+      return ranges::any_of(faces, [&](const auto& face) { return face.content == content && face.guess.empty(); });
     };
     return any_says(Content::window) ? Content::window : any_says(Content::fence) ? Content::fence : Content::solid;
   }
   const Content last = std::ranges::max(faces, {}, &FaceContents::content).content;
   if (last == Content::solid || last >= Content::mist) return last;
   // One can look in through the faces that are not drawn.
-  if (std::ranges::any_of(faces, &FaceContents::is_drawn)) return Content::fence;
+  if (ranges::any_of(faces, &FaceContents::is_drawn)) return Content::fence;
   return any_is(Content::solid) && game != MapGame::half_life ? Content::weapon_clip : last;
 }
 
@@ -111,12 +111,12 @@ struct BrushContents {
 
 [[nodiscard]] inline BrushContents usual_contents(MapGame game, const EntityRules& entity, Content content,
                                                   std::span<const FaceContents> faces) {
-  const bool is_clip = std::ranges::any_of(faces, &FaceContents::stops_players);
+  const bool is_clip = ranges::any_of(faces, &FaceContents::stops_players);
   const auto as_detail = [&](Mask bits, bool ordered = false) {
     return BrushContents{
         Surface{.role = Role::detail, .mask = is_clip ? bits | mask::bodies : bits, .ordered = ordered}};
   };
-  const bool is_drawn = std::ranges::any_of(faces, &FaceContents::is_drawn);
+  const bool is_drawn = ranges::any_of(faces, &FaceContents::is_drawn);
   if (content == Content::hint) return {.omission = "a hint brush"};
   if (!entity.omission.empty()) return {.omission = entity.omission};
   if (content == Content::origin) return {.omission = "an origin brush"};
@@ -135,7 +135,7 @@ struct BrushContents {
   if (content != Content::solid || (game != MapGame::quake && !is_drawn && !entity.is_of_world))
     return as_detail(entity.solid.mask & EntityRules::see_through, content == Content::window);
   // Quake 2 reads the flag from the first face, and Quake 3 from all.
-  if (game == MapGame::quake_2 ? faces[0].is_detail : std::ranges::any_of(faces, &FaceContents::is_detail))
+  if (game == MapGame::quake_2 ? faces[0].is_detail : ranges::any_of(faces, &FaceContents::is_detail))
     return as_detail(entity.solid.mask);
   return {faces[0].material.is_sky && entity.is_of_world && game == MapGame::quake ? Surface() : entity.solid};
 }

@@ -2,13 +2,13 @@
 // `_tb_group`. What names neither is in the default layer, whose keys are the world's.
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 #include <map>
 #include <string_view>
 #include <utility>
 
 #include "bsp/detail/core/disjoint_sets.hpp"
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/map/map_source.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -42,7 +42,7 @@ namespace bsp::detail::inline BSP_ISA {
 /// Does what the editor's export does. The world keeps its keys.
 inline void remove_omitted_layers(MapSource& source) {
   const auto omits = [](const MapEntity& entity) { return number_of(entity, "_tb_layer_omit_from_export") != 0; };
-  if (std::ranges::none_of(source.entities, omits)) return;
+  if (ranges::none_of(source.entities, omits)) return;
   const Array<bool> is_omitted = find_omitted_entities(source.entities);
   Array<std::uint32_t> new_index(is_omitted.size());
   std::uint32_t kept = 1;

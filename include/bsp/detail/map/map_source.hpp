@@ -1,7 +1,6 @@
 // A .map file as it was written, and its limits.
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -10,6 +9,7 @@
 #include <string_view>
 #include <vector>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/map/texture_axes.hpp"
 #include "bsp/detail/map/tokens.hpp"
 #include "bsp/detail/math/halfspace.hpp"
@@ -31,7 +31,7 @@ class MapNotes {
  public:
   /// `cause` is a constant.
   void add(TextPlace place, std::string_view cause) {
-    const auto known = std::ranges::find(kinds_, cause, &Kind::cause);
+    const auto known = ranges::find(kinds_, cause, &Kind::cause);
     if (known == kinds_.end()) {
       kinds_.push_back({cause, place, 1});
     } else {

@@ -1,7 +1,6 @@
 // The grammar of a .map file: entities, their keys and values, brushes as lists of planes, and patches.
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
@@ -10,6 +9,7 @@
 #include <string_view>
 #include <utility>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/map/map_cursor.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -220,7 +220,7 @@ class MapParser {
     if (has_points) in_.expect(')');
     in_.skip_editor_keys();
     in_.expect('}');
-    if (has_points && std::ranges::all_of(patch.sides, [](std::uint32_t side) { return side >= 3 && side % 2 == 1; })) {
+    if (has_points && ranges::all_of(patch.sides, [](std::uint32_t side) { return side >= 3 && side % 2 == 1; })) {
       source_.patches.push_back(patch);
     } else {
       source_.omissions.add(place, "a patch that has no odd number of control points, from 3 up, along each side");

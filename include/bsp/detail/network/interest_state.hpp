@@ -10,6 +10,7 @@
 #include <span>
 #include <utility>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/network/api.hpp"
 #include "bsp/detail/network/send_queue.hpp"
 #include "bsp/detail/network/slot_map.hpp"
@@ -209,7 +210,7 @@ class InterestState {
       return state.first == door || (door.instance == no_id && state.first.polygon == door.polygon);
     });
     const auto is_of_all = [&](const auto& state) { return state.first == PlacedPolygon{no_id, door.polygon}; };
-    if (closed || std::ranges::any_of(door_states_, is_of_all)) door_states_.emplace_back(door, closed);
+    if (closed || ranges::any_of(door_states_, is_of_all)) door_states_.emplace_back(door, closed);
   }
 
   /// Has everything placed again if the level has changed. Each viewer's history stays, so its lists go on from it.
@@ -224,7 +225,7 @@ class InterestState {
     row_.assign(zones_.row_size(), 0);
     for (Client& client : clients_) client.row = row_, client.is_stale = true;
     for (Group& group : groups_) group.seen_by.assign(zones_.count(), 0);
-    std::ranges::fill(has_moved_, std::uint8_t{1});
+    ranges::fill(has_moved_, std::uint8_t{1});
   }
 
   /// The longest side of the space.
@@ -305,7 +306,7 @@ class InterestState {
     }
     overlaps_.end_at(kept);
     locator_.place(overlaps_);
-    std::ranges::fill(has_moved_, std::uint8_t{0});
+    ranges::fill(has_moved_, std::uint8_t{0});
   }
 
   /// Adds the zones that an eye may be in. Returns false if it is outside playable space.

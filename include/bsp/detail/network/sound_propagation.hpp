@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "bsp/detail/core/disjoint_sets.hpp"
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/level/cell_search.hpp"
 #include "bsp/detail/network/api.hpp"
 #include "bsp/detail/network/wavefront_search.hpp"
@@ -57,7 +58,7 @@ class SoundPropagation {
 
     std::ptrdiff_t work = 0;
     for (const SoundGraph& graph : graphs_) {
-      if (std::ranges::all_of(ears, [](const Ear& ear) { return ear.zone == no_id; })) break;
+      if (ranges::all_of(ears, [](const Ear& ear) { return ear.zone == no_id; })) break;
       zone = graph.zone_of[zone];
       // Portals are only as exact as the gap.
       search_.start(graph, budget, zone, source, range, space_.graph->gap() / 2);
@@ -131,7 +132,7 @@ class SoundPropagation {
                                                               QueryFilter(is_structure, ~Mask{0}))
                                  : LevelApi<S>::line_of_sight(*space_.level, from.as<S>(), to.as<S>(),
                                                               QueryFilter(space_.level->structure(), ~Mask{0}));
-    return is_in_sight && std::ranges::none_of(closed_, [&](PortalId id) {
+    return is_in_sight && ranges::none_of(closed_, [&](PortalId id) {
              const Portal<S>& door = space_.graph->portals()[id];
              const Halfspace plane = to_halfspace(door.plane);
              return (plane(from) >= 0) != (plane(to) >= 0) &&

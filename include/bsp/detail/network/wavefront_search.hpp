@@ -9,6 +9,7 @@
 #include <iterator>
 #include <utility>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/core/stamp_set.hpp"
 #include "bsp/detail/network/sound_graph.hpp"
 #include "bsp/detail/network/wavefront.hpp"
@@ -50,7 +51,7 @@ class WavefrontSearch {
     budget_ = budget;
     reached_.reset(0);
     nodes_.clear();
-    std::ranges::fill(add_node(zone, {}, {}).front.delays, static_cast<float>(-head_start));
+    ranges::fill(add_node(zone, {}, {}).front.delays, static_cast<float>(-head_start));
   }
 
   /// Raises an ear's distance. Returns false if the budget ran out before it was as high as this graph can make it.

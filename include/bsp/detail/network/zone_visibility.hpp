@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "bsp/detail/core/index_range.hpp"
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/core/sorting.hpp"
 #include "bsp/detail/level/level_data.hpp"
 #include "bsp/detail/portals/zone_graph.hpp"
@@ -74,7 +75,7 @@ class ZoneVisibility {
   /// Sets `row` to the zones that may be seen from any of `sources`.
   void find_visible(std::span<const std::uint32_t> sources, std::span<std::uint32_t> row) {
     const std::span<std::uint32_t> clusters = closed_count_ == 0 ? row : std::span(clusters_);
-    std::ranges::fill(clusters, 0U);
+    ranges::fill(clusters, 0U);
     for (const std::uint32_t zone : sources) {
       for (const BitWord& word : pvs_->rows[cluster_of_[zone]]) clusters[word.index] |= word.bits;
     }
@@ -90,7 +91,7 @@ class ZoneVisibility {
 
     // A line of sight runs through open portals and visible zones only, so a detour through hidden zones does not
     // count.
-    std::ranges::fill(row, 0U);
+    ranges::fill(row, 0U);
     const auto enter = [&](std::uint32_t zone) {
       if ((row[zone / 32] & bit_of(zone)) != 0 || !is_in_pvs(zone)) return;
       row[zone / 32] |= bit_of(zone);

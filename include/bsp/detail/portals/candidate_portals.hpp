@@ -6,6 +6,7 @@
 #include <cstdint>
 
 #include "bsp/detail/core/buckets.hpp"
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/core/thread_pool.hpp"
 #include "bsp/detail/polygon/polyhedron.hpp"
 #include "bsp/detail/tree/polygon_pusher.hpp"
@@ -129,7 +130,7 @@ class CandidateFinder {
       const std::uint32_t parent = data_.nodes[child].parent;
       if (!trim(child == parent + 1 ? data_.nodes[parent].plane() : -data_.nodes[parent].plane())) return false;
     }
-    return std::ranges::all_of(box_.faces, [&](const Polyhedron::Face& side) { return trim(side.plane); });
+    return ranges::all_of(box_.faces, [&](const Polyhedron::Face& side) { return trim(side.plane); });
   }
 
   const TreeData<S>& data_;

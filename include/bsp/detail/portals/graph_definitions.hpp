@@ -9,6 +9,7 @@
 #include <string>
 #include <utility>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/portals/api.hpp"
 #include "bsp/detail/portals/graph_maker.hpp"
 #include "bsp/detail/portals/portal_distance.hpp"
@@ -35,7 +36,7 @@ namespace bsp::detail::inline BSP_ISA {
       return "opening " + std::to_string(i) + " does not join two clusters";
     }
     const auto is_sane = [](const Point& corner) { return is_within(corner, 1e150); };
-    if (graph.corners[i].size() < 3 || !std::ranges::all_of(graph.corners[i], is_sane) || !is_usable(opening.plane)) {
+    if (graph.corners[i].size() < 3 || !ranges::all_of(graph.corners[i], is_sane) || !is_usable(opening.plane)) {
       return "opening " + std::to_string(i) + " is not a polygon";
     }
   }
@@ -97,14 +98,14 @@ std::optional<Error> GraphApi<S>::validate(const CellGraph<S>& graph) {
   if (const auto what = fault_of(data.clusters)) return fault(*what);
   if (!(is_finite(data.gap) && data.gap >= 0 && data.gap <= 1e17))
     return fault("the gap is not a number from 0 to 1e17");
-  if (!std::ranges::all_of(data.leak, is_point)) return fault("the leak has a point that is not finite");
+  if (!ranges::all_of(data.leak, is_point)) return fault("the leak has a point that is not finite");
 
   for (std::size_t id = 0; id < data.portals.size(); ++id) {
     const Portal<S>& portal = data.portals[id];
     if (!graph.is_playable(portal.front) || !graph.is_playable(portal.back) || portal.front == portal.back) {
       return fault("portal " + std::to_string(id) + " does not join two playable cells");
     }
-    if (portal.corners.size() < 3 || !std::ranges::all_of(portal.corners, is_point) ||
+    if (portal.corners.size() < 3 || !ranges::all_of(portal.corners, is_point) ||
         !is_usable(to_halfspace(portal.plane))) {
       return fault("portal " + std::to_string(id) + " is not a polygon");
     }

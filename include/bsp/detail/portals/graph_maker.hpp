@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "bsp/detail/core/random.hpp"
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/polygon/convex_hull.hpp"
 #include "bsp/portals/cell_graph.hpp"
 
@@ -46,7 +47,7 @@ class GraphMaker {
     if (corners.size() < 3 || corners.size() > max_given_corners) {
       return "has " + std::to_string(corners.size()) + " corners, not 3 to " + std::to_string(max_given_corners);
     }
-    if (!std::ranges::all_of(corners, is_in_range)) return "has a coordinate that is not a number within 1e30 of 0";
+    if (!ranges::all_of(corners, is_in_range)) return "has a coordinate that is not a number within 1e30 of 0";
     const Point area = area_vector(corners);
     if (!(area.squared_norm() > 1e-200)) return "has no area";
     const Halfspace plane = Halfspace::through(mean_of(corners), area.normalized());

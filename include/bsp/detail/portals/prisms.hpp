@@ -11,6 +11,7 @@
 #include "bsp/detail/bvh/queries.hpp"
 #include "bsp/detail/bvh/sah_builder.hpp"
 #include "bsp/detail/core/buckets.hpp"
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/polygon/winding.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -78,7 +79,7 @@ class Prisms {
   [[nodiscard]] std::uint32_t prism_at(const Point& point, double radius) const {
     std::uint32_t holder = no_id;
     for_each_near(Bounds(point), [&](std::uint32_t id) {
-      if (std::ranges::all_of(planes(id), [&](const Halfspace& plane) { return plane(point) < radius; })) holder = id;
+      if (ranges::all_of(planes(id), [&](const Halfspace& plane) { return plane(point) < radius; })) holder = id;
       return holder == no_id;
     });
     return holder;
@@ -104,7 +105,7 @@ class Prisms {
       const Point hit = from + direction * distance;
       double& side = cosine < 0 ? nearest.front : nearest.back;
       const auto holds_hit = [&](const Halfspace& edge) { return edge(hit) <= 0; };
-      if (distance >= 0 && distance < side && std::ranges::all_of(planes(id).subspan(2), holds_hit)) side = distance;
+      if (distance >= 0 && distance < side && ranges::all_of(planes(id).subspan(2), holds_hit)) side = distance;
       return true;
     });
     return nearest;

@@ -8,6 +8,7 @@
 #include <string>
 #include <utility>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/polygon/winding.hpp"
 #include "bsp/detail/pvs/assemble_pvs.hpp"
 
@@ -63,8 +64,8 @@ using SightTest = FunctionRef<bool(const Point&, const Point&)>;
   });
   const Buckets<Point> samples = spread_samples(graph, openings, options.samples);
   const auto in_sight = [&](std::uint32_t a, std::uint32_t b) {
-    return std::ranges::any_of(samples[a], [&](const Point& from) {
-      return std::ranges::any_of(samples[b], [&](const Point& to) { return is_clear(from, to); });
+    return ranges::any_of(samples[a], [&](const Point& from) {
+      return ranges::any_of(samples[b], [&](const Point& to) { return is_clear(from, to); });
     });
   };
 

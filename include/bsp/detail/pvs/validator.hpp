@@ -1,12 +1,12 @@
 #pragma once
 
-#include <algorithm>
 #include <bit>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/pvs/api.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -18,7 +18,7 @@ BSP_DECL std::optional<Error> validate_pvs(const PvsData& data) {
     return fault("the tables of clusters do not fit together");
   }
   const std::size_t count = data.rows.size();
-  const auto solid_cells = static_cast<std::size_t>(std::ranges::count(data.cluster_of, no_id));
+  const auto solid_cells = static_cast<std::size_t>(ranges::count(data.cluster_of, no_id));
   if (data.cells.values.size() + solid_cells != data.cluster_of.size()) {
     return fault("the clusters do not hold each playable cell once");
   }

@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <span>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/ray_walk/decision_writer.hpp"
 #include "bsp/detail/tree/soup.hpp"
 
@@ -55,7 +56,7 @@ class FaceMapper {
     writer_.begin();
     outcomes_.clear();
     const auto is_huge = [&](const FacePolygon& polygon) { return soup_.corners[polygon.part].size() > max_edges; };
-    if (std::ranges::any_of(polygons, is_huge)) return fallback;
+    if (ranges::any_of(polygons, is_huge)) return fallback;
     corners_.assign(corners.begin(), corners.end());
     polygons_.clear();
     for (const FacePolygon& polygon : polygons) polygons_.push_back(&polygon);
@@ -204,13 +205,13 @@ class FaceMapper {
     const Link cell = node_links_[index];
     if (cell == fallback) return;
     const std::span<const std::uint32_t> sides = sides_.of(cell);
-    if (std::ranges::find(sides, side_ ^ 1) == sides.end()) return;
+    if (ranges::find(sides, side_ ^ 1) == sides.end()) return;
     count_outcome(cell);
     writer_.set_link(region_.end, cell);
   }
 
   void count_outcome(Link cell) {
-    const auto known = std::ranges::find(outcomes_, cell, &Outcome::cell);
+    const auto known = ranges::find(outcomes_, cell, &Outcome::cell);
     if (known != outcomes_.end()) {
       known->area += area_;
     } else if (outcomes_.size() < 64) {

@@ -1,13 +1,13 @@
 // Finds the polygons that a ray may meet as it crosses each face of the walk's cells.
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <span>
 #include <utility>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/ray_walk/face_mapper.hpp"
 #include "bsp/detail/ray_walk/structure_trace.hpp"
 
@@ -56,7 +56,7 @@ class FacePolygonFinder {
     for (std::size_t i = 0, count = found_.size(); i < count; ++i) {
       const FaceContact contact = found_[i].second;
       const std::span<const std::uint32_t> sides = sides_.of(found_[i].first);
-      if (std::ranges::any_of(sides, [&](std::uint32_t side) { return side / 2 == contact.node; })) continue;
+      if (ranges::any_of(sides, [&](std::uint32_t side) { return side / 2 == contact.node; })) continue;
       for (const std::uint32_t side : sides) {
         if (side == no_id) continue;
         const Halfspace plane = data_.nodes[side / 2].plane();

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "bsp/detail/core/buckets.hpp"
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/core/thread_pool.hpp"
 #include "bsp/detail/polygon/polyhedron.hpp"
 #include "bsp/detail/ray_walk/decision_writer.hpp"
@@ -44,7 +45,7 @@ class StartGridBuilder {
       // Cubes along one wall hold the same cells, and share a decision.
       const std::size_t row = tables.grid_size[0];
       const std::size_t steps[3] = {1, row, row * tables.grid_size[1]};
-      const std::size_t* twin = std::ranges::find_if(steps, [&](std::size_t step) {
+      const std::size_t* twin = ranges::find_if(steps, [&](std::size_t step) {
         return step <= cube && std::ranges::equal(own, entries[cube - step], {}, &GridEntry::cell, &GridEntry::cell);
       });
       tables.grid[cube] = twin != std::end(steps) ? tables.grid[cube - *twin] : builder.separate_cells(own);
@@ -102,7 +103,7 @@ class StartGridBuilder {
           const auto excludes = [&](const Polyhedron::Face& face) {
             return face.plane(center) + face.plane.normal.abs().dot(half) <= data_.tolerances.thickness;
           };
-          if (shared.is_empty() || std::ranges::any_of(cell.shape->faces, excludes)) continue;
+          if (shared.is_empty() || ranges::any_of(cell.shape->faces, excludes)) continue;
           const auto cube = static_cast<std::uint32_t>((z * counts_[1] + y) * counts_[0] + x);
           overlaps.push_back({cube, {index, static_cast<float>(density * shared.volume())}});
         }

@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <utility>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/core/thread_pool.hpp"
 #include "bsp/detail/mesh/limits.hpp"
 #include "bsp/detail/polygon/corner_arena.hpp"
@@ -90,7 +91,7 @@ class StructureTrace {
 
   /// Whether the front piece of a cut keeps a corner that is clearly behind the plane.
   [[nodiscard]] bool overhangs_after_cut(Corners polygon, const Halfspace& plane) const noexcept {
-    return std::ranges::any_of(polygon, [&](const Point& corner) {
+    return ranges::any_of(polygon, [&](const Point& corner) {
       return plane(corner) < -data_.tolerances.flat && plane(corner) >= -data_.tolerances.thickness;
     });
   }

@@ -1,7 +1,6 @@
 // The LATT section: a lattice level's cells, openings and PVS.
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -10,6 +9,7 @@
 #include <span>
 #include <string>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/level/lattice_tables.hpp"
 #include "bsp/detail/level/level_data.hpp"
 #include "bsp/detail/mesh/limits.hpp"
@@ -87,11 +87,11 @@ struct Fields<LatticeCells> {
 
 [[nodiscard]] inline bool is_multiple_of(const IntBox& box, int step) noexcept {
   const auto divides = [&](int place) { return place % step == 0; };
-  return std::ranges::all_of(box.low, divides) && std::ranges::all_of(box.high, divides);
+  return ranges::all_of(box.low, divides) && ranges::all_of(box.high, divides);
 }
 
 [[nodiscard]] inline bool is_valid_tile(const TileCells& tile, const PvsData& pvs) {
-  if (!std::ranges::all_of(tile.cells, [&](CellId cell) { return pvs.cluster(cell) != no_id; }) ||
+  if (!ranges::all_of(tile.cells, [&](CellId cell) { return pvs.cluster(cell) != no_id; }) ||
       !is_multiple_of(tile.box, units_per_pitch) || !is_well_formed(tile.columns) || !is_well_formed(tile.cuts))
     return false;
   if (tile.pitch == 0)
@@ -104,8 +104,7 @@ struct Fields<LatticeCells> {
   return is_kd_tree(tile.splits, tile.box, 1024, is_of_voxels) &&
          std::cmp_equal(tile.cuts.size(), 3 * (tile.box.size(0) / tile.pitch + 1)) &&
          std::cmp_equal(tile.columns.size(), tile.cells.empty() ? 0 : tile.column_count(0) * tile.column_count(1)) &&
-         std::ranges::all_of(tile.columns.values,
-                             [&](const PieceSpan& span) { return span.piece < tile.cells.size(); });
+         ranges::all_of(tile.columns.values, [&](const PieceSpan& span) { return span.piece < tile.cells.size(); });
 }
 
 [[nodiscard]] inline bool are_valid_openings(const LatticeCells& lattice, const PvsData& pvs) {
@@ -115,8 +114,8 @@ struct Fields<LatticeCells> {
     for (const CellOpening& opening : lattice.openings[cell]) {
       if (opening.back != cell || opening.front == cell || opening.front < std::exchange(least, opening.front) ||
           pvs.cluster(cell) == no_id || pvs.cluster(opening.front) == no_id || opening.axis > 2 ||
-          !is_in_range(opening.at) || !std::ranges::all_of(opening.low, is_in_range) ||
-          !std::ranges::all_of(opening.high, is_in_range) || !lattice.box.bounds().contains(opening.limit.bounds()) ||
+          !is_in_range(opening.at) || !ranges::all_of(opening.low, is_in_range) ||
+          !ranges::all_of(opening.high, is_in_range) || !lattice.box.bounds().contains(opening.limit.bounds()) ||
           opening.limit.bounds().is_empty() || (opening.door.polygon == no_id) != (opening.door.instance == no_id))
         return false;
     }
@@ -155,7 +154,7 @@ struct Fields<LatticeCells> {
   const LatticeRules& rules = lattice.rules;
   if (!is_from_0_to(rules.fattening, 14) || !is_from_0_to(rules.vast_size, infinity<double>) ||
       !is_from_0_to(rules.walls_per_triangle, 1e100) || !is_from_0_to(rules.least_priority, 1e100) ||
-      !std::ranges::all_of(lattice.leak, [](const Point& point) { return is_within(point, 1e30); }))
+      !ranges::all_of(lattice.leak, [](const Point& point) { return is_within(point, 1e30); }))
     return "the lattice's rules or its leak are out of range";
   Array<bool> is_used(lattice.tiles.size());
   const auto is_its_tile = [&](const KdNode& node, const IntBox& box) {
@@ -163,8 +162,7 @@ struct Fields<LatticeCells> {
     const TileCells& tile = *lattice.tiles[node.link];
     return tile.box.low == box.low && tile.box.high == box.high && is_valid_tile(tile, pvs);
   };
-  if (!is_kd_tree(lattice.tile_tree, lattice.box, max_tile_depth, is_its_tile) ||
-      std::ranges::count(is_used, false) != 0)
+  if (!is_kd_tree(lattice.tile_tree, lattice.box, max_tile_depth, is_its_tile) || ranges::count(is_used, false) != 0)
     return "the lattice's tiles do not fit together";
   if (!are_valid_openings(lattice, pvs) || pvs.rows.size() > pvs.cluster_of.size())
     return "the openings do not fit the cells";

@@ -1,7 +1,6 @@
 // The container of a saved file: a header, named sections and a checksum. docs/format.md describes it.
 #pragma once
 
-#include <algorithm>
 #include <cassert>
 #include <cstddef>
 #include <cstdint>
@@ -12,6 +11,7 @@
 #include <string_view>
 #include <vector>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/save/api.hpp"
 #include "bsp/detail/save/checksum.hpp"
 #include "bsp/detail/save/fields.hpp"
@@ -61,7 +61,7 @@ inline void copy_section(std::vector<std::byte>& file, const SavedSection& secti
 
 /// The first section of the name, or null.
 [[nodiscard]] inline const SavedSection* find_section(const SavedFile& file, std::string_view name) noexcept {
-  const auto found = std::ranges::find(file.sections, name, &SavedSection::name);
+  const auto found = ranges::find(file.sections, name, &SavedSection::name);
   return found == file.sections.end() ? nullptr : &*found;
 }
 

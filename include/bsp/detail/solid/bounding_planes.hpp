@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <span>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/polygon/winding.hpp"
 #include "bsp/detail/solid/face_tree.hpp"
 
@@ -30,7 +31,7 @@ class BoundingPlanes {
         for (const Vertex& vertex : view.vertices()) points.push_back(vertex.position);
         if (face.outline) margin = std::max(margin, 32 * face.outline->error);
         const Point normal = ApproximatePlane({face.triangle.get()}).normal.normalized() * (face.is_flipped ? -1 : 1);
-        if (std::ranges::none_of(normals, [&](const Point& other) { return other.dot(normal) > 1 - 1e-9; }))
+        if (ranges::none_of(normals, [&](const Point& other) { return other.dot(normal) > 1 - 1e-9; }))
           normals.push_back(normal);
       }
     });

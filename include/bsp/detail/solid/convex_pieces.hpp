@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/polygon/polyhedron_splitter.hpp"
 #include "bsp/detail/solid/api.hpp"
 #include "bsp/detail/solid/sweep_triangulator.hpp"
@@ -124,8 +125,7 @@ class ConvexDecomposer {
     for (const Polyhedron::Face& face : region.faces) piece.planes.push_back(to_plane<S>(-face.plane));
     Winding distinct;
     for (const Point& corner : region.corners) {
-      if (std::ranges::any_of(distinct, [&](const Point& other) { return max_abs(other - corner) <= thickness_; }))
-        continue;
+      if (ranges::any_of(distinct, [&](const Point& other) { return max_abs(other - corner) <= thickness_; })) continue;
       distinct.push_back(corner);
       piece.vertices.push_back(corner.as<S>());
     }

@@ -1,7 +1,6 @@
 // Finds what is left of faces beside a closed surface.
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -10,6 +9,7 @@
 #include <optional>
 #include <utility>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/solid/arrangement.hpp"
 #include "bsp/detail/solid/subdivision.hpp"
 
@@ -65,7 +65,7 @@ class FaceTrimmer {
     rule_ = rule;
     out_ = &out;
     finder_.finds_covers = rule.is_self;
-    std::ranges::fill(known_corners_, KnownCorner());
+    ranges::fill(known_corners_, KnownCorner());
     known_faces_.assign(rule.is_self ? leaf.faces.size() : 0, {});
     out.faces.reserve(out.faces.size() + leaf.faces.size());
     std::uint64_t bit = 1;

@@ -11,6 +11,7 @@
 #include <utility>
 
 #include "bsp/detail/core/buckets.hpp"
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/mesh/weld.hpp"
 #include "bsp/detail/polygon/triangulate.hpp"
 #include "bsp/detail/render_mesh/t_junction_fixer.hpp"
@@ -159,7 +160,7 @@ template <std::predicate<std::size_t> Keeps>
   }
   const IndexedSurface kept = with_only(surface, [&](std::size_t ring) { return !is_removed[ring]; });
   // No single polygon of a large patch that is repeated closes more edges than it opens.
-  return std::ranges::any_of(excess, [](const auto& edge) { return edge.second != 0; }) ? without_repeats(kept) : kept;
+  return ranges::any_of(excess, [](const auto& edge) { return edge.second != 0; }) ? without_repeats(kept) : kept;
 }
 
 /// As triangles, with corners welded to each other and into edges that are within the tolerance.

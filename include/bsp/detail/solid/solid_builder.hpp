@@ -12,6 +12,7 @@
 #include <utility>
 
 #include "bsp/detail/core/disjoint_sets.hpp"
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/math/message_text.hpp"
 #include "bsp/detail/mesh/limits.hpp"
 #include "bsp/detail/solid/boolean.hpp"
@@ -115,8 +116,8 @@ class SolidBuilder {
     // The triangles of a sheet may touch in any way.
     if (mesh_->kind == SourceKind::sheet) return tree_of(by_shell_.values, false, true);
     for (Shell& shell : shells_) shell.measure();
-    const bool has_cavities = std::ranges::any_of(shells_, [](const Shell& shell) { return shell.volume > 0; }) &&
-                              std::ranges::any_of(shells_, [](const Shell& shell) { return shell.volume < 0; });
+    const bool has_cavities = ranges::any_of(shells_, [](const Shell& shell) { return shell.volume > 0; }) &&
+                              ranges::any_of(shells_, [](const Shell& shell) { return shell.volume < 0; });
     if (has_cavities) return run.resolve(tree_of(by_shell_.values, false, false));
     Array<NodePtr> solids(shells_.size());
     const auto build_shell = [&](std::size_t index, std::optional<unsigned> worker) {

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include "bsp/detail/core/index_range.hpp"
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/polygon/ear_clipper.hpp"
 #include "bsp/detail/solid/face.hpp"
 #include "bsp/detail/solid/predicates.hpp"
@@ -170,7 +171,7 @@ class SweepTriangulator {
     const auto count = static_cast<std::uint32_t>(3 * triangles_.size());
     Array<std::uint32_t>& first_leaving = ranks_;
     Array<std::uint32_t>& next_leaving = order_;
-    std::ranges::fill(first_leaving, no_id);
+    ranges::fill(first_leaving, no_id);
     next_leaving.resize(count);
     twins_.assign(count, no_id);
     unchecked_.clear();

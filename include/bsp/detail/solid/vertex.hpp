@@ -5,6 +5,7 @@
 #include <cmath>
 #include <cstdint>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/math/aabb.hpp"
 #include "bsp/detail/solid/source.hpp"
 
@@ -156,8 +157,7 @@ BSP_INLINE void finish(Vertex& vertex) noexcept {
 [[nodiscard]] inline bool is_defined_on(const Vertex& vertex, const PlaneRef& plane) noexcept {
   if (vertex.is_exact()) {
     if (plane.is_edge()) return vertex.position == *plane.from() || vertex.position == *plane.to();
-    return std::ranges::any_of(plane.triangle->corners,
-                               [&](const Point* corner) { return *corner == vertex.position; });
+    return ranges::any_of(plane.triangle->corners, [&](const Point* corner) { return *corner == vertex.position; });
   }
   if (!vertex.is_on_edge()) return vertex.plane(0) == plane || vertex.plane(1) == plane || vertex.plane(2) == plane;
   const PlaneRef edge = vertex.plane(0);

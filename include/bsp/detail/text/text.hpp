@@ -9,6 +9,7 @@
 #include <string_view>
 
 #include "bsp/detail/core/config.hpp"
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/text/letter_case.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -23,17 +24,17 @@ namespace bsp::detail::inline BSP_ISA {
 }
 
 [[nodiscard]] constexpr bool is_among(std::string_view text, std::initializer_list<std::string_view> list) noexcept {
-  return std::ranges::find(list, text) != list.end();
+  return ranges::find(list, text) != list.end();
 }
 
 [[nodiscard]] constexpr bool starts_with_any(std::string_view text,
                                              std::initializer_list<std::string_view> starts) noexcept {
-  return std::ranges::any_of(starts, [&](std::string_view start) { return text.starts_with(start); });
+  return ranges::any_of(starts, [&](std::string_view start) { return text.starts_with(start); });
 }
 
 [[nodiscard]] constexpr bool contains_any(std::string_view text,
                                           std::initializer_list<std::string_view> parts) noexcept {
-  return std::ranges::any_of(parts, [&](std::string_view part) { return text.find(part) != std::string_view::npos; });
+  return ranges::any_of(parts, [&](std::string_view part) { return text.find(part) != std::string_view::npos; });
 }
 
 /// A user's text for a message: in quotes, short, and on one line.

@@ -13,6 +13,7 @@
 
 #include "bsp/detail/core/buckets.hpp"
 #include "bsp/detail/core/random.hpp"
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/tree/tree_data.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -49,7 +50,7 @@ void set_parts(TreePolygons<S>& polygons, std::span<const Part> parts) {
 
 template <Scalar S>
 [[nodiscard]] bool has_masked_detail(const TreePolygons<S>& polygons) noexcept {
-  return std::ranges::any_of(polygons.parts, [&](const StoredPart<S>& part) {
+  return ranges::any_of(polygons.parts, [&](const StoredPart<S>& part) {
     return part.mask != 0 && polygons.surface(part.polygon).role == Role::detail;
   });
 }

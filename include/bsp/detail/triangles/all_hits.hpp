@@ -8,6 +8,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/triangles/rays.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -81,7 +82,7 @@ class HitSequence {
       from = to;
     }
     const bool again =
-        (on_edge && crossing.t - spread <= edge_end_) || std::ranges::any_of(recent_, [&](const RecentHit& recent) {
+        (on_edge && crossing.t - spread <= edge_end_) || ranges::any_of(recent_, [&](const RecentHit& recent) {
           return recent.polygon == hit.polygon && recent.instance == crossing.instance() &&
                  crossing.t - spread <= recent.end;
         });

@@ -13,6 +13,7 @@
 #include <span>
 #include <utility>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/lighting/shelves.hpp"
 #include "bsp/detail/unwrap/own_uvs.hpp"
 
@@ -109,7 +110,7 @@ struct MeshLayout {
 [[nodiscard]] inline MeshLayout lay_out_own_uvs(LitMesh& mesh, std::span<const double> square_counts) {
   double covered = 1e-9;
   for (const MeshTriangle& triangle : mesh.triangles.values) covered += std::abs(uv_area_of(mesh, triangle)) / 2;
-  const bool has_twins = std::ranges::any_of(mesh.charts, &MeshChart::has_twin);
+  const bool has_twins = ranges::any_of(mesh.charts, &MeshChart::has_twin);
   for (MeshChart& chart : mesh.charts) chart.twin_shift = {chart.has_twin() ? 1.25F : 0, 0};
   const auto side_for = [&](double count) { return std::max(std::sqrt(count / covered), 16.0); };
   const double gap = narrowest_gap(mesh, static_cast<float>(2 / side_for(std::ranges::min(square_counts))));

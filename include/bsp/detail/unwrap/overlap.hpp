@@ -11,6 +11,7 @@
 
 #include "bsp/detail/bvh/queries.hpp"
 #include "bsp/detail/bvh/sah_builder.hpp"
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/lighting/texel_grid.hpp"
 
 namespace bsp::detail::inline BSP_ISA::bake {
@@ -58,10 +59,9 @@ inline void for_each_near_pair(std::span<const FlatTriangle> triangles, float li
   }
   for (const FlatTriangle& own : triangles) {
     if (!own.is_at_border) continue;
-    const bool goes_on = bvh.empty()
-                             ? std::ranges::all_of(triangles, [&](const auto& other) { return test(own, other); })
-                             : for_each_leaf_touching(bvh, own.bounds().grown(std::max(limit, 0.0F)),
-                                                      [&](std::uint32_t i) { return test(own, triangles[i]); });
+    const bool goes_on = bvh.empty() ? ranges::all_of(triangles, [&](const auto& other) { return test(own, other); })
+                                     : for_each_leaf_touching(bvh, own.bounds().grown(std::max(limit, 0.0F)),
+                                                              [&](std::uint32_t i) { return test(own, triangles[i]); });
     if (!goes_on) return;
   }
 }
