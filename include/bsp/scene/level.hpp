@@ -25,8 +25,7 @@ class Level {
   BSP_THIN Level& operator=(const Level&) = default;
   BSP_THIN ~Level() = default;
 
-  /// After `recompile` has changed a lattice's cells, the first call lists all portals, and other threads' calls wait
-  /// for it. No query needs it.
+  /// On a lattice, the first call lists all portals, and other threads' calls wait for it. No query needs it.
   [[nodiscard]] BSP_THIN const CellGraph<S>& graph() const { return detail::LevelApi<S>::graph(*data_); }
   [[nodiscard]] const Pvs& pvs() const noexcept { return data_->pvs; }
 

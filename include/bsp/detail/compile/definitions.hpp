@@ -8,6 +8,7 @@
 
 #include "bsp/detail/compile/exact_method.hpp"
 #include "bsp/detail/compile/lattice_method.hpp"
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/culling/level_zones.hpp"
 #include "bsp/detail/editing/level_editor.hpp"
 #include "bsp/detail/level/mover_meshes.hpp"
@@ -19,9 +20,7 @@ namespace bsp::detail::inline BSP_ISA {
 template <Scalar S>
 void add_derived_tables(LevelData<S>& level, ThreadPool& pool) {
   level.zones = LevelZoneMaker<S>::make(level, pool);
-  if (level.tree) return;
-  level.lattice_graph = std::make_shared<LatticeGraph<S>>();
-  if (pool.poll()) static_cast<void>(level.lattice_graph->get(level));
+  if (!level.tree) level.lattice_graph = std::make_shared<LatticeGraph<S>>();
 }
 
 template <Scalar S>
@@ -146,7 +145,7 @@ std::optional<Error> CompileApi<S>::restore(LevelData<S>& level) {
   if (level.tree) {
     const std::size_t count = level.polygon_count();
     const auto is_known = [&](const Portal<S>& portal) { return portal.polygon == no_id || portal.polygon < count; };
-    if (count != level.tree->polygon_count() || !std::ranges::all_of(level.tree_graph.portals(), is_known))
+    if (count != level.tree->polygon_count() || !ranges::all_of(level.tree_graph.portals(), is_known))
       return Error{ErrorCode::invalid_file, "its tree or its graph is of another scene"};
     adopt_tree(level, std::move(level.tree_graph));
   } else {

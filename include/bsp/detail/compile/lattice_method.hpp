@@ -179,7 +179,9 @@ class LatticeMethod {
       for (std::size_t piece = 0; piece < groups.cells.size(); ++piece)
         cluster_of[groups.cells[piece]] = groups.clusters[piece];
       const auto cluster_of_cell = [&](CellId cell) { return cluster_of[cell]; };
-      ClusterLinker(in_units.clusters, cluster_of_cell).add(openings);
+      ClusterLinker linker(in_units.clusters, cluster_of_cell);
+      linker.add(openings);
+      linker.shrink_to_fit();
       in_units.fingerprint = fingerprint(in_units.clusters);
       const double share = most > 0 ? splits / most : 1;
       Result<Pvs> pvs =

@@ -63,6 +63,7 @@ inline void drop_repeated_doors(const Occluders& occluders, const LatticeFrame& 
     }
   }
   drop_repeated_doors(occluders, frame, openings);
+  openings.shrink_to_fit();
   return openings;
 }
 

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <span>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/lattice/playable_space.hpp"
 
 namespace bsp::detail::inline BSP_ISA::lattice {
@@ -104,8 +105,8 @@ inline void rank_nodes(const SplitPriority& priority, PieceGraph& graph) {
   pool.for_each_batch(contacts.size(), 16, [&](IndexRange range, unsigned /*worker*/) {
     for (std::uint32_t index = range.begin; index < range.end; ++index) {
       const TileContact& contact = contacts[index];
-      if (std::ranges::any_of(contact.tiles,
-                              [&](std::uint32_t tile) { return tile == no_id || tiles[tile].leaves.empty(); }))
+      if (ranges::any_of(contact.tiles,
+                         [&](std::uint32_t tile) { return tile == no_id || tiles[tile].leaves.empty(); }))
         continue;
       const auto borders_of = [&](std::uint32_t tile) -> const TileBorders& { return tiles[tile].borders; };
       for_each_crossing(plan, contact, borders_of, [&](const BorderCrossing& crossing) {
@@ -119,6 +120,7 @@ inline void rank_nodes(const SplitPriority& priority, PieceGraph& graph) {
     }
   });
   for (const Array<PieceOpening>& openings : by_contact) graph.openings.append(openings.begin(), openings.end());
+  graph.openings.shrink_to_fit();
   rank_nodes(priority, graph);
   return graph;
 }

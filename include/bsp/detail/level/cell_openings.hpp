@@ -52,6 +52,11 @@ class ClusterLinker {
     }
   }
 
+  void shrink_to_fit() {
+    graph_.openings.shrink_to_fit();
+    graph_.corners.values.shrink_to_fit();
+  }
+
  private:
   ClusterGraph& graph_;
   FunctionRef<std::uint32_t(CellId)> cluster_of_;
@@ -64,6 +69,7 @@ class ClusterLinker {
   const auto cluster_of = [&](CellId cell) { return pvs.cluster_of[cell]; };
   ClusterLinker linker(graph, cluster_of);
   for (CellId cell = 0; cell < lattice.openings.size(); ++cell) linker.add(lattice.openings[cell]);
+  linker.shrink_to_fit();
   return graph;
 }
 
@@ -112,7 +118,7 @@ struct PortalShape {
   }
 };
 
-/// A lattice level's `CellGraph`. No query needs it, so an edit leaves it to be gathered when it is asked for.
+/// A lattice level's `CellGraph`. No query needs it, so it is gathered when it is first asked for.
 template <Scalar S>
 class LatticeGraph {
  public:

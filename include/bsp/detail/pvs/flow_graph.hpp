@@ -176,6 +176,9 @@ class FlowShaper {
 };
 
 inline void gather_exit_boxes(FlowGraph& graph) {
+  std::size_t count = 0;
+  for (std::uint32_t cell = 0; cell < graph.cell_count(); ++cell) count += (graph.exits(cell).size() + 7) / 8;
+  graph.exit_boxes.values.reserve(count);
   for (std::uint32_t cell = 0; cell < graph.cell_count(); ++cell) {
     const IndexRange exits = graph.exits(cell);
     for (std::uint32_t first = exits.begin; first < exits.end; first += 8) {
