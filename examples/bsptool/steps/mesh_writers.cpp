@@ -23,7 +23,7 @@ bsp::detail::Array<std::uint32_t> add_obj_lines(const char* keyword, std::span<c
                                                 std::string& text) {
   bsp::detail::Array<Vector> distinct;
   bsp::detail::Array<std::uint32_t> indices;
-  bsp::detail::weld_equal_points(values, distinct, indices);
+  bsp::detail::weld_equal_points(bsp::detail::Slice(values), distinct, indices);
   for (const Vector& value : distinct) {
     text += keyword;
     for (int axis = 0; axis < size; ++axis) {

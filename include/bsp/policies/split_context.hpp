@@ -82,7 +82,7 @@ class SplitContext {
   friend const detail::SplitInput& internals(const SplitContext& context) noexcept { return *context.input_; }
 
  private:
-  static auto view_of(std::span<const detail::Point> points) noexcept {
+  static auto view_of(detail::Slice<const detail::Point> points) noexcept {
     return detail::IndexedView(detail::NarrowedCorner<S>{points.data()}, 0, points.size());
   }
 

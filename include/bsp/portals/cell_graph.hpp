@@ -28,7 +28,7 @@ class CellGraph {
   [[nodiscard]] std::span<const Portal<S>> portals() const noexcept { return data_.portals; }
   /// Empty for an id that is no cell's.
   [[nodiscard]] std::span<const PortalId> portals_of(CellId cell) const noexcept {
-    return cell < cell_count() ? data_.portals_of[cell] : std::span<const PortalId>();
+    return cell < cell_count() ? data_.portals_of[cell] : detail::Slice<const PortalId>();
   }
   /// Cracks narrower than this were closed. 0 for a graph made by hand.
   [[nodiscard]] S gap() const noexcept { return data_.gap; }

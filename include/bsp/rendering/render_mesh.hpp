@@ -32,7 +32,7 @@ class RenderMesh {
   /// A range for each tag of the fragments that live in a cell. One that lives in a node counts for the cell that its
   /// middle faces. Empty for an id that is no cell's.
   [[nodiscard]] std::span<const DrawRange> ranges_of_cell(CellId cell) const noexcept {
-    return cell < data_.of_cell.size() ? data_.of_cell[cell] : std::span<const DrawRange>();
+    return cell < data_.of_cell.size() ? data_.of_cell[cell] : detail::Slice<const DrawRange>();
   }
   /// Empty for a fragment that is not drawn, or is a sliver that welding collapsed.
   [[nodiscard]] DrawRange range_of_fragment(std::uint32_t id) const noexcept {

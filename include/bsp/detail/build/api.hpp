@@ -3,6 +3,7 @@
 
 #include "bsp/core/execution.hpp"
 #include "bsp/detail/core/callbacks.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/geometry/mesh.hpp"
 #include "bsp/tree/tree.hpp"
 
@@ -23,7 +24,7 @@ struct BuildRules {
   bool divides_open_space = false;
   std::size_t max_cuts = 0;  ///< If not 0, a lower limit than the usual one.
   /// Nodes to start from, in preorder, front first; a leaf has no normal. Only for a mesh that is all detail.
-  std::span<const Halfspace> given_planes = {};
+  Slice<const Halfspace> given_planes = {};
   Aabb<S> given_scene = {};             ///< If not empty, it stands for the mesh's box.
   std::uint64_t given_fingerprint = 0;  ///< That of a tree with given planes.
 };

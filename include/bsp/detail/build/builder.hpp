@@ -7,7 +7,6 @@
 #include <cstdint>
 #include <iterator>
 #include <optional>
-#include <span>
 #include <string>
 #include <utility>
 
@@ -16,6 +15,7 @@
 #include "bsp/detail/build/open_space.hpp"
 #include "bsp/detail/build/parts.hpp"
 #include "bsp/detail/build/shared_planes.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/tables/add_tables.hpp"
 #include "bsp/detail/tree/scene_scale.hpp"
 
@@ -128,7 +128,7 @@ class TreeBuilder {
   }
 
   /// Gives each cell that holds ordered detail a tree of its own.
-  void grow_ordered(NodeSplitter& splitter, BuildNode& root, std::span<const BuildFragment> fragments) {
+  void grow_ordered(NodeSplitter& splitter, BuildNode& root, Slice<const BuildFragment> fragments) {
     const Array<BuildNode*> order = lay_out_nodes(root);
     Array<Array<BuildFragment>> by_cell(data_.cell_nodes.size());
     PolygonPusher pusher;

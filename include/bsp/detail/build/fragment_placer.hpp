@@ -4,11 +4,11 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <tuple>
 #include <utility>
 #include <vector>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/core/thread_pool.hpp"
 #include "bsp/detail/tree/polygon_pusher.hpp"
 #include "bsp/detail/tree/set_polygons.hpp"
@@ -27,7 +27,7 @@ template <Scalar S>
 class FragmentPlacer {
  public:
   /// Sets the tree's fragments and its corner storage, and grows its nodes' boxes. Unfinished if `pool` is cancelled.
-  static void place(TreeData<S>& data, const Soup& soup, std::span<const Unplaced> pieces, const TreeFormat<S>& format,
+  static void place(TreeData<S>& data, const Soup& soup, Slice<const Unplaced> pieces, const TreeFormat<S>& format,
                     ThreadPool& pool) {
     FragmentPlacer placer(data, soup, format, pool);
     placer.batches_.resize((pieces.size() + batch_size - 1) / batch_size);
@@ -56,7 +56,7 @@ class FragmentPlacer {
   FragmentPlacer(TreeData<S>& data, const Soup& soup, const TreeFormat<S>& format, ThreadPool& pool)
       : data_(data), soup_(soup), format_(format), pool_(pool) {}
 
-  [[nodiscard]] Batch push_down(std::span<const Unplaced> pieces) const {
+  [[nodiscard]] Batch push_down(Slice<const Unplaced> pieces) const {
     Batch batch;
     batch.fragments.reserve(pieces.size() + pieces.size() / 4);
     batch.corners.reserve(6 * pieces.size());
@@ -87,7 +87,7 @@ class FragmentPlacer {
     struct Entry {
       std::uint32_t rank;  ///< The part, with unordered detail last.
       std::uint32_t serial;
-      std::span<const Vector3<S>> corners;
+      Slice<const Vector3<S>> corners;
     };
     constexpr std::uint32_t unordered_bit = 1U << 31;
     Buckets<Entry> by_node = Buckets<Entry>::collect(data_.nodes.size(), [&](const auto& emit) {

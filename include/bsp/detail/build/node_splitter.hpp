@@ -9,10 +9,11 @@
 #include <cstdint>
 #include <deque>
 #include <iterator>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/random.hpp"
+#include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/core/thread_pool.hpp"
 #include "bsp/detail/mesh/limits.hpp"
 #include "bsp/detail/polygon/corner_arena.hpp"
@@ -71,7 +72,7 @@ class NodeSplitter {
     bool keeps_shapes;
   };
 
-  NodeSplitter(const Settings& settings, std::span<const Part> parts, Array<Halfspace> planes, ThreadPool& pool)
+  NodeSplitter(const Settings& settings, Slice<const Part> parts, Array<Halfspace> planes, ThreadPool& pool)
       : settings_(settings), parts_(parts), planes_(std::move(planes)), pool_(pool) {
     for (unsigned i = 0; i < pool.size(); ++i) workers_.emplace_back(settings.tolerances.tiny);
   }
@@ -128,7 +129,7 @@ class NodeSplitter {
         }
       });
       tasks.clear();
-      for (Array<Task>& open : subtasks) std::ranges::move(open, std::back_inserter(tasks));
+      for (Array<Task>& open : subtasks) std::move(open.begin(), open.end(), std::back_inserter(tasks));
     }
   }
 
@@ -199,7 +200,7 @@ class NodeSplitter {
     }
     const BuildFragment& fragment = !choice.is_plane && choice.fragment < task.fragments.size()
                                         ? task.fragments[choice.fragment]
-                                        : *std::ranges::max_element(task.fragments, {}, &BuildFragment::area);
+                                        : *ranges::max_element(task.fragments, &BuildFragment::area);
     return {planes_[fragment.plane], fragment.plane / 2};
   }
 
@@ -255,7 +256,7 @@ class NodeSplitter {
   }
 
   Settings settings_;
-  std::span<const Part> parts_;
+  Slice<const Part> parts_;
   Array<Halfspace> planes_;
   ThreadPool& pool_;
   std::deque<Worker> workers_;

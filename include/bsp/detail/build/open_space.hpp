@@ -4,17 +4,17 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <span>
 #include <tuple>
 #include <utility>
 
 #include "bsp/detail/build/node_splitter.hpp"
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
 /// `wall_area` is that of all structure.
-inline void divide_open_space(NodeSplitter& splitter, std::span<BuildNode* const> nodes, double wall_area,
+inline void divide_open_space(NodeSplitter& splitter, Slice<BuildNode* const> nodes, double wall_area,
                               const Tolerances& tolerances, RoundPlane round, ThreadPool& pool) {
   // Walls that face outwards make vast cells at the scene's edge, which must not set the size limit for the rooms.
   const auto is_at_edge = [](const BuildNode* node) {

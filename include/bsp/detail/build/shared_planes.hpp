@@ -5,10 +5,10 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/random.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/core/thread_pool.hpp"
 #include "bsp/detail/tree/soup.hpp"
 
@@ -17,7 +17,7 @@ namespace bsp::detail::inline BSP_ISA {
 class PlaneSharer {
  public:
   /// Sets each fragment's plane, and returns the planes, in pairs that face both ways.
-  [[nodiscard]] static Array<Halfspace> share(std::span<BuildFragment> fragments, const Soup& soup, const Point& center,
+  [[nodiscard]] static Array<Halfspace> share(Slice<BuildFragment> fragments, const Soup& soup, const Point& center,
                                               const Tolerances& tolerances, RoundPlane round, ThreadPool& pool) {
     Array<std::uint64_t> order(fragments.size());
     for (std::uint32_t i = 0; i < fragments.size(); ++i) {

@@ -6,11 +6,12 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/bvh/bvh.hpp"
 #include "bsp/detail/core/callbacks.hpp"
+#include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/math/aabb.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -107,14 +108,14 @@ class DynamicBvh {
     const auto key = [](const Entry& entry) { return std::pair(entry.key, entry.id); };
     for (std::size_t half = std::max<std::size_t>(std::bit_ceil(entries_.size()) / 2, 4); half >= 4; half /= 2) {
       for (std::size_t first = 0; first < entries_.size(); first += 2 * half) {
-        const std::span run = std::span(entries_).subspan(first, std::min(2 * half, entries_.size() - first));
-        if (half == 4) std::ranges::sort(run, {}, &Entry::id);
+        const Slice run = Slice(entries_).subspan(first, std::min(2 * half, entries_.size() - first));
+        if (half == 4) ranges::sort(run, &Entry::id);
         if (half == 4 || run.size() <= half) continue;
         Bounds centers;
         for (const Entry& entry : run) centers.extend(center(entry));
         const int axis = centers.sizes().max_axis();
         for (Entry& entry : run) entry.key = center(entry)[axis];
-        std::ranges::nth_element(run, run.begin() + static_cast<std::ptrdiff_t>(half), {}, key);
+        std::nth_element(run.begin(), run.begin() + half, run.end(), ranges::ByKey{key});
       }
     }
   }

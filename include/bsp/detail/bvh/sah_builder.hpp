@@ -10,6 +10,7 @@
 
 #include "bsp/detail/bvh/binary_bvh.hpp"
 #include "bsp/detail/core/fixed_list.hpp"
+#include "bsp/detail/core/ranges.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
@@ -170,8 +171,8 @@ template <Scalar S>
     nodes[0].links[lane] = lane < 2 ? size32(nodes) : no_id;
     const SahBvh<S>& part = lane == 0 ? first : second;
     for (int axis = 0; axis < 3; ++axis) {
-      nodes[0].bounds[0][axis][lane] = lane < 2 ? std::ranges::min(part.bvh.nodes[0].bounds[0][axis]) : infinity<S>;
-      nodes[0].bounds[1][axis][lane] = lane < 2 ? std::ranges::max(part.bvh.nodes[0].bounds[1][axis]) : -infinity<S>;
+      nodes[0].bounds[0][axis][lane] = lane < 2 ? ranges::min(part.bvh.nodes[0].bounds[0][axis]) : infinity<S>;
+      nodes[0].bounds[1][axis][lane] = lane < 2 ? ranges::max(part.bvh.nodes[0].bounds[1][axis]) : -infinity<S>;
     }
     if (lane >= 2) continue;
     for (BvhNode<S> node : part.bvh.nodes) {

@@ -3,14 +3,13 @@
 // (Stich, Friedrich and Dietrich, "Spatial Splits in Bounding Volume Hierarchies", 2009).
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
 #include "bsp/detail/core/array.hpp"
 #include "bsp/detail/core/callbacks.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/math/aabb.hpp"
 #include "bsp/detail/simd/simd.hpp"
 
@@ -68,7 +67,7 @@ struct BvhGroup {
   PackedBox<S> centers = {};  ///< Of twice the items' centres.
   std::uint32_t weight = 0;
 
-  [[nodiscard]] static BvhGroup of(std::span<const BvhItem<S>> items) noexcept {
+  [[nodiscard]] static BvhGroup of(Slice<const BvhItem<S>> items) noexcept {
     BvhGroup group;
     for (const BvhItem<S>& item : items) {
       const PackedBox<S> box = PackedBox<S>::of(item);
@@ -94,7 +93,7 @@ class SplitFinder {
   /// adds up to `spare` items. Neither side is empty.
   [[nodiscard]] std::size_t split(Array<BvhItem<S>>& items, std::size_t first, const BvhGroup<S>& group,
                                   std::size_t spare) {
-    const std::span<BvhItem<S>> all(items.begin() + first, items.end());
+    const Slice<BvhItem<S>> all(items.begin() + first, items.end());
     bin_count_ = all.size() < 32 ? 8 : all.size() < 256 ? 16 : max_bins;
     const Four scale = scale_of(group.centers);
     bin_by_center(all, group.centers.low, scale);
@@ -150,7 +149,7 @@ class SplitFinder {
     }
   }
 
-  void bin_by_center(std::span<const BvhItem<S>> items, Four least, Four scale) noexcept {
+  void bin_by_center(Slice<const BvhItem<S>> items, Four least, Four scale) noexcept {
     clear_bins();
     for (const BvhItem<S>& item : items) {
       const Box box = Box::of(item);
@@ -165,7 +164,7 @@ class SplitFinder {
   }
 
   /// An item that may be split is chopped into every bin that it crosses.
-  void bin_by_extent(std::span<const BvhItem<S>> items, const Box& bounds) noexcept {
+  void bin_by_extent(Slice<const BvhItem<S>> items, const Box& bounds) noexcept {
     clear_bins();
     const Four scale = scale_of(bounds);
     bool has_whole_items = false;
@@ -256,7 +255,7 @@ class SplitFinder {
   }
 
   /// It has no branch on an item's side, which could not be predicted.
-  [[nodiscard]] static std::size_t partition(std::span<BvhItem<S>> items, const Cut& cut, S least, S scale) noexcept {
+  [[nodiscard]] static std::size_t partition(Slice<BvhItem<S>> items, const Cut& cut, S least, S scale) noexcept {
     const auto boundary = static_cast<S>(cut.bin);
     BvhItem<S>* middle = items.data();
     for (BvhItem<S>& item : items) {
@@ -269,7 +268,7 @@ class SplitFinder {
   }
 
   /// Fills `sides_`, and returns whether that makes progress.
-  [[nodiscard]] bool split_in_space(std::span<const BvhItem<S>> items, const Box& bounds, Cut cut) {
+  [[nodiscard]] bool split_in_space(Slice<const BvhItem<S>> items, const Box& bounds, Cut cut) {
     const S at = start_of(cut.bin, bounds)[cut.axis];
     for (Array<BvhItem<S>>& side : sides_) side.clear();
     for (const BvhItem<S>& item : items) {

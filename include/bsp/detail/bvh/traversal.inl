@@ -2,8 +2,7 @@
 
 /// Calls `visit(leaf)` for the leaves whose boxes pass, until it returns false; then returns false. `passing(node)`
 /// gives a bit for each lane that passes, and must fail an inverted box.
-template <class Nodes, std::invocable<decltype(std::declval<const Nodes&>()[0])> Passing,
-          std::predicate<std::uint32_t> Visit>
+template <class Nodes, Callable<decltype(std::declval<const Nodes&>()[0])> Passing, Predicate<std::uint32_t> Visit>
 BSP_INLINE bool for_each_leaf(const Nodes& nodes, const Passing& passing, const Visit& visit) {
   if (nodes.empty()) return true;
   std::uint32_t stack[bvh_stack_size];
@@ -45,7 +44,7 @@ class BoxAgainstBoxes {
       : start_(start), inverse_(1 / motion.x(), 1 / motion.y(), 1 / motion.z()), extent_(extent) {}
 
   /// A bit for each box that it meets before `limit`. `row(side, axis)` gives their low or high sides.
-  template <std::invocable<std::size_t, int> Row>
+  template <Callable<std::size_t, int> Row>
   [[nodiscard]] BSP_INLINE unsigned operator()(const Row& row, S limit) const noexcept {
     Pack<S> entry = S(0), exit = limit;
     BSP_UNROLL for (int axis = 0; axis < 3; ++axis) {

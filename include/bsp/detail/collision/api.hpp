@@ -4,11 +4,11 @@
 #include <concepts>
 #include <cstddef>
 #include <optional>
-#include <span>
 
 #include "bsp/collision/character_state.hpp"
 #include "bsp/collision/contact.hpp"
 #include "bsp/detail/core/pimpl.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/triangles/query_filter.hpp"
 
 namespace bsp {
@@ -66,13 +66,13 @@ struct AnyShape {
 
 template <Scalar S>
 struct CollisionApi {
-  static void update(Pimpl<MoverIndex>& index, std::span<const Mover<S>> movers);
+  static void update(Pimpl<MoverIndex>& index, Slice<const Mover<S>> movers);
   static std::optional<WorldHit<S>> raycast(const World<S>& world, const Ray<S>& ray, const WorldFilter& filters);
   static bool line_of_sight(const World<S>& world, const Vec3<S>& from, const Vec3<S>& to, const WorldFilter& filters);
   static std::optional<Contact<S>> sweep(const World<S>& world, const AnyShape<S>& body, const Vec3<S>& motion,
                                          const WorldFilter& filters);
   static void sweep_many(const World<S>& world, const AnyShape<S>& bodies, std::size_t count,
-                         std::span<const Vec3<S>> motions, std::span<std::optional<Contact<S>>> contacts,
+                         Slice<const Vec3<S>> motions, Slice<std::optional<Contact<S>>> contacts,
                          const WorldFilter& filters);
   static std::optional<Contact<S>> sweep_pair(const Ellipsoid<S>& body, const Vec3<S>& motion,
                                               const Ellipsoid<S>& other, const Vec3<S>& other_motion);
@@ -84,10 +84,10 @@ struct CollisionApi {
   static CharacterState<S> step_character(const World<S>& world, const Character<S>& character,
                                           const CharacterState<S>& state, const CharacterInput<S>& input, S seconds,
                                           const WorldFilter& filters);
-  static void step_characters(const World<S>& world, std::span<const Character<S>> characters,
-                              std::span<CharacterState<S>> states, std::span<const CharacterInput<S>> inputs, S seconds,
+  static void step_characters(const World<S>& world, Slice<const Character<S>> characters,
+                              Slice<CharacterState<S>> states, Slice<const CharacterInput<S>> inputs, S seconds,
                               Pimpl<BodySet>& set, const WorldFilter& filters);
-  static void step_bodies(const World<S>& world, std::span<Body<S>> bodies, S seconds, Pimpl<BodySet>& set,
+  static void step_bodies(const World<S>& world, Slice<Body<S>> bodies, S seconds, Pimpl<BodySet>& set,
                           const BodyOptions<S>& options, const WorldFilter& filters);
 };
 

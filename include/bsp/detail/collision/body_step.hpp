@@ -4,11 +4,11 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <span>
 
 #include "bsp/collision/bodies.hpp"
 #include "bsp/detail/collision/collide_and_slide.hpp"
 #include "bsp/detail/collision/crowd_scene.hpp"
+#include "bsp/detail/core/slice.hpp"
 
 namespace bsp::detail::inline BSP_ISA::collision {
 
@@ -32,7 +32,7 @@ template <Scalar S>
 template <Scalar S>
 class BodyStep {
  public:
-  BodyStep(const CollisionScene& world, std::span<Body<S>> bodies, BodySet& set) noexcept
+  BodyStep(const CollisionScene& world, Slice<Body<S>> bodies, BodySet& set) noexcept
       : world_(world), bodies_(bodies), set_(set) {}
 
   void run(const Point& gravity, double skin, double seconds) {
@@ -83,7 +83,7 @@ class BodyStep {
   }
 
   const CollisionScene& world_;
-  std::span<Body<S>> bodies_;
+  Slice<Body<S>> bodies_;
   BodySet& set_;
 };
 

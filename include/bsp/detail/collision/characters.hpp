@@ -3,11 +3,11 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
 #include "bsp/detail/collision/character_step.hpp"
 #include "bsp/detail/collision/crouch.hpp"
 #include "bsp/detail/collision/crowd_scene.hpp"
+#include "bsp/detail/core/slice.hpp"
 
 namespace bsp::detail::inline BSP_ISA::collision {
 
@@ -54,9 +54,8 @@ template <Scalar S>
 }
 
 template <Scalar S>
-void step_crowd(const CollisionScene& world, std::span<const Character<S>> characters,
-                std::span<CharacterState<S>> states, std::span<const CharacterInput<S>> inputs, S seconds,
-                BodySet& set) {
+void step_crowd(const CollisionScene& world, Slice<const Character<S>> characters, Slice<CharacterState<S>> states,
+                Slice<const CharacterInput<S>> inputs, S seconds, BodySet& set) {
   // Movers take everyone along first, so that those who ride together are not in each other's way.
   set.bodies.clear();
   for (std::size_t i = 0; i < states.size(); ++i) {

@@ -3,11 +3,11 @@
 
 #include <algorithm>
 #include <bit>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 
 #include "bsp/detail/collision/collision_scene.hpp"
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/fixed_list.hpp"
 #include "bsp/detail/level/level_data.hpp"
 #include "bsp/detail/tree/nearby_triangles.hpp"
@@ -55,7 +55,7 @@ class ObstacleMaker {
       : collider_(collider), filter_(filter), shape_(shape), origin_(origin) {}
 
   /// Visits, in unit space, those of `lanes` that the filter's function passes.
-  template <std::invocable<const Obstacle&> Visit>
+  template <Callable<const Obstacle&> Visit>
   BSP_INLINE void operator()(const BvhBlock<S>& leaf, unsigned lanes, Visit& visit) {
     for (; lanes != 0; lanes &= lanes - 1) {
       const auto lane = static_cast<unsigned>(std::countr_zero(lanes));

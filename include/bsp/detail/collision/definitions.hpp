@@ -6,7 +6,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 
 #include "bsp/detail/collision/body_step.hpp"
 #include "bsp/detail/collision/characters.hpp"
@@ -14,11 +13,12 @@
 #include "bsp/detail/collision/slide.hpp"
 #include "bsp/detail/collision/world_rays.hpp"
 #include "bsp/detail/collision/world_scene.hpp"
+#include "bsp/detail/core/slice.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
 template <Scalar S>
-void CollisionApi<S>::update(Pimpl<MoverIndex>& index, std::span<const Mover<S>> movers) {
+void CollisionApi<S>::update(Pimpl<MoverIndex>& index, Slice<const Mover<S>> movers) {
   collision::update_index(index.get_or_create(), movers);
 }
 
@@ -42,7 +42,7 @@ std::optional<Contact<S>> CollisionApi<S>::sweep(const World<S>& world, const An
 
 template <Scalar S>
 void CollisionApi<S>::sweep_many(const World<S>& world, const AnyShape<S>& bodies, std::size_t count,
-                                 std::span<const Vec3<S>> motions, std::span<std::optional<Contact<S>>> contacts,
+                                 Slice<const Vec3<S>> motions, Slice<std::optional<Contact<S>>> contacts,
                                  const WorldFilter& filters) {
   assert(motions.size() >= count && contacts.size() >= count);
   count = std::min({count, motions.size(), contacts.size()});
@@ -97,9 +97,9 @@ CharacterState<S> CollisionApi<S>::step_character(const World<S>& world, const C
 }
 
 template <Scalar S>
-void CollisionApi<S>::step_characters(const World<S>& world, std::span<const Character<S>> characters,
-                                      std::span<CharacterState<S>> states, std::span<const CharacterInput<S>> inputs,
-                                      S seconds, Pimpl<BodySet>& set, const WorldFilter& filters) {
+void CollisionApi<S>::step_characters(const World<S>& world, Slice<const Character<S>> characters,
+                                      Slice<CharacterState<S>> states, Slice<const CharacterInput<S>> inputs, S seconds,
+                                      Pimpl<BodySet>& set, const WorldFilter& filters) {
   assert(characters.size() >= states.size() && inputs.size() >= states.size());
   const std::size_t count = std::min({characters.size(), states.size(), inputs.size()});
   collision::step_crowd(collision::WorldScene<S>(world, filters), characters, states.first(count), inputs, seconds,
@@ -107,7 +107,7 @@ void CollisionApi<S>::step_characters(const World<S>& world, std::span<const Cha
 }
 
 template <Scalar S>
-void CollisionApi<S>::step_bodies(const World<S>& world, std::span<Body<S>> bodies, S seconds, Pimpl<BodySet>& set,
+void CollisionApi<S>::step_bodies(const World<S>& world, Slice<Body<S>> bodies, S seconds, Pimpl<BodySet>& set,
                                   const BodyOptions<S>& options, const WorldFilter& filters) {
   const collision::WorldScene<S> scene(world, filters);
   collision::BodyStep<S>(scene, bodies, set.get_or_create()).run(options.gravity, options.skin, seconds);

@@ -32,7 +32,7 @@ void find_triangles(const Collider<S>& collider, const QueryFilter& filter, cons
   if (length * share <= short_path * shape.largest) {
     CandidateList found;
     if (Candidates* const end = volume.gather(collider.root, filter.mask(), found)) {
-      for (const auto [link, lanes] : std::span(found, end)) {
+      for (const auto [link, lanes] : Slice(found, end)) {
         if (!(BvhLink::is_leaf(link) ? visit_lanes(block_at(collider.root, link), lanes) : visit_instance(link))) break;
       }
       return;
@@ -78,7 +78,7 @@ template <Scalar S>
   // In dense geometry it pays to cull later, by the part of the path that is left.
   if (end == nullptr || end > found + 16) return nullptr;
   Candidates* kept = found;
-  for (const Candidates some : std::span(found, end)) {
+  for (const Candidates some : Slice(found, end)) {
     if (!BvhLink::is_leaf(some.link)) return nullptr;
     const unsigned lanes = volume.triangles_near(block_at(root, some.link), some.lanes, S(1));
     *kept = {some.link, lanes};

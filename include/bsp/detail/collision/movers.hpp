@@ -6,12 +6,12 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 
 #include "bsp/collision/world.hpp"
 #include "bsp/detail/bvh/dynamic_bvh.hpp"
 #include "bsp/detail/bvh/queries.hpp"
 #include "bsp/detail/collision/shape.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/triangles/search.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -98,7 +98,7 @@ template <Scalar S>
 }
 
 template <Scalar S>
-void update_index(MoverIndex& index, std::span<const Mover<S>> movers) {
+void update_index(MoverIndex& index, Slice<const Mover<S>> movers) {
   index.bounds = {};
   index.bvh.update(movers.size(), [&](std::uint32_t id) {
     const Bounds box = swept_bounds(movers[id]);
@@ -142,7 +142,7 @@ void for_each_mover(const World<S>& world, const SweptBox& path, std::uint32_t f
                     FunctionRef<bool(std::uint32_t)> visit) {
   if (const MoverIndex* index = mover_bvh(world) != nullptr ? internals(*mover_bvh(world)).get() : nullptr)
     return for_each_indexed(*index, path, first, visit);
-  const std::span<const Mover<S>> movers = world.movers();
+  const Slice<const Mover<S>> movers = world.movers();
   const double squared_speed = path.direction.squared_norm();
   const Point to_time = squared_speed > 0 ? path.direction / squared_speed : Point();
   const double reach = path.extent.norm() + 0x1p-48 * max_abs(path.origin);

@@ -3,9 +3,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <concepts>
 
 #include "bsp/detail/collision/collision_scene.hpp"
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/fixed_list.hpp"
 
 namespace bsp::detail::inline BSP_ISA::collision {
@@ -46,7 +46,7 @@ class NearbyObstacles {
 
   /// Visits at least the obstacles whose gap falls under `margin` on the way, if `erosion` is taken off the body in
   /// unit space.
-  template <std::invocable<CachedObstacle&> Visit>
+  template <Callable<CachedObstacle&> Visit>
   void for_each_along(const Point& from, const Point& motion, double margin, const double& limit, const Visit& visit,
                       double erosion = 0) {
     const auto consider = [&](CachedObstacle& nearby) {
@@ -68,7 +68,7 @@ class NearbyObstacles {
   }
 
   /// Calls `visit(separation, obstacle)` for each obstacle whose gap is under `margin`, until it returns false.
-  template <std::predicate<const Separation&, const Obstacle&> Visit>
+  template <Predicate<const Separation&, const Obstacle&> Visit>
   void for_each_near(const Point& at, double margin, const Visit& visit) {
     double limit = 1;
     for_each_along(at, Point(), margin, limit, [&](CachedObstacle& nearby) {

@@ -3,10 +3,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <concepts>
 #include <optional>
 
 #include "bsp/detail/collision/depenetration.hpp"
+#include "bsp/detail/core/callable.hpp"
+#include "bsp/detail/core/ranges.hpp"
 
 namespace bsp::detail::inline BSP_ISA::collision {
 
@@ -43,7 +44,7 @@ class ShapeCaster {
     if (margin <= 2 * shape_.smallest) obstacles_.cache_near(at, margin + 4 * margins_.skin);
   }
 
-  template <std::predicate<const Separation&, const Obstacle&> Visit>
+  template <Predicate<const Separation&, const Obstacle&> Visit>
   void for_each_near(const Point& at, double margin, const Visit& visit) {
     obstacles_.for_each_near(at, margin, visit);
   }
@@ -113,7 +114,7 @@ class ShapeCaster {
     for (const Point& axis : {obstacle.normal_or_center, Point{1, 0, 0}, Point{0, 1, 0}, Point{0, 0, 1}}) {
       const Point direction = axis.dot(center - met.nearest) < 0 ? -axis : axis;
       const Point& top =
-          *std::ranges::max_element(obstacle.points, {}, [&](const Point& corner) { return direction.dot(corner); });
+          *ranges::max_element(obstacle.points, [&](const Point& corner) { return direction.dot(corner); });
       Separation side = separation_of(shape_, {top, direction, true}, center, obstacle.owner);
       if (side.gap < std::max(margins_.skin / 2, margins_.slack) || side.gap + side.normal.dot(rest) <= final_gap)
         continue;

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <concepts>
 #include <optional>
 
 #include "bsp/detail/collision/collision_scene.hpp"
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/fixed_list.hpp"
 #include "bsp/detail/core/ranges.hpp"
 
@@ -50,7 +50,7 @@ class Sweeper {
         tie_(shape.is_box() ? rounding_error / motion.norm() : 0) {}
 
   /// `find(*this)` passes it the triangles.
-  template <std::invocable<Sweeper&> Find>
+  template <Callable<Sweeper&> Find>
   [[nodiscard]] BSP_INLINE std::optional<Impact> run(const Find& find) {
     find(*this);
     // The face that the body slides on may have been found after the internal edge that it hides.
@@ -166,7 +166,7 @@ class Sweeper {
 };
 
 /// `find(sweeper)` passes the sweeper the triangles near the path.
-template <Scalar S, std::invocable<Sweeper&> Find>
+template <Scalar S, Callable<Sweeper&> Find>
 [[nodiscard]] std::optional<Contact<S>> first_among(const PlacedShape& body, const Point& motion, const Find& find) {
   if (!body.can_move(motion)) return std::nullopt;
   const Shape& shape = body.shape;

@@ -117,7 +117,7 @@ class SweptVolume {
       others_end += push_lanes(node, lanes & ~node_lanes(node), others_end);
     }
     Candidates* end = found;
-    for (const std::uint32_t link : std::span(others, others_end)) {
+    for (const std::uint32_t link : Slice(others, others_end)) {
       if (link == BvhLink::none) continue;
       const unsigned lanes =
           BvhLink::is_leaf(link) ? triangle_boxes_near(block_at<BvhLink::leaf>(root, link), mask) : 1;

@@ -10,11 +10,11 @@
 #include <cstdint>
 #include <limits>
 #include <optional>
-#include <span>
 
 #include "bsp/detail/collision/collider.hpp"
 #include "bsp/detail/collision/movers.hpp"
 #include "bsp/detail/collision/sweeper.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level/flat_filter.hpp"
 #include "bsp/detail/simd/simd.hpp"
 
@@ -138,8 +138,7 @@ template <Scalar S>
   return first_among<S>(body, to_double(motion), [&](Sweeper& sweeper) {
     if (end == nullptr) return WorldScene<S>(world, filters).find(sweeper.search(body.center), sweeper);
     ObstacleMaker<S> make_obstacles(collider, filters.level, body.shape, body.center);
-    for (const auto [link, lanes] : std::span(found, end))
-      make_obstacles(block_at(collider.root, link), lanes, sweeper);
+    for (const auto [link, lanes] : Slice(found, end)) make_obstacles(block_at(collider.root, link), lanes, sweeper);
   });
 }
 

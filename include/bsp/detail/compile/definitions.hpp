@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <memory>
 #include <optional>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/compile/exact_method.hpp"
 #include "bsp/detail/compile/lattice_method.hpp"
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/culling/level_zones.hpp"
 #include "bsp/detail/editing/level_editor.hpp"
 #include "bsp/detail/level/mover_meshes.hpp"
@@ -95,8 +95,7 @@ Result<Level<S>> CompileApi<S>::recompile(const Level<S>& before, const Scene<S>
   const LevelData<S>& old = internals(before);
   const CompileSettings<S>& settings = old.settings;
   if (std::optional<Error> error = check_inside_and_gap<S>(options.inside, 0)) return std::move(*error);
-  const std::span<const Vec3<S>> inside =
-      options.inside.empty() ? std::span(settings.inside) : std::span(options.inside);
+  const Slice<const Vec3<S>> inside = options.inside.empty() ? Slice(settings.inside) : Slice(options.inside);
   const SceneChanges changes = find_changes(old.scene, now);
   StepProgress progress(options.execution);
   const Execution whole = progress.part(0, 1);

@@ -6,11 +6,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 
 #include "bsp/detail/compile/api.hpp"
 #include "bsp/detail/core/random.hpp"
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/core/step_progress.hpp"
 #include "bsp/detail/polygon/winding.hpp"
 #include "bsp/detail/portals/api.hpp"
@@ -107,7 +107,7 @@ class ExactMethod {
   }
 
   /// @pre The cells are found, as for the next.
-  [[nodiscard]] std::span<const Vec3<S>> leak() const noexcept { return graph_.leak(); }
+  [[nodiscard]] Slice<const Vec3<S>> leak() const noexcept { return graph_.leak(); }
   /// Whether the level is sealed, and the tree's tolerance suits it.
   [[nodiscard]] bool is_good() const noexcept { return leak().empty() && tree_->warnings.empty(); }
 

@@ -11,6 +11,7 @@
 #include <string>
 
 #include "bsp/detail/compile/warnings.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/core/step_progress.hpp"
 #include "bsp/detail/lattice/join_openings.hpp"
 #include "bsp/detail/lattice/leak.hpp"
@@ -34,7 +35,7 @@ class LatticeMethod {
   }
 
   /// Returns false if it is cancelled. `known_leak`, if a tree found one, is shown in place of the lattice's own.
-  [[nodiscard]] bool run(std::span<const Vec3<S>> known_leak) {
+  [[nodiscard]] bool run(Slice<const Vec3<S>> known_leak) {
     if (!pool_.report(0.18)) return false;
     survey_ = Surveyor(occluders_, inside_, pool_).run();
     level_.thickness =
@@ -214,7 +215,7 @@ class LatticeMethod {
     return mix_bits(hash);
   }
 
-  void keep(const PieceGroups& groups, std::uint32_t split_count, std::span<const CellOpening> openings) {
+  void keep(const PieceGroups& groups, std::uint32_t split_count, Slice<const CellOpening> openings) {
     LatticeCells& lattice = level_.lattice;
     for (std::size_t i = 0; i < tiles_.size(); ++i) {
       TileCells& tile = tiles_[i];

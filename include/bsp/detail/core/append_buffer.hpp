@@ -2,9 +2,9 @@
 
 #include <concepts>
 #include <cstddef>
-#include <span>
 
 #include "bsp/detail/core/array.hpp"
+#include "bsp/detail/core/slice.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
@@ -24,7 +24,7 @@ struct AppendBuffer {
   T* make_room(std::size_t more) { return room_for(size + more + 1) + size; }
 
   void end_at(const T* end) noexcept { size = static_cast<std::size_t>(end - room.data()); }
-  [[nodiscard]] std::span<const T> items() const noexcept { return {room.data(), size}; }
+  [[nodiscard]] Slice<const T> items() const noexcept { return {room.data(), size}; }
 
  private:
   BSP_NOINLINE void grow(std::size_t count) { room.resize(2 * count); }

@@ -3,7 +3,6 @@
 #pragma once
 
 #include <cassert>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -11,6 +10,7 @@
 #include <new>
 #include <type_traits>
 
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/config.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -29,6 +29,15 @@ BSP_NOINLINE inline void free_elements(void* memory, std::size_t alignment) noex
   } else {
     ::operator delete(memory);
   }
+}
+
+/// Moves the first `bytes` of `memory` to room for `count` elements, and frees it. No room is a null pointer.
+[[nodiscard]] BSP_NOINLINE inline void* reallocate_elements(void* memory, std::size_t bytes, std::size_t count,
+                                                            std::size_t size, std::size_t alignment) {
+  void* const moved = count == 0 ? nullptr : allocate_elements(count, size, alignment);
+  if (moved != nullptr && bytes != 0) std::memcpy(moved, memory, bytes);
+  if (memory != nullptr) free_elements(memory, alignment);
+  return moved;
 }
 
 /// The part of `std::vector` that the library needs, with pointers as iterators. Moving a `T` must not throw. Only
@@ -91,7 +100,7 @@ class Array {
   T& emplace_back(Arguments&&... arguments) {
     if (end_ == limit_) [[unlikely]] {
       T value = T(static_cast<Arguments&&>(arguments)...);
-      grow(1);
+      reallocate(1, true);
       ::new (static_cast<void*>(end_)) T(static_cast<T&&>(value));
     } else {
       ::new (static_cast<void*>(end_)) T(static_cast<Arguments&&>(arguments)...);
@@ -154,7 +163,7 @@ class Array {
 
   /// Removes the elements from `first` on.
   void truncate(T* first) noexcept {
-    if constexpr (!std::is_trivially_destructible_v<T>) {
+    if constexpr (!std::is_trivially_copyable_v<T>) {  // Much quicker to check than `is_trivially_destructible`.
       for (T* element = first; element != end_; ++element) element->~T();
     }
     end_ = first;
@@ -169,8 +178,8 @@ class Array {
     for (T* element = begin_ + index; element + count != end_; ++element) *element = static_cast<T&&>(element[count]);
     truncate(end_ - count);
   }
-  template <std::predicate<const T&> Predicate>
-  void erase_if(const Predicate& is_removed) {
+  template <Predicate<const T&> Test>
+  void erase_if(const Test& is_removed) {
     T* kept = begin_;
     for (T& element : *this) {
       if (is_removed(element)) continue;
@@ -181,10 +190,10 @@ class Array {
   }
 
   void reserve(std::size_t count) {
-    if (count > capacity()) reallocate(count);
+    if (count > capacity()) reallocate(count - size(), false);
   }
   void shrink_to_fit() {
-    if (end_ != limit_) reallocate(size());
+    if (end_ != limit_) reallocate(0, false);
   }
 
   void swap(Array& other) noexcept {
@@ -220,23 +229,23 @@ class Array {
   };
 
   void make_room(std::size_t extra) {
-    if (extra > static_cast<std::size_t>(limit_ - end_)) grow(extra);
+    if (extra > static_cast<std::size_t>(limit_ - end_)) reallocate(extra, true);
   }
 
-  BSP_NOINLINE void grow(std::size_t extra) { reallocate(size() + (extra > size() ? extra : size())); }
-
-  BSP_NOINLINE void reallocate(std::size_t new_capacity) {
+  /// Leaves room for `extra` more elements, or if `doubles` for at least as many as there are.
+  BSP_NOINLINE void reallocate(std::size_t extra, bool doubles) {
     const std::size_t count = size();
-    T* const memory =
-        new_capacity == 0 ? nullptr : static_cast<T*>(allocate_elements(new_capacity, element_size, alignof(T)));
+    const std::size_t new_capacity = count + (doubles && count > extra ? count : extra);
+    T* memory = nullptr;
     if constexpr (std::is_trivially_copyable_v<T>) {
-      if (memory != nullptr && count != 0)
-        std::memcpy(static_cast<void*>(memory), static_cast<const void*>(begin_), count * element_size);
+      memory = static_cast<T*>(reallocate_elements(static_cast<void*>(begin_), count * element_size, new_capacity,
+                                                   element_size, alignof(T)));
     } else {
+      if (new_capacity != 0) memory = static_cast<T*>(allocate_elements(new_capacity, element_size, alignof(T)));
       for (std::size_t i = 0; i < count; ++i) ::new (static_cast<void*>(memory + i)) T(static_cast<T&&>(begin_[i]));
       clear();
+      if (begin_ != nullptr) free_elements(static_cast<void*>(begin_), alignof(T));
     }
-    if (begin_ != nullptr) free_elements(static_cast<void*>(begin_), alignof(T));
     begin_ = memory;
     end_ = memory + count;
     limit_ = memory + new_capacity;

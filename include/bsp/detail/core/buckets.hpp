@@ -4,15 +4,15 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <type_traits>
 
 #include "bsp/detail/core/array.hpp"
+#include "bsp/detail/core/slice.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
 template <class T>
-void append_to(Array<T>& array, std::span<const std::type_identity_t<T>> values) {
+void append_to(Array<T>& array, Slice<const std::type_identity_t<T>> values) {
   array.append(values.data(), values.data() + values.size());
 }
 
@@ -23,7 +23,7 @@ struct Buckets {
   Array<T> values = {};
 
   [[nodiscard]] std::size_t size() const noexcept { return starts.empty() ? 0 : starts.size() - 1; }
-  [[nodiscard]] std::span<const T> operator[](std::size_t key) const noexcept {
+  [[nodiscard]] Slice<const T> operator[](std::size_t key) const noexcept {
     return {values.data() + starts[key], values.data() + starts[key + 1]};
   }
 
@@ -37,7 +37,7 @@ struct Buckets {
     starts.assign(1, 0);
     values.clear();
   }
-  void push_back(std::span<const T> bucket) {
+  void push_back(Slice<const T> bucket) {
     append_to(values, bucket);
     close_bucket();
   }
@@ -48,7 +48,7 @@ struct Buckets {
     values.append(other.values.data() + other.starts[first], other.values.data() + other.starts[end]);
     const std::size_t count = starts.size();
     starts.append(other.starts.data() + first + 1, other.starts.data() + end + 1);
-    for (std::uint32_t& start : std::span(starts).subspan(count)) start += shift;
+    for (std::uint32_t& start : Slice(starts).subspan(count)) start += shift;
   }
 
   /// Calls `produce(emit)` twice; it must call `emit(key, value)` alike both times. Each key keeps its values' order.

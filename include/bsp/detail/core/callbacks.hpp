@@ -1,11 +1,11 @@
 // How the public templates pass a user's functions to code that is compiled once.
 #pragma once
 
-#include <concepts>
 #include <memory>
 #include <type_traits>
 #include <utility>
 
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/config.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -20,7 +20,7 @@ class FunctionRef<Return(Arguments...)> {
   FunctionRef() = default;
 
   template <class Fn>
-    requires(!std::is_same_v<std::remove_cvref_t<Fn>, FunctionRef> && std::is_invocable_v<Fn&, Arguments...>)
+    requires(!std::is_same_v<std::remove_cvref_t<Fn>, FunctionRef> && Callable<Fn&, Arguments...>)
   BSP_INLINE FunctionRef(Fn&& fn) noexcept  // NOLINT(bugprone-forwarding-reference-overload): it is constrained.
       : target_(address_of(fn)) {
     call_ = [](void* target, Arguments... arguments) -> Return {
@@ -62,7 +62,7 @@ class FunctionRef<Return(Arguments...)> {
 };
 
 /// Calls a user's function, which may return false to stop or return nothing. Returns whether to continue.
-template <class Item, std::invocable<const Item&> Fn>
+template <class Item, Callable<const Item&> Fn>
 BSP_INLINE bool call_and_continue(Fn& fn, const Item& item) {
   if constexpr (std::is_void_v<std::invoke_result_t<Fn&, const Item&>>) {
     fn(item);
@@ -73,13 +73,13 @@ BSP_INLINE bool call_and_continue(Fn& fn, const Item& item) {
 }
 
 /// Such a function as one that always returns whether to continue.
-template <class Item, std::invocable<const Item&> Fn>
+template <class Item, Callable<const Item&> Fn>
 [[nodiscard]] BSP_INLINE auto as_visitor(Fn& fn) noexcept {
   return [&fn](const Item& item) { return call_and_continue(fn, item); };
 }
 
 /// Calls `fn(index)` for each item of a range that passes a test, until it returns false.
-template <class Range, class Test, std::invocable<std::size_t> Fn>
+template <class Range, class Test, Callable<std::size_t> Fn>
 BSP_INLINE void for_each_index_if(Range& items, const Test& passes, Fn& fn) {
   std::size_t count = 0;
   for (const auto& item : items) {

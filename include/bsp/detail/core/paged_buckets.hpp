@@ -5,13 +5,13 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/buckets.hpp"
 #include "bsp/detail/core/callbacks.hpp"
 #include "bsp/detail/core/index_range.hpp"
 #include "bsp/detail/core/page_owners.hpp"
+#include "bsp/detail/core/slice.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
@@ -32,14 +32,14 @@ class PagedBuckets {
       : PagedBuckets(flat.size(), [&](std::uint32_t key, Array<T>& out) { append_to(out, flat[key]); }) {}
 
   [[nodiscard]] std::size_t size() const noexcept { return pages_.empty() ? 0 : size_; }
-  [[nodiscard]] BSP_INLINE std::span<const T> operator[](std::size_t key) const noexcept {
+  [[nodiscard]] BSP_INLINE Slice<const T> operator[](std::size_t key) const noexcept {
     assert(key < size());
     const Page& page = pages_[key / page_size];
     return {page.values + page.starts[key % page_size], page.values + page.starts[key % page_size + 1]};
   }
   /// Empty for a key that it does not have.
-  [[nodiscard]] std::span<const T> find(std::size_t key) const noexcept {
-    return key < size() ? (*this)[key] : std::span<const T>();
+  [[nodiscard]] Slice<const T> find(std::size_t key) const noexcept {
+    return key < size() ? (*this)[key] : Slice<const T>();
   }
 
   /// How many values the keys before it have.
@@ -51,7 +51,7 @@ class PagedBuckets {
   }
 
   /// Grows to `key_count` keys, and calls `fill` for each of `keys`, which ascend. Other new keys get no values.
-  void replace(std::size_t key_count, std::span<const std::uint32_t> keys, Fill fill) {
+  void replace(std::size_t key_count, Slice<const std::uint32_t> keys, Fill fill) {
     const auto next_key = [&](std::uint32_t from) {
       while (!keys.empty() && keys.front() < from) keys = keys.subspan(1);
       return keys.empty() ? ~std::uint32_t{0} : keys.front();

@@ -3,12 +3,12 @@
 
 #include <algorithm>
 #include <bit>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/config.hpp"
+#include "bsp/detail/core/slice.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
@@ -21,7 +21,7 @@ struct BitWord {
 };
 
 /// A sparse set: words by ascending index. Words with no bits may be present.
-using SparseBits = std::span<const BitWord>;
+using SparseBits = Slice<const BitWord>;
 
 [[nodiscard]] constexpr std::uint32_t bit_of(std::uint32_t number) noexcept { return std::uint32_t{1} << number % 32; }
 
@@ -41,7 +41,7 @@ using SparseBits = std::span<const BitWord>;
 }
 
 /// Calls `fn(number)` for each member, in ascending order.
-template <std::invocable<std::uint32_t> Fn>
+template <Callable<std::uint32_t> Fn>
 void for_each_member(SparseBits set, const Fn& fn) {
   for (const BitWord& word : set) {
     for (std::uint32_t bits = word.bits; bits != 0; bits &= bits - 1) {

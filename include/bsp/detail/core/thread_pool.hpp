@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <atomic>
 #include <chrono>
-#include <concepts>
 #include <condition_variable>
 #include <cstddef>
 #include <cstdint>
@@ -18,6 +17,7 @@
 #include "bsp/core/execution.hpp"
 #include "bsp/core/result.hpp"
 #include "bsp/detail/core/array.hpp"
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/callbacks.hpp"
 #include "bsp/detail/core/index_range.hpp"
 
@@ -52,7 +52,7 @@ class ThreadPool {
   ///
   /// A long task returns false when `should_yield()`. It is then called again with the same arguments, before that
   /// worker gets another index.
-  template <std::invocable<std::size_t, unsigned> Task>
+  template <Callable<std::size_t, unsigned> Task>
   void for_each(std::size_t count, const Task& task) {
     run(count, [&](std::size_t index, unsigned worker) {
       if constexpr (std::is_void_v<decltype(task(index, worker))>) {
@@ -65,7 +65,7 @@ class ThreadPool {
   }
 
   /// Calls `task(range, worker)` for runs of `batch_size` indices below `count`.
-  template <std::invocable<IndexRange, unsigned> Task>
+  template <Callable<IndexRange, unsigned> Task>
   void for_each_batch(std::size_t count, std::size_t batch_size, const Task& task) {
     for_each((count + batch_size - 1) / batch_size, [&](std::size_t batch, unsigned worker) {
       const std::size_t end = std::min(count, (batch + 1) * batch_size);
@@ -141,7 +141,7 @@ class ThreadPool {
   }
 
   /// An exception must not leave a worker's thread or an engine's job, nor end a loop that others are still in.
-  template <std::invocable Work>
+  template <Callable Work>
   void catch_exceptions(const Work& work) noexcept {
 #if defined(__cpp_exceptions)
     try {

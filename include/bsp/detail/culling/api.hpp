@@ -4,12 +4,12 @@
 #include <concepts>
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <type_traits>
 #include <vector>
 
 #include "bsp/detail/core/callbacks.hpp"
 #include "bsp/detail/core/pimpl.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/portals/cell_graph.hpp"
 #include "bsp/tree/tree.hpp"
 #include "bsp/visibility/pvs.hpp"
@@ -32,11 +32,11 @@ namespace bsp::detail::inline BSP_ISA {
 struct CullingState;
 
 /// Takes the ids of some fragments, and returns whether to continue.
-using FragmentVisitor = FunctionRef<bool(std::span<const std::uint32_t>)>;
+using FragmentVisitor = FunctionRef<bool(Slice<const std::uint32_t>)>;
 
 template <AnyTree T, std::invocable<const typename T::Fragment&> Fn>
 [[nodiscard]] BSP_INLINE auto fragment_visitor(const T& tree, Fn& fn) noexcept {
-  return [&](std::span<const std::uint32_t> ids) {
+  return [&](Slice<const std::uint32_t> ids) {
     for (const std::uint32_t id : ids) {
       if (!call_and_continue(fn, tree.fragment(id))) return false;
     }
@@ -65,17 +65,16 @@ struct CullingApi {
                           Pimpl<CullingState>& workspace, FragmentVisitor visit);
   static void cull_by_spans(const TreeData<S>& data, const Camera<S>& camera, Pimpl<CullingState>& workspace,
                             FragmentVisitor visit, bool undrawn_occludes);
-  static std::span<const std::uint32_t> cull_by_portals(const TreeData<S>& data, const CellGraph<S>& graph,
-                                                        const Pvs* pvs, const Camera<S>& camera,
-                                                        Pimpl<CullingState>& workspace, PortalFilter passable);
+  static Slice<const std::uint32_t> cull_by_portals(const TreeData<S>& data, const CellGraph<S>& graph, const Pvs* pvs,
+                                                    const Camera<S>& camera, Pimpl<CullingState>& workspace,
+                                                    PortalFilter passable);
   static void cull_cells(const CellGraph<S>& graph, CellId start, const Camera<S>& camera,
                          Pimpl<CullingState>& workspace, PortalFilter passable, FunctionRef<bool(CellId)> visit);
   static void find_views(const TreeData<S>& data, const CellGraph<S>& graph, const Camera<S>& camera,
-                         std::span<const Pane<S>> panes, Pimpl<CullingState>& workspace, std::vector<View<S>>& views,
+                         Slice<const Pane<S>> panes, Pimpl<CullingState>& workspace, std::vector<View<S>>& views,
                          const ViewLimits& limits, PortalFilter passable);
-  static std::span<const std::uint32_t> cull_view(const TreeData<S>& data, const CellGraph<S>& graph,
-                                                  const View<S>& view, Pimpl<CullingState>& workspace,
-                                                  PortalFilter passable);
+  static Slice<const std::uint32_t> cull_view(const TreeData<S>& data, const CellGraph<S>& graph, const View<S>& view,
+                                              Pimpl<CullingState>& workspace, PortalFilter passable);
   static bool is_in_frustum(const Camera<S>& camera, const Box<S>& bounds) noexcept;
   static bool is_in_frustum(const Camera<S>& camera, const BoundingSphere<S>& bounds) noexcept;
   static bool is_in_view(const TreeData<S>& data, const CullingState* state, const Box<S>& bounds);

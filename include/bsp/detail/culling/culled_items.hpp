@@ -4,13 +4,14 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/bvh/bvh_editor.hpp"
 #include "bsp/detail/bvh/sah_builder.hpp"
 #include "bsp/detail/core/bit_set.hpp"
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/culling/portal_zones.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -29,7 +30,7 @@ class CulledItems {
   void apply(const ItemChanges& changes, std::size_t item_count, const PortalZones& zones, ThreadPool& pool) {
     const std::size_t cell_count = zones.exits.size();
     const auto cells_listing = [&](std::size_t i) {
-      return is_widespread(changes.cells[i], cell_count) ? std::span<const CellId>() : changes.cells[i];
+      return is_widespread(changes.cells[i], cell_count) ? Slice<const CellId>() : changes.cells[i];
     };
     boxes.resize(std::max(item_count, boxes.size()));
     BitSet is_changed(boxes.size()), was_widespread(boxes.size()), is_stale(cell_count);
@@ -37,14 +38,14 @@ class CulledItems {
     Array<std::pair<std::uint32_t, Bounds>> moved;
     for (std::size_t i = 0; i < changes.ids.size(); ++i) {
       const std::uint32_t id = changes.ids[i];
-      const std::span<const CellId> before = was_widespread.contains(id) ? std::span<const CellId>() : cells.find(id);
-      const std::span<const CellId> now = cells_listing(i);
+      const Slice<const CellId> before = was_widespread.contains(id) ? Slice<const CellId>() : cells.find(id);
+      const Slice<const CellId> now = cells_listing(i);
       const bool stays = boxes[id].min() == changes.boxes[i].min() && boxes[id].max() == changes.boxes[i].max();
       if (!stays) moved.emplace_back(id, std::exchange(boxes.edit(id), changes.boxes[i]));
       is_changed.insert(id);
       for (const auto& [some, others] : {std::pair(before, now), std::pair(now, before)}) {
         for (const CellId cell : some) {
-          if (!stays || !std::ranges::binary_search(others, cell)) is_stale.insert(cell);
+          if (!stays || !ranges::binary_search(others, cell)) is_stale.insert(cell);
         }
       }
     }
@@ -75,11 +76,10 @@ class CulledItems {
   }
 
   /// Adds the items that are in any of some cells.
-  void add_items_in(std::span<const CellId> some, BitSet& items) const {
+  void add_items_in(Slice<const CellId> some, BitSet& items) const {
     for (const CellId cell : some) for_each_listed_in(cell, [&](std::uint32_t id) { items.insert(id); });
     for (const std::uint32_t id : widespread) {
-      if (ranges::any_of(some, [&](CellId cell) { return std::ranges::binary_search(cells[id], cell); }))
-        items.insert(id);
+      if (ranges::any_of(some, [&](CellId cell) { return ranges::binary_search(cells[id], cell); })) items.insert(id);
     }
   }
 
@@ -93,12 +93,12 @@ class CulledItems {
   Array<std::uint32_t> widespread;
 
  private:
-  [[nodiscard]] static bool is_widespread(std::span<const CellId> its_cells, std::size_t cell_count) noexcept {
+  [[nodiscard]] static bool is_widespread(Slice<const CellId> its_cells, std::size_t cell_count) noexcept {
     return its_cells.size() > 32 + cell_count / 16 || (!its_cells.empty() && its_cells.back() == no_id);
   }
 
   /// Calls `fn(id)` for the items in a cell's blocks, some more than once.
-  template <std::invocable<std::uint32_t> Fn>
+  template <Callable<std::uint32_t> Fn>
   void for_each_listed_in(CellId cell, const Fn& fn) const {
     for (const ItemBlock& block : of_cell.find(cell)) {
       for (const std::uint32_t id : block.ids) fn(id);
@@ -106,7 +106,7 @@ class CulledItems {
   }
 
   /// `moved` has items with their old boxes. Returns false if the BVH must be built again.
-  [[nodiscard]] bool move_in_bvh(std::span<const std::pair<std::uint32_t, Bounds>> moved, const PortalZones& zones) {
+  [[nodiscard]] bool move_in_bvh(Slice<const std::pair<std::uint32_t, Bounds>> moved, const PortalZones& zones) {
     edit_count_ += moved.size();
     if (bvh.nodes.empty() || is_due_for_rebuild(edit_count_, boxes.size())) return false;
     BvhEditor editor(bvh);

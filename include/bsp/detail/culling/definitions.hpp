@@ -4,9 +4,9 @@
 #include <cmath>
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <vector>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/culling/object_culling.hpp"
 #include "bsp/detail/culling/pane_views.hpp"
 #include "bsp/detail/culling/pvs_culling.hpp"
@@ -75,9 +75,9 @@ void CullingApi<S>::cull_by_spans(const TreeData<S>& data, const Camera<S>& came
 }
 
 template <Scalar S>
-std::span<const std::uint32_t> CullingApi<S>::cull_by_portals(const TreeData<S>& data, const CellGraph<S>& graph,
-                                                              const Pvs* pvs, const Camera<S>& camera,
-                                                              Pimpl<CullingState>& workspace, PortalFilter passable) {
+Slice<const std::uint32_t> CullingApi<S>::cull_by_portals(const TreeData<S>& data, const CellGraph<S>& graph,
+                                                          const Pvs* pvs, const Camera<S>& camera,
+                                                          Pimpl<CullingState>& workspace, PortalFilter passable) {
   CullingState& state = workspace.get_or_create();
   if (!begin_portal_view(data, graph, project(camera), state)) return {};
   if (pvs != nullptr && pvs->fingerprint() != data.fingerprint) pvs = nullptr;
@@ -106,19 +106,19 @@ void CullingApi<S>::cull_cells(const CellGraph<S>& graph, CellId start, const Ca
 
 template <Scalar S>
 void CullingApi<S>::find_views(const TreeData<S>& data, const CellGraph<S>& graph, const Camera<S>& camera,
-                               std::span<const Pane<S>> panes, Pimpl<CullingState>& workspace,
-                               std::vector<View<S>>& views, const ViewLimits& limits, PortalFilter passable) {
+                               Slice<const Pane<S>> panes, Pimpl<CullingState>& workspace, std::vector<View<S>>& views,
+                               const ViewLimits& limits, PortalFilter passable) {
   find_pane_views(TreeSpace<S>{data, graph}, camera, panes, workspace.get_or_create(), views, limits, passable);
 }
 
 template <Scalar S>
-std::span<const std::uint32_t> CullingApi<S>::cull_view(const TreeData<S>& data, const CellGraph<S>& graph,
-                                                        const View<S>& view, Pimpl<CullingState>& workspace,
-                                                        PortalFilter passable) {
+Slice<const std::uint32_t> CullingApi<S>::cull_view(const TreeData<S>& data, const CellGraph<S>& graph,
+                                                    const View<S>& view, Pimpl<CullingState>& workspace,
+                                                    PortalFilter passable) {
   CullingState& state = workspace.get_or_create();
   if (!begin_pane_view(TreeSpace<S>{data, graph}, view, state)) return {};
   const auto frustum = culling_kernels::baseline::frustum_of(data, state.view, state.view.window);
-  const std::span<std::uint32_t> found = find_through_portals(data, graph, nullptr, state, passable);
+  const Slice<std::uint32_t> found = find_through_portals(data, graph, nullptr, state, passable);
   return {found.begin(), std::remove_if(found.begin(), found.end(),
                                         [&](std::uint32_t id) { return !frustum.meets_fragment(data, id); })};
 }

@@ -4,10 +4,10 @@
 
 #include <cmath>
 #include <cstdint>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/buckets.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/query/api.hpp"
 #include "bsp/detail/tree/exact_part.hpp"
 #include "bsp/detail/tree/polygon_pusher.hpp"
@@ -21,8 +21,8 @@ class FacingCells {
   /// keep one of the `radii` clear of walls, so each side is also tried that far out. Where that is not playable, the
   /// first playable cell in plain sight within `reach` counts.
   [[nodiscard]] static Buckets<std::uint32_t> find(const TreeData<S>& data, const Buckets<Point>& corners,
-                                                   std::span<const std::uint32_t> cluster_of,
-                                                   std::span<const double> radii, double reach) {
+                                                   Slice<const std::uint32_t> cluster_of, Slice<const double> radii,
+                                                   double reach) {
     FacingCells finder(data, cluster_of, radii, reach);
     for (std::uint32_t id = 0; id < corners.size(); ++id) {
       if (!corners[id].empty()) finder.add(id, corners[id]);
@@ -33,8 +33,7 @@ class FacingCells {
   }
 
  private:
-  FacingCells(const TreeData<S>& data, std::span<const std::uint32_t> cluster_of, std::span<const double> radii,
-              double reach)
+  FacingCells(const TreeData<S>& data, Slice<const std::uint32_t> cluster_of, Slice<const double> radii, double reach)
       : data_(data), cluster_of_(cluster_of), reach_(reach), last_fragment_(data.cell_nodes.size(), no_id) {
     for (const double radius : radii) lifts_.push_back(1.02 * radius + 4 * data.tolerances.flat);
   }
@@ -91,7 +90,7 @@ class FacingCells {
   }
 
   const TreeData<S>& data_;
-  std::span<const std::uint32_t> cluster_of_;
+  Slice<const std::uint32_t> cluster_of_;
   Array<double> lifts_ = {0};
   double reach_;
   PolygonPusher pusher_;

@@ -66,7 +66,7 @@ template <Scalar S>
 
 /// Calls `visit(id)` front to back for the drawn fragments in a part of the screen, until it returns false. Nodes and
 /// fragments that are not wanted are skipped.
-template <Scalar S, std::predicate<std::uint32_t> WantsNode, std::predicate<std::uint32_t> WantsFragment>
+template <Scalar S, Predicate<std::uint32_t> WantsNode, Predicate<std::uint32_t> WantsFragment>
 BSP_INLINE void visit_frustum(const TreeData<S>& data, const Projection& view, const Octagon& window,
                               const WantsNode& wants_node, const WantsFragment& wants_fragment, FragmentVisitor visit) {
   const Frustum<S> frustum = frustum_of(data, view, window);

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <vector>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/culling/level_space.hpp"
 #include "bsp/detail/culling/level_spans.hpp"
 
@@ -13,25 +13,25 @@ namespace bsp::detail::inline BSP_ISA {
 
 /// The numbers of the parts that may be seen.
 template <Scalar S>
-std::span<std::uint32_t> find_visible_parts(const LevelData<S>& level, const View<S>& view, CullingState& state,
-                                            PortalFilter passable, Culling culling) {
+Slice<std::uint32_t> find_visible_parts(const LevelData<S>& level, const View<S>& view, CullingState& state,
+                                        PortalFilter passable, Culling culling) {
   const LevelSpace<S> space = {level};
   if (!begin_pane_view(space, view, state)) return {};
-  const std::span<std::uint32_t> parts = space.cull(level.zones->of_parts, culling, passable, state);
+  const Slice<std::uint32_t> parts = space.cull(level.zones->of_parts, culling, passable, state);
   return culling == Culling::spans ? PartOccluder<S>(level, state).cull(parts) : parts;
 }
 
 template <Scalar S>
-std::span<const InstanceId> LevelCullingApi<S>::cull_instances(const LevelData<S>& level, const View<S>& view,
-                                                               Pimpl<CullingState>& workspace, PortalFilter passable,
-                                                               Culling culling) {
+Slice<const InstanceId> LevelCullingApi<S>::cull_instances(const LevelData<S>& level, const View<S>& view,
+                                                           Pimpl<CullingState>& workspace, PortalFilter passable,
+                                                           Culling culling) {
   CullingState& state = workspace.get_or_create();
   if (culling != Culling::spans) {
     const LevelSpace<S> space = {level};
     if (!begin_pane_view(space, view, state)) return {};
     return space.cull(level.zones->of_instances, culling, passable, state);
   }
-  const std::span<std::uint32_t> found = find_visible_parts(level, view, state, passable, culling);
+  const Slice<std::uint32_t> found = find_visible_parts(level, view, state, passable, culling);
   state.reported.reset(0);
   std::size_t count = 0;
   for (const std::uint32_t part : found) {
@@ -43,7 +43,7 @@ std::span<const InstanceId> LevelCullingApi<S>::cull_instances(const LevelData<S
 template <Scalar S>
 void LevelCullingApi<S>::cull_parts(const LevelData<S>& level, const View<S>& view, Pimpl<CullingState>& workspace,
                                     PortalFilter passable, Culling culling, PartVisitor visit) {
-  const std::span<std::uint32_t> found = find_visible_parts(level, view, workspace.get_or_create(), passable, culling);
+  const Slice<std::uint32_t> found = find_visible_parts(level, view, workspace.get_or_create(), passable, culling);
   const PagedArray<InstancePart>& parts = level.zones->parts;
   std::sort(found.begin(), found.end(), [&](std::uint32_t a, std::uint32_t b) {
     return std::pair(parts[a].instance, parts[a].first) < std::pair(parts[b].instance, parts[b].first);
@@ -62,7 +62,7 @@ void LevelCullingApi<S>::cull_parts(const LevelData<S>& level, const View<S>& vi
 }
 
 template <Scalar S>
-void LevelCullingApi<S>::find_views(const LevelData<S>& level, const Camera<S>& camera, std::span<const Pane<S>> panes,
+void LevelCullingApi<S>::find_views(const LevelData<S>& level, const Camera<S>& camera, Slice<const Pane<S>> panes,
                                     Pimpl<CullingState>& workspace, std::vector<View<S>>& views,
                                     const ViewLimits& limits, PortalFilter passable) {
   find_pane_views(LevelSpace<S>{level}, camera, panes, workspace.get_or_create(), views, limits, passable);

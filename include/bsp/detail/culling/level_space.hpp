@@ -6,9 +6,9 @@
 #include <cmath>
 #include <cstdint>
 #include <memory>
-#include <span>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/culling/level_zones.hpp"
 #include "bsp/detail/culling/object_culling.hpp"
 #include "bsp/detail/culling/pane_views.hpp"
@@ -54,8 +54,8 @@ struct LevelSpace {
   }
 
   /// Returns the items that may be seen in the view that was begun.
-  std::span<std::uint32_t> cull(const CulledItems& items, Culling culling, PortalFilter passable,
-                                CullingState& state) const {
+  Slice<std::uint32_t> cull(const CulledItems& items, Culling culling, PortalFilter passable,
+                            CullingState& state) const {
     using namespace culling_kernels;
     if (culling == Culling::frustum) state.unculled = state.view.window;
     const std::size_t cluster_count = mark_visible_clusters(state);
@@ -131,7 +131,7 @@ struct LevelSpace {
 
   /// For an item and its cells, after a walk.
   [[nodiscard]] static bool shows_through_portals(const CullingState& state, const Bounds& box,
-                                                  std::span<const CellId> cells) {
+                                                  Slice<const CellId> cells) {
     const auto is_in = [&](const Octagon& window) { return is_in_frustum(state.view, window, box); };
     if (!is_in(state.view.window)) return false;
     if (cells.back() == no_id) return true;
@@ -139,7 +139,7 @@ struct LevelSpace {
     if (cells.size() < 8 * visible.all.size())
       return ranges::any_of(cells, [&](CellId cell) { return visible.any_of(cell, is_in); });
     return ranges::any_of(visible.all, [&](const ScreenBounds& bounds) {
-      return std::ranges::binary_search(cells, bounds.zone) && is_in(bounds.window);
+      return ranges::binary_search(cells, bounds.zone) && is_in(bounds.window);
     });
   }
 

@@ -6,8 +6,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
-#include <span>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/culling/level_zones.hpp"
 #include "bsp/detail/culling/span_culling.hpp"
 
@@ -25,7 +25,7 @@ class PartOccluder {
   }
 
   /// Returns those of the parts that nearer ones do not hide.
-  std::span<std::uint32_t> cull(std::span<std::uint32_t> parts) {
+  Slice<std::uint32_t> cull(Slice<std::uint32_t> parts) {
     const PagedArray<Bounds>& boxes = level_.zones->of_parts.boxes;
     const Halfspace& depth = state_.view.near_plane;
     if (!state_.view.is_direction_known) return parts;

@@ -6,9 +6,10 @@
 #include <cstdint>
 #include <memory>
 #include <numeric>
-#include <span>
 
 #include "bsp/detail/bvh/queries.hpp"
+#include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/core/stamp_set.hpp"
 #include "bsp/detail/culling/culled_items.hpp"
 #include "bsp/detail/level/cell_openings.hpp"
@@ -103,7 +104,7 @@ class LevelZoneMaker {
     set_lattice_exits(all);
   }
 
-  void set_lattice_exits(std::span<const CellId> cells) {
+  void set_lattice_exits(Slice<const CellId> cells) {
     PortalShape shape;
     ExitPacker::replace(zones_->cells, level_.pvs.cell_count(), cells, [&](CellId cell, ExitPacker& packer) {
       const CellOpening* last = nullptr;
@@ -119,7 +120,7 @@ class LevelZoneMaker {
   }
 
   /// Gives some instances new parts in place of their old ones.
-  void list_parts(std::span<const InstanceId> instances) {
+  void list_parts(Slice<const InstanceId> instances) {
     LevelZones& zones = *zones_;
     Array<Array<IndexRange>> runs(level_.scene.mesh_count());
     Array<bool> has_runs(runs.size());
@@ -158,7 +159,7 @@ class LevelZoneMaker {
     }
   }
 
-  [[nodiscard]] std::shared_ptr<const LevelZones> place_parts(std::span<const InstanceId> instances,
+  [[nodiscard]] std::shared_ptr<const LevelZones> place_parts(Slice<const InstanceId> instances,
                                                               const CellChanges& cells) {
     BitSet is_new(zones_->parts.size());
     for (const std::uint32_t part : changed_parts_) is_new.insert(part);
@@ -216,7 +217,7 @@ class LevelZoneMaker {
       if (level_.is_open && !lattice.box.bounds().contains(turned)) add(no_id);
     } else {
       for (const CellId cell : zones_->of_parts.cells[index]) {
-        if (!std::ranges::binary_search(changes->removed, cell)) add(cell);
+        if (!ranges::binary_search(changes->removed, cell)) add(cell);
       }
       for (const Bounds& region : changes->regions) {
         const Bounds near = turned.intersection(region.grown(reach() * units_per_pitch));
@@ -227,8 +228,7 @@ class LevelZoneMaker {
   }
 
   /// An instance has all that its parts have.
-  [[nodiscard]] ItemChanges changes_of_instances(std::span<const InstanceId> instances,
-                                                 const ItemChanges& parts) const {
+  [[nodiscard]] ItemChanges changes_of_instances(Slice<const InstanceId> instances, const ItemChanges& parts) const {
     BitSet ids(zones_->parts_of.size());
     for (const InstanceId id : instances) ids.insert(id);
     for (const std::uint32_t part : parts.ids) {
@@ -240,7 +240,7 @@ class LevelZoneMaker {
     for (const InstanceId id : changes.ids) {
       Bounds& box = changes.boxes.emplace_back();
       for (const std::uint32_t part : zones_->parts_of[id]) {
-        const auto place = static_cast<std::size_t>(std::ranges::lower_bound(parts.ids, part) - parts.ids.begin());
+        const auto place = static_cast<std::size_t>(ranges::lower_bound(parts.ids, part) - parts.ids.begin());
         const bool is_changed = place < parts.ids.size() && parts.ids[place] == part;
         box.extend(is_changed ? parts.boxes[place] : zones_->of_parts.boxes[part]);
         for (const CellId cell : is_changed ? parts.cells[place] : zones_->of_parts.cells[part])

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <optional>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/culling/portal_culling.hpp"
 #include "bsp/detail/math/matrix.hpp"
 #include "bsp/rendering/views.hpp"
@@ -148,7 +149,7 @@ template <Scalar S, ViewSpace Space>
 }
 
 template <Scalar S, ViewSpace Space>
-void find_pane_views(const Space& space, const Camera<S>& camera, std::span<const Pane<S>> panes, CullingState& state,
+void find_pane_views(const Space& space, const Camera<S>& camera, Slice<const Pane<S>> panes, CullingState& state,
                      std::vector<View<S>>& views, const ViewLimits& limits, PortalFilter passable) {
   views.clear();
   if (project(camera).is_valid) views.push_back({camera});

@@ -6,9 +6,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
-#include <span>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/culling/facing_cells.hpp"
 #include "bsp/detail/culling/kernels.hpp"
 #include "bsp/detail/culling/start_cells.hpp"
@@ -89,8 +89,8 @@ bool begin_portal_view(const TreeData<S>& data, const CellGraph<S>& graph, const
 
 /// Returns the fragments of the view that was begun.
 template <Scalar S>
-std::span<std::uint32_t> find_through_portals(const TreeData<S>& data, const CellGraph<S>& graph, const Pvs* pvs,
-                                              CullingState& state, PortalFilter passable) {
+Slice<std::uint32_t> find_through_portals(const TreeData<S>& data, const CellGraph<S>& graph, const Pvs* pvs,
+                                          CullingState& state, PortalFilter passable) {
   using namespace culling_kernels;
   state.reported.reset(data.fragment_count());
   if (state.found.size() <= data.fragment_count()) state.found.resize(data.fragment_count() + 1);
@@ -99,7 +99,7 @@ std::span<std::uint32_t> find_through_portals(const TreeData<S>& data, const Cel
     prepare_zones(data, graph, static_cast<bool>(passable), state);
     found = BSP_CALL_KERNEL(walk_portals(state, pvs, passable, found));
   }
-  const auto keep = [&](std::span<const std::uint32_t> ids) {
+  const auto keep = [&](Slice<const std::uint32_t> ids) {
     for (const std::uint32_t id : ids) {
       if (state.reported.insert(id)) *found++ = id;
     }

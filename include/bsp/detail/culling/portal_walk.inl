@@ -21,7 +21,7 @@ class PortalWalk {
   void start(std::uint32_t zone, const Octagon& window) { arrive(zone, load(window)); }
 
   /// Goes through every exit in view for which `passes(zone that it leaves, exit)`.
-  template <std::predicate<std::uint32_t, const ExitBlock::Exit&> Passes>
+  template <Predicate<std::uint32_t, const ExitBlock::Exit&> Passes>
   void flood(const Passes& passes) {
     const Pack3<float> eye = Pack3<float>::all(eye_);
     const Rows rows = {row(0), row(1), row(2), row(3), row(4)};
@@ -46,12 +46,12 @@ class PortalWalk {
   }
 
   /// Calls `visit(id)` for the items whose boxes are in the bounds of their zone; for some, more than once.
-  template <std::invocable<std::uint32_t> Visit>
+  template <Callable<std::uint32_t> Visit>
   void for_each_item(const PagedBuckets<ItemBlock>& items, const Visit& visit) const {
     BoxPlane planes[6] = {{}, {}, {}, {}, box_plane(3, 1, 0), box_plane(4, 1, 0)};
     const std::size_t plane_count = rows_[4][0] != 0 || rows_[4][1] != 0 || rows_[4][2] != 0 ? 6 : 5;
     for (const ScreenBounds& bounds : visible_.all) {
-      std::span<const ItemBlock> blocks = items[bounds.zone];
+      Slice<const ItemBlock> blocks = items[bounds.zone];
       if (blocks.empty()) continue;
       for (int axis = 0; axis < 2; ++axis) {
         planes[axis] = box_plane(axis, 1, -bounds.window.low[axis]);

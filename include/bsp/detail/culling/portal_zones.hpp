@@ -7,12 +7,12 @@
 #include <cstdint>
 #include <limits>
 #include <numeric>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/callbacks.hpp"
 #include "bsp/detail/core/paged_buckets.hpp"
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/core/sorting.hpp"
 #include "bsp/detail/polygon/winding.hpp"
 #include "bsp/detail/portals/zone_graph.hpp"
@@ -72,7 +72,7 @@ struct PortalZones {
 class ExitPacker {
  public:
   /// Gives some zones, which ascend, the exits that `list(zone, packer)` adds.
-  static void replace(PortalZones& zones, std::size_t zone_count, std::span<const std::uint32_t> some,
+  static void replace(PortalZones& zones, std::size_t zone_count, Slice<const std::uint32_t> some,
                       FunctionRef<void(std::uint32_t, ExitPacker&)> list) {
     Buckets<PortalQuad> quads;
     zones.exits.replace(zone_count, some, [&](std::uint32_t zone, Array<ExitBlock>& blocks) {

@@ -4,14 +4,14 @@
 
 #include <algorithm>
 #include <cmath>
-#include <concepts>
 #include <cstddef>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/array.hpp"
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/numbers.hpp"
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
@@ -50,7 +50,7 @@ class SpanBuffer {
   }
 
   /// Chooses the convex polygon for the next two functions. Spans thinner than `tolerance` count as closed.
-  void select(std::span<const ScreenPoint> corners, double tolerance) {
+  void select(Slice<const ScreenPoint> corners, double tolerance) {
     tolerance_ = tolerance;
     box_ = {};
     edges_.clear();
@@ -118,7 +118,7 @@ class SpanBuffer {
     return {row_at(box.bottom), row_at(box.top) + 1};
   }
 
-  template <std::predicate<const Span&> Test>
+  template <Predicate<const Span&> Test>
   [[nodiscard]] bool any_span(const ScreenRectangle& box, const Test& test) const {
     const auto [first, end] = rows_of(box);
     for (std::size_t row = first; row < end; ++row) {
@@ -131,7 +131,7 @@ class SpanBuffer {
 
   [[nodiscard]] static std::pair<double, double> range(const Span& span, const Edge& edge) noexcept {
     std::pair<double, double> range = {infinity<double>, -infinity<double>};
-    for (const ScreenPoint& corner : std::span(span.corners, span.count)) {
+    for (const ScreenPoint& corner : Slice(span.corners, span.count)) {
       range = {std::min(range.first, edge(corner)), std::max(range.second, edge(corner))};
     }
     return range;
@@ -159,7 +159,7 @@ class SpanBuffer {
     const std::size_t at = row * max_in_row + counts_[row]++;
     spans_[at] = span;
     boxes_[at] = {};
-    for (const ScreenPoint& corner : std::span(span.corners, span.count)) boxes_[at].extend(corner);
+    for (const ScreenPoint& corner : Slice(span.corners, span.count)) boxes_[at].extend(corner);
   }
 
   void subtract(std::size_t row, std::size_t index) noexcept {

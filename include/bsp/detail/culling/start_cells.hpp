@@ -4,17 +4,17 @@
 
 #include <algorithm>
 #include <cmath>
-#include <concepts>
 #include <cstdint>
-#include <span>
 
+#include "bsp/detail/core/callable.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/culling/projection.hpp"
 #include "bsp/detail/tree/polygon_pusher.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
 /// Calls `arrive(cell, piece)` once for each cell that is within `margin` of a piece of a convex polygon.
-template <Scalar S, std::invocable<CellId, Corners> Arrive>
+template <Scalar S, Callable<CellId, Corners> Arrive>
 void for_each_cell_near(const TreeData<S>& data, Corners polygon, double margin, PolygonPusher& pusher,
                         const Arrive& arrive) {
   const Point center = mean_of(polygon);
@@ -31,7 +31,7 @@ void for_each_cell_near(const TreeData<S>& data, Corners polygon, double margin,
 
 /// Appends the playable cells in which sight starts, and returns where on the screen it starts in none.
 template <Scalar S>
-[[nodiscard]] Octagon find_start_cells(const TreeData<S>& data, std::span<const std::uint32_t> cluster_of,
+[[nodiscard]] Octagon find_start_cells(const TreeData<S>& data, Slice<const std::uint32_t> cluster_of,
                                        const Projection& view, PolygonPusher& pusher, Array<CellId>& starts) {
   const Bounds region = to_double(data.region);
   if (!view.has_start || !region.contains(box_of(view.start))) return view.window;

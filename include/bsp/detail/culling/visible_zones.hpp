@@ -1,12 +1,12 @@
 #pragma once
 
 #include <bit>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 
 #include "bsp/core/ids.hpp"
 #include "bsp/detail/core/array.hpp"
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/culling/screen_octagon.hpp"
 #include "bsp/geometry/surface.hpp"
 
@@ -38,7 +38,7 @@ struct VisibleZones {
   }
 
   /// Calls `visit(window)` for each of a zone's, until it returns true; then returns true.
-  template <std::predicate<const Octagon&> Visit>
+  template <Predicate<const Octagon&> Visit>
   bool any_of(std::uint32_t zone, const Visit& visit) const {
     for (std::uint32_t at = zone < first.size() ? first[zone] : no_id; at != no_id; at = all[at].next) {
       if (visit(all[at].window)) return true;

@@ -5,10 +5,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/core/sorting.hpp"
 #include "bsp/detail/editing/nearby_blocks.hpp"
 #include "bsp/detail/lattice/tile_planner.hpp"
@@ -28,7 +28,7 @@ class LatticeGrower {
       : lattice_(lattice), is_open_(is_open), may_refine_(may_refine) {}
 
   /// `boxes` are in units. Returns false if only a new lattice would do.
-  [[nodiscard]] bool run(std::span<const Bounds> boxes, const lattice::Occluders& occluders, ThreadPool& pool) {
+  [[nodiscard]] bool run(Slice<const Bounds> boxes, const lattice::Occluders& occluders, ThreadPool& pool) {
     for (const Bounds& box : boxes) {
       // What is far outside a sealed level cannot be reached.
       if (!reach(pitches_around(box, lattice_.rules.fattening + 1.5)) && is_open_) return false;

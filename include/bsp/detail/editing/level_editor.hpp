@@ -6,10 +6,10 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/core/step_progress.hpp"
 #include "bsp/detail/editing/grow_lattice.hpp"
 #include "bsp/detail/editing/tighten_pvs.hpp"
@@ -25,8 +25,8 @@ namespace bsp::detail::inline BSP_ISA::editing {
 template <Scalar S>
 class LevelEditor {
  public:
-  LevelEditor(const LevelData<S>& before, const Scene<S>& now, std::span<const Vec3<S>> inside,
-              const SceneChanges& changes, StepProgress& progress)
+  LevelEditor(const LevelData<S>& before, const Scene<S>& now, Slice<const Vec3<S>> inside, const SceneChanges& changes,
+              StepProgress& progress)
       : before_(before),
         changes_(changes),
         progress_(progress),
@@ -179,7 +179,7 @@ class LevelEditor {
     const MeshId id = level_->scene.mesh_of(door.instance);
     const Mesh<S>& mesh = level_->scene.mesh(id);
     return door.polygon >= mesh.size() || mesh.surface(door.polygon).role != Role::portal ||
-           !are_same_corners(mesh.corners(door.polygon), before_.scene.mesh(id).corners(door.polygon));
+           !are_same_corners<S>(mesh.corners(door.polygon), before_.scene.mesh(id).corners(door.polygon));
   }
 
   [[nodiscard]] bool may_block_leak(const lattice::Occluders& occluders) const {

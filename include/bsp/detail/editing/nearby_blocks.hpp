@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/core/sorting.hpp"
 #include "bsp/detail/lattice/tile_plan.hpp"
 
@@ -29,7 +29,7 @@ class NearbyBlocks {
     occluders_.for_each_chunk_near(plan_.frame.to_world(reach), [&](const lattice::PlacedBlocks& chunk) {
       chunks.emplace_back(chunk.instance, measured(chunk));
     });
-    stable_sort_by(std::span(chunks), [](const auto& chunk) { return chunk.first; });
+    stable_sort_by(Slice(chunks), [](const auto& chunk) { return chunk.first; });
     Array<std::uint32_t> ids;
     for (const auto& [instance, blocks] : chunks) {
       for (std::uint32_t id = blocks.begin; id < blocks.end; ++id) {

@@ -6,10 +6,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/core/sorting.hpp"
 #include "bsp/detail/culling/level_zones.hpp"
 #include "bsp/detail/editing/rewrite_tile.hpp"
@@ -62,7 +62,7 @@ class CellReplacer {
     using namespace lattice;
     const SplitPriority priority = {lattice_.rules.walls_per_triangle, lattice_.rules.least_priority};
     const std::uint32_t count = flood_.subtile_count();
-    pieces_ = BSP_CALL_EXACT_KERNEL(find_pieces(occluders, flood_.plan, std::span(flood_.components).first(count),
+    pieces_ = BSP_CALL_EXACT_KERNEL(find_pieces(occluders, flood_.plan, Slice(flood_.components).first(count),
                                                 flood_.space.is_playable, priority, is_open, pool, 0, 0));
     for (std::uint32_t i = 0; i < flood_.halos.size(); ++i) {
       const Array<CellId>& own = flood_.halos[i].cells;
@@ -99,14 +99,14 @@ class CellReplacer {
       }
     }
     std::sort(removed.begin(), removed.end());
-    const auto keep = [&](std::span<const CellId> some) {
+    const auto keep = [&](Slice<const CellId> some) {
       for (const CellId cell : some) {
         if (cell < leaf_bit) is_gone[cell] = 0;
       }
     };
     keep(fixed_cells_);
     for (std::size_t index = 0; index < now.size(); ++index) {
-      const CellId* first = std::ranges::lower_bound(removed, now[index]->cell_range.begin);
+      const CellId* first = ranges::lower_bound(removed, now[index]->cell_range.begin);
       if (now[index] != lattice_.tiles[index].get() || (first != removed.end() && *first < now[index]->cell_range.end))
         keep(now[index]->cells);
     }
@@ -188,11 +188,11 @@ class CellReplacer {
   /// Whether all edges of an old opening have been found again, if they are still there.
   [[nodiscard]] bool is_redone(const CellOpening& opening) const noexcept {
     const auto has = [&](const Array<CellId>& sorted) {
-      return std::ranges::binary_search(sorted, opening.back) || std::ranges::binary_search(sorted, opening.front);
+      return ranges::binary_search(sorted, opening.back) || ranges::binary_search(sorted, opening.front);
     };
     return has(cells.removed) ||
            (has(cut_cells_) &&
-            ranges::any_of(std::span(flood_.plan.tiles).first(flood_.subtile_count()), [&](const TileSpec& subtile) {
+            ranges::any_of(Slice(flood_.plan.tiles).first(flood_.subtile_count()), [&](const TileSpec& subtile) {
               return subtile.box.bounds().contains(opening.limit.bounds());
             }));
   }
@@ -214,7 +214,7 @@ class CellReplacer {
       arrivals.emplace_back(opening.front, opening.back);
     }
     const auto cells_of = [](const CellOpening& opening) { return std::uint64_t{opening.back} << 32 | opening.front; };
-    stable_sort_by(std::span(added), cells_of);
+    stable_sort_by(Slice(added), cells_of);
     std::sort(arrivals.begin(), arrivals.end());
     cells.relinked = relinked.take_members();
 
@@ -226,7 +226,7 @@ class CellReplacer {
           out.push_back(opening);
       }
       while (next != added.end() && next->back == cell) out.push_back(*next++);
-      stable_sort_by(std::span(out).subspan(first), cells_of);
+      stable_sort_by(Slice(out).subspan(first), cells_of);
     });
     const std::pair<CellId, CellId>* arrival = arrivals.begin();
     lattice_.backs.replace(count, cells.relinked, [&](CellId cell, Array<CellId>& out) {
@@ -246,7 +246,7 @@ class CellReplacer {
       const TileSpec& spec = flood_.plan.tiles[subtile];
       for (std::uint32_t piece = graph_.first_pieces[subtile]; piece < graph_.first_pieces[subtile + 1]; ++piece) {
         const std::uint32_t cluster = cluster_ids_[groups_.clusters[piece]];
-        const std::uint32_t* place = std::ranges::lower_bound(clusters.added, cluster);
+        const std::uint32_t* place = ranges::lower_bound(clusters.added, cluster);
         if (place == clusters.added.end() || *place != cluster) continue;
         IntBox box = spec.box;
         for (std::size_t axis = 0; axis < 3 && spec.pitch != 0; ++axis) {

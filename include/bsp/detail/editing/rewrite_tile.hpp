@@ -3,8 +3,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/editing/edited_tile.hpp"
 #include "bsp/detail/lattice/piece_graph.hpp"
 
@@ -13,7 +13,7 @@ namespace bsp::detail::inline BSP_ISA::editing {
 /// What the subtiles hold now.
 struct NewPieces {
   const TilePlan& plan;
-  std::span<const lattice::TilePieces> subtiles;
+  Slice<const lattice::TilePieces> subtiles;
   const lattice::PieceGraph& graph;
 };
 

@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
 #include "bsp/detail/core/array.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/math/aabb.hpp"
 #include "bsp/detail/simd/simd.hpp"
 
@@ -15,7 +15,7 @@ namespace bsp::detail::inline BSP_ISA::editing {
 class ShaftTest {
  public:
   /// An empty one of `boxes` is in no pair.
-  ShaftTest(std::span<const Bounds> boxes, const Bounds& between) : groups_((boxes.size() + 31) / 32 * 4) {
+  ShaftTest(Slice<const Bounds> boxes, const Bounds& between) : groups_((boxes.size() + 31) / 32 * 4) {
     for (std::size_t i = 0; i < 8 * groups_.size(); ++i) {
       const bool is_used = i < boxes.size() && !boxes[i].is_empty();
       for (int side = 0; side < 6; ++side) {

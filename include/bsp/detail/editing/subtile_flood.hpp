@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/editing/halo.hpp"
 #include "bsp/detail/lattice/kernels.hpp"
 #include "bsp/detail/lattice/playable_space.hpp"
@@ -25,7 +25,7 @@ class SubtileFlood {
         blocks_(occluders, lattice, plan) {}
 
   /// Rasterises some boxes in units again.
-  void recut(std::span<const IntBox> boxes) {
+  void recut(Slice<const IntBox> boxes) {
     Array<std::pair<EditedTile*, TileSpec>> parts;
     for (const IntBox& box : boxes) {
       tiles.for_each_in(box, [&](std::uint32_t /*index*/, EditedTile& tile) {
@@ -49,7 +49,7 @@ class SubtileFlood {
 
   /// Floods the stale leaves, and all that they newly lead to. Returns false if that opens a sealed level, or takes
   /// more than `most` subtiles, or is cancelled.
-  [[nodiscard]] bool flood(std::span<const Point> inside, bool is_open, std::size_t most) {
+  [[nodiscard]] bool flood(Slice<const Point> inside, bool is_open, std::size_t most) {
     tiles.for_each([&](std::uint32_t index, EditedTile& tile) { add_stale_nodes(index, tile); });
     for (std::uint32_t flooded = 0; flooded < subtile_count();) {
       if (subtile_count() > most) return false;

@@ -9,6 +9,7 @@
 
 #include "bsp/detail/bvh/bvh_editor.hpp"
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level/bvh_builder.hpp"
 #include "bsp/detail/level/scene_changes.hpp"
 
@@ -126,7 +127,7 @@ class BvhUpdater {
   /// Returns whether so many are gone that the rest should get a new BVH.
   bool remove_triangles(TriangleBvh<S>& flat) {
     std::size_t kept = 0;
-    for (BvhBlock<S>& leaf : std::span(flat.blocks).subspan(flat.first_leaf)) {
+    for (BvhBlock<S>& leaf : Slice(flat.blocks).subspan(flat.first_leaf)) {
       for (unsigned pair = 0; pair < 4; ++pair) {
         if (leaf.ids[pair] == no_id) continue;
         const InstanceId id = leaf.instance(pair);

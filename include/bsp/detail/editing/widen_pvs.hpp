@@ -5,12 +5,11 @@
 // place did. All of these are left undecided, as are the old pairs whose lines may meet added structure.
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/editing/replace_cells.hpp"
 #include "bsp/detail/editing/shaft_test.hpp"
 #include "bsp/detail/pvs/assemble_pvs.hpp"
@@ -98,7 +97,7 @@ class PvsWidener {
   }
 
   /// The members are the clusters whose rows may change.
-  void find_members(std::span<const Site> sites) {
+  void find_members(Slice<const Site> sites) {
     for (const Site& site : sites) {
       for (const std::uint32_t cluster : site.viewers) row_.insert(cluster);
     }
@@ -161,7 +160,7 @@ class PvsWidener {
     for (const std::uint32_t cluster : added) {
       for_each_neighbour(cluster, [&](std::uint32_t other, const CellOpening& /*opening*/) {
         inherit(cluster, other);
-        if (std::ranges::binary_search(added, other)) sets.join(place_of_[cluster], place_of_[other]);
+        if (ranges::binary_search(added, other)) sets.join(place_of_[cluster], place_of_[other]);
       });
     }
     for (std::size_t i = 0; i < added.size(); ++i) {
@@ -177,7 +176,7 @@ class PvsWidener {
     BitSet doubts(count);
     std::uint32_t place = 0;
     pvs_.rows.replace(count, members_, [&](std::uint32_t cluster, Array<BitWord>& out) {
-      const bool is_old = !is_removed_.contains(cluster) && !std::ranges::binary_search(changes_.added, cluster);
+      const bool is_old = !is_removed_.contains(cluster) && !ranges::binary_search(changes_.added, cluster);
       if (is_old) add_kept(old_pvs_.rows[cluster]);
       for (const BitWord& word : is_old ? old_lattice_.undecided.find(cluster) : SparseBits())
         doubts.insert({word.index, word.bits & ~is_removed_.word(word.index)});

@@ -5,22 +5,22 @@
 #include <cmath>
 #include <cstddef>
 #include <numbers>
-#include <span>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/math/matrix.hpp"
 #include "bsp/detail/polygon/winding.hpp"
 
 namespace bsp::detail::inline BSP_ISA::lattice {
 
 /// How many of the unit normals are within about 18 degrees of an axis, either way.
-[[nodiscard]] inline double count_facing(std::span<const Point> normals, const Point& axis) noexcept {
+[[nodiscard]] inline double count_facing(Slice<const Point> normals, const Point& axis) noexcept {
   double count = 0;
   for (const Point& normal : normals) count += std::abs(normal.dot(axis)) > 0.95 ? 1 : 0;
   return count;
 }
 
 /// The world's axes are preferred, as most scenes have a floor across one of them.
-[[nodiscard]] inline Point commonest_axis(std::span<const Point> normals) noexcept {
+[[nodiscard]] inline Point commonest_axis(Slice<const Point> normals) noexcept {
   Point best = along_axis(2);
   double most = 0;
   for (std::size_t i = 0; i < 3 + std::min<std::size_t>(normals.size(), 48); ++i) {
@@ -36,7 +36,7 @@ namespace bsp::detail::inline BSP_ISA::lattice {
 }
 
 /// Axes whose third is `axis`, turned about it to the commonest heading.
-[[nodiscard]] inline Matrix axes_about(const Point& axis, std::span<const Point> normals) noexcept {
+[[nodiscard]] inline Matrix axes_about(const Point& axis, Slice<const Point> normals) noexcept {
   constexpr int bin_count = 45;
   constexpr double bin_angle = std::numbers::pi / 2 / bin_count;
   const auto [u, v] = tangents_of(axis);
@@ -53,7 +53,7 @@ namespace bsp::detail::inline BSP_ISA::lattice {
 }
 
 /// One step of mean shift: turns the axes towards the normals within `window` radians of them. Returns their count.
-inline double shift_axes(Matrix& axes, std::span<const Point> normals, double window) noexcept {
+inline double shift_axes(Matrix& axes, Slice<const Point> normals, double window) noexcept {
   Point turn = {};
   Point weights = {};
   for (const Point& normal : normals) {
@@ -72,7 +72,7 @@ inline double shift_axes(Matrix& axes, std::span<const Point> normals, double wi
 }
 
 /// A rotation whose rows are the axes. The normals are a sample by area.
-[[nodiscard]] inline Matrix fit_axes(std::span<const Point> normals) noexcept {
+[[nodiscard]] inline Matrix fit_axes(Slice<const Point> normals) noexcept {
   Matrix axes = axes_about(commonest_axis(normals), normals);
   double inliers = 0;
   for (int step = 0; step < 4; ++step) inliers = shift_axes(axes, normals, 0.4);

@@ -193,7 +193,7 @@ inline void for_each_open_span(const VoxelGrid& grid, const PointBits& cuts, con
 
 /// `door_edges` are cut in `cuts`, and are added with their doors.
 inline TileBorders find_borders(const VoxelGrid& grid, const EdgeBits& cuts, const PointBits& free,
-                                const RunFlood& flood, std::span<const DoorEdge> door_edges) {
+                                const RunFlood& flood, Slice<const DoorEdge> door_edges) {
   TileBorders borders;
   Array<std::pair<int, BorderSpan>> spans;
   for (std::size_t axis = 0; axis < 3; ++axis) {

@@ -11,7 +11,7 @@ class KdSplitter {
     playable_ = &playable;
     const bool has_sky = is_open && is_mostly_playable(grid.size[2] - 1);
     nodes.assign(1, {{{}, grid.size}});
-    Array<std::span<std::pair<Int3, float>>> contents = {triangles};
+    Array<Slice<std::pair<Int3, float>>> contents = {triangles};
     for (std::size_t index = 0; index < nodes.size(); ++index) {
       SplitNode node = nodes[index];
       for (const auto& [point, count] : contents[index]) node.triangles += count;

@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lattice/kernels.hpp"
 #include "bsp/detail/lattice/playable_space.hpp"
 #include "bsp/detail/lattice/shortest_ways.hpp"
@@ -20,12 +20,12 @@ struct Leak {
 
 class LeakFinder {
  public:
-  LeakFinder(const Occluders& occluders, const TilePlan& plan, std::span<const TileContact> contacts,
-             std::span<const TileComponents> components, const PlayableSpace& space)
+  LeakFinder(const Occluders& occluders, const TilePlan& plan, Slice<const TileContact> contacts,
+             Slice<const TileComponents> components, const PlayableSpace& space)
       : occluders_(occluders), plan_(plan), contacts_(contacts), components_(components), space_(space) {}
 
   /// @pre The space is open, and there are inside points.
-  [[nodiscard]] Leak find(std::span<const Point> inside, ThreadPool& pool) {
+  [[nodiscard]] Leak find(Slice<const Point> inside, ThreadPool& pool) {
     if (find_open_sky(inside)) return leak_;
     const Array<std::uint32_t> onwards =
         links_towards(space_.outside(), space_.outside() + 1, space_.links.size(),
@@ -57,7 +57,7 @@ class LeakFinder {
 
  private:
   /// Takes a straight way out, if one of the first inside points has many.
-  bool find_open_sky(std::span<const Point> inside) {
+  bool find_open_sky(Slice<const Point> inside) {
     const double length = plan_.box.bounds().sizes().norm() * plan_.frame.unit;
     for (const Point& point : inside.first(std::min<std::size_t>(inside.size(), 16))) {
       const Point place = plan_.frame.to_lattice(point);
@@ -100,8 +100,8 @@ class LeakFinder {
 
   const Occluders& occluders_;
   const TilePlan& plan_;
-  std::span<const TileContact> contacts_;
-  std::span<const TileComponents> components_;
+  Slice<const TileContact> contacts_;
+  Slice<const TileComponents> components_;
   const PlayableSpace& space_;
   Leak leak_;
 };

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/thread_pool.hpp"
 #include "bsp/detail/lattice/surface_widths.hpp"
 #include "bsp/detail/level/api.hpp"
@@ -190,7 +191,7 @@ class LevelOccluders final : public Occluders {
 };
 
 /// Calls `fn(corners, block, the block's doors)` for each triangle of a chunk's structure, and of its doors if asked.
-template <std::invocable<const std::array<Point, 3>&, std::uint32_t, unsigned> Fn>
+template <Callable<const std::array<Point, 3>&, std::uint32_t, unsigned> Fn>
 void for_each_triangle(const Occluders& occluders, const PlacedBlocks& chunk, const LatticeFrame& frame,
                        bool with_doors, const Fn& fn) {
   EightTriangles eight;

@@ -6,9 +6,9 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lattice/voxel_grid.hpp"
 
 namespace bsp::detail::inline BSP_ISA::lattice {
@@ -37,7 +37,7 @@ inline void pack_row(const VoxelGrid& grid, const Word* row, Array<std::uint8_t>
 }
 
 /// Any bytes are safe, so those of a file need no check: it stops at a record that does not fit.
-inline void unpack_row(const VoxelGrid& grid, std::span<const std::uint8_t> packed, Word* row) noexcept {
+inline void unpack_row(const VoxelGrid& grid, Slice<const std::uint8_t> packed, Word* row) noexcept {
   std::fill_n(row, grid.strides[0], 0);
   std::size_t at = 0;
   for (const std::uint8_t *next = packed.data(), *const end = next + packed.size(); end - next >= 3;) {

@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lattice/playable_space.hpp"
 
 namespace bsp::detail::inline BSP_ISA::lattice {
@@ -32,7 +32,7 @@ struct PieceGraph {
 
 /// Puts each tile's nodes in the place of its leaf, and numbers the pieces in one run. In a plan with no tree, each
 /// tile is a root.
-inline void gather_pieces(const TilePlan& plan, const PlayableSpace& space, std::span<TilePieces> tiles,
+inline void gather_pieces(const TilePlan& plan, const PlayableSpace& space, Slice<TilePieces> tiles,
                           PieceGraph& graph) {
   Array<std::uint32_t>& node_of_tile = graph.tile_nodes = Array<std::uint32_t>(plan.tiles.size());
   graph.nodes.resize(std::max(plan.tree.size(), plan.tiles.size()));
@@ -96,8 +96,8 @@ inline void rank_nodes(const SplitPriority& priority, PieceGraph& graph) {
   }
 }
 
-[[nodiscard]] inline PieceGraph make_piece_graph(const TilePlan& plan, std::span<const TileContact> contacts,
-                                                 const PlayableSpace& space, std::span<TilePieces> tiles,
+[[nodiscard]] inline PieceGraph make_piece_graph(const TilePlan& plan, Slice<const TileContact> contacts,
+                                                 const PlayableSpace& space, Slice<TilePieces> tiles,
                                                  const SplitPriority& priority, ThreadPool& pool) {
   PieceGraph graph;
   gather_pieces(plan, space, tiles, graph);

@@ -6,10 +6,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <numeric>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lattice/piece_graph.hpp"
 
 namespace bsp::detail::inline BSP_ISA::lattice {
@@ -24,7 +24,7 @@ class PieceGrouper {
   /// The tree keeps the first `split_count` splits. The last pieces belong to cells that exist already, which
   /// `fixed_cells` names. No group has pieces of two of those.
   [[nodiscard]] static PieceGroups group(const PieceGraph& graph, std::uint32_t split_count,
-                                         std::span<const CellId> fixed_cells = {}) {
+                                         Slice<const CellId> fixed_cells = {}) {
     PieceGrouper grouper(graph, split_count);
     grouper.join_fixed_pieces(fixed_cells);
     grouper.measure_parts();
@@ -65,7 +65,7 @@ class PieceGrouper {
     }
   }
 
-  void join_fixed_pieces(std::span<const CellId> cells) {
+  void join_fixed_pieces(Slice<const CellId> cells) {
     first_fixed_ = size32(graph_.leaves) - size32(cells);
     Array<std::pair<CellId, std::uint32_t>> pieces;
     for (const CellId cell : cells) pieces.emplace_back(cell, first_fixed_ + size32(pieces));
@@ -133,7 +133,7 @@ class PieceGrouper {
     Array<std::uint32_t> remainders(graph_.nodes.size(), no_id);
     for (std::uint32_t part = 0; part < parts_.size(); ++part) {
       if (!is_small(part) || parts_[part].has_door) continue;
-      const std::span<const Neighbour> around = neighbours_[part];
+      const Slice<const Neighbour> around = neighbours_[part];
       const auto candidates =
           large_parts[leaf_of(part)].first(std::min<std::size_t>(large_parts[leaf_of(part)].size(), 32));
       const auto alike =

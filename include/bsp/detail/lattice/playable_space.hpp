@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lattice/tile_contacts.hpp"
 
 namespace bsp::detail::inline BSP_ISA::lattice {
@@ -33,8 +33,8 @@ struct PlayableSpace {
   }
 };
 
-inline void link_components(const TilePlan& plan, std::span<const TileContact> contacts,
-                            std::span<const TileComponents> components, PlayableSpace& space, ThreadPool& pool) {
+inline void link_components(const TilePlan& plan, Slice<const TileContact> contacts,
+                            Slice<const TileComponents> components, PlayableSpace& space, ThreadPool& pool) {
   Array<Array<ComponentLink>> by_contact(contacts.size());
   pool.for_each_batch(contacts.size(), 16, [&](IndexRange range, unsigned /*worker*/) {
     for (std::uint32_t index = range.begin; index < range.end; ++index) {
@@ -59,9 +59,9 @@ inline void link_components(const TilePlan& plan, std::span<const TileContact> c
 
 /// With no inside points, all is playable but for small pockets. `is_known(tile, component)`, if given, names others
 /// from which playable space starts; the space beyond all tiles has the tile `no_id`.
-[[nodiscard]] inline PlayableSpace find_playable_space(const TilePlan& plan, std::span<const TileContact> contacts,
-                                                       std::span<const TileComponents> components,
-                                                       std::span<const Point> inside, ThreadPool& pool,
+[[nodiscard]] inline PlayableSpace find_playable_space(const TilePlan& plan, Slice<const TileContact> contacts,
+                                                       Slice<const TileComponents> components,
+                                                       Slice<const Point> inside, ThreadPool& pool,
                                                        FunctionRef<bool(std::uint32_t, std::uint32_t)> is_known = {}) {
   constexpr double least_volume = 512;
   PlayableSpace space;

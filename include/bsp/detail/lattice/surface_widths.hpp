@@ -6,14 +6,14 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <numbers>
-#include <span>
 
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/index_range.hpp"
 #include "bsp/detail/core/random.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/math/aabb.hpp"
 #include "bsp/detail/triangles/triangle_bvh.hpp"
 
@@ -43,8 +43,8 @@ class SurfaceMeasurer {
   static constexpr std::uint32_t blocks_per_run = 2048;
 
   /// `role_of(leaf, lane)` gives a triangle's role. `bounds` holds all leaves.
-  template <Scalar S, std::invocable<const BvhBlock<S>&, unsigned> RoleOf>
-  void measure(std::span<const BvhBlock<S>> leaves, const Bounds& bounds, IndexRange blocks, const RoleOf& role_of,
+  template <Scalar S, Callable<const BvhBlock<S>&, unsigned> RoleOf>
+  void measure(Slice<const BvhBlock<S>> leaves, const Bounds& bounds, IndexRange blocks, const RoleOf& role_of,
                MeshOccluders& out) {
     faces_.clear();
     const Point origin = bounds.center();

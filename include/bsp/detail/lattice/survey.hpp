@@ -7,9 +7,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <numbers>
-#include <span>
 
 #include "bsp/detail/core/random.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lattice/fit_axes.hpp"
 #include "bsp/detail/lattice/occluders.hpp"
 
@@ -39,7 +39,7 @@ struct Survey {
 
 class Surveyor {
  public:
-  Surveyor(const Occluders& occluders, std::span<const Point> inside, ThreadPool& pool)
+  Surveyor(const Occluders& occluders, Slice<const Point> inside, ThreadPool& pool)
       : occluders_(occluders), chunks_(occluders.all_chunks()), inside_(inside), pool_(pool) {}
 
   [[nodiscard]] Survey run() {
@@ -222,7 +222,7 @@ class Surveyor {
 
   const Occluders& occluders_;
   Array<PlacedBlocks> chunks_;
-  std::span<const Point> inside_;
+  Slice<const Point> inside_;
   ThreadPool& pool_;
   double large_size_ = 0;
   Array<Areas> areas_;  ///< Per chunk.

@@ -6,8 +6,8 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lattice/tile_results.hpp"
 #include "bsp/detail/level/cell_search.hpp"
 
@@ -62,7 +62,7 @@ inline void for_each_crossing(const TilePlan& plan, const TileContact& contact,
   if (pitch == 0) return fn({{}, {}, face, units_per_pitch});
 
   static constexpr BorderSpan whole[1] = {};
-  const auto spans_at = [&](std::size_t side, int row) -> std::span<const BorderSpan> {
+  const auto spans_at = [&](std::size_t side, int row) -> Slice<const BorderSpan> {
     if (pitch_of(side) == 0) return whole;
     const int index = (row - plan.tiles[contact.tiles[side]].box.low[rows]) / pitch_of(side);
     return borders_of(contact.tiles[side])[contact.axis][1 - side][static_cast<std::size_t>(index)];

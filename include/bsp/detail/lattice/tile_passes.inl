@@ -21,7 +21,7 @@ class ComponentFinder {
       : occluders_(occluders), plan_(plan), tile_(tile), grid_(tile, plan.frame), scratch_(scratch) {}
 
   /// If `result` has its cuts already, it keeps them.
-  void find(std::span<const Point> inside, ThreadPool& pool, TileComponents& result) {
+  void find(Slice<const Point> inside, ThreadPool& pool, TileComponents& result) {
     auto& [cuts, spare, free, flood] = scratch_;
     if (result.packed_cuts.size() != 0) {
       unpack_cuts(grid_, result.packed_cuts, cuts);
@@ -76,12 +76,12 @@ class PieceFinder {
       : occluders_(occluders), plan_(plan), tile_(tile), grid_(tile, plan.frame), scratch_(scratch) {}
 
   /// `is_playable` is per component.
-  [[nodiscard]] TilePieces find(const TileComponents& components, std::span<const std::uint8_t> is_playable,
+  [[nodiscard]] TilePieces find(const TileComponents& components, Slice<const std::uint8_t> is_playable,
                                 const SplitPriority& priority, bool is_open) && {
     auto& [cuts, piece_cuts, playable, flood] = scratch_;
     unpack_cuts(grid_, components.packed_cuts, cuts);
     find_free_points(grid_, cuts, playable);
-    if (std::ranges::count(is_playable, 0) != 0) keep_playable(is_playable);
+    if (ranges::count(is_playable, 0) != 0) keep_playable(is_playable);
     cut_door_edges();
 
     Array<std::pair<Int3, float>> triangles = locate_triangles();
@@ -116,7 +116,7 @@ class PieceFinder {
     return plane;
   }
 
-  void keep_playable(std::span<const std::uint8_t> is_playable) {
+  void keep_playable(Slice<const std::uint8_t> is_playable) {
     RunFlood& flood = scratch_.flood;
     flood.flood(grid_, scratch_.cuts, scratch_.free);
     for (std::size_t index = 0; index < flood.runs().size(); ++index) {
@@ -269,7 +269,7 @@ class PieceFinder {
 
 /// Calls `fn(tile, scratch)` for each of some tiles that is not empty, and reports progress from `from` to `to`. Those
 /// with the most blocks come first, so that threads finish together.
-template <std::invocable<std::uint32_t, TileScratch&> Fn>
+template <Callable<std::uint32_t, TileScratch&> Fn>
 void for_each_filled_tile(const TilePlan& plan, IndexRange tiles, ThreadPool& pool, double from, double to,
                           const Fn& fn) {
   Array<std::uint32_t> order;
@@ -288,8 +288,8 @@ void for_each_filled_tile(const TilePlan& plan, IndexRange tiles, ThreadPool& po
 
 /// For the tiles from `first` on. `components` has an entry for each tile.
 inline void find_components(const Occluders& occluders, const TilePlan& plan, std::uint32_t first,
-                            std::span<const Point> inside, std::span<TileComponents> components, ThreadPool& pool,
-                            double from, double to) {
+                            Slice<const Point> inside, Slice<TileComponents> components, ThreadPool& pool, double from,
+                            double to) {
   for_each_filled_tile(
       plan, {first, size32(plan.tiles)}, pool, from, to, [&](std::uint32_t tile, TileScratch& scratch) {
         ComponentFinder(occluders, plan, plan.tiles[tile], scratch).find(inside, pool, components[tile]);
@@ -298,12 +298,12 @@ inline void find_components(const Occluders& occluders, const TilePlan& plan, st
 
 /// For as many tiles as `components` has. A tile with nothing playable gets no node.
 inline Array<TilePieces> find_pieces(const Occluders& occluders, const TilePlan& plan,
-                                     std::span<const TileComponents> components,
-                                     const Buckets<std::uint8_t>& is_playable, const SplitPriority& priority,
-                                     bool is_open, ThreadPool& pool, double from, double to) {
+                                     Slice<const TileComponents> components, const Buckets<std::uint8_t>& is_playable,
+                                     const SplitPriority& priority, bool is_open, ThreadPool& pool, double from,
+                                     double to) {
   Array<TilePieces> pieces(plan.tiles.size());
   for_each_filled_tile(plan, {0, size32(components)}, pool, from, to, [&](std::uint32_t tile, TileScratch& scratch) {
-    if (std::ranges::count(is_playable[tile], 1) == 0) return;
+    if (ranges::count(is_playable[tile], 1) == 0) return;
     pieces[tile] = PieceFinder(occluders, plan, plan.tiles[tile], scratch)
                        .find(components[tile], is_playable[tile], priority, is_open);
   });

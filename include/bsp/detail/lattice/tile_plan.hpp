@@ -6,9 +6,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <numbers>
-#include <span>
 #include <utility>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lattice/survey.hpp"
 
 namespace bsp::detail::inline BSP_ISA::lattice {
@@ -96,7 +96,7 @@ inline void measure_blocks(const Occluders& occluders, const PlacedBlocks& chunk
 
 /// A plan for a whole scene, with its frame, its box and its blocks, and no tiles yet.
 [[nodiscard]] inline TilePlan start_plan(const Occluders& occluders, const Survey& survey, double pitch,
-                                         double fattening, std::span<const Point> inside, ThreadPool& pool) {
+                                         double fattening, Slice<const Point> inside, ThreadPool& pool) {
   // The odd offset keeps walls at round coordinates off the lattice's points.
   const Point origin = survey.center + survey.axes.transposed_times(Point(0.2831, 0.1973, 0.3779) * pitch);
   TilePlan plan = {.frame = {survey.axes, origin, pitch / units_per_pitch}, .fattening = fattening};

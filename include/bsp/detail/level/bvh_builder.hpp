@@ -7,6 +7,7 @@
 #include <memory>
 #include <utility>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level/mesh_pairs.hpp"
 #include "bsp/detail/triangles/builder.hpp"
 
@@ -20,7 +21,9 @@ template <Scalar S>
   BvhInstance<S> instance = {
       {}, placed.translation, mesh.root(), id, static_cast<S>(placed.inverse_stretch), static_cast<S>(magnitude)};
   double* next = instance.to_local;
-  for (int axis = 0; axis < 3; ++axis) next = std::ranges::copy(placed.to_local * along_axis(axis), next).out;
+  for (int axis = 0; axis < 3; ++axis) {
+    for (const double element : placed.to_local* along_axis(axis)) *next++ = element;
+  }
   return instance;
 }
 
@@ -35,7 +38,7 @@ template <Scalar S>
 
 /// Builds the top of a level's BVH, over some flattened triangles and all instances.
 template <Scalar S>
-void build_world_bvh(LevelData<S>& level, std::span<const TrianglePair<S>> pairs, ThreadPool& pool) {
+void build_world_bvh(LevelData<S>& level, Slice<const TrianglePair<S>> pairs, ThreadPool& pool) {
   LevelBvh<S>& bvh = level.bvh;
   TriangleBvhBuilder<S> builder(pairs, pool, true);
   const auto add = [&](const Placement& placed, InstanceId id, const Aabb<S>& box, const TriangleBvh<S>& mesh) {
@@ -142,7 +145,7 @@ class LevelBvhBuilder {
     Array<TrianglePair<S>> all;
     all.resize_for_overwrite(total);
     pool_.for_each_batch(runs.size(), 4, [&](IndexRange some, unsigned /*worker*/) {
-      for (const auto& [id, range, place] : std::span(runs).subspan(some.begin, some.size())) {
+      for (const auto& [id, range, place] : Slice(runs).subspan(some.begin, some.size())) {
         const PlacedMesh<S>& instance = level_.instances[id];
         const bool is_mirrored = instance.to_world.determinant() < 0;
         const bool stays = is_in_place(instance);

@@ -6,9 +6,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <mutex>
-#include <span>
 #include <utility>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level/api.hpp"
 #include "bsp/detail/polygon/convex_hull.hpp"
 
@@ -42,7 +42,7 @@ class ClusterLinker {
   ClusterLinker(ClusterGraph& graph, FunctionRef<std::uint32_t(CellId)> cluster_of) noexcept
       : graph_(graph), cluster_of_(cluster_of) {}
 
-  void add(std::span<const CellOpening> openings) {
+  void add(Slice<const CellOpening> openings) {
     for (const CellOpening& opening : openings) {
       const std::uint32_t front = cluster_of_(opening.front), back = cluster_of_(opening.back);
       if (front == back || front == no_id || back == no_id) continue;

@@ -4,11 +4,11 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
+#include "bsp/detail/core/callable.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level/api.hpp"
 #include "bsp/detail/query/cells_in_box.hpp"
 
@@ -16,8 +16,8 @@ namespace bsp::detail::inline BSP_ISA {
 
 /// Calls `visit(tile)` for the tiles that a box in lattice coordinates may touch, until it returns false; then returns
 /// false.
-template <std::predicate<std::uint32_t> Visit>
-bool for_each_tile(std::span<const KdNode> tree, const Bounds& box, const Visit& visit) {
+template <Predicate<std::uint32_t> Visit>
+bool for_each_tile(Slice<const KdNode> tree, const Bounds& box, const Visit& visit) {
   std::uint32_t stack[max_tile_depth + 1] = {0};
   for (std::size_t size = tree.empty() ? 0 : 1; size != 0;) {
     const KdNode& node = tree[stack[--size]];
@@ -33,7 +33,7 @@ bool for_each_tile(std::span<const KdNode> tree, const Bounds& box, const Visit&
 
 /// Calls `visit(span, count)` for the spans of a tile that have `count` points in a box of voxels, until it returns
 /// false; then returns false.
-template <std::predicate<const PieceSpan&, int> Visit>
+template <Predicate<const PieceSpan&, int> Visit>
 bool for_each_span(const TileCells& tile, const IntBox& voxels, const Visit& visit) {
   // The bits of the rows, or of the points in each row, from `low` up to `high`, in the column that starts at `first`.
   const auto bits_between = [](int low, int high, int first, int width) {
@@ -57,7 +57,7 @@ bool for_each_span(const TileCells& tile, const IntBox& voxels, const Visit& vis
 
 /// Calls `visit(tile, voxels)` with each tile's points that are less than `reach` of its pitches from a box in lattice
 /// coordinates, until it returns false; then returns false. A tile that is empty or has no cells has no voxels.
-template <std::predicate<const TileCells&, const IntBox&> Visit>
+template <Predicate<const TileCells&, const IntBox&> Visit>
 bool for_each_tile_near(const LatticeCells& lattice, const Bounds& box, double reach, const Visit& visit) {
   const Bounds around = box.grown(reach * units_per_pitch);
   return for_each_tile(lattice.tile_tree, around, [&](std::uint32_t index) {

@@ -6,9 +6,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <tuple>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level/api.hpp"
 #include "bsp/detail/level/cell_openings.hpp"
 #include "bsp/detail/level/cell_search.hpp"
@@ -43,8 +43,8 @@ std::optional<LevelHit<S>> LevelApi<S>::raycast(const LevelData<S>& level, const
 }
 
 template <Scalar S>
-void LevelApi<S>::raycast_many(const LevelData<S>& level, std::span<const Ray<S>> rays,
-                               std::span<std::optional<LevelHit<S>>> hits, const QueryFilter& filter) {
+void LevelApi<S>::raycast_many(const LevelData<S>& level, Slice<const Ray<S>> rays,
+                               Slice<std::optional<LevelHit<S>>> hits, const QueryFilter& filter) {
   assert(hits.size() >= rays.size());
   const std::size_t total = std::min(rays.size(), hits.size());
   using namespace ray_kernels;
@@ -75,8 +75,8 @@ bool LevelApi<S>::line_of_sight(const LevelData<S>& level, const Vec3<S>& from, 
 }
 
 template <Scalar S>
-void LevelApi<S>::line_of_sight_many(const LevelData<S>& level, std::span<const Segment<S>> segments,
-                                     std::span<std::uint8_t> clear, const QueryFilter& filter) {
+void LevelApi<S>::line_of_sight_many(const LevelData<S>& level, Slice<const Segment<S>> segments,
+                                     Slice<std::uint8_t> clear, const QueryFilter& filter) {
   if (level.tree)
     return QueryApi<S>::line_of_sight_many(*level.tree, segments, clear, FlatFilter<S>{level, filter}.filter());
   assert(clear.size() >= segments.size());

@@ -3,14 +3,15 @@
 
 #include <algorithm>
 #include <array>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/array.hpp"
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/index_range.hpp"
+#include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/math/aabb.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -55,8 +56,8 @@ struct KdNode {
 
 /// Calls `enter(node, its box)` for the nodes that overlap `box`, from the root down. It returns whether to go on to
 /// the node's children.
-template <std::predicate<std::uint32_t, const IntBox&> Enter>
-void for_each_kd_node(std::span<const KdNode> nodes, const IntBox& root, const IntBox& box, const Enter& enter) {
+template <Predicate<std::uint32_t, const IntBox&> Enter>
+void for_each_kd_node(Slice<const KdNode> nodes, const IntBox& root, const IntBox& box, const Enter& enter) {
   if (root.intersection(box).is_empty()) return;
   Array<std::pair<std::uint32_t, IntBox>> later;
   for (std::pair<std::uint32_t, IntBox> next = {0, root};;) {
@@ -75,7 +76,7 @@ void for_each_kd_node(std::span<const KdNode> nodes, const IntBox& root, const I
 }
 
 /// The nodes that `root` leads to, in breadth-first order. `node_at(index)` gives one.
-template <std::invocable<std::uint32_t> NodeAt>
+template <Callable<std::uint32_t> NodeAt>
 [[nodiscard]] Array<KdNode> breadth_first(std::uint32_t root, const NodeAt& node_at) {
   Array<KdNode> nodes;
   Array<std::uint32_t> sources = {root};
@@ -90,12 +91,12 @@ template <std::invocable<std::uint32_t> NodeAt>
   return nodes;
 }
 
-[[nodiscard]] inline Array<KdNode> breadth_first(std::span<const KdNode> nodes) {
+[[nodiscard]] inline Array<KdNode> breadth_first(Slice<const KdNode> nodes) {
   return breadth_first(0, [&](std::uint32_t index) { return nodes[index]; });
 }
 
 /// Puts a tree in the place of a node. The node's old descendants stay in the list.
-inline void replace_subtree(Array<KdNode>& nodes, std::uint32_t place, std::span<const KdNode> subtree) {
+inline void replace_subtree(Array<KdNode>& nodes, std::uint32_t place, Slice<const KdNode> subtree) {
   const std::uint32_t shift = size32(nodes) - 1;
   for (std::size_t i = 0; i < subtree.size(); ++i) {
     KdNode node = subtree[i];
@@ -105,12 +106,12 @@ inline void replace_subtree(Array<KdNode>& nodes, std::uint32_t place, std::span
 }
 
 /// The number of nodes on the longest way down. @pre Children follow their parents.
-[[nodiscard]] inline std::size_t depth_of(std::span<const KdNode> nodes) {
+[[nodiscard]] inline std::size_t depth_of(Slice<const KdNode> nodes) {
   Array<std::size_t> depths(nodes.size(), 1);
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     if (nodes[i].axis != KdNode::leaf) depths[nodes[i].link] = depths[nodes[i].link + 1] = depths[i] + 1;
   }
-  return nodes.empty() ? 0 : std::ranges::max(depths);
+  return nodes.empty() ? 0 : ranges::max(depths);
 }
 
 }  // namespace bsp::detail::inline BSP_ISA

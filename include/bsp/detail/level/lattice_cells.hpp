@@ -6,15 +6,16 @@
 
 #include <algorithm>
 #include <array>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
-#include <span>
 #include <utility>
 
 #include "bsp/core/ids.hpp"
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/paged_buckets.hpp"
+#include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/core/sparse_bits.hpp"
 #include "bsp/detail/level/kd_tree.hpp"
 #include "bsp/detail/math/matrix.hpp"
@@ -150,7 +151,7 @@ struct LatticeCells {
   [[nodiscard]] double reach() const noexcept { return 2 + rules.fattening - usual_fattening; }
 
   /// Calls `fn(opening)` for those on either side of a cell.
-  template <std::invocable<const CellOpening&> Fn>
+  template <Callable<const CellOpening&> Fn>
   void for_each_opening(CellId cell, const Fn& fn) const {
     for (const CellOpening& opening : openings[cell]) fn(opening);
     for (const CellId back : backs[cell]) {
@@ -158,9 +159,9 @@ struct LatticeCells {
     }
   }
 
-  [[nodiscard]] std::span<const CellOpening> openings_between(CellId back, CellId front) const noexcept {
-    const std::span<const CellOpening> all = openings[back];
-    auto first = std::ranges::lower_bound(all, front, {}, &CellOpening::front), last = first;
+  [[nodiscard]] Slice<const CellOpening> openings_between(CellId back, CellId front) const noexcept {
+    const Slice<const CellOpening> all = openings[back];
+    auto first = ranges::lower_bound(all, front, &CellOpening::front), last = first;
     while (last != all.end() && last->front == front) ++last;
     return {first, last};
   }

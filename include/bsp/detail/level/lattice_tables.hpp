@@ -2,18 +2,18 @@
 // which a user's files include even with separate compilation.
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <utility>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/level/lattice_cells.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
 /// Makes a finished tile one that levels can share.
 [[nodiscard]] inline std::shared_ptr<const TileCells> share_tile(TileCells tile) {
-  if (!tile.cells.empty()) tile.cell_range = {std::ranges::min(tile.cells), std::ranges::max(tile.cells) + 1};
+  if (!tile.cells.empty()) tile.cell_range = {ranges::min(tile.cells), ranges::max(tile.cells) + 1};
   return std::make_shared<const TileCells>(std::move(tile));
 }
 

@@ -5,10 +5,10 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/build/parts.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level/level_data.hpp"
 #include "bsp/detail/triangles/triangle_pairs.hpp"
 
@@ -49,7 +49,7 @@ class MeshPairer {
   void pair(const Mesh<S>& mesh, IndexRange polygons, ThreadPool& pool, Array<TrianglePair<S>>& out) {
     list_.clear();
     for (PolygonId polygon = polygons.begin; polygon < polygons.end; ++polygon) {
-      const std::span<const Vec3<S>> corners = mesh.corners(polygon);
+      const Slice<const Vec3<S>> corners = mesh.corners(polygon);
       if (corners.size() == 3) {
         const Point three[3] = {corners[0], corners[1], corners[2]};
         if (has_area(three))
@@ -64,7 +64,7 @@ class MeshPairer {
     out = list_;
   }
 
-  void add_polygon(std::span<const Vec3<S>> corners, PolygonId polygon, Mask mask) {
+  void add_polygon(Slice<const Vec3<S>> corners, PolygonId polygon, Mask mask) {
     copy_corners(corners, points_);
     if (!has_area(points_)) return;
     const Aabb<S> box = box_of(points_).template cast<S>();

@@ -6,10 +6,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <string>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/core/thread_pool.hpp"
 #include "bsp/detail/level/level_data.hpp"
 #include "bsp/detail/level/scene_changes.hpp"
@@ -68,7 +68,7 @@ template <Scalar S>
 
 /// `changed` ascends, and has all instances that are new.
 template <Scalar S>
-[[nodiscard]] std::optional<Error> number_polygons(LevelData<S>& level, std::span<const InstanceId> changed) {
+[[nodiscard]] std::optional<Error> number_polygons(LevelData<S>& level, Slice<const InstanceId> changed) {
   const Array<PolygonId> before = std::exchange(level.first_polygons, {});
   level.first_polygons.resize_for_overwrite(level.scene.instance_count() + 1);
   std::size_t count = level.first_polygons[0] = 0;
@@ -102,7 +102,7 @@ template <Scalar S>
     const Bounds box = level.instances[id].bounds;
     may_shrink = may_shrink || (!box.is_empty() && !harmless.contains(box));
   }
-  const std::span<const InstanceId> ids = changes.instances_below(scene.instance_count());
+  const Slice<const InstanceId> ids = changes.instances_below(scene.instance_count());
   level.instances.resize(scene.instance_count());
   for (const InstanceId id : ids) {
     if (std::optional<Error> error = place_instance(scene, id, level.instances.edit(id))) return error;

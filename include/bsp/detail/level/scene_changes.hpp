@@ -4,8 +4,9 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
+#include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/scene/scene.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -16,17 +17,17 @@ struct SceneChanges {
   Array<InstanceId> instances = {};  ///< With those of the meshes that differ.
 
   [[nodiscard]] bool empty() const noexcept { return meshes.empty() && instances.empty(); }
-  [[nodiscard]] bool has_mesh(MeshId mesh) const noexcept { return std::ranges::binary_search(meshes, mesh); }
-  [[nodiscard]] bool has_instance(InstanceId id) const noexcept { return std::ranges::binary_search(instances, id); }
-  [[nodiscard]] std::span<const InstanceId> instances_below(std::size_t count) const noexcept {
+  [[nodiscard]] bool has_mesh(MeshId mesh) const noexcept { return ranges::binary_search(meshes, mesh); }
+  [[nodiscard]] bool has_instance(InstanceId id) const noexcept { return ranges::binary_search(instances, id); }
+  [[nodiscard]] Slice<const InstanceId> instances_below(std::size_t count) const noexcept {
     return {instances.begin(), std::lower_bound(instances.begin(), instances.end(), count)};
   }
 };
 
 template <Scalar S>
-[[nodiscard]] bool are_same_corners(std::span<const Vec3<S>> first, std::span<const Vec3<S>> second) noexcept {
-  return std::ranges::equal(
-      first, second, [](const Vec3<S>& a, const Vec3<S>& b) { return std::equal(a.data(), a.data() + 3, b.data()); });
+[[nodiscard]] bool are_same_corners(Slice<const Vec3<S>> first, Slice<const Vec3<S>> second) noexcept {
+  return ranges::equal(first, second,
+                       [](const Vec3<S>& a, const Vec3<S>& b) { return std::equal(a.data(), a.data() + 3, b.data()); });
 }
 
 template <Scalar S>

@@ -6,8 +6,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <initializer_list>
-#include <span>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level_lighting/level_scene.hpp"
 #include "bsp/detail/math/hash_point.hpp"
 #include "bsp/detail/unwrap/layout.hpp"
@@ -20,7 +20,7 @@ namespace bsp::detail::inline BSP_ISA::bake {
 }
 
 template <Scalar S>
-[[nodiscard]] BakeSettings settings_of(std::span<const Material<S>> materials, const RadiosityOptions<S>& options) {
+[[nodiscard]] BakeSettings settings_of(Slice<const Material<S>> materials, const RadiosityOptions<S>& options) {
   BakeSettings settings = {Point(options.patch_size, options.probe_spacing, options.rays)};
   for (const Material<S>& material : materials) {
     const unsigned flags = (material.is_sky ? 1U : 0U) | (material.two_sided ? 2U : 0U) |
@@ -47,7 +47,7 @@ template <Scalar S>
 
 /// Notes a mesh's charts and the layouts of its instances, and gives its triangles their UVs.
 inline void record_layout(const LevelScene& scene, LitMesh& mesh, MeshLayout layout, MeshRecord& out,
-                          std::span<InstanceLayout> instances) {
+                          Slice<InstanceLayout> instances) {
   out = {.regions = std::move(layout.regions), .has_own_uvs = mesh.has_own_uvs};
   if (mesh.charts.empty()) return;
   for (const MeshChart& chart : mesh.charts)
@@ -78,8 +78,8 @@ inline void record_layout(const LevelScene& scene, LitMesh& mesh, MeshLayout lay
 }
 
 /// Returns false, and leaves the mesh with no charts, if the record is not of it. `kinds` is by polygon.
-[[nodiscard]] inline bool restore_charts(const MeshRecord& record, const LightmapUvs& uvs,
-                                         std::span<const ChartKind> kinds, LitMesh& mesh) {
+[[nodiscard]] inline bool restore_charts(const MeshRecord& record, const LightmapUvs& uvs, Slice<const ChartKind> kinds,
+                                         LitMesh& mesh) {
   if (record.chart_of.size() != mesh.triangles.size() || uvs.corners.size() != mesh.corners.values.size()) return false;
   for (PolygonId polygon = 0; polygon < record.chart_of.size(); ++polygon) {
     if (mesh.triangles[polygon].empty() != (record.chart_of[polygon] >= record.charts.size())) return false;

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level_lighting/level_scene.hpp"
 #include "bsp/detail/lighting/check_input.hpp"
 #include "bsp/detail/lighting/sampling.hpp"
@@ -20,8 +20,8 @@ struct SurfaceSpot {
 /// The light that some lightmaps give to a scene's surfaces.
 struct BakedSurfaces {
   const LevelScene& scene;
-  std::span<const LightmapPlacement> placements;
-  std::span<const Lightmap> lightmaps;
+  Slice<const LightmapPlacement> placements;
+  Slice<const Lightmap> lightmaps;
 
   [[nodiscard]] const MeshChart& chart_of(const SurfaceSpot& spot) const noexcept {
     return scene.mesh_of(spot.instance).charts[spot.triangle->chart];

@@ -6,10 +6,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <numbers>
-#include <span>
 
 #include "bsp/detail/core/bit_set.hpp"
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level_lighting/baked_surfaces.hpp"
 #include "bsp/detail/level_lighting/level_atlas.hpp"
 #include "bsp/detail/level_lighting/survey.hpp"
@@ -114,8 +114,7 @@ class ChartSelector {
       if (!charts.has_any(id)) continue;
       const std::uint32_t count = size32(scene_.mesh_of(id).charts);
       const bool has_all = charts.has_all(id, count);
-      for (const std::uint32_t cluster : has_all ? clusters_[id] : std::span<const std::uint32_t>())
-        set.insert(cluster);
+      for (const std::uint32_t cluster : has_all ? clusters_[id] : Slice<const std::uint32_t>()) set.insert(cluster);
       for (std::uint32_t chart = 0; chart < count && !has_all; ++chart) {
         if (charts.has(id, chart)) add_clusters_at(box_of(id, chart), set);
       }
@@ -154,7 +153,7 @@ class ChangeEstimator {
   [[nodiscard]] float change_at(InstanceId id, IndexRange charts, float dim) const {
     const LitMesh& mesh = scene_.mesh_of(id);
     const auto triangles =
-        std::span(mesh.chart_triangles)
+        Slice(mesh.chart_triangles)
             .subspan(mesh.charts[charts.begin].triangles.begin,
                      mesh.charts[charts.end - 1].triangles.end - mesh.charts[charts.begin].triangles.begin);
     Array<double> sums = {0};

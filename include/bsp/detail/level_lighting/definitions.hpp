@@ -4,9 +4,9 @@
 #include <cmath>
 #include <numeric>
 #include <optional>
-#include <span>
 #include <utility>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level_lighting/relighter.hpp"
 #include "bsp/detail/lighting/solver_definitions.hpp"
 
@@ -16,7 +16,7 @@ namespace bake {
 
 template <Scalar S>
 [[nodiscard]] Result<Solver<LevelLightingData>> start_solver(const LevelData<S>& level,
-                                                             std::span<const Material<S>> materials,
+                                                             Slice<const Material<S>> materials,
                                                              const RadiosityOptions<S>& options,
                                                              const Shading<S>& shading, ThreadPool& pool,
                                                              double until) {
@@ -68,7 +68,7 @@ template <Scalar S>
 }  // namespace bake
 
 template <Scalar S>
-Result<LevelLighting<S>> LevelRadiosityApi<S>::solve(const LevelData<S>& level, std::span<const Material<S>> materials,
+Result<LevelLighting<S>> LevelRadiosityApi<S>::solve(const LevelData<S>& level, Slice<const Material<S>> materials,
                                                      const RadiosityOptions<S>& options, const Shading<S>& shading) {
   return bake::solve_whole<LevelLighting<S>, LevelLightingData>(options, [&](ThreadPool& pool, double until) {
     return bake::start_solver(level, materials, options, shading, pool, until);
@@ -77,8 +77,7 @@ Result<LevelLighting<S>> LevelRadiosityApi<S>::solve(const LevelData<S>& level, 
 
 template <Scalar S>
 Result<LevelLighting<S>> LevelRadiosityApi<S>::relight(const LevelData<S>& before, const LevelLightingData& lighting,
-                                                       const LevelData<S>& level,
-                                                       std::span<const Material<S>> materials,
+                                                       const LevelData<S>& level, Slice<const Material<S>> materials,
                                                        const RadiosityOptions<S>& options, const Shading<S>& shading) {
   if (lighting.fingerprint != before.pvs.fingerprint() || lighting.record.scene_hash != before.lattice.scene_hash ||
       lighting.instances.size() != before.instances.size() || lighting.meshes.size() != before.scene.mesh_count())
@@ -97,7 +96,7 @@ Result<LevelLighting<S>> LevelRadiosityApi<S>::relight(const LevelData<S>& befor
 
 template <Scalar S>
 Result<RadiositySolver<S, LevelLighting<S>>> LevelRadiosityApi<S>::start(const LevelData<S>& level,
-                                                                         std::span<const Material<S>> materials,
+                                                                         Slice<const Material<S>> materials,
                                                                          const RadiosityOptions<S>& options,
                                                                          const Shading<S>& shading) {
   return bake::start_only<LevelLighting<S>, LevelLightingData>(options, [&](ThreadPool& pool, double until) {

@@ -5,11 +5,11 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 #include <vector>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level_lighting/level_scene.hpp"
 #include "bsp/detail/lighting/budget.hpp"
 #include "bsp/detail/lighting/texel_writer.hpp"
@@ -135,7 +135,7 @@ struct PackedInstances {
 };
 
 /// Those that have no size share a few black texels.
-[[nodiscard]] inline PackedInstances pack_instances(std::span<const InstanceLayout> instances) {
+[[nodiscard]] inline PackedInstances pack_instances(Slice<const InstanceLayout> instances) {
   PackedInstances packed;
   for (const InstanceLayout& instance : instances)
     packed.regions.push_back({0, 0, 0, instance.size[0], instance.size[1]});
@@ -181,7 +181,7 @@ inline void for_each_region(const LevelScene& scene, const BakeRecord& record, I
     return (std::uint64_t{part.x} + part.width) * layout.factor <= layout.size[0] &&
            (std::uint64_t{part.y} + part.height) * layout.factor <= layout.size[1];
   };
-  const auto twins = static_cast<std::size_t>(std::ranges::count_if(mesh.charts, &MeshChart::has_twin));
+  const auto twins = static_cast<std::size_t>(ranges::count_if(mesh.charts, &MeshChart::has_twin));
   return layout.margin < std::min(layout.size[0], layout.size[1]) &&
          (mesh.has_own_uvs || (regions.size() == mesh.charts.size() + twins && ranges::all_of(regions, fits)));
 }

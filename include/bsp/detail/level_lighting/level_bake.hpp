@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <span>
 #include <utility>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level_lighting/bake_record.hpp"
 #include "bsp/detail/level_lighting/density.hpp"
 #include "bsp/detail/level_lighting/level_nodes.hpp"
@@ -18,7 +18,7 @@ namespace bsp::detail::inline BSP_ISA::bake {
 
 /// Leaves out the outliers among the lit triangles. Returns the area of what is left.
 template <Scalar S>
-[[nodiscard]] double narrow_to_bulk(const LevelScene& scene, std::span<const Light<S>> lights, LitRegion& region) {
+[[nodiscard]] double narrow_to_bulk(const LevelScene& scene, Slice<const Light<S>> lights, LitRegion& region) {
   Array<std::uint32_t> starts = {0};
   for (const LitInstance& instance : scene.instances)
     starts.push_back(starts.back() + size32(scene.meshes[instance.mesh].triangles.values));
@@ -26,7 +26,7 @@ template <Scalar S>
   const MeshTriangle* triangle = nullptr;
   const auto read = [&](std::uint32_t index, Winding& corners) {
     if (index < starts[id] || index >= starts[id + 1])
-      id = static_cast<InstanceId>(std::ranges::upper_bound(starts, index) - starts.begin() - 1);
+      id = static_cast<InstanceId>(std::upper_bound(starts.begin(), starts.end(), index) - starts.begin() - 1);
     triangle = &scene.mesh_of(id).triangles.values[index - starts[id]];
     corners.clear();
     for (const Uv weights : {Uv{0, 0}, Uv{1, 0}, Uv{0, 1}})
@@ -48,7 +48,7 @@ template <Scalar S>
 }
 
 /// Gives some meshes their final UVs, and their instances their sizes. `data` has room for all.
-inline void lay_out_meshes(LevelScene& scene, std::span<const MeshId> meshes, const TexelDensity& density,
+inline void lay_out_meshes(LevelScene& scene, Slice<const MeshId> meshes, const TexelDensity& density,
                            LevelLightingData& data, ThreadPool& pool) {
   pool.for_each_batch(meshes.size(), 1, [&](IndexRange one, unsigned /*worker*/) {
     const MeshId id = meshes[one.begin];
@@ -89,7 +89,7 @@ inline void lay_out_meshes(LevelScene& scene, std::span<const MeshId> meshes, co
 
 /// The scene has its charts, its final grid and its lights. `meshes` are all of the level's. `data` has its warnings so
 /// far.
-[[nodiscard]] inline Result<Solver<LevelLightingData>> bake_level(LevelScene& scene, std::span<const MeshId> meshes,
+[[nodiscard]] inline Result<Solver<LevelLightingData>> bake_level(LevelScene& scene, Slice<const MeshId> meshes,
                                                                   const TexelDensity& density, const Budget& asked,
                                                                   LevelLightingData data, ThreadPool& pool,
                                                                   double until) {

@@ -6,9 +6,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level_lighting/baked_surfaces.hpp"
 #include "bsp/detail/level_lighting/level_patches.hpp"
 
@@ -45,9 +45,9 @@ class LevelGeometry final : public BakeGeometry {
     }
   }
 
-  void cast(std::span<const Ray<float>> rays, std::span<RayHit> out, Find find) const override {
+  void cast(Slice<const Ray<float>> rays, Slice<RayHit> out, Find find) const override {
     for (std::size_t first = 0; first < rays.size(); first += batch) {
-      const std::span<const Ray<float>> some = rays.subspan(first, std::min(batch, rays.size() - first));
+      const Slice<const Ray<float>> some = rays.subspan(first, std::min(batch, rays.size() - first));
       std::array<InstanceHit, batch> hits;
       cast_through_holes(some, hits);
       for (std::size_t i = 0; i < some.size(); ++i) out[first + i] = to_ray_hit(some[i], hits[i]);
@@ -74,11 +74,11 @@ class LevelGeometry final : public BakeGeometry {
     return scene_.queries->cluster_at(place);
   }
 
-  void get_points(std::uint32_t id, std::span<const Uv> numbers, SurfacePoint* points) const override {
+  void get_points(std::uint32_t id, Slice<const Uv> numbers, SurfacePoint* points) const override {
     const Patch& patch = patches_.all[id];
     const PlacedChart& chart = atlas_.placed[patch.chart];
     const LitMesh& mesh = scene_.mesh_of(chart.instance);
-    const std::span<const Piece> pieces = patches_.pieces[id];
+    const Slice<const Piece> pieces = patches_.pieces[id];
     float before = 0;
     for (std::uint32_t index = 0; index < pieces.size(); before = pieces[index++].running_share) {
       const float after = index + 1 < pieces.size() ? pieces[index].running_share : 2;
@@ -86,7 +86,7 @@ class LevelGeometry final : public BakeGeometry {
       if (ranges::none_of(numbers, is_within)) continue;
       const MeshTriangle& source = mesh.triangles.values[pieces[index].triangle];
       const ChartTriangle triangle(scene_, chart, source);
-      const std::span<const Uv> outline = patches_.outlines[patches_.pieces.starts[id] + index];
+      const Slice<const Uv> outline = patches_.outlines[patches_.pieces.starts[id] + index];
       const float scale = 1 / std::max(pieces[index].running_share - before, 1e-9F);
       for (std::size_t i = 0; i < numbers.size(); ++i) {
         if (!is_within(numbers[i])) continue;
@@ -132,7 +132,7 @@ class LevelGeometry final : public BakeGeometry {
     return kinds_[scene_.instances[instance].mesh][polygon];
   }
 
-  void cast_through_holes(std::span<const Ray<float>> rays, std::span<InstanceHit> hits) const {
+  void cast_through_holes(Slice<const Ray<float>> rays, Slice<InstanceHit> hits) const {
     scene_.queries->cast(rays, hits, has_cut_outs_ ? mask::light | mask::drawn : mask::light);
     for (std::size_t i = 0; i < rays.size() && has_cut_outs_; ++i) {
       const auto blocks_it = [&](InstanceId instance, PolygonId polygon) { return blocks(rays[i], instance, polygon); };
@@ -142,7 +142,7 @@ class LevelGeometry final : public BakeGeometry {
   }
 
   /// The triangles and the squares are seldom in the cache, and a loop for each lets their loads overlap.
-  void find_patches(std::span<const Ray<float>> rays, std::span<InstanceHit> hits, std::span<RayHit> out) const {
+  void find_patches(Slice<const Ray<float>> rays, Slice<InstanceHit> hits, Slice<RayHit> out) const {
     for (const InstanceHit& hit : hits.first(rays.size())) {
       if (!hit) continue;
       const Buckets<MeshTriangle>& triangles = scene_.mesh_of(hit.instance).triangles;
@@ -210,7 +210,7 @@ class LevelGeometry final : public BakeGeometry {
 
   /// Zero if the polygon is not lit.
   [[nodiscard]] GridPoint normal_of(InstanceId instance, PolygonId polygon) const noexcept {
-    const std::span<const MeshTriangle> triangles = scene_.mesh_of(instance).triangles[polygon];
+    const Slice<const MeshTriangle> triangles = scene_.mesh_of(instance).triangles[polygon];
     if (triangles.empty()) return {};
     return scene_.instances[instance].to_local.transposed_times(triangles[0].area_vector()).normalized().cast<float>();
   }

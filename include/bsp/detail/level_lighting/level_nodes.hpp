@@ -4,12 +4,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 
+#include "bsp/detail/core/callable.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level_lighting/level_geometry.hpp"
 #include "bsp/detail/level_lighting/square_parts.hpp"
 
@@ -46,7 +46,7 @@ class LevelNodeMaker {
   };
 
   /// Removes the items whose patches, `ends(item)`, have a wall between them. Their own charts are no walls.
-  template <class Item, std::invocable<const Item&> Ends>
+  template <class Item, Callable<const Item&> Ends>
   void remove_blocked(Array<Item>& items, const Ends& ends) const {
     Array<Ray<float>> rays;
     for (const Item& item : items) {
@@ -62,7 +62,7 @@ class LevelNodeMaker {
       const InstanceHit& hit = *next++;
       const auto is_own = [&](std::uint32_t patch) {
         const PlacedChart& chart = atlas_.placed[patches_.all[patch].chart];
-        const std::span<const MeshTriangle> met = scene_.mesh_of(hit.instance).triangles[hit.polygon];
+        const Slice<const MeshTriangle> met = scene_.mesh_of(hit.instance).triangles[hit.polygon];
         return chart.instance == hit.instance && !met.empty() && met[0].chart == chart.chart;
       };
       return hit && !is_own(ends(item).first) && !is_own(ends(item).second);

@@ -1,11 +1,10 @@
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level/cell_search.hpp"
 #include "bsp/detail/level_lighting/level_scene.hpp"
 
@@ -18,7 +17,7 @@ class LevelQueriesOf final : public LevelQueries {
   LevelQueriesOf(const LevelData<S>& level, const Shading<S>& shading, const TexelGrid& grid)
       : level_(level), shading_(shading), grid_(grid) {}
 
-  void cast(std::span<const Ray<float>> rays, std::span<InstanceHit> out, Mask mask) const override {
+  void cast(Slice<const Ray<float>> rays, Slice<InstanceHit> out, Mask mask) const override {
     if (rays.size() == 1) {
       out[0] = converted(LevelApi<S>::raycast(level_, in_world<S>(grid_, rays[0]), {mask, 0}));
       return;

@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <cstdint>
 #include <optional>
-#include <span>
 
 #include "bsp/detail/core/callbacks.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lighting/bake_scene.hpp"
 #include "bsp/detail/math/placement.hpp"
 #include "bsp/detail/unwrap/lit_mesh.hpp"
@@ -29,7 +29,7 @@ struct InstanceHit {
 class LevelQueries {
  public:
   virtual ~LevelQueries() = default;
-  virtual void cast(std::span<const Ray<float>> rays, std::span<InstanceHit> hits, Mask mask) const = 0;
+  virtual void cast(Slice<const Ray<float>> rays, Slice<InstanceHit> hits, Mask mask) const = 0;
   [[nodiscard]] virtual InstanceHit cast_if(const Ray<float>& ray, Mask mask,
                                             FunctionRef<bool(InstanceId, PolygonId)> passes) const = 0;
   /// As in `BakeGeometry`.

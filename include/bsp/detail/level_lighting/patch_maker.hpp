@@ -7,10 +7,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <string>
 #include <utility>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level_lighting/square_parts.hpp"
 #include "bsp/detail/lighting/check_input.hpp"
 
@@ -35,7 +35,7 @@ class PatchMaker {
   PatchMaker(const LevelScene& scene, const LevelAtlas& atlas, const Subdivision& subdivision)
       : scene_(scene), atlas_(atlas), parts_(scene, atlas, subdivision) {}
 
-  [[nodiscard]] PatchBatch make(std::span<const ChartRows> work) {
+  [[nodiscard]] PatchBatch make(Slice<const ChartRows> work) {
     parts_.clear();
     for (const auto& [chart, rows] : work) parts_.add_rows(chart, rows);
     parts_.cut_at_walls();
@@ -150,7 +150,7 @@ class PatchMaker {
     for (const Polygon& polygon : parts_.polygons_of(part)) {
       const SquareParts::Triangle& triangle = parts_.triangle_of(polygon);
       const std::uint32_t count = std::bit_ceil(index_at(samples * polygon.area / area, 64));
-      for (const Uv& number : std::span(sobol_points).first(count)) {
+      for (const Uv& number : Slice(sobol_points).first(count)) {
         const Uv weights = triangle.weights_at(part.u, part.v, point_within(parts_.corners_of(polygon), number));
         const TextureSample sample = scene_.textures_at(chart.instance, mesh.triangles.values[triangle.id], weights);
         if (!is_valid_colour(sample.reflectance) || !is_valid_colour(sample.emission)) {

@@ -7,10 +7,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <string>
 #include <utility>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level/level_data.hpp"
 #include "bsp/detail/level_lighting/level_scene.hpp"
 #include "bsp/detail/lighting/check_input.hpp"
@@ -31,7 +31,9 @@ inline void add_triangles(LitMesh& mesh, Triangulator& triangulate) {
     MeshTriangle triangle = {corners[a], {u.cast<float>(), v.cast<float>()}};
     triangle.gradients[0] = (v.cross(normal) / normal.squared_norm()).cast<float>();
     triangle.gradients[1] = (normal.cross(u) / normal.squared_norm()).cast<float>();
-    std::ranges::copy(std::array{first + a, first + b, first + c}, triangle.corners);
+    triangle.corners[0] = first + a;
+    triangle.corners[1] = first + b;
+    triangle.corners[2] = first + c;
     triangle.polygon = polygon;
     if (is_finite(triangle.gradients[0] + triangle.gradients[1]) && triangle.area_vector().norm() > 0)
       mesh.triangles.values.push_back(triangle);
@@ -56,7 +58,7 @@ inline void add_triangles(LitMesh& mesh, Triangulator& triangulate) {
 
 /// Gives the scene its materials, instances and meshes, with triangles but no charts.
 template <Scalar S>
-[[nodiscard]] std::optional<Error> read_meshes(const LevelData<S>& level, std::span<const Material<S>> materials,
+[[nodiscard]] std::optional<Error> read_meshes(const LevelData<S>& level, Slice<const Material<S>> materials,
                                                const Shading<S>& shading, LevelScene& scene, ThreadPool& pool) {
   for (const Material<S>& material : materials) {
     if ((material.textured || material.cut_out) && !shading.textures) {
@@ -116,8 +118,8 @@ template <Scalar S>
 
 /// Gives some meshes their charts: those of the user's UVs, or else new ones. Returns a warning for each set that is
 /// faulty.
-[[nodiscard]] inline Array<std::string> make_charts(LevelScene& scene, std::span<const MeshId> meshes,
-                                                    std::span<const MeshShading> shading, ThreadPool& pool) {
+[[nodiscard]] inline Array<std::string> make_charts(LevelScene& scene, Slice<const MeshId> meshes,
+                                                    Slice<const MeshShading> shading, ThreadPool& pool) {
   Array<std::string> warnings(meshes.size());
   pool.for_each_batch(meshes.size(), 1, [&](IndexRange one, unsigned /*worker*/) {
     const MeshId id = meshes[one.begin];

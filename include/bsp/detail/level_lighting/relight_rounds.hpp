@@ -6,10 +6,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/core/sorting.hpp"
 #include "bsp/detail/level_lighting/chart_selector.hpp"
 #include "bsp/detail/level_lighting/level_bake.hpp"
@@ -18,7 +18,7 @@ namespace bsp::detail::inline BSP_ISA::bake {
 
 /// The texels that an instance has in some lightmaps.
 [[nodiscard]] inline LightmapRegion region_of(const LightmapPlacement& placement, const InstanceLayout& layout,
-                                              std::span<const Lightmap> maps) noexcept {
+                                              Slice<const Lightmap> maps) noexcept {
   const Lightmap& map = maps[placement.lightmap];
   const auto start = [&](float offset, std::uint32_t side) {
     return index_at(offset * static_cast<float>(side) + 0.5F, side) - layout.margin;
@@ -27,13 +27,13 @@ namespace bsp::detail::inline BSP_ISA::bake {
           layout.size[0], layout.size[1]};
 }
 
-[[nodiscard]] inline bool is_within(const LightmapRegion& region, std::span<const Lightmap> maps) noexcept {
+[[nodiscard]] inline bool is_within(const LightmapRegion& region, Slice<const Lightmap> maps) noexcept {
   return std::uint64_t{region.x} + region.width <= maps[region.lightmap].width &&
          std::uint64_t{region.y} + region.height <= maps[region.lightmap].height;
 }
 
 /// @pre Both are within their lightmaps, and have one size.
-inline void copy_texels(std::span<const Lightmap> from, const LightmapRegion& source, std::span<Lightmap> to,
+inline void copy_texels(Slice<const Lightmap> from, const LightmapRegion& source, Slice<Lightmap> to,
                         const LightmapRegion& target) noexcept {
   const Lightmap& read = from[source.lightmap];
   Lightmap& written = to[target.lightmap];
@@ -200,7 +200,7 @@ class RelightRounds {
     });
     append_to(data_.probes, baked);
     const auto key = [&](const BakedProbe& probe) { return key_of(cube_at(probe.place, data_.probe_spacing)); };
-    stable_sort_by(std::span(data_.probes), key);
+    stable_sort_by(Slice(data_.probes), key);
   }
 
   LevelScene& scene_;

@@ -7,10 +7,10 @@
 #include <cstdint>
 #include <iterator>
 #include <optional>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level/changed_boxes.hpp"
 #include "bsp/detail/level_lighting/level_queries.hpp"
 #include "bsp/detail/level_lighting/read_meshes.hpp"
@@ -45,8 +45,8 @@ class Relighter {
     scene_.ulp = ulp<S>;
   }
 
-  [[nodiscard]] Result<LevelLightingData> run(std::span<const Material<S>> materials,
-                                              const RadiosityOptions<S>& options, BakeSettings settings) {
+  [[nodiscard]] Result<LevelLightingData> run(Slice<const Material<S>> materials, const RadiosityOptions<S>& options,
+                                              BakeSettings settings) {
     if (std::optional<Error> error = read_meshes(level_, materials, shading_, scene_, pool_)) return *std::move(error);
     data_.fingerprint = level_.pvs.fingerprint();
     data_.materials = baked_materials(materials);
@@ -90,7 +90,7 @@ class Relighter {
 
  private:
   /// The lit region grows to hold what is added near it. Its origin moves by whole cubes, so the probes stay in theirs.
-  void set_grid(std::span<const Bounds> added, std::span<const Light<S>> lights) {
+  void set_grid(Slice<const Bounds> added, Slice<const Light<S>> lights) {
     const TexelGrid& grid = old_.grid;
     const Bounds region(grid.origin, grid.origin + to_double(old_.region) * grid.spacing);
     Bounds grown = region;
@@ -146,7 +146,7 @@ class Relighter {
   }
 
   /// Adds the charts that may see some boxes, and returns the clusters that may.
-  ClusterSet select(const ChartSelector& selector, std::span<const Bounds> sites, ChartSet& charts) const {
+  ClusterSet select(const ChartSelector& selector, Slice<const Bounds> sites, ChartSet& charts) const {
     ClusterSet near = selector.no_clusters();
     for (const Bounds& site : sites) selector.add_clusters_at(site.grown(level_.gap), near);
     ClusterSet seen = selector.seen_from(std::move(near));

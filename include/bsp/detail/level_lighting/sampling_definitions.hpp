@@ -5,11 +5,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <string>
 #include <vector>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level/api.hpp"
 #include "bsp/detail/lighting/check_input.hpp"
 #include "bsp/detail/lighting/sampling.hpp"
@@ -71,8 +71,8 @@ Vec3<S> LevelLightingApi<S>::irradiance(const LevelData<S>& level, const LevelLi
       !takes_light(mesh.surfaces[hit.polygon].mask)) {
     return {0, 0, 0};
   }
-  const std::span<const Vec2<float>> uvs =
-      std::span(data.meshes[instance.mesh].side(hit.front)).subspan(mesh.corners.starts[hit.polygon]);
+  const Slice<const Vec2<float>> uvs =
+      Slice(data.meshes[instance.mesh].side(hit.front)).subspan(mesh.corners.starts[hit.polygon]);
   const Blend<S> blend = MeshApi<S>::blend(mesh.corners[hit.polygon], instance.local(hit.point).template as<S>());
   double u = 0, v = 0;
   for (std::size_t i = 0; i < 3; ++i) {

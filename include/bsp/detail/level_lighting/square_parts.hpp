@@ -8,10 +8,11 @@
 #include <cstdint>
 #include <numeric>
 #include <optional>
-#include <span>
 #include <tuple>
 #include <utility>
 
+#include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level_lighting/level_patches.hpp"
 
 namespace bsp::detail::inline BSP_ISA::bake {
@@ -92,7 +93,7 @@ class SquareParts {
         }
       }
     }
-    std::ranges::sort(loose_, {}, [](const Loose& one) { return std::tuple(one.v, one.u, one.polygon.corners.begin); });
+    ranges::sort(loose_, [](const Loose& one) { return std::tuple(one.v, one.u, one.polygon.corners.begin); });
     for (std::size_t i = 0; i < loose_.size(); ++i) {
       if (i == 0 || loose_[i].u != loose_[i - 1].u || loose_[i].v != loose_[i - 1].v)
         parts.push_back({index, loose_[i].u, loose_[i].v, {size32(polygons_), 0}});
@@ -123,14 +124,14 @@ class SquareParts {
           next.append({open[i], size32(parts) - 1});
       }
     }
-    std::ranges::sort(parts, {}, &Part::order);
+    ranges::sort(parts, &Part::order);
   }
 
-  [[nodiscard]] std::span<const Polygon> polygons_of(const Part& part) const noexcept {
-    return std::span(polygons_).subspan(part.polygons.begin, part.polygons.size());
+  [[nodiscard]] Slice<const Polygon> polygons_of(const Part& part) const noexcept {
+    return Slice(polygons_).subspan(part.polygons.begin, part.polygons.size());
   }
-  [[nodiscard]] std::span<const Uv> corners_of(const Polygon& polygon) const noexcept {
-    return std::span(corners_).subspan(polygon.corners.begin, polygon.corners.size());
+  [[nodiscard]] Slice<const Uv> corners_of(const Polygon& polygon) const noexcept {
+    return Slice(corners_).subspan(polygon.corners.begin, polygon.corners.size());
   }
   [[nodiscard]] const Triangle& triangle_of(const Polygon& polygon) const noexcept {
     return triangles_[polygon.triangle];
@@ -220,7 +221,7 @@ class SquareParts {
   bool cut_at_hit(std::uint32_t index, const Ray<float>& ray, const InstanceHit& hit) {
     if (!hit) return false;
     const PlacedChart& chart = atlas_.placed[parts[index].chart];
-    const std::span<const MeshTriangle> met = scene_.mesh_of(hit.instance).triangles[hit.polygon];
+    const Slice<const MeshTriangle> met = scene_.mesh_of(hit.instance).triangles[hit.polygon];
     if (hit.instance == chart.instance && !met.empty() && met[0].chart == chart.chart) return false;
     return cut(index, Halfspace::through(to_double(ray.origin) + to_double(ray.direction) * hit.t, hit.normal), 1);
   }

@@ -4,10 +4,10 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level_lighting/level_scene.hpp"
 #include "bsp/detail/lighting/light_tree.hpp"
 
@@ -23,14 +23,14 @@ class Survey {
  public:
   /// Sets `is_reached` for some meshes' charts, and which of their sides are lit. Returns the box of what is reached,
   /// in the world. `gap` is the level's.
-  [[nodiscard]] static Bounds run(LevelScene& scene, std::span<const MeshId> meshes, double gap, ThreadPool& pool) {
+  [[nodiscard]] static Bounds run(LevelScene& scene, Slice<const MeshId> meshes, double gap, ThreadPool& pool) {
     Array<std::pair<MeshId, std::uint32_t>> charts;
     for (const MeshId mesh : meshes) {
       for (std::uint32_t chart = 0; chart < scene.meshes[mesh].charts.size(); ++chart) charts.emplace_back(mesh, chart);
     }
     Array<Survey> workers(pool.size(), Survey(scene, gap));
     pool.for_each_batch(charts.size(), 16, [&](IndexRange some, unsigned worker) {
-      for (const auto& [mesh, chart] : std::span(charts).subspan(some.begin, some.size()))
+      for (const auto& [mesh, chart] : Slice(charts).subspan(some.begin, some.size()))
         workers[worker].survey(scene.meshes[mesh], scene.meshes[mesh].charts[chart]);
     });
     Bounds reached;
@@ -40,7 +40,7 @@ class Survey {
 
   /// Whether some instances of a mesh plainly show a side that is two-sided, and has no texels.
   [[nodiscard]] static bool shows_unlit_side(const LevelScene& scene, double gap, const LitMesh& mesh,
-                                             std::span<const InstanceId> instances) {
+                                             Slice<const InstanceId> instances) {
     Survey survey(scene, gap);
     return !instances.empty() && ranges::any_of(mesh.charts, [&](const MeshChart& chart) {
       if (chart.has_twin() || !scene.materials[chart.tag].two_sided) return false;
@@ -79,7 +79,7 @@ class Survey {
     chart.is_back_main = !chart.is_lit[0] || back.indoors * front.samples > (2 * front.indoors + 4) * back.samples;
   }
 
-  [[nodiscard]] Tally tally(const LitMesh& mesh, std::span<const InstanceId> instances, const MeshChart& chart,
+  [[nodiscard]] Tally tally(const LitMesh& mesh, Slice<const InstanceId> instances, const MeshChart& chart,
                             bool is_back) {
     const auto copies = static_cast<double>(instances.size());
     const double most = std::max(std::min(copies * squares_of(mesh) / 8, 1024.0), copies) + 3;

@@ -4,8 +4,8 @@
 #include <concepts>
 #include <cstdint>
 #include <optional>
-#include <span>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lighting/lighting_data.hpp"
 #include "bsp/lighting/options.hpp"
 #include "bsp/lighting/shading.hpp"
@@ -60,10 +60,10 @@ struct LightingApi {
 
 template <Scalar S>
 struct RadiosityApi {
-  static Result<Lighting<S>> solve(const TreeData<S>& tree, const Pvs& pvs, std::span<const Material<S>> materials,
+  static Result<Lighting<S>> solve(const TreeData<S>& tree, const Pvs& pvs, Slice<const Material<S>> materials,
                                    const RadiosityOptions<S>& options);
   static Result<RadiositySolver<S, Lighting<S>>> start(const TreeData<S>& tree, const Pvs& pvs,
-                                                       std::span<const Material<S>> materials,
+                                                       Slice<const Material<S>> materials,
                                                        const RadiosityOptions<S>& options);
 };
 
@@ -76,13 +76,13 @@ struct LevelLightingApi {
 
 template <Scalar S>
 struct LevelRadiosityApi {
-  static Result<LevelLighting<S>> solve(const LevelData<S>& level, std::span<const Material<S>> materials,
+  static Result<LevelLighting<S>> solve(const LevelData<S>& level, Slice<const Material<S>> materials,
                                         const RadiosityOptions<S>& options, const Shading<S>& shading);
   static Result<LevelLighting<S>> relight(const LevelData<S>& before, const LevelLightingData& lighting,
-                                          const LevelData<S>& level, std::span<const Material<S>> materials,
+                                          const LevelData<S>& level, Slice<const Material<S>> materials,
                                           const RadiosityOptions<S>& options, const Shading<S>& shading);
   static Result<RadiositySolver<S, LevelLighting<S>>> start(const LevelData<S>& level,
-                                                            std::span<const Material<S>> materials,
+                                                            Slice<const Material<S>> materials,
                                                             const RadiosityOptions<S>& options,
                                                             const Shading<S>& shading);
 };

@@ -6,9 +6,9 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
 #include "bsp/detail/core/bit_set.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lighting/light_tree.hpp"
 
 namespace bsp::detail::inline BSP_ISA::bake {
@@ -34,14 +34,14 @@ struct AreaLights {
   BitSet is_source = {};              ///< By patch, like the next.
   Array<std::uint32_t> source_of = {};
 
-  [[nodiscard]] std::span<const double> power_of(const LightTree::Group& group) const noexcept {
+  [[nodiscard]] Slice<const double> power_of(const LightTree::Group& group) const noexcept {
     return {&running_power[starts[group.emitters.begin]], &running_power[starts[group.emitters.end]] + 1};
   }
 };
 
 /// Moves the directly sampled emission out of `radiosity`. For a patch that casts no shadow, that is all of it.
 [[nodiscard]] inline AreaLights extract_area_lights(const BakeScene& scene, const Patches& patches,
-                                                    std::span<Channels> radiosity, ThreadPool& pool) {
+                                                    Slice<Channels> radiosity, ThreadPool& pool) {
   const float threshold = 3 * mean_light(patches, radiosity).sum();
   Buckets<AreaLights::Source> by_emitter;
   Array<Emitter> emitters;
@@ -80,7 +80,7 @@ struct AreaLights {
   pool.for_each_batch(lights.sources.size(), 256, [&](IndexRange some, unsigned /*worker*/) {
     Array<SurfacePoint> points(each);
     for (std::size_t i = some.begin; i < some.end; ++i) {
-      scene.geometry->get_points(lights.sources[i].patch, std::span(sobol_points).first(each), points.data());
+      scene.geometry->get_points(lights.sources[i].patch, Slice(sobol_points).first(each), points.data());
       for (std::size_t k = 0; k < each; ++k)
         lights.points[i * each + k] = {points[k].place, points[k].face, points[k].polygon};
     }

@@ -3,12 +3,12 @@
 
 #include <algorithm>
 #include <array>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 
+#include "bsp/detail/core/callable.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lighting/patches.hpp"
 #include "bsp/detail/pvs/pvs_data.hpp"
 #include "bsp/lighting/options.hpp"
@@ -27,9 +27,9 @@ template <Scalar S>
 }
 
 /// Casts rays in batches, by `cast_many(world_rays, hits)`, and calls `take(index, hit)` for each in turn.
-template <Scalar S, class AnyHit, std::invocable<std::span<const Ray<S>>, std::span<std::optional<AnyHit>>> CastMany,
-          std::invocable<std::size_t, const std::optional<AnyHit>&> Take>
-BSP_INLINE void cast_in_world(const TexelGrid& grid, std::span<const Ray<float>> rays, const CastMany& cast_many,
+template <Scalar S, class AnyHit, Callable<Slice<const Ray<S>>, Slice<std::optional<AnyHit>>> CastMany,
+          Callable<std::size_t, const std::optional<AnyHit>&> Take>
+BSP_INLINE void cast_in_world(const TexelGrid& grid, Slice<const Ray<float>> rays, const CastMany& cast_many,
                               const Take& take) {
   constexpr std::size_t batch = 512;
   std::array<Ray<S>, batch> world;
@@ -37,7 +37,7 @@ BSP_INLINE void cast_in_world(const TexelGrid& grid, std::span<const Ray<float>>
   for (std::size_t first = 0; first < rays.size(); first += batch) {
     const std::size_t count = std::min(batch, rays.size() - first);
     for (std::size_t i = 0; i < count; ++i) world[i] = in_world<S>(grid, rays[first + i]);
-    cast_many(std::span<const Ray<S>>(world).first(count), std::span<std::optional<AnyHit>>(hits));
+    cast_many(Slice<const Ray<S>>(world).first(count), Slice<std::optional<AnyHit>>(hits));
     for (std::size_t i = 0; i < count; ++i) take(first + i, hits[i]);
   }
 }
@@ -71,14 +71,14 @@ class BakeGeometry {
   enum class Find { polygon, patch };
 
   virtual ~BakeGeometry() = default;
-  virtual void cast(std::span<const Ray<float>> rays, std::span<RayHit> hits, Find find) const = 0;
+  virtual void cast(Slice<const Ray<float>> rays, Slice<RayHit> hits, Find find) const = 0;
   /// Adds the other patches that a ray meets where it hit one: those of polygons that lie on each other.
   virtual void add_coincident_patches(const Ray<float>& /*ray*/, const RayHit& /*hit*/,
                                       Array<std::uint32_t>& /*patches*/) const {}
   /// The cluster of the PVS at a place: `no_id` if it is unknown, and nothing if the place is not playable.
   [[nodiscard]] virtual std::optional<std::uint32_t> cluster_at(const GridPoint& place) const = 0;
   /// Maps points of the unit square uniformly onto a patch.
-  virtual void get_points(std::uint32_t patch, std::span<const Uv> numbers, SurfacePoint* points) const = 0;
+  virtual void get_points(std::uint32_t patch, Slice<const Uv> numbers, SurfacePoint* points) const = 0;
 
   [[nodiscard]] RayHit cast_one(const Ray<float>& ray) const {
     RayHit hit;
@@ -102,7 +102,7 @@ struct BakeScene {
 
   /// `thickness` is that of a plane, in the world.
   template <Scalar S>
-  void set_grid(const TexelGrid& grid, const Bounds& region, double thickness, std::span<const Light<S>> in_world) {
+  void set_grid(const TexelGrid& grid, const Bounds& region, double thickness, Slice<const Light<S>> in_world) {
     const auto thin = static_cast<float>(thickness / grid.spacing);
     tolerance = 2 * thin;
     lift = std::clamp(1.0F / 64, 5 * thin, 16 * thin);

@@ -3,11 +3,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <string>
 
 #include "bsp/core/ids.hpp"
 #include "bsp/core/result.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lighting/lighting_data.hpp"
 #include "bsp/lighting/options.hpp"
 
@@ -47,7 +47,7 @@ template <Scalar S>
 }
 
 template <Scalar S>
-[[nodiscard]] Array<BakedMaterial> baked_materials(std::span<const Material<S>> materials) {
+[[nodiscard]] Array<BakedMaterial> baked_materials(Slice<const Material<S>> materials) {
   Array<BakedMaterial> baked;
   for (const Material<S>& material : materials) {
     baked.push_back(
@@ -57,8 +57,7 @@ template <Scalar S>
 }
 
 template <Scalar S>
-[[nodiscard]] std::optional<Error> check_input(std::span<const Material<S>> materials,
-                                               const RadiosityOptions<S>& options) {
+[[nodiscard]] std::optional<Error> check_input(Slice<const Material<S>> materials, const RadiosityOptions<S>& options) {
   for (std::size_t tag = 0; tag < materials.size(); ++tag) {
     const std::string place = "material " + std::to_string(tag) + ": its ";
     if (!is_valid_colour(materials[tag].reflectance, S(1)))

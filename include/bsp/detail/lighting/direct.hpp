@@ -7,10 +7,10 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lighting/lamps.hpp"
 #include "bsp/detail/lighting/nodes.hpp"
 
@@ -65,9 +65,9 @@ class DirectLighter {
   }
 
   /// `edges` has, for each patch, the lights whose shadows end at or beside it. Light much below `dim` is not refined.
-  void refine(const Tile& tile, std::span<const std::uint64_t> edges, float dim) {
+  void refine(const Tile& tile, Slice<const std::uint64_t> edges, float dim) {
     if (tile.patches.begin >= edges.size()) return;
-    if (std::ranges::max(edges.subspan(tile.patches.begin, tile.patches.size())) == 0) return;
+    if (ranges::max(edges.subspan(tile.patches.begin, tile.patches.size())) == 0) return;
     choose_lights(tile);
     for (std::uint32_t id = tile.patches.begin; id < tile.patches.end; ++id) {
       if (edges[id] == 0) continue;
@@ -153,8 +153,7 @@ class DirectLighter {
     for (std::uint32_t i = 0; i < weak_samples; ++i) {
       double number = (i + shift) / weak_samples;
       const LightTree::Group& group = weak_[pick(sums_, number)];
-      const auto power =
-          std::span(shared_.lamps.running_power).subspan(group.emitters.begin, group.emitters.size() + 1);
+      const auto power = Slice(shared_.lamps.running_power).subspan(group.emitters.begin, group.emitters.size() + 1);
       const std::uint32_t at = pick(power, number);
       const double chance = group.importance / sums_.back() * (power[at + 1] - power[at]) / (power.back() - power[0]);
       if (!(chance > 1e-20) || is_near(group.emitters.begin + at, patch)) continue;
@@ -170,8 +169,8 @@ class DirectLighter {
     } else {
       if (const std::size_t known = points_.size(); known < estimate.samples) {
         points_.resize(estimate.samples);
-        shared_.scene.geometry->get_points(
-            estimate.patch, std::span(sobol_points).subspan(known, estimate.samples - known), &points_[known]);
+        shared_.scene.geometry->get_points(estimate.patch, Slice(sobol_points).subspan(known, estimate.samples - known),
+                                           &points_[known]);
       }
       for (std::uint32_t i = 0; i < estimate.samples; ++i) add_shadow_ray(estimate.light, points_[i]);
     }
@@ -244,7 +243,7 @@ class DirectLighter {
 
 /// Per patch of a surface, the lights that it and its neighbours do not all see alike.
 [[nodiscard]] inline Array<std::uint64_t> shadow_edges(const Nodes& nodes,
-                                                       std::span<const DirectLighter::Shadows> shadows) {
+                                                       Slice<const DirectLighter::Shadows> shadows) {
   Array<std::uint64_t> some(nodes.count), all(nodes.count, ~std::uint64_t{0}), edges(nodes.of_patch.size());
   for (std::size_t patch = 0; patch < edges.size(); ++patch) {
     for (const std::uint32_t node : nodes.of_patch[patch]) {

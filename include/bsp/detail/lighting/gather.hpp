@@ -8,8 +8,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <numbers>
-#include <span>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lighting/area_lights.hpp"
 #include "bsp/detail/lighting/nodes.hpp"
 
@@ -130,7 +130,7 @@ class Gatherer {
   /// The expected light samples from a patch, per unit of a source's area.
   [[nodiscard]] float sample_density(std::uint32_t patch, const LightTree::Group& group,
                                      const AreaLights::Source& source) const noexcept {
-    const std::span<const double> power = lights_.power_of(group);
+    const Slice<const double> power = lights_.power_of(group);
     return static_cast<float>(group.importance / sums_.back() * light_sample_count(patch) * source.radiosity.sum() /
                               std::max(power.back() - power.front(), 1e-30));
   }
@@ -221,8 +221,9 @@ class Gatherer {
 
   [[nodiscard]] Rgb light_from_hit(std::uint32_t patch, float cosine, const RayHit& hit) const noexcept {
     const std::uint32_t number = lights_.source_of[hit.patch];
-    const LightTree::Group* group = std::ranges::partition_point(
-        groups_, [&](const LightTree::Group& other) { return lights_.starts[other.emitters.end] <= number; });
+    const LightTree::Group* group = std::partition_point(
+        groups_.begin(), groups_.end(),
+        [&](const LightTree::Group& other) { return lights_.starts[other.emitters.end] <= number; });
     const bool is_sampled = group != groups_.end() && lights_.starts[group->emitters.begin] <= number;
     const float aimed = is_sampled ? sample_density(patch, *group, lights_.sources[number]) : 0;
     return lights_.sources[number].radiosity /
@@ -271,8 +272,7 @@ class Gatherer {
 
 /// Far backs bury a patch only if they are nearly all that its region sees, since a ceiling may have no underside.
 [[nodiscard]] inline Array<Exposure> find_exposures(const Patches& patches, const Nodes& nodes,
-                                                    std::span<const GatherResult> results,
-                                                    std::span<const Channels> direct) {
+                                                    Slice<const GatherResult> results, Slice<const Channels> direct) {
   Array<float> all_around(patches.surface_count()), nearby(patches.surface_count());
   for (std::size_t i = 0; i < nearby.size(); ++i) {
     all_around[nodes.regions[i]] += (results[i].back_share - 0.9F) * patches.all[i].area;

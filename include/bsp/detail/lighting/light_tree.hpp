@@ -6,9 +6,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <numeric>
-#include <span>
 #include <utility>
 
+#include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lighting/bake_scene.hpp"
 
 namespace bsp::detail::inline BSP_ISA::bake {
@@ -32,7 +33,7 @@ class LightTree {
   };
 
   LightTree() = default;
-  LightTree(std::span<const Emitter> emitters, const PvsData& pvs) : pvs_(&pvs), order_(emitters.size()) {
+  LightTree(Slice<const Emitter> emitters, const PvsData& pvs) : pvs_(&pvs), order_(emitters.size()) {
     std::iota(order_.begin(), order_.end(), 0U);
     if (!emitters.empty()) nodes_.push_back({{0, size32(emitters)}});
     for (std::size_t index = 0; index < nodes_.size(); ++index) {
@@ -42,8 +43,8 @@ class LightTree {
       for (std::uint32_t i = begin; i < end; ++i) centers.extend(emitters[order_[i]].bounds.center());
       const int axis = centers.sizes().max_axis();
       const std::uint32_t middle = begin + (end - begin) / 2;
-      std::ranges::nth_element(order_.data() + begin, order_.data() + middle, order_.data() + end, {},
-                               [&](std::uint32_t id) { return std::pair(emitters[id].bounds.center()[axis], id); });
+      const auto key = [&](std::uint32_t id) { return std::pair(emitters[id].bounds.center()[axis], id); };
+      std::nth_element(order_.data() + begin, order_.data() + middle, order_.data() + end, ranges::ByKey{key});
       nodes_[index].children = size32(nodes_);
       nodes_.append({{{begin, middle}}, {{middle, end}}});
     }
@@ -55,7 +56,7 @@ class LightTree {
   }
 
   /// The emitters' indices, leaf by leaf.
-  [[nodiscard]] std::span<const std::uint32_t> order() const noexcept { return order_; }
+  [[nodiscard]] Slice<const std::uint32_t> order() const noexcept { return order_; }
 
   /// Replaces `groups` with up to `most` subtrees, in order, which hold every emitter that can light the tile. The more
   /// important are smaller.
@@ -67,18 +68,18 @@ class LightTree {
       const float importance = importance_of(nodes_[node].all, tile);
       if (!(importance > 0)) return;
       groups.push_back({nodes_[node].emitters, std::min(importance, 1e30F), node});
-      std::ranges::push_heap(groups, {}, rank);
+      std::push_heap(groups.begin(), groups.end(), ranges::ByKey{rank});
     };
     groups.clear();
     if (!nodes_.empty()) add(0);
     while (!groups.empty() && groups.size() < most && groups[0].emitters.size() > 1) {
-      std::ranges::pop_heap(groups, {}, rank);
+      std::pop_heap(groups.begin(), groups.end(), ranges::ByKey{rank});
       const std::uint32_t children = nodes_[groups.back().node].children;
       groups.pop_back();
       add(children);
       add(children + 1);
     }
-    std::ranges::sort(groups, {}, [](const Group& group) { return group.emitters.begin; });
+    ranges::sort(groups, [](const Group& group) { return group.emitters.begin; });
   }
 
  private:
@@ -123,7 +124,7 @@ class LightTree {
 class DistributionSearch {
  public:
   /// `sums` are the running sums of the weights, from before the first.
-  DistributionSearch(std::span<const double> sums, double number) noexcept
+  DistributionSearch(Slice<const double> sums, double number) noexcept
       : found_(sums.data()), left_(sums.size() - 1), target_(sums.front() + number * (sums.back() - sums.front())) {}
 
   [[nodiscard]] bool is_done() const noexcept { return left_ <= 1; }
@@ -147,7 +148,7 @@ class DistributionSearch {
 };
 
 /// A whole `DistributionSearch`. It leaves the rest in `number`.
-[[nodiscard]] inline std::uint32_t pick(std::span<const double> sums, double& number) noexcept {
+[[nodiscard]] inline std::uint32_t pick(Slice<const double> sums, double& number) noexcept {
   DistributionSearch search(sums, number);
   while (!search.is_done()) search.step();
   number = search.rest();
@@ -155,7 +156,7 @@ class DistributionSearch {
 }
 
 /// Replaces `sums` with the running sums of the groups' importance.
-inline void sum_importance(std::span<const LightTree::Group> groups, Array<double>& sums) {
+inline void sum_importance(Slice<const LightTree::Group> groups, Array<double>& sums) {
   sums.assign(1, 0);
   for (const LightTree::Group& group : groups) sums.push_back(sums.back() + group.importance);
 }

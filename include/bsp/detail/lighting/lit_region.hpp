@@ -3,9 +3,9 @@
 
 #include <algorithm>
 #include <cstdint>
-#include <span>
 
 #include "bsp/core/result.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/tree/scene_scale.hpp"
 #include "bsp/lighting/options.hpp"
 
@@ -48,7 +48,7 @@ class LitRegion {
   /// Leaves out the outliers among `count` polygons, but not a light or what emits.
   template <Scalar S>
   void narrow_to_bulk(std::uint32_t count, SceneScale::Reader read, FunctionRef<bool(PolygonId)> emits,
-                      std::span<const Light<S>> lights) {
+                      Slice<const Light<S>> lights) {
     Bounds bulk = SceneScale(count, read, infinity<double>).bulk();
     if (bulk.is_empty()) return;
     for (const Light<S>& light : lights) {
@@ -79,7 +79,7 @@ class LitRegion {
 };
 
 template <Scalar S>
-[[nodiscard]] bool emits(std::span<const Material<S>> materials, std::uint32_t tag) noexcept {
+[[nodiscard]] bool emits(Slice<const Material<S>> materials, std::uint32_t tag) noexcept {
   return tag < materials.size() && !materials[tag].is_sky && max_abs(materials[tag].emission) > 0;
 }
 

@@ -4,9 +4,9 @@
 
 #include <array>
 #include <cstdint>
-#include <span>
 
 #include "bsp/detail/core/disjoint_sets.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lighting/patches.hpp"
 
 namespace bsp::detail::inline BSP_ISA::bake {
@@ -36,7 +36,7 @@ struct Join {
 };
 
 /// With no seams. Unfinished if `pool` is cancelled.
-[[nodiscard]] inline Nodes make_nodes(std::uint32_t count, std::span<const Array<Join>> batches, ThreadPool& pool) {
+[[nodiscard]] inline Nodes make_nodes(std::uint32_t count, Slice<const Array<Join>> batches, ThreadPool& pool) {
   DisjointSets corners(std::size_t{4} * count);
   DisjointSets regions(count);
   for (const Array<Join>& joins : batches) {

@@ -5,14 +5,14 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 
 #include "bsp/core/ids.hpp"
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/random.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/core/thread_pool.hpp"
 #include "bsp/detail/lighting/lighting_data.hpp"
 #include "bsp/detail/polygon/winding.hpp"
@@ -99,7 +99,7 @@ using Channels = simd::Pack<float, 4>;
 }
 
 /// The mean over the surfaces.
-[[nodiscard]] inline Rgb mean_light(const Patches& patches, std::span<const Channels> by_patch) {
+[[nodiscard]] inline Rgb mean_light(const Patches& patches, Slice<const Channels> by_patch) {
   Point power = {};
   double area = 0;
   for (std::size_t i = 0; i < patches.surface_count(); ++i) {
@@ -129,7 +129,7 @@ using Channels = simd::Pack<float, 4>;
 }
 
 /// Maps the unit square uniformly onto a convex, counter-clockwise outline.
-[[nodiscard]] inline Uv point_within(std::span<const Uv> outline, const Uv& number) noexcept {
+[[nodiscard]] inline Uv point_within(Slice<const Uv> outline, const Uv& number) noexcept {
   const Uv& apex = outline[0];
   if (outline.size() == 4) {
     const Uv skew = apex + outline[2] - outline[1] - outline[3];
@@ -160,7 +160,7 @@ inline constexpr std::array<Uv, 1024> sobol_points = [] {
 }();
 
 /// Calls `task(tile_index, worker)` for each tile, and reports progress from `from` to `to`.
-template <std::invocable<std::size_t, unsigned> Task>
+template <Callable<std::size_t, unsigned> Task>
 void for_each_tile(const Patches& patches, ThreadPool& pool, double from, double to, const Task& task) {
   constexpr std::size_t batch_size = 8;
   const std::size_t count = patches.tiles.size();

@@ -5,9 +5,9 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lighting/nodes.hpp"
 
 namespace bsp::detail::inline BSP_ISA::bake {
@@ -18,7 +18,7 @@ class Resampler {
   using Values = Array<Channels>;
 
   /// A patch that is buried has next to no weight.
-  Resampler(const Patches& patches, const Nodes& nodes, std::span<const Exposure> exposures, ThreadPool& pool)
+  Resampler(const Patches& patches, const Nodes& nodes, Slice<const Exposure> exposures, ThreadPool& pool)
       : nodes_(nodes), pool_(pool), exposures_(exposures), totals_(nodes.count) {
     elements_.reserve(patches.surface_count());
     for (std::uint32_t id = 0; id < patches.surface_count(); ++id) {
@@ -31,7 +31,7 @@ class Resampler {
   }
 
   /// Per node, the area that it stands for.
-  [[nodiscard]] std::span<const float> node_weights() const noexcept { return totals_; }
+  [[nodiscard]] Slice<const float> node_weights() const noexcept { return totals_; }
 
   /// Splits the light into bands of detail, and keeps the share of each that its noise does not explain. So the fewer
   /// the rays, the smoother the result, and a sharp feature stays.
@@ -193,7 +193,7 @@ class Resampler {
 
   const Nodes& nodes_;
   ThreadPool& pool_;
-  std::span<const Exposure> exposures_;
+  Slice<const Exposure> exposures_;
   Array<Element> elements_;  ///< Per patch.
   Array<float> totals_;
 };

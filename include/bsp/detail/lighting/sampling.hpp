@@ -3,16 +3,16 @@
 
 #include <algorithm>
 #include <array>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <string>
 
 #include "bsp/core/ids.hpp"
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/callbacks.hpp"
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lighting/lighting_data.hpp"
 #include "bsp/lighting/probe_light.hpp"
 
@@ -33,7 +33,7 @@ namespace bsp::detail::inline BSP_ISA::bake {
 }
 
 /// At a place in a mesh's UVs.
-[[nodiscard]] inline Rgb sample_placed(std::span<const Lightmap> maps, const LightmapPlacement& placement, double u,
+[[nodiscard]] inline Rgb sample_placed(Slice<const Lightmap> maps, const LightmapPlacement& placement, double u,
                                        double v) noexcept {
   const auto& [lightmap, scale, offset] = placement;
   const Lightmap& map = maps[lightmap];
@@ -42,7 +42,7 @@ namespace bsp::detail::inline BSP_ISA::bake {
 }
 
 /// Calls `fn(probe)` for the probes in the cubes that are within `reach` cubes of a place's.
-template <std::invocable<const BakedProbe&> Fn>
+template <Callable<const BakedProbe&> Fn>
 void for_each_probe_around(const BakedLight& data, const GridPoint& place, std::uint32_t reach, const Fn& fn) {
   const auto key = [&](const BakedProbe& probe) { return key_of(cube_at(probe.place, data.probe_spacing)); };
   Cube low = cube_at(place, data.probe_spacing);
@@ -53,7 +53,7 @@ void for_each_probe_around(const BakedLight& data, const GridPoint& place, std::
   }
   for (std::uint32_t z = low[2]; z <= high[2]; ++z) {
     for (std::uint32_t y = low[1]; y <= high[1]; ++y) {
-      auto probe = std::ranges::lower_bound(data.probes, key_of({low[0], y, z}), {}, key);
+      auto probe = ranges::lower_bound(data.probes, key_of({low[0], y, z}), key);
       for (; probe != data.probes.end() && key(*probe) <= key_of({high[0], y, z}); ++probe) fn(*probe);
     }
   }
@@ -96,7 +96,8 @@ template <Scalar S>
     if (!ranges::all_of(map.texels, is_light)) return "a texel is negative or not finite";
   }
   const auto key = [&](const BakedProbe& probe) { return key_of(cube_at(probe.place, data.probe_spacing)); };
-  return std::ranges::is_sorted(data.probes, {}, key) ? "" : "the probes are out of order";
+  return std::is_sorted(data.probes.begin(), data.probes.end(), ranges::ByKey{key}) ? ""
+                                                                                    : "the probes are out of order";
 }
 
 [[nodiscard]] inline std::optional<Error> error_of_fault(const std::string& fault) {

@@ -4,11 +4,12 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <span>
 #include <tuple>
 
 #include "bsp/detail/core/array.hpp"
 #include "bsp/detail/core/index_range.hpp"
+#include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/lighting/lightmap.hpp"
 
 namespace bsp::detail::inline BSP_ISA::bake {
@@ -18,7 +19,7 @@ inline constexpr std::uint32_t max_lightmap_side = 4096;
 
 /// Gives each region that has a size its place, and returns the lightmaps, with no texels. They are about square, and
 /// their widths are multiples of 4. So are all places and heights, if the regions' sizes are.
-[[nodiscard]] inline Array<Lightmap> pack_shelves(std::span<LightmapRegion> regions, std::uint32_t max_side) {
+[[nodiscard]] inline Array<Lightmap> pack_shelves(Slice<LightmapRegion> regions, std::uint32_t max_side) {
   Array<std::uint32_t> order;
   double area = 0;
   std::uint32_t widest = 1;
@@ -30,7 +31,7 @@ inline constexpr std::uint32_t max_lightmap_side = 4096;
   }
   const auto side = static_cast<std::uint32_t>(std::min<double>(std::sqrt(1.05 * area), max_side));
   const std::uint32_t width = (std::max(widest, side) + 3) / 4 * 4;
-  std::ranges::sort(order, {}, [&](std::uint32_t i) { return std::tuple(~regions[i].height, ~regions[i].width, i); });
+  ranges::sort(order, [&](std::uint32_t i) { return std::tuple(~regions[i].height, ~regions[i].width, i); });
   Array<Lightmap> maps = {{width, 0}};
   std::uint32_t x = 0, y = 0;
   for (const std::uint32_t i : order) {

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lighting/budget.hpp"
 #include "bsp/detail/lighting/direct.hpp"
 #include "bsp/detail/lighting/gather.hpp"
@@ -141,7 +142,7 @@ class Solution {
     transfers_.sampled = {};
   }
 
-  [[nodiscard]] BSP_INLINE Channels sum_of_unsent(std::span<const std::uint32_t> patches) const noexcept {
+  [[nodiscard]] BSP_INLINE Channels sum_of_unsent(Slice<const std::uint32_t> patches) const noexcept {
     Channels sum = 0.0F;
     for (const std::uint32_t patch : patches) sum = sum + unsent_[patch];
     return sum;

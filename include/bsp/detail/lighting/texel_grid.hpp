@@ -6,8 +6,8 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
-#include <span>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/math/aabb.hpp"
 
 namespace bsp::detail::inline BSP_ISA::bake {
@@ -89,7 +89,7 @@ struct Chart {
 };
 
 /// How far a point is beyond the edges of a counter-clockwise convex outline, squared; 0 inside it.
-[[nodiscard]] inline float squared_distance_outside(std::span<const Uv> outline, const Uv& point) noexcept {
+[[nodiscard]] inline float squared_distance_outside(Slice<const Uv> outline, const Uv& point) noexcept {
   float most = 0;
   Uv from = outline.back();
   for (const Uv& to : outline) {

@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lighting/nodes.hpp"
 
 namespace bsp::detail::inline BSP_ISA::bake {
@@ -28,7 +28,7 @@ struct Atlas {
 class TexelWriter {
  public:
   TexelWriter() = default;
-  TexelWriter(const Atlas& atlas, const Patches& patches, const Nodes& nodes, std::span<const Exposure> exposures,
+  TexelWriter(const Atlas& atlas, const Patches& patches, const Nodes& nodes, Slice<const Exposure> exposures,
               ThreadPool& pool)
       : lightmaps_(atlas.lightmaps), exposures_(nodes.count, Exposure::buried) {
     for (std::size_t i = 0; i < patches.surface_count(); ++i) {
@@ -58,7 +58,7 @@ class TexelWriter {
   }
 
   /// `weights` is by node.
-  [[nodiscard]] Array<Lightmap> write(std::span<const Channels> by_node, std::span<const float> weights,
+  [[nodiscard]] Array<Lightmap> write(Slice<const Channels> by_node, Slice<const float> weights,
                                       ThreadPool& pool) const {
     Array<Channels> sums(by_node.size(), 0.0F), limits(by_node.size(), infinity<float>);
     Array<float> totals(by_node.size());

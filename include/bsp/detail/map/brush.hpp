@@ -3,10 +3,10 @@
 
 #include <cmath>
 #include <cstdint>
-#include <span>
 
 #include "bsp/detail/core/buckets.hpp"
 #include "bsp/detail/core/index_range.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/polygon/winding.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -34,7 +34,7 @@ class BrushSet {
   enum class Shape { solid, empty, unbounded };
 
   /// Finds the polygon of each side, and adds the brush if it is a solid. Sides that only touch it are dropped.
-  Shape add(Brush brush, std::span<const BrushSide> candidates) {
+  Shape add(Brush brush, Slice<const BrushSide> candidates) {
     const std::uint32_t first = size32(sides_);
     for (const BrushSide& side : candidates) {
       if (!find_polygon(side, candidates)) continue;
@@ -53,9 +53,9 @@ class BrushSet {
     return is_bounded ? Shape::empty : Shape::unbounded;
   }
 
-  [[nodiscard]] std::span<const Brush> brushes() const noexcept { return brushes_; }
-  [[nodiscard]] std::span<const BrushSide> sides() const noexcept { return sides_; }
-  [[nodiscard]] std::span<const BrushSide> sides_of(const Brush& brush) const noexcept {
+  [[nodiscard]] Slice<const Brush> brushes() const noexcept { return brushes_; }
+  [[nodiscard]] Slice<const BrushSide> sides() const noexcept { return sides_; }
+  [[nodiscard]] Slice<const BrushSide> sides_of(const Brush& brush) const noexcept {
     return sides().subspan(brush.sides.begin, brush.sides.size());
   }
   /// Counter-clockwise, seen from outside.
@@ -65,7 +65,7 @@ class BrushSet {
   /// Well above the error of clipping a square as large as the world.
   static constexpr double thickness = 1e-6;
 
-  bool find_polygon(const BrushSide& side, std::span<const BrushSide> all) {
+  bool find_polygon(const BrushSide& side, Slice<const BrushSide> all) {
     make_square(side.plane, Point(), 4 * reach, polygon_);
     for (const BrushSide& other : all) {
       if (&other != &side && !clip(polygon_, -other.plane, thickness, spare_)) return false;

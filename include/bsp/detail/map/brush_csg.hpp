@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <tuple>
@@ -11,6 +10,7 @@
 
 #include "bsp/detail/bvh/queries.hpp"
 #include "bsp/detail/bvh/sah_builder.hpp"
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/map/brush.hpp"
 #include "bsp/detail/polygon/convex_hull.hpp"
@@ -35,12 +35,12 @@ class BrushCsg {
 
   /// Calls `emit(side, corners, is_covered)` for the convex pieces of a brush's faces that are in the open. Structure
   /// that only detail covers is emitted too, as it still has to seal. Returns false if the work limit is exceeded.
-  template <std::invocable<const BrushSide&, Corners, bool> Emit>
+  template <Callable<const BrushSide&, Corners, bool> Emit>
   [[nodiscard]] bool emit_exposed_faces(const Brush& brush, const Emit& emit) {
     find_brushes(brush.bounds, tolerance_);
     nearby_.erase_if([&](const Brush* other) { return other == &brush || !removes_faces_of(*other, brush); });
     // Structure goes first, so that no piece is kept as covered that it would have removed.
-    std::ranges::sort(nearby_, {}, [](const Brush* other) { return std::pair(!is_structure(*other), other); });
+    ranges::sort(nearby_, [](const Brush* other) { return std::pair(!is_structure(*other), other); });
 
     for (std::uint32_t index = brush.sides.begin; index < brush.sides.end; ++index) {
       const BrushSide& side = set_.sides()[index];
@@ -154,7 +154,7 @@ class BrushCsg {
     const auto is_corner_of_b = [&](const Point& point) {
       return ranges::any_of(b, [&](const Point& corner) { return (corner - point).norm() < thickness(); });
     };
-    if (std::ranges::count_if(a, is_corner_of_b) != 2) return false;
+    if (ranges::count_if(a, is_corner_of_b) != 2) return false;
     spare_ = a;
     spare_.append(b.begin(), b.end());
     convex_hull(spare_, normal, thickness() / 4, union_);

@@ -3,11 +3,11 @@
 
 #include <algorithm>
 #include <optional>
-#include <span>
 #include <string>
 #include <string_view>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/map/face_contents.hpp"
 #include "bsp/geometry/surface.hpp"
 
@@ -83,7 +83,7 @@ struct EntityRules {
 };
 
 /// @pre There is a face.
-[[nodiscard]] inline Content content_of(MapGame game, std::span<const FaceContents> faces) noexcept {
+[[nodiscard]] inline Content content_of(MapGame game, Slice<const FaceContents> faces) noexcept {
   const auto any_is = [&](Content content) { return ranges::count(faces, content, &FaceContents::content) > 0; };
   if (any_is(Content::hint)) return Content::hint;
   if (game == MapGame::quake) return faces[0].content;
@@ -96,7 +96,7 @@ struct EntityRules {
     };
     return any_says(Content::window) ? Content::window : any_says(Content::fence) ? Content::fence : Content::solid;
   }
-  const Content last = std::ranges::max(faces, {}, &FaceContents::content).content;
+  const Content last = ranges::max_element(faces, &FaceContents::content)->content;
   if (last == Content::solid || last >= Content::mist) return last;
   // One can look in through the faces that are not drawn.
   if (ranges::any_of(faces, &FaceContents::is_drawn)) return Content::fence;
@@ -110,7 +110,7 @@ struct BrushContents {
 };
 
 [[nodiscard]] inline BrushContents usual_contents(MapGame game, const EntityRules& entity, Content content,
-                                                  std::span<const FaceContents> faces) {
+                                                  Slice<const FaceContents> faces) {
   const bool is_clip = ranges::any_of(faces, &FaceContents::stops_players);
   const auto as_detail = [&](Mask bits, bool ordered = false) {
     return BrushContents{

@@ -1,17 +1,16 @@
 // Gives the brushes and patches of a parsed file their surfaces, and their faces tags.
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 #include <map>
 #include <optional>
-#include <span>
 #include <string>
 #include <string_view>
 #include <tuple>
 #include <unordered_map>
 #include <vector>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/map/contents.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -59,7 +58,7 @@ class MapSurfaces {
 
   // These are of the brush or patch at hand, once it has its faces.
   [[nodiscard]] const EntityRules& rules() const noexcept { return rules_; }
-  [[nodiscard]] std::span<const FaceContents> faces() const noexcept { return faces_; }
+  [[nodiscard]] Slice<const FaceContents> faces() const noexcept { return faces_; }
   [[nodiscard]] Content content() const noexcept { return content_of(game_, faces_); }
 
   /// With the user's say. Empty if it is left out. Its tag is 0.

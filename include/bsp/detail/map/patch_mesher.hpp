@@ -5,12 +5,12 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <map>
 #include <string>
 
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/disjoint_sets.hpp"
 #include "bsp/detail/map/map_source.hpp"
 
@@ -69,7 +69,7 @@ class PatchMesher {
   }
 
   /// Those with no area are left out.
-  template <std::invocable<const PatchTriangle&> Emit>
+  template <Callable<const PatchTriangle&> Emit>
   void for_each_triangle(std::size_t index, const Emit& emit) const {
     const SourcePatch& patch = source_->patches[index];
     Array<Sample> samples;
@@ -173,7 +173,7 @@ class PatchMesher {
     return out;
   }
 
-  template <std::invocable<const PatchTriangle&> Emit>
+  template <Callable<const PatchTriangle&> Emit>
   static void emit_triangle(const Sample& a, const Sample& b, const Sample& c, const Emit& emit) {
     if ((b.place - a.place).cross(c.place - a.place).norm() < 1e-4) return;
     const std::array corners = {a.place, b.place, c.place};

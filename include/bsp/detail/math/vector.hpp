@@ -6,6 +6,7 @@
 #include <cmath>
 #include <concepts>
 
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/geometry/shapes.hpp"
 #include "bsp/geometry/surface.hpp"
 
@@ -150,7 +151,7 @@ template <Scalar T = double, std::integral Axis>
 }
 
 /// The vector of `fn(axis)`.
-template <std::invocable<int> Fn>
+template <Callable<int> Fn>
 [[nodiscard]] BSP_INLINE auto by_axis(const Fn& fn) {
   return Vector3<decltype(fn(0))>(fn(0), fn(1), fn(2));
 }

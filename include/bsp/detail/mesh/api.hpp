@@ -2,8 +2,8 @@
 #pragma once
 
 #include <ranges>
-#include <span>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/geometry/shapes.hpp"
 
 namespace bsp {
@@ -24,8 +24,8 @@ using WallScalar = typename decltype(std::ranges::range_value_t<Walls>::from)::S
 
 template <Scalar S>
 struct MeshApi {
-  static Blend<S> blend(std::span<const Vec3<S>> corners, const Vec3<S>& point) noexcept;
-  static Mesh<S> extrude(std::span<const Wall<S>> walls, const ExtrudeOptions& options);
+  static Blend<S> blend(Slice<const Vec3<S>> corners, const Vec3<S>& point) noexcept;
+  static Mesh<S> extrude(Slice<const Wall<S>> walls, const ExtrudeOptions& options);
 };
 
 }  // namespace bsp::detail::inline BSP_ISA

@@ -4,10 +4,10 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <string>
 #include <string_view>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/math/vector.hpp"
 #include "bsp/geometry/blend.hpp"
 #include "bsp/geometry/extrude.hpp"
@@ -45,7 +45,7 @@ PolygonId MeshData<S>::close_polygon(const Surface& surface) {
 }
 
 template <Scalar S>
-Mesh<S> MeshApi<S>::extrude(std::span<const Wall<S>> walls, const ExtrudeOptions& options) {
+Mesh<S> MeshApi<S>::extrude(Slice<const Wall<S>> walls, const ExtrudeOptions& options) {
   const S bottom = static_cast<S>(options.bottom < options.top ? options.bottom : options.top);
   const S top = static_cast<S>(options.bottom < options.top ? options.top : options.bottom);
   const auto at = [&](const Vec2<S>& place, S height) {
@@ -75,7 +75,7 @@ Mesh<S> MeshApi<S>::extrude(std::span<const Wall<S>> walls, const ExtrudeOptions
 }
 
 template <Scalar S>
-Blend<S> MeshApi<S>::blend(std::span<const Vec3<S>> corners, const Vec3<S>& point) noexcept {
+Blend<S> MeshApi<S>::blend(Slice<const Vec3<S>> corners, const Vec3<S>& point) noexcept {
   Blend<S> best;
   double best_rank = -infinity<double>;
   for (std::uint32_t i = 2; i < corners.size(); ++i) {

@@ -3,9 +3,9 @@
 
 #include <cstddef>
 #include <optional>
-#include <span>
 #include <string>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/math/vector.hpp"
 #include "bsp/geometry/mesh.hpp"
 
@@ -28,7 +28,7 @@ template <Scalar S>
     const auto refuse = [&](const std::string& cause) {
       return Error{ErrorCode::too_large, "polygon " + std::to_string(polygon) + ": " + cause};
     };
-    const std::span<const Vec3<S>> corners = mesh.corners(polygon);
+    const Slice<const Vec3<S>> corners = mesh.corners(polygon);
     if (corners.size() > max_corners_in_polygon) {
       return refuse("it has more than " + std::to_string(max_corners_in_polygon) + " corners");
     }

@@ -4,19 +4,19 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
 #include "bsp/core/ids.hpp"
 #include "bsp/detail/core/array.hpp"
 #include "bsp/detail/core/index_range.hpp"
 #include "bsp/detail/core/random.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/math/vector.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
 /// Fills two empty lists: the distinct points in their first order, and for each corner the index of its point.
 template <std::convertible_to<Point> Corner, std::convertible_to<Point> Vertex>
-void weld_equal_points(std::span<const Corner> corners, Array<Vertex>& vertices, Array<std::uint32_t>& indices) {
+void weld_equal_points(Slice<const Corner> corners, Array<Vertex>& vertices, Array<std::uint32_t>& indices) {
   Array<std::uint32_t> slots(std::bit_ceil(corners.size() + corners.size() / 4 + 1), no_id);
   indices.reserve(corners.size());
   for (const Corner& corner : corners) {

@@ -1,10 +1,9 @@
 // What the public headers call. definitions.hpp defines it.
 #pragma once
 
-#include <span>
-
 #include "bsp/detail/core/callbacks.hpp"
 #include "bsp/detail/core/pimpl.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/network/options.hpp"
 #include "bsp/portals/cell_graph.hpp"
 #include "bsp/scene/level.hpp"
@@ -43,11 +42,11 @@ struct InterestApi {
   static void remove_viewer(network::InterestState<S>& state, ViewerId id);
   static void set_door(network::InterestState<S>& state, const PlacedPolygon& door, bool closed) noexcept;
   static void update(network::InterestState<S>& state);
-  static std::span<const EntityId> list(const network::InterestState<S>& state, ViewerId id,
-                                        Array<EntityId> InterestLists::* which) noexcept;
-  static Selection select(network::InterestState<S>& state, ViewerId id, std::span<EntityId> buffer,
+  static Slice<const EntityId> list(const network::InterestState<S>& state, ViewerId id,
+                                    Array<EntityId> InterestLists::* which) noexcept;
+  static Selection select(network::InterestState<S>& state, ViewerId id, Slice<EntityId> buffer,
                           FunctionRef<bool(EntityId)> is_due);
-  static std::span<const Listener<S>> listeners(network::InterestState<S>& state, const Vec3<S>& source, S range);
+  static Slice<const Listener<S>> listeners(network::InterestState<S>& state, const Vec3<S>& source, S range);
 };
 
 }  // namespace bsp::detail::inline BSP_ISA

@@ -1,7 +1,6 @@
 #pragma once
 
-#include <span>
-
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/network/interest_state.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -57,21 +56,20 @@ void InterestApi<S>::update(network::InterestState<S>& state) {
 }
 
 template <Scalar S>
-std::span<const EntityId> InterestApi<S>::list(const network::InterestState<S>& state, ViewerId id,
-                                               Array<EntityId> InterestLists::* which) noexcept {
+Slice<const EntityId> InterestApi<S>::list(const network::InterestState<S>& state, ViewerId id,
+                                           Array<EntityId> InterestLists::* which) noexcept {
   const InterestLists* lists = state.lists(id);
-  return lists == nullptr ? std::span<const EntityId>() : lists->*which;
+  return lists == nullptr ? Slice<const EntityId>() : lists->*which;
 }
 
 template <Scalar S>
-Selection InterestApi<S>::select(network::InterestState<S>& state, ViewerId id, std::span<EntityId> buffer,
+Selection InterestApi<S>::select(network::InterestState<S>& state, ViewerId id, Slice<EntityId> buffer,
                                  FunctionRef<bool(EntityId)> is_due) {
   return state.select(id, buffer, is_due);
 }
 
 template <Scalar S>
-std::span<const Listener<S>> InterestApi<S>::listeners(network::InterestState<S>& state, const Vec3<S>& source,
-                                                       S range) {
+Slice<const Listener<S>> InterestApi<S>::listeners(network::InterestState<S>& state, const Vec3<S>& source, S range) {
   return state.listeners(source, range);
 }
 

@@ -57,10 +57,9 @@ void test_pieces(ZoneFinder<S>& finder, const BoxQuery<S>* queries, AppendBuffer
 /// Appends an overlap for each piece that each box overlaps.
 /// @pre The boxes are finite and not empty.
 template <Scalar S>
-void find_zones(ZoneFinder<S>& finder, std::span<const BoxQuery<S>> queries, AppendBuffer<ZoneOverlap>& overlaps) {
+void find_zones(ZoneFinder<S>& finder, Slice<const BoxQuery<S>> queries, AppendBuffer<ZoneOverlap>& overlaps) {
   for (std::size_t first = 0; first < queries.size() && !finder.bvh.nodes.empty(); first += finder.batch_size) {
-    const std::span<const BoxQuery<S>> batch =
-        queries.subspan(first, std::min(finder.batch_size, queries.size() - first));
+    const Slice<const BoxQuery<S>> batch = queries.subspan(first, std::min(finder.batch_size, queries.size() - first));
     for (std::uint32_t i = 0; i < batch.size(); ++i) {
       finder.branches.links[i] = 0;
       finder.branches.queries[i] = i;

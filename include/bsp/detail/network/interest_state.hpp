@@ -7,10 +7,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/network/api.hpp"
 #include "bsp/detail/network/send_queue.hpp"
 #include "bsp/detail/network/slot_map.hpp"
@@ -128,7 +128,7 @@ class InterestState {
     return slot == no_id ? nullptr : &clients_[slot].lists;
   }
 
-  Selection select(ViewerId id, std::span<EntityId> buffer, FunctionRef<bool(EntityId)> is_due) {
+  Selection select(ViewerId id, Slice<EntityId> buffer, FunctionRef<bool(EntityId)> is_due) {
     const std::uint32_t slot = viewer_slots_.find(id);
     if (slot == no_id) return {};
     Client& client = clients_[slot];
@@ -136,7 +136,7 @@ class InterestState {
                                [&](EntityId entity) { return rate_of(entities_[entity_slots_.find(entity)], client); });
   }
 
-  std::span<const Listener<S>> listeners(const Vec3<S>& source, S range) {
+  Slice<const Listener<S>> listeners(const Vec3<S>& source, S range) {
     follow_level();
     SoundPropagation<S>& sound = sound_ ? *sound_ : sound_.emplace(space_, zones_);
     ears_.clear();
@@ -150,7 +150,7 @@ class InterestState {
       }
     }
     sound.propagate(zones_, source, range, ears_, eye_count);
-    std::ranges::sort(ears_, {}, [](const Ear& ear) { return std::pair(ear.viewer, ear.distance); });
+    ranges::sort(ears_, [](const Ear& ear) { return std::pair(ear.viewer, ear.distance); });
     listeners_.clear();
     for (const Ear& ear : ears_) {
       if (is_within_range(ear.distance, range) && (listeners_.empty() || listeners_.back().viewer != ear.viewer))
@@ -267,7 +267,7 @@ class InterestState {
 
   void merge_added() {
     if (added_.empty()) return;
-    std::ranges::sort(added_, {}, &Listed::id);
+    ranges::sort(added_, &Listed::id);
     std::size_t old = order_.size();
     order_.reserve(entities_.capacity());
     order_.resize(old + added_.size());
@@ -403,8 +403,7 @@ class InterestState {
       for (Array<EntityId>* list : {&lists.relevant, &lists.entered, &lists.left}) list->reserve(list_room());
     });
     for (std::size_t first = 0; first < order_.size(); first += 64) {
-      const std::span<const Listed> some =
-          std::span(order_).subspan(first, std::min<std::size_t>(64, order_.size() - first));
+      const Slice<const Listed> some = Slice(order_).subspan(first, std::min<std::size_t>(64, order_.size() - first));
       Word table[64] = {};
       for (std::size_t i = 0; i < some.size(); ++i) {
         const Listed listed = some[i];

@@ -1,13 +1,14 @@
 #pragma once
 
 #include <algorithm>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
 #include "bsp/detail/core/array.hpp"
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/index_range.hpp"
+#include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/math/vector.hpp"
 #include "bsp/network/options.hpp"
 
@@ -21,18 +22,18 @@ class SendQueue {
   static constexpr double urgency_boost = 4;
 
   /// Resets the entities in `left`, which is sorted, so that they count as new if they come back.
-  void forget(std::span<const EntityId> left) noexcept {
+  void forget(Slice<const EntityId> left) noexcept {
     if (entries_.empty()) return;
     for (const EntityId id : left) {
-      const auto found = std::ranges::lower_bound(entries_, id, {}, &Entry::id);
+      const auto found = ranges::lower_bound(entries_, id, &Entry::id);
       if (found != entries_.end() && found->id == id) *found = {id};
     }
   }
   void clear() noexcept { entries_.clear(); }
 
   /// `room` is how many entities to make room for.
-  template <std::predicate<EntityId> IsDue, std::invocable<EntityId> RateOf>
-  Selection select(std::span<const EntityId> relevant, std::size_t room, std::span<EntityId> buffer, IsDue& is_due,
+  template <Predicate<EntityId> IsDue, Callable<EntityId> RateOf>
+  Selection select(Slice<const EntityId> relevant, std::size_t room, Slice<EntityId> buffer, IsDue& is_due,
                    const RateOf& rate_of) {
     entries_.swap(before_);
     entries_.clear();

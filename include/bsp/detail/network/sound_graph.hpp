@@ -7,11 +7,12 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <tuple>
 #include <utility>
 
 #include "bsp/detail/core/disjoint_sets.hpp"
+#include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/network/api.hpp"
 #include "bsp/detail/network/zone_visibility.hpp"
 #include "bsp/detail/polygon/winding.hpp"
@@ -31,7 +32,7 @@ struct SoundLink {
   float radius = 0;                    ///< Of the outline, about the centre.
   float corners[max_corners][2] = {};  ///< Along `u` and `v`, from the centre.
 
-  [[nodiscard]] std::span<const float[2]> outline() const noexcept { return {corners, corner_count}; }
+  [[nodiscard]] Slice<const float[2]> outline() const noexcept { return {corners, corner_count}; }
   [[nodiscard]] std::uint32_t beyond(std::uint32_t zone) const noexcept { return zone == front ? back : front; }
   [[nodiscard]] double area() const noexcept {
     double twice = 0;
@@ -92,7 +93,7 @@ class SoundLinker {
     double half_thickness, area;
   };
 
-  [[nodiscard]] Extent extent_along(std::span<const Piece> pieces, const Point& origin, const Point& direction) const {
+  [[nodiscard]] Extent extent_along(Slice<const Piece> pieces, const Point& origin, const Point& direction) const {
     Extent all;
     for (const Piece& piece : pieces) {
       const Extent extent = extent_of(corners_[piece.id], Halfspace::through(origin, direction));
@@ -103,8 +104,8 @@ class SoundLinker {
   }
 
   /// One polygon of few corners is its own outline. Anything else gets an octagon, square to a long edge.
-  [[nodiscard]] SoundLink enclose(std::span<const Piece> pieces) const {
-    const Piece& largest = *std::ranges::max_element(pieces, {}, &Piece::area);
+  [[nodiscard]] SoundLink enclose(Slice<const Piece> pieces) const {
+    const Piece& largest = *ranges::max_element(pieces, &Piece::area);
     const Corners corners = corners_[largest.id];
     Point normal = {};
     for (const Piece& piece : pieces) normal += piece.normal * piece.area;

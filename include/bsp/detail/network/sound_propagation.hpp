@@ -2,15 +2,14 @@
 // are searched for in ever coarser graphs, until one fits a fixed budget of work.
 #pragma once
 
-#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/disjoint_sets.hpp"
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level/cell_search.hpp"
 #include "bsp/detail/network/api.hpp"
 #include "bsp/detail/network/wavefront_search.hpp"
@@ -36,7 +35,7 @@ class SoundPropagation {
   /// Sets each ear's distance, given that of the straight line. It ends above `range` if the sound does not get there.
   /// The ears change their order. Returns the work that the searches did.
   /// @param ear_limit How many ears a sound could have. It alone decides the budget, and so the room that is needed.
-  std::ptrdiff_t propagate(const ZoneVisibility& zones, const Vec3<S>& from, double range, std::span<Ear> ears,
+  std::ptrdiff_t propagate(const ZoneVisibility& zones, const Vec3<S>& from, double range, Slice<Ear> ears,
                            std::size_t ear_limit) {
     const auto budget = static_cast<std::ptrdiff_t>(base_budget + budget_per_ear * ear_limit);
     for (const SoundGraph& graph : graphs_) search_.reserve(graph, budget);
@@ -45,7 +44,7 @@ class SoundPropagation {
     std::uint32_t zone = ears.empty() ? no_id : zone_at(zones, from);
     if (zone == no_id) return 0;
     // The nearest first, so that it is the far ones that a coarse graph may have to serve.
-    std::ranges::sort(ears, {}, [](const Ear& ear) { return std::pair(ear.distance, ear.viewer); });
+    ranges::sort(ears, [](const Ear& ear) { return std::pair(ear.distance, ear.viewer); });
     for (Ear& ear : ears) {
       const std::uint32_t own = zone_at(zones, ear.point.as<S>());
       if (own == no_id || own == zone || is_clear(source, ear.point)) continue;

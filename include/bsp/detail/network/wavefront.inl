@@ -13,7 +13,7 @@
 }
 
 /// The index of the greatest of a value for each wave. `eight_from(k)` gives those from wave k on.
-template <std::invocable<std::size_t> EightFrom>
+template <Callable<std::size_t> EightFrom>
 [[nodiscard]] BSP_INLINE std::size_t greatest_wave(const EightFrom& eight_from) noexcept {
   Pack<float> greatest = eight_from(0), firsts = 0.0F, first = 0.0F;
   for (std::size_t k = 8; k < wave_count; k += 8) {
@@ -119,13 +119,13 @@ struct LinkPart {
     if (count <= capacity) assign({kept, count});
   }
 
-  void assign(std::span<const float[2]> points) noexcept {
+  void assign(Slice<const float[2]> points) noexcept {
     for (size = 0; size < points.size(); ++size) std::copy_n(points[size], 2, corners[size]);
   }
 };
 
 /// Adds the waves that give the bound along a link's outline, where paths bend, until it has `limit`.
-inline void find_bounding_waves(const WavesAtLink& waves, std::span<const float[2]> outline, std::size_t limit,
+inline void find_bounding_waves(const WavesAtLink& waves, Slice<const float[2]> outline, std::size_t limit,
                                 FixedList<std::size_t, max_bounding_waves>& chosen) noexcept {
   const auto choose = [&](float x, float y) BSP_INLINE_LAMBDA {
     const std::size_t wave = waves.latest_at(x, y);
@@ -168,7 +168,7 @@ inline void find_bounding_waves(const WavesAtLink& waves, std::span<const float[
                                    const Vector3<float>& center, float range, std::size_t wave_limit,
                                    Wavefront& after) noexcept {
   const WavesAtLink waves(directions, before, link, center);
-  const std::span<const float[2]> outline = link.outline();
+  const Slice<const float[2]> outline = link.outline();
   const std::size_t central = waves.latest_at(0, 0);
   const float rounding = 16 * ulp<float> * (std::abs(waves.at_center[central]) + center.norm() + link.radius);
   if (waves.at_center[central] - link.radius - link.half_thickness - rounding > range) return false;

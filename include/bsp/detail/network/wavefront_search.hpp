@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <iterator>
 #include <utility>
 
@@ -68,7 +67,7 @@ class WavefrontSearch {
     }
     budget_ -= std::ssize(nodes_) / 4;
     while (!queue_.empty() && budget_ > 0) {
-      std::ranges::pop_heap(queue_, std::greater(), &Entry::priority);
+      std::pop_heap(queue_.begin(), queue_.end(), is_later);
       const Entry entry = queue_.back();
       queue_.pop_back();
       if (!is_worth_trying(entry.key)) continue;
@@ -113,6 +112,7 @@ class WavefrontSearch {
     std::uint32_t zone;
     std::uint32_t exit;  ///< An index into the values of `links_of`, or `no_id`.
   };
+  static constexpr auto is_later = [](const Entry& a, const Entry& b) { return a.priority > b.priority; };
 
   [[nodiscard]] Node& node_at(std::uint32_t zone) noexcept { return nodes_[node_of_[zone]]; }
   [[nodiscard]] float key_of(const Node& node) const noexcept {
@@ -141,7 +141,7 @@ class WavefrontSearch {
   void enqueue(float key, const Vector3<float>& place, std::uint32_t zone, std::uint32_t exit) {
     if (!is_worth_trying(key)) return;
     queue_.push_back({key + greed * (target_ - place).norm(), key, zone, exit});
-    std::ranges::push_heap(queue_, std::greater(), &Entry::priority);
+    std::push_heap(queue_.begin(), queue_.end(), is_later);
   }
   void enqueue(const Node& node) { enqueue(key_of(node), node.entrance, node.zone, no_id); }
 

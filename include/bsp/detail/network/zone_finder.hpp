@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -13,6 +12,7 @@
 
 #include "bsp/detail/bvh/sah_builder.hpp"
 #include "bsp/detail/core/append_buffer.hpp"
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/stamp_set.hpp"
 #include "bsp/detail/level/cell_search.hpp"
 #include "bsp/detail/network/api.hpp"
@@ -97,7 +97,7 @@ struct ZoneFinder {
   }
 
  private:
-  template <std::invocable<const Halfspace&> Fn>
+  template <Callable<const Halfspace&> Fn>
   static void for_each_plane_above(const TreeData<S>& tree, std::uint32_t node, const Fn& fn) {
     for (; node != 0; node = tree.nodes[node].parent) {
       const std::uint32_t parent = tree.nodes[node].parent;

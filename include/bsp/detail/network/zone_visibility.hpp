@@ -7,11 +7,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <numeric>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/index_range.hpp"
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/core/sorting.hpp"
 #include "bsp/detail/level/level_data.hpp"
 #include "bsp/detail/portals/zone_graph.hpp"
@@ -73,8 +73,8 @@ class ZoneVisibility {
   }
 
   /// Sets `row` to the zones that may be seen from any of `sources`.
-  void find_visible(std::span<const std::uint32_t> sources, std::span<std::uint32_t> row) {
-    const std::span<std::uint32_t> clusters = closed_count_ == 0 ? row : std::span(clusters_);
+  void find_visible(Slice<const std::uint32_t> sources, Slice<std::uint32_t> row) {
+    const Slice<std::uint32_t> clusters = closed_count_ == 0 ? row : Slice(clusters_);
     ranges::fill(clusters, 0U);
     for (const std::uint32_t zone : sources) {
       for (const BitWord& word : pvs_->rows[cluster_of_[zone]]) clusters[word.index] |= word.bits;

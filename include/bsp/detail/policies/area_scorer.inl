@@ -64,7 +64,7 @@ class AreaScorer {
       areas[mark - 1].area += input_.fragments[i].area;
     }
     float largest = 0;
-    for (const PlaneArea& plane : std::span(areas, count)) {
+    for (const PlaneArea& plane : Slice(areas, count)) {
       input_.marks[input_.fragments[plane.fragment].plane / 2] = 0;
       largest = std::max(largest, plane.area);
     }
@@ -73,7 +73,7 @@ class AreaScorer {
         return a.area != b.area ? a.area > b.area : a.fragment < b.fragment;
       });
     }
-    for (const PlaneArea& plane : std::span(areas, std::min<std::size_t>(count, limit))) {
+    for (const PlaneArea& plane : Slice(areas, std::min<std::size_t>(count, limit))) {
       // A sliver's plane is inaccurate, and would cut its neighbours into wedges.
       if (plane.area >= largest * 1e-4F)
         add(input_.planes[input_.fragments[plane.fragment].plane], plane.fragment, plane.area);

@@ -3,17 +3,17 @@
 
 #include <algorithm>
 #include <cmath>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <utility>
 
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/policies/split_context.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
 /// The index with the least `cost(index)`, of at most `limit` that are spread evenly below `size`. 0 sets no limit.
-template <std::invocable<std::size_t> Cost>
+template <Callable<std::size_t> Cost>
 [[nodiscard]] std::size_t cheapest(std::size_t size, std::size_t limit, const Cost& cost) {
   const std::size_t tries = limit == 0 ? size : std::min(size, limit);
   std::size_t best = 0;

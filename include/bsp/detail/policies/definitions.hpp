@@ -5,8 +5,8 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/mesh/weld.hpp"
 #include "bsp/detail/policies/classic_rules.hpp"
 #include "bsp/detail/polygon/polyhedron.hpp"
@@ -57,7 +57,7 @@ Corners PolicyApi<S>::face_corners(const SplitInput& input, std::size_t face) no
 }
 
 template <Scalar S>
-void PolicyApi<S>::weld(std::span<const Vec3<S>> corners, Array<Vec3<S>>& vertices, Array<std::uint32_t>& indices) {
+void PolicyApi<S>::weld(Slice<const Vec3<S>> corners, Array<Vec3<S>>& vertices, Array<std::uint32_t>& indices) {
   weld_equal_points(corners, vertices, indices);
   vertices.shrink_to_fit();
 }

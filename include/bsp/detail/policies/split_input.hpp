@@ -4,8 +4,8 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/mesh/part.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -20,20 +20,20 @@ struct BuildFragment {
   std::uint32_t plane = 0;  ///< Planes are numbered in pairs: `plane ^ 1` is the same one, facing the other way.
   float area = 0;           ///< As a fraction of the square of the scene's size, so that it fits a float.
 
-  [[nodiscard]] std::span<const Point> corners() const noexcept { return {first, count}; }
+  [[nodiscard]] Slice<const Point> corners() const noexcept { return {first, count}; }
 };
 
 /// What a `SplitContext` shows of one node.
 struct SplitInput {
-  std::span<const BuildFragment> fragments;
-  std::span<const Halfspace> planes;
-  std::span<const Part> parts;
+  Slice<const BuildFragment> fragments;
+  Slice<const Halfspace> planes;
+  Slice<const Part> parts;
   const Polyhedron* cell = nullptr;
   double thickness = 0;
   double scene_size = 1;
   std::size_t depth = 0;
   std::uint64_t seed = 0;
-  std::span<std::uint32_t> marks;  ///< Scratch: a zero for each pair of planes, to be left so.
+  Slice<std::uint32_t> marks;  ///< Scratch: a zero for each pair of planes, to be left so.
 };
 
 /// A fragment's index, or else a plane.

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <concepts>
 #include <cstdint>
 
 #include "bsp/core/ids.hpp"
 #include "bsp/detail/core/array.hpp"
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/numbers.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -26,7 +26,7 @@ class EarClipper {
   /// Calls `emit(triangle)` for each ear. `quality(corner)` ranks them, and is asked again about the corners within
   /// `reach` of each that is clipped.
   /// @pre `count` is at least 3.
-  template <std::invocable<std::uint32_t> Quality, std::invocable<const Triangle&> Emit>
+  template <Callable<std::uint32_t> Quality, Callable<const Triangle&> Emit>
   void clip(std::uint32_t count, int reach, const Quality& quality, const Emit& emit) {
     ring_.resize(count);
     for (std::uint32_t i = 0; i < count; ++i) ring_[i] = {i == 0 ? count - 1 : i - 1, i + 1 == count ? 0 : i + 1, 0};

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <cstddef>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/buckets.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/polygon/winding.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -20,7 +20,7 @@ class ConvexSubtractor {
 
   /// The solid is behind all of `planes`, each moved out by `growth`. Adds what it removes to `removed`, unless that is
   /// null, and returns whether that was anything. A polygon is cut only by the planes that bound the part removed.
-  bool subtract(PolygonSet& polygons, std::span<const Halfspace> planes, double growth, PolygonSet* removed) {
+  bool subtract(PolygonSet& polygons, Slice<const Halfspace> planes, double growth, PolygonSet* removed) {
     bool is_cut = false;
     for (std::size_t i = 0; i < polygons.size(); ++i) {
       if (!find_overlap(polygons[i], planes, growth)) {
@@ -47,7 +47,7 @@ class ConvexSubtractor {
 
  private:
   /// If a polygon enters the solid, sets `overlap_` to what is inside, and `crossing_` to the planes that cut it.
-  bool find_overlap(Corners polygon, std::span<const Halfspace> planes, double growth) {
+  bool find_overlap(Corners polygon, Slice<const Halfspace> planes, double growth) {
     crossing_.clear();
     for (const Halfspace& given : planes) {
       const Halfspace plane = given.moved(growth);

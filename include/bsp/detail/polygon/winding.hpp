@@ -4,17 +4,17 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <ranges>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/array.hpp"
+#include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/math/aabb.hpp"
 #include "bsp/detail/math/halfspace.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
-using Corners = std::span<const Point>;
+using Corners = Slice<const Point>;
 using Winding = Array<Point>;
 
 /// The sides of a thick plane on which a polygon has corners. `spanning` is `in_front | behind`.
@@ -31,7 +31,7 @@ struct Extent {
   [[nodiscard]] double reach() const noexcept { return std::max(high, -low); }
 };
 
-template <std::ranges::input_range Points>
+template <ranges::Iterable Points>
 [[nodiscard]] BSP_INLINE Extent extent_of(const Points& corners, const Halfspace& plane) noexcept {
   Extent extent;
   for (const auto& corner : corners) {
@@ -84,14 +84,14 @@ inline bool clip(Winding& polygon, const Halfspace& plane, double thickness, Win
 }
 
 /// Replaces `out` with a range of points.
-template <std::ranges::input_range Points>
+template <ranges::Iterable Points>
 void copy_corners(const Points& corners, Winding& out) {
   out.clear();
   for (const auto& corner : corners) out.push_back(corner);
 }
 
 /// The normal times the area. It is right for concave polygons too.
-template <std::ranges::random_access_range Points>
+template <ranges::Indexable Points>
 [[nodiscard]] Point area_vector(const Points& corners) noexcept {
   Point sum = {};
   for (std::size_t i = 2; i < std::size(corners); ++i)
@@ -100,7 +100,7 @@ template <std::ranges::random_access_range Points>
 }
 
 /// The unit normal of any polygon, or zero if it has no area. A bow tie, whose halves cancel, takes one half's.
-template <std::ranges::random_access_range Points>
+template <ranges::Indexable Points>
 [[nodiscard]] Point normal_of(const Points& corners) noexcept {
   Point sum = {};
   Point largest = {};
@@ -113,14 +113,14 @@ template <std::ranges::random_access_range Points>
 }
 
 /// The plane with a given normal that some corners are nearest to.
-template <std::ranges::random_access_range Points>
+template <ranges::Indexable Points>
 [[nodiscard]] Halfspace middle_plane(const Points& corners, const Point& normal) noexcept {
   const Halfspace plane = Halfspace::through(corners[0], normal);
   const Extent height = extent_of(corners, plane);
   return plane.moved((height.low + height.high) / 2);
 }
 
-template <std::ranges::random_access_range Points>
+template <ranges::Indexable Points>
 [[nodiscard]] Halfspace plane_of_polygon(const Points& corners) noexcept {
   return middle_plane(corners, normal_of(corners));
 }

@@ -3,9 +3,9 @@
 
 #include <cstddef>
 #include <optional>
-#include <span>
 
 #include "bsp/core/result.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/tree/tree_data.hpp"
 #include "bsp/portals/cell_graph.hpp"
 #include "bsp/portals/options.hpp"
@@ -15,7 +15,7 @@ namespace bsp::detail::inline BSP_ISA {
 template <Scalar S>
 struct GraphApi {
   static CellId follow(const CellGraph<S>& graph, CellId cell, const Vec3<S>& from, const Vec3<S>& to) noexcept;
-  static Result<CellGraph<S>> make(std::size_t cell_count, std::span<const Portal<S>> portals);
+  static Result<CellGraph<S>> make(std::size_t cell_count, Slice<const Portal<S>> portals);
   static std::optional<Error> validate(const CellGraph<S>& graph);
 };
 

@@ -6,10 +6,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <numbers>
-#include <span>
 #include <string>
 
 #include "bsp/detail/core/disjoint_sets.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/math/message_text.hpp"
 #include "bsp/detail/portals/portal_shaper.hpp"
 
@@ -47,7 +47,7 @@ class EnclosedPoints {
   }
 
   /// `starts` are those of the user's points, in order.
-  void warn(std::span<const FloodFill::Start> starts, Array<std::string>& warnings) {
+  void warn(Slice<const FloodFill::Start> starts, Array<std::string>& warnings) {
     constexpr std::size_t most_named = 16;
     const bool is_all_tiny = is_share_below(reached_area_, 0.01);
     std::size_t count = 0;

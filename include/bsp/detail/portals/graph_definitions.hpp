@@ -5,11 +5,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <string>
 #include <utility>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/portals/api.hpp"
 #include "bsp/detail/portals/graph_maker.hpp"
 #include "bsp/detail/portals/portal_distance.hpp"
@@ -72,7 +72,7 @@ CellId GraphApi<S>::follow(const CellGraph<S>& graph, CellId cell, const Vec3<S>
 }
 
 template <Scalar S>
-Result<CellGraph<S>> GraphApi<S>::make(std::size_t cell_count, std::span<const Portal<S>> portals) {
+Result<CellGraph<S>> GraphApi<S>::make(std::size_t cell_count, Slice<const Portal<S>> portals) {
   if (cell_count > max_given_cells || portals.size() > max_given_portals) {
     return Error{ErrorCode::too_large, std::to_string(cell_count) + " cells and " + std::to_string(portals.size()) +
                                            " portals are past the limits of 2^22 and 2^24"};

@@ -5,10 +5,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <string>
 #include <utility>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/portals/clusters.hpp"
 #include "bsp/detail/portals/enclosed_points.hpp"
 #include "bsp/detail/tree/exact_part.hpp"
@@ -105,7 +105,7 @@ class PortalPlacer {
       const std::uint32_t wall = walls_.prism_at(point, flood.radius());
       if (wall == no_id) return flood.seed(source, point, tree_.descend(point));
       // A point on a polygon belongs to its front.
-      const std::span<const Halfspace> planes = walls_.planes(wall);
+      const Slice<const Halfspace> planes = walls_.planes(wall);
       const Halfspace& side = planes[planes[1](within) > tree_.tolerances.thickness ? 1 : 0];
       point += side.normal * (1.05 * flood.radius() - side(point));
     }

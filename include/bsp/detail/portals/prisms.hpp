@@ -2,16 +2,16 @@
 #pragma once
 
 #include <algorithm>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/bvh/queries.hpp"
 #include "bsp/detail/bvh/sah_builder.hpp"
 #include "bsp/detail/core/buckets.hpp"
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/polygon/winding.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -67,10 +67,10 @@ class Prisms {
   [[nodiscard]] PolygonId polygon(std::uint32_t id) const noexcept { return polygons_[id]; }
   [[nodiscard]] const Point& normal(std::uint32_t id) const noexcept { return planes_[id][0].normal; }
   /// They face outwards and touch the polygon, whose own two come first. The prism is within the radius of each.
-  [[nodiscard]] std::span<const Halfspace> planes(std::uint32_t id) const noexcept { return planes_[id]; }
+  [[nodiscard]] Slice<const Halfspace> planes(std::uint32_t id) const noexcept { return planes_[id]; }
 
   /// Calls `visit(id)` for the prisms whose boxes touch `box`, until it returns false.
-  template <std::predicate<std::uint32_t> Visit>
+  template <Predicate<std::uint32_t> Visit>
   bool for_each_near(const Bounds& box, const Visit& visit) const {
     return for_each_leaf_touching(bvh_, box, visit);
   }

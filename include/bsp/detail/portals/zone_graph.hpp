@@ -2,11 +2,11 @@
 // cells.
 #pragma once
 
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <utility>
 
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/disjoint_sets.hpp"
 #include "bsp/detail/portals/graph_data.hpp"
 
@@ -28,7 +28,7 @@ struct ZoneGraph {
 };
 
 /// `ends_of(link)` gives the zones in front of a link and behind it. A link within a zone, or to none, is left out.
-template <std::invocable<std::uint32_t> EndsOf>
+template <Callable<std::uint32_t> EndsOf>
 [[nodiscard]] ZoneGraph link_zones(Array<std::uint32_t> zone_of, std::size_t zone_count, std::size_t link_count,
                                    const EndsOf& ends_of) {
   ZoneGraph graph = {std::move(zone_of), Array<CellId>(zone_count, no_id)};

@@ -86,7 +86,7 @@ class Flow {
     if (is_new) {
       const auto targets = step.targets.items();
       work_ += targets.size();
-      if (std::ranges::find(targets, portal, &Target::portal) == targets.end()) return false;
+      if (ranges::find(targets, portal, &Target::portal) == targets.end()) return false;
     } else if (!inherit_targets(step, next)) {
       return false;
     }
@@ -105,7 +105,7 @@ class Flow {
   }
 
   /// A line to a target makes each cell on its way see both of the target's cells.
-  static BSP_INLINE std::size_t copy_visible(std::span<const Target> targets, KnownPairs::Row row, Target* out) {
+  static BSP_INLINE std::size_t copy_visible(Slice<const Target> targets, KnownPairs::Row row, Target* out) {
     std::size_t count = 0;
     for (const Target& target : targets) {
       const std::uint32_t visible = row.has_both(target.from_column, target.to_column);
@@ -132,7 +132,7 @@ class Flow {
 
   /// Computes the routes of the targets, and returns their union. Targets that come later keep every route.
   BSP_NOINLINE std::uint32_t find_routes(Step& step) const {
-    const std::span<Target> targets(step.targets.room.data(), step.targets.size);
+    const Slice<Target> targets(step.targets.room.data(), step.targets.size);
     if (graph_.exits(step.cell).size() > max_routed_exits) {
       for (Target& target : targets) target.routes = Target::any_route;
       return Target::any_route;
@@ -201,7 +201,7 @@ class Flow {
     }
     step.exits.size = with_culler(step.beam, step.window, [&](const auto& culler) {
       std::size_t kept = 0;
-      for (const std::uint32_t exit : std::span(out, count)) {
+      for (const std::uint32_t exit : Slice(out, count)) {
         out[kept] = exit;
         kept += culler.may_cross(graph_.quads[exit]) ? 1 : 0;
       }
@@ -228,7 +228,7 @@ class Flow {
   }
 
   /// Adds those of `targets` that the step may lead to, and returns them.
-  std::span<const Target> add_targets(Step& step, std::span<const Target> targets) {
+  Slice<const Target> add_targets(Step& step, Slice<const Target> targets) {
     const std::size_t first = step.targets.size;
     work_ += targets.size();
     step.targets.size += copy_visible(targets, step.row, step.targets.room_for(first + targets.size()) + first);
@@ -238,7 +238,7 @@ class Flow {
 
   void mark_visible(std::uint32_t cell) {
     if (!frontier_.is_wanted(cell)) return;
-    std::span<const Target> targets = frontier_.mark_visible(cell);
+    Slice<const Target> targets = frontier_.mark_visible(cell);
     for (std::size_t i = 0; i < length_ && !targets.empty(); ++i) targets = add_targets(chain_[i], targets);
   }
 

@@ -2,8 +2,8 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/core/stamp_set.hpp"
 #include "bsp/detail/pvs/flow_graph.hpp"
 #include "bsp/detail/pvs/known_pairs.hpp"
@@ -39,7 +39,7 @@ class Frontier {
 
   /// Forgets the last viewer. The new one sees its neighbours. If `undecided` has any cells, only those are searched
   /// for, and the known pairs are a bound on all that the viewer sees.
-  void start(std::uint32_t viewer, std::span<const std::uint32_t> undecided) {
+  void start(std::uint32_t viewer, Slice<const std::uint32_t> undecided) {
     has_prior_ = !undecided.empty();
     undecided_.reset(has_prior_ ? states_.size() : 0);
     for (const std::uint32_t cell : undecided) undecided_.insert(cell);
@@ -66,11 +66,11 @@ class Frontier {
   [[nodiscard]] bool is_swept(const FlowLink& link) const noexcept { return link.start <= end_; }
 
   /// Marks a wanted cell as seen. Returns the targets that this adds.
-  std::span<const Target> mark_visible(std::uint32_t cell) {
+  Slice<const Target> mark_visible(std::uint32_t cell) {
     const std::size_t before = targets_.size();
     seen_.push_back(cell);
     reach(cell);
-    return std::span(targets_).subspan(before);
+    return Slice(targets_).subspan(before);
   }
 
   void drop_dead_targets() {
@@ -83,8 +83,8 @@ class Frontier {
   }
 
   [[nodiscard]] std::uint32_t viewer() const noexcept { return viewer_; }
-  [[nodiscard]] std::span<const Target> targets() const noexcept { return targets_; }
-  [[nodiscard]] std::span<const std::uint32_t> seen() const noexcept { return seen_; }
+  [[nodiscard]] Slice<const Target> targets() const noexcept { return targets_; }
+  [[nodiscard]] Slice<const std::uint32_t> seen() const noexcept { return seen_; }
   /// @pre The cell is reached, or a target leads into it.
   [[nodiscard]] CellState& state(std::uint32_t cell) noexcept { return states_[cell]; }
 

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
 #include "bsp/detail/core/array.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/core/sparse_bits.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -45,7 +45,7 @@ class KnownPairs {
   }
 
   /// Records the next cell, given all the earlier ones that it sees.
-  void record_next(std::span<const std::uint32_t> seen) {
+  void record_next(Slice<const std::uint32_t> seen) {
     const std::uint32_t cell = settled_++;
     const std::uint16_t own_column = column(cell);
     set(cell, 0);

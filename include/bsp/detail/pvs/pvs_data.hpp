@@ -5,10 +5,10 @@
 #include <cstdint>
 #include <iterator>
 #include <ranges>
-#include <span>
 
 #include "bsp/core/ids.hpp"
 #include "bsp/detail/core/paged_buckets.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/core/sparse_bits.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -59,7 +59,7 @@ class VisibleCells : public std::ranges::view_base {
 
     Iterator() = default;
     /// Gives `first`, then the cells of the clusters in `row`.
-    Iterator(const Buckets<CellId>& cells, std::span<const CellId> first, SparseBits row) noexcept
+    Iterator(const Buckets<CellId>& cells, Slice<const CellId> first, SparseBits row) noexcept
         : cells_(&cells), run_(first), row_(row) {
       skip_empty_runs();
     }
@@ -93,7 +93,7 @@ class VisibleCells : public std::ranges::view_base {
     }
 
     const Buckets<CellId>* cells_ = nullptr;
-    std::span<const CellId> run_;
+    Slice<const CellId> run_;
     SparseBits row_;
     BitWord word_;
   };

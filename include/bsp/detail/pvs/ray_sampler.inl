@@ -111,7 +111,7 @@ class RaySampler {
     first_waiting_ = first_waiting;
     batch_ = &batch;
     batch.clear();
-    cache.collect(frontier_.viewer(), [&](std::span<const std::uint32_t> cells) {
+    cache.collect(frontier_.viewer(), [&](Slice<const std::uint32_t> cells) {
       if (mark_all_visible(cells)) SightLineCache::add_line(cells, first_waiting, batch);
     });
     frontier_.drop_dead_targets();
@@ -132,7 +132,7 @@ class RaySampler {
   }
 
   /// The cells on a line through the viewer. The line is passed on.
-  std::span<const std::uint32_t> trace(const SightLine& line) {
+  Slice<const std::uint32_t> trace(const SightLine& line) {
     cells_.clear();
     line.follow(graph_, frontier_.viewer(), cells_);
     finish(line);
@@ -163,7 +163,7 @@ class RaySampler {
   }
 
   /// Returns whether any was new.
-  bool mark_all_visible(std::span<const std::uint32_t> cells) {
+  bool mark_all_visible(Slice<const std::uint32_t> cells) {
     const std::size_t before = frontier_.seen().size();
     for (const std::uint32_t cell : cells) {
       if (frontier_.is_wanted(cell)) frontier_.mark_visible(cell);

@@ -1,15 +1,15 @@
 #pragma once
 
 #include <algorithm>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 
 #include "bsp/core/ids.hpp"
 #include "bsp/detail/core/array.hpp"
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/index_range.hpp"
+#include "bsp/detail/core/slice.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
@@ -23,7 +23,7 @@ class SightLineCache {
   explicit SightLineCache(std::uint32_t cell_count) : lines_(cell_count) {}
 
   /// Adds the line to the batch, if it has a cell numbered `first_waiting` or more.
-  static void add_line(std::span<const std::uint32_t> cells, std::uint32_t first_waiting, Batch& batch) {
+  static void add_line(Slice<const std::uint32_t> cells, std::uint32_t first_waiting, Batch& batch) {
     std::uint32_t gap = no_id;  // Smaller numbers wrap round to large gaps.
     for (const std::uint32_t cell : cells) gap = std::min(gap, cell - first_waiting);
     if (gap > no_id - first_waiting) return;
@@ -31,7 +31,7 @@ class SightLineCache {
     batch.append(cells.begin(), cells.end());
   }
 
-  void store(std::span<const std::uint32_t> batch) {
+  void store(Slice<const std::uint32_t> batch) {
     while (!batch.empty()) {
       const auto line = batch.subspan(1, batch[1] + 1);
       lines_[batch[0]].append(line.begin(), line.end());
@@ -40,10 +40,10 @@ class SightLineCache {
   }
 
   /// Calls `fn(cells)` for each line held for `cell`, and frees them.
-  template <std::invocable<std::span<const std::uint32_t>> Fn>
+  template <Callable<Slice<const std::uint32_t>> Fn>
   void collect(std::uint32_t cell, const Fn& fn) {
     const Array<std::uint32_t> lines = std::exchange(lines_[cell], {});
-    for (std::size_t at = 0; at < lines.size(); at += lines[at] + 1) fn(std::span(lines).subspan(at + 1, lines[at]));
+    for (std::size_t at = 0; at < lines.size(); at += lines[at] + 1) fn(Slice(lines).subspan(at + 1, lines[at]));
   }
 
  private:

@@ -60,13 +60,13 @@ struct FlowWorker {
       const auto viewer = static_cast<std::uint32_t>(first + index);
       if (prior != nullptr && undecided[viewer].empty()) {
         new_lines[index].clear();
-        cache.collect(viewer, [&](std::span<const std::uint32_t> cells) {
+        cache.collect(viewer, [&](Slice<const std::uint32_t> cells) {
           SightLineCache::add_line(cells, first + size, new_lines[index]);
         });
         return true;
       }
       if (std::exchange(worker.viewer, viewer) != viewer) {
-        worker.frontier.start(viewer, prior != nullptr ? undecided[viewer] : std::span<const std::uint32_t>());
+        worker.frontier.start(viewer, prior != nullptr ? undecided[viewer] : Slice<const std::uint32_t>());
         worker.sampler.start(cache, first + size, new_lines[index]);
         worker.flow.start();
       }

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/polygon/winding.hpp"
 #include "bsp/detail/tree/tree_data.hpp"
 
@@ -11,7 +11,7 @@ namespace bsp::detail::inline BSP_ISA {
 
 /// Calls `visit(cell)` for the cells that a box touches, in ascending order, and for few others. Returns false as soon
 /// as `visit` does.
-template <Scalar S, std::predicate<CellId> Visit>
+template <Scalar S, Predicate<CellId> Visit>
 bool visit_cells(const TreeData<S>& data, const NonDeduced<Aabb<S>>& box, const Visit& visit) {
   if (box.is_empty()) return true;
   const Bounds within = to_double(box.intersection(data.region));

@@ -11,10 +11,10 @@
 #include <cstring>
 #include <limits>
 #include <optional>
-#include <span>
 #include <type_traits>
 #include <utility>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/query/api.hpp"
 #include "bsp/detail/query/cells_in_box.hpp"
 #include "bsp/detail/query/tree_rays.hpp"
@@ -57,8 +57,8 @@ std::optional<Hit<S>> QueryApi<S>::raycast(const TreeData<S>& data, CellId start
 }
 
 template <Scalar S>
-void QueryApi<S>::raycast_many(const TreeData<S>& data, std::span<const Ray<S>> rays,
-                               std::span<std::optional<Hit<S>>> hits, const QueryFilter& filter) {
+void QueryApi<S>::raycast_many(const TreeData<S>& data, Slice<const Ray<S>> rays, Slice<std::optional<Hit<S>>> hits,
+                               const QueryFilter& filter) {
   assert(hits.size() >= rays.size());
   rays = rays.first(std::min(rays.size(), hits.size()));
   if (prefers_walk(data)) {
@@ -84,8 +84,8 @@ bool QueryApi<S>::line_of_sight(const TreeData<S>& data, CellId start, const Vec
 }
 
 template <Scalar S>
-void QueryApi<S>::line_of_sight_many(const TreeData<S>& data, std::span<const Segment<S>> segments,
-                                     std::span<std::uint8_t> clear, const QueryFilter& filter) {
+void QueryApi<S>::line_of_sight_many(const TreeData<S>& data, Slice<const Segment<S>> segments,
+                                     Slice<std::uint8_t> clear, const QueryFilter& filter) {
   assert(clear.size() >= segments.size());
   segments = segments.first(std::min(segments.size(), clear.size()));
   if (prefers_walk(data)) {
@@ -103,8 +103,7 @@ CellId QueryApi<S>::locate(const TreeData<S>& data, const Vec3<S>& point) noexce
 }
 
 template <Scalar S>
-void QueryApi<S>::locate_many(const TreeData<S>& data, std::span<const Vec3<S>> points,
-                              std::span<CellId> cells) noexcept {
+void QueryApi<S>::locate_many(const TreeData<S>& data, Slice<const Vec3<S>> points, Slice<CellId> cells) noexcept {
   using namespace query_kernels;
   BSP_CALL_KERNEL(find_cells(data, points, cells));
 }

@@ -40,14 +40,14 @@ template <Scalar S>
 }
 
 template <Scalar S>
-void walk_sights(const TreeData<S>& data, std::span<const Segment<S>> segments, std::uint8_t* clear,
+void walk_sights(const TreeData<S>& data, Slice<const Segment<S>> segments, std::uint8_t* clear,
                  const QueryFilter& filter) {
   const std::size_t total = segments.size();
   const std::uint32_t stop_bits = stop_bits_for(data.walk, filter);
   const WalkEntry<S> entry(data.walk);
   RayStream stream;
   for (std::size_t first = 0; first < total; first += RayStream::capacity) {
-    const std::span<const Segment<S>> some = segments.subspan(first, std::min(RayStream::capacity, total - first));
+    const Slice<const Segment<S>> some = segments.subspan(first, std::min(RayStream::capacity, total - first));
     for (std::size_t i = 0; i < some.size(); ++i)
       stream.start(i, begin_sight(entry, some[i].from, some[i].to, nullptr, stream[i]));
     stream.walk(data.walk, some.size(), stop_bits);

@@ -42,7 +42,7 @@ class PointStream {
 
   explicit PointStream(const TreeData<S>& data) noexcept : data_(data), tables_(data.walk) {}
 
-  void locate(std::span<const Vec3<S>> points, CellId* cells) noexcept {
+  void locate(Slice<const Vec3<S>> points, CellId* cells) noexcept {
     const std::size_t count = points.size();
     const WalkEntry<S> entry(tables_);
     for (std::size_t i = 0; i < count; ++i) {
@@ -52,7 +52,7 @@ class PointStream {
     }
     decide_all(count);
     std::size_t waiting = queue_if(count, [&](std::size_t i) { return links_[i].is_cell(); });
-    for (const std::size_t i : std::span(queue_, waiting)) {
+    for (const std::size_t i : Slice(queue_, waiting)) {
       links_[i] = confirm_cell(tables_, links_[i], Pack3<float>::all(places_[i]));
     }
     decide_all(count);
@@ -75,7 +75,7 @@ class PointStream {
   template <class Waits>
   BSP_INLINE std::size_t keep_if(std::size_t count, const Waits& waits) noexcept {
     std::size_t size = 0;
-    for (const std::uint16_t i : std::span(queue_, count)) {
+    for (const std::uint16_t i : Slice(queue_, count)) {
       queue_[size] = i;
       size += waits(i) ? 1U : 0U;
     }
@@ -86,14 +86,14 @@ class PointStream {
     const WalkView view(tables_);
     const auto decides = [&](std::size_t i) { return links_[i].kind() == Link::decision; };
     for (std::size_t waiting = queue_if(count, decides); waiting != 0; waiting = keep_if(waiting, decides)) {
-      for (const std::size_t i : std::span(queue_, waiting)) {
+      for (const std::size_t i : Slice(queue_, waiting)) {
         links_[i] = view.decide(links_[i], Pack3<float>::all(places_[i]), locating_margin);
       }
     }
   }
 
   /// Takes the queued points down the tree itself, a level at a time. Meanwhile a point's link is its node.
-  void descend_all(std::span<const Vec3<S>> points, CellId* cells, std::size_t waiting) noexcept {
+  void descend_all(Slice<const Vec3<S>> points, CellId* cells, std::size_t waiting) noexcept {
     const TreeNode<S>* nodes = data_.nodes.data();
     waiting = keep_if(waiting, [&](std::size_t i) {
       cells[i] = no_id;
@@ -105,7 +105,7 @@ class PointStream {
       return !nodes[links_[i].bits].is_within_cell();
     };
     while ((waiting = keep_if(waiting, descends)) != 0) {
-      for (const std::size_t i : std::span(queue_, waiting)) {
+      for (const std::size_t i : Slice(queue_, waiting)) {
         const std::uint32_t node = links_[i].bits;
         links_[i] = select_link(nodes[node].plane()(to_double(points[i])) >= 0, {node + 1}, {nodes[node].back});
       }
@@ -120,7 +120,7 @@ class PointStream {
 };
 
 template <Scalar S>
-void find_cells(const TreeData<S>& data, std::span<const Vec3<S>> points, std::span<CellId> cells) noexcept {
+void find_cells(const TreeData<S>& data, Slice<const Vec3<S>> points, Slice<CellId> cells) noexcept {
   assert(cells.size() >= points.size());
   PointStream<S> stream(data);
   const std::size_t total = std::min(points.size(), cells.size());

@@ -77,7 +77,7 @@ class RayFinisher {
  private:
   const TreeData<S>& data_;
   const QueryFilter& filter_;
-  std::span<const Part> parts_;
+  Slice<const Part> parts_;
   Mask accepted_mask_;  ///< A part with one of these bits, once found, is the hit.
 };
 
@@ -93,7 +93,7 @@ template <Scalar S>
 }
 
 template <Scalar S>
-void walk_rays(const TreeData<S>& data, std::span<const Ray<S>> rays, std::optional<Hit<S>>* hits,
+void walk_rays(const TreeData<S>& data, Slice<const Ray<S>> rays, std::optional<Hit<S>>* hits,
                const QueryFilter& filter) {
   const std::size_t total = rays.size();
   const WalkEntry<S> entry(data.walk);

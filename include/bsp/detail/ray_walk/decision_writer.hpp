@@ -6,9 +6,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
-#include <span>
 
 #include "bsp/detail/core/index_range.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/tree/walk_tables.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -88,7 +88,7 @@ class DecisionWriter {
     group.exits[0] = {root, {}};
     for (; group.size < Decision::max_planes; ++group.size) {
       typename Group::Exit* heaviest = nullptr;
-      for (auto& exit : std::span(group.exits).first(group.size + 1)) {
+      for (auto& exit : Slice(group.exits).first(group.size + 1)) {
         const Branch& branch = branches_[exit.branch];
         if (branch.front != no_id && (heaviest == nullptr || branch.weight > branches_[heaviest->branch].weight)) {
           heaviest = &exit;

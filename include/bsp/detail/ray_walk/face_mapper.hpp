@@ -5,9 +5,9 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/ray_walk/decision_writer.hpp"
 #include "bsp/detail/tree/soup.hpp"
 
@@ -27,7 +27,7 @@ struct FaceSides {
   Array<std::uint32_t> by_lane;
 
   [[nodiscard]] std::size_t block_count() const noexcept { return by_lane.size() / 8; }
-  [[nodiscard]] std::span<const std::uint32_t> of(Link cell) const noexcept {
+  [[nodiscard]] Slice<const std::uint32_t> of(Link cell) const noexcept {
     return {by_lane.data() + 8 * cell.place(), 8 * (cell.count() + 1)};
   }
 };
@@ -37,7 +37,7 @@ class FaceMapper {
  public:
   /// `node_links` has, for each node, the link to its walk cell, or `fallback` for a subtree with none, or else
   /// `has_cells_below`. Regions under `least_area` are seldom hit, and fall back to the BVH if they need more planes.
-  FaceMapper(const TreeData<S>& data, const Soup& soup, std::span<const Link> node_links, const FaceSides& sides,
+  FaceMapper(const TreeData<S>& data, const Soup& soup, Slice<const Link> node_links, const FaceSides& sides,
              double least_area, WalkTables& tables)
       : data_(data),
         soup_(soup),
@@ -48,8 +48,7 @@ class FaceMapper {
         writer_(tables) {}
 
   /// `inward` is the face's normal, and `side` its entry in `FaceSides`.
-  [[nodiscard]] Link map(Corners corners, const Point& inward, std::uint32_t side,
-                         std::span<const FacePolygon> polygons) {
+  [[nodiscard]] Link map(Corners corners, const Point& inward, std::uint32_t side, Slice<const FacePolygon> polygons) {
     inward_ = inward;
     side_ = side;
     const std::uint32_t beyond = side % 2 == 0 ? data_.nodes[side / 2].back : side / 2 + 1;
@@ -76,7 +75,7 @@ class FaceMapper {
 
   /// The cell behind the largest area of the last face; `fallback` if polygons cover more.
   [[nodiscard]] Link likeliest() const {
-    return outcomes_.empty() ? fallback : std::ranges::max(outcomes_, {}, &Outcome::area).cell;
+    return outcomes_.empty() ? fallback : ranges::max_element(outcomes_, &Outcome::area)->cell;
   }
 
  private:
@@ -204,7 +203,7 @@ class FaceMapper {
     // A cell that does not touch this plane lies past another, however near, and a polygon may be on that one.
     const Link cell = node_links_[index];
     if (cell == fallback) return;
-    const std::span<const std::uint32_t> sides = sides_.of(cell);
+    const Slice<const std::uint32_t> sides = sides_.of(cell);
     if (ranges::find(sides, side_ ^ 1) == sides.end()) return;
     count_outcome(cell);
     writer_.set_link(region_.end, cell);
@@ -239,7 +238,7 @@ class FaceMapper {
 
   const TreeData<S>& data_;
   const Soup& soup_;
-  std::span<const Link> node_links_;
+  Slice<const Link> node_links_;
   const FaceSides& sides_;
   double least_area_;
   double tolerance_;  ///< An edge this near to a region's border cuts nothing: the margin there covers it.

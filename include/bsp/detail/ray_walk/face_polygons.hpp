@@ -4,10 +4,10 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/ray_walk/face_mapper.hpp"
 #include "bsp/detail/ray_walk/structure_trace.hpp"
 
@@ -23,11 +23,11 @@ template <Scalar S>
 class FacePolygonFinder {
  public:
   /// `node_links` and `sides` are as for `FaceMapper`.
-  FacePolygonFinder(const TreeData<S>& data, const Soup& soup, std::span<const Link> node_links, const FaceSides& sides)
+  FacePolygonFinder(const TreeData<S>& data, const Soup& soup, Slice<const Link> node_links, const FaceSides& sides)
       : data_(data), soup_(soup), node_links_(node_links), sides_(sides), thickness_(data.tolerances.thickness) {}
 
   /// By a cell's first block. The corners live as long as the finder and the contacts do.
-  [[nodiscard]] Buckets<FaceContact> find(std::span<const PlaneContact> contacts, ThreadPool& pool) {
+  [[nodiscard]] Buckets<FaceContact> find(Slice<const PlaneContact> contacts, ThreadPool& pool) {
     // The face mapper takes the last first, and those that lie on a face decide most of it.
     for (const bool coplanar : {false, true}) {
       for (std::size_t i = 0; i < contacts.size() && pool.poll_at(i); ++i) {
@@ -55,7 +55,7 @@ class FacePolygonFinder {
   void add_to_nearby_faces() {
     for (std::size_t i = 0, count = found_.size(); i < count; ++i) {
       const FaceContact contact = found_[i].second;
-      const std::span<const std::uint32_t> sides = sides_.of(found_[i].first);
+      const Slice<const std::uint32_t> sides = sides_.of(found_[i].first);
       if (ranges::any_of(sides, [&](std::uint32_t side) { return side / 2 == contact.node; })) continue;
       for (const std::uint32_t side : sides) {
         if (side == no_id) continue;
@@ -107,7 +107,7 @@ class FacePolygonFinder {
 
   const TreeData<S>& data_;
   const Soup& soup_;
-  std::span<const Link> node_links_;
+  Slice<const Link> node_links_;
   const FaceSides& sides_;
   double thickness_;
   Array<std::pair<Link, FaceContact>> found_;

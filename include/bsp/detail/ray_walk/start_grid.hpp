@@ -6,11 +6,11 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/buckets.hpp"
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/core/thread_pool.hpp"
 #include "bsp/detail/polygon/polyhedron.hpp"
 #include "bsp/detail/ray_walk/decision_writer.hpp"
@@ -31,7 +31,7 @@ template <Scalar S>
 class StartGridBuilder {
  public:
   /// The cells are in the order of their nodes, and there is at least one.
-  static void build(const TreeData<S>& data, std::span<const WalkCell> cells, WalkTables& tables, ThreadPool& pool) {
+  static void build(const TreeData<S>& data, Slice<const WalkCell> cells, WalkTables& tables, ThreadPool& pool) {
     StartGridBuilder builder(data, cells, tables);
     builder.lay_out();
     Array<std::pair<std::uint32_t, GridEntry>> overlaps;
@@ -40,13 +40,14 @@ class StartGridBuilder {
       for (const auto& [cube, entry] : overlaps) emit(cube, entry);
     });
     for (std::size_t cube = 0; cube < entries.size() && pool.poll_at(cube); ++cube) {
-      const std::span<const GridEntry> own = entries[cube];
+      const Slice<const GridEntry> own = entries[cube];
       if (own.empty()) continue;
       // Cubes along one wall hold the same cells, and share a decision.
       const std::size_t row = tables.grid_size[0];
       const std::size_t steps[3] = {1, row, row * tables.grid_size[1]};
       const std::size_t* twin = ranges::find_if(steps, [&](std::size_t step) {
-        return step <= cube && std::ranges::equal(own, entries[cube - step], {}, &GridEntry::cell, &GridEntry::cell);
+        const auto has_same_cell = [](const GridEntry& a, const GridEntry& b) { return a.cell == b.cell; };
+        return step <= cube && ranges::equal(own, entries[cube - step], has_same_cell);
       });
       tables.grid[cube] = twin != std::end(steps) ? tables.grid[cube - *twin] : builder.separate_cells(own);
     }
@@ -58,7 +59,7 @@ class StartGridBuilder {
     float share;  ///< Roughly how much of the cube it fills.
   };
 
-  StartGridBuilder(const TreeData<S>& data, std::span<const WalkCell> cells, WalkTables& tables)
+  StartGridBuilder(const TreeData<S>& data, Slice<const WalkCell> cells, WalkTables& tables)
       : data_(data), cells_(cells), tables_(tables), writer_(tables) {}
 
   void lay_out() {
@@ -112,8 +113,8 @@ class StartGridBuilder {
   }
 
   /// Divides the cells at their lowest common ancestors.
-  Link separate_cells(std::span<const GridEntry> entries) {
-    const auto weight_of = [](std::span<const GridEntry> some) {
+  Link separate_cells(Slice<const GridEntry> entries) {
+    const auto weight_of = [](Slice<const GridEntry> some) {
       double sum = 0;
       for (const GridEntry& entry : some) sum += entry.share;
       return sum;
@@ -125,14 +126,14 @@ class StartGridBuilder {
       open_.pop_back();
       const double weight = weight_of(some);
       if (some.size() == 1 || weight < 0.002) {
-        writer_.set_link(end, cells_[std::ranges::max(some, {}, &GridEntry::share).cell].link);
+        writer_.set_link(end, cells_[ranges::max_element(some, &GridEntry::share)->cell].link);
         continue;
       }
       std::uint32_t index = cells_[some.front().cell].node;
       while (data_.nodes[index].end <= cells_[some.back().cell].node) index = data_.nodes[index].parent;
       const TreeNode<S>& node = data_.nodes[index];
       const auto is_in_front = [&](const GridEntry& entry) { return cells_[entry.cell].node < node.back; };
-      const auto middle = std::ranges::partition_point(some, is_in_front);
+      const auto middle = std::partition_point(some.begin(), some.end(), is_in_front);
       const std::uint32_t front = writer_.split(end, node.plane(), weight);
       open_.push_back({{some.begin(), middle}, front});
       open_.push_back({{middle, some.end()}, front + 1});
@@ -141,13 +142,13 @@ class StartGridBuilder {
   }
 
   const TreeData<S>& data_;
-  std::span<const WalkCell> cells_;
+  Slice<const WalkCell> cells_;
   WalkTables& tables_;
   DecisionWriter writer_;
   Point corner_ = {};
   double side_ = 1;
   int counts_[3] = {1, 1, 1};
-  Array<std::pair<std::span<const GridEntry>, std::uint32_t>> open_;
+  Array<std::pair<Slice<const GridEntry>, std::uint32_t>> open_;
 };
 
 }  // namespace bsp::detail::inline BSP_ISA

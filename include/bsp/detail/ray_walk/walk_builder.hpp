@@ -6,9 +6,9 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/ray_walk/face_polygons.hpp"
 #include "bsp/detail/ray_walk/start_grid.hpp"
 
@@ -56,7 +56,7 @@ class WalkBuilder {
   }
 
   /// Leaves out cells that few rays enter.
-  void choose_cells(std::span<const OpenLeaf> leaves) {
+  void choose_cells(Slice<const OpenLeaf> leaves) {
     double area = 0;
     for (const auto& [node, shape] : leaves) {
       if (shape.faces.size() > 64 || !pool_.poll_at(cells_.size())) continue;
@@ -95,7 +95,8 @@ class WalkBuilder {
   [[nodiscard]] FaceSides sides_of_faces() const {
     FaceSides sides = {Array<std::uint32_t>(8 * tables_.blocks.size(), no_id)};
     for (const WalkCell& cell : cells_) {
-      std::ranges::transform(cell.shape->faces, &sides.by_lane[8 * cell.link.place()], &Polyhedron::Face::tag);
+      std::transform(cell.shape->faces.begin(), cell.shape->faces.end(), &sides.by_lane[8 * cell.link.place()],
+                     [](const Polyhedron::Face& face) { return face.tag; });
     }
     return sides;
   }

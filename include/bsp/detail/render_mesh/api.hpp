@@ -2,9 +2,9 @@
 #pragma once
 
 #include <cstdint>
-#include <span>
 
 #include "bsp/detail/core/buckets.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/tree/tree_data.hpp"
 #include "bsp/rendering/draw_range.hpp"
 
@@ -31,8 +31,8 @@ inline void append_range(Array<DrawRange>& ranges, const DrawRange& range) {
 }
 
 /// Sorts `ranges` into `joined`, and joins those of one tag that are up to `bridge` indices apart.
-[[nodiscard]] BSP_DECL std::span<const DrawRange> join_ranges(std::span<const DrawRange> ranges, std::uint32_t bridge,
-                                                              Array<DrawRange>& joined);
+[[nodiscard]] BSP_DECL Slice<const DrawRange> join_ranges(Slice<const DrawRange> ranges, std::uint32_t bridge,
+                                                          Array<DrawRange>& joined);
 
 template <Scalar S>
 struct RenderMeshApi {

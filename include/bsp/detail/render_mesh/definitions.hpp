@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <tuple>
 #include <utility>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/render_mesh/api.hpp"
 #include "bsp/detail/render_mesh/t_junction_fixer.hpp"
 #include "bsp/detail/tree/soup.hpp"
@@ -121,8 +121,8 @@ RenderData<S> RenderMeshApi<S>::make(const TreeData<S>& tree) {
 }
 
 // NOLINTNEXTLINE(misc-definitions-in-headers)
-BSP_DECL std::span<const DrawRange> join_ranges(std::span<const DrawRange> ranges, std::uint32_t bridge,
-                                                Array<DrawRange>& joined) {
+BSP_DECL Slice<const DrawRange> join_ranges(Slice<const DrawRange> ranges, std::uint32_t bridge,
+                                            Array<DrawRange>& joined) {
   joined.assign(ranges.begin(), ranges.end());
   std::sort(joined.begin(), joined.end(), [](const DrawRange& a, const DrawRange& b) { return a.first < b.first; });
   std::size_t count = 0;

@@ -2,17 +2,17 @@
 #pragma once
 
 #include <algorithm>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <numeric>
-#include <span>
 #include <tuple>
 #include <utility>
 
 #include "bsp/detail/bvh/queries.hpp"
 #include "bsp/detail/bvh/sah_builder.hpp"
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/random.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/polygon/ear_clipper.hpp"
 #include "bsp/detail/polygon/winding.hpp"
 
@@ -43,7 +43,7 @@ class TJunctionFixer {
   /// Where one line cuts many overlapping polygons, each cut passes through the others' corners, and the triangles
   /// would grow with the square of their number. If a sample of the edges shows that, no edge is bent through a vertex
   /// that many share in this way. `starts` has the first corner of each polygon, counted from `base`, and one more.
-  void skip_crowded_vertices(std::uint32_t base, std::span<const std::uint32_t> starts) {
+  void skip_crowded_vertices(std::uint32_t base, Slice<const std::uint32_t> starts) {
     constexpr std::uint32_t stride = 16;
     Array<std::uint32_t> crossings(vertices_.size());
     std::size_t total = 0;
@@ -89,7 +89,7 @@ class TJunctionFixer {
   /// An edge that is bent comes near to vertices that were up to this many tolerances away.
   static constexpr double reach = 3;
 
-  template <std::predicate<std::uint32_t> Keep>
+  template <Predicate<std::uint32_t> Keep>
   void index_vertices(const Keep& keep) {
     Array<BvhItem<double>> items;
     items.reserve(vertices_.size());

@@ -5,11 +5,11 @@
 #include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <string_view>
 #include <vector>
 
 #include "bsp/detail/build/api.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/lighting/level_lighting.hpp"
 #include "bsp/lighting/lighting.hpp"
 #include "bsp/portals/cell_graph.hpp"
@@ -22,7 +22,7 @@ struct SavedSection {
   std::string_view name = {};
   std::uint32_t scalar_size = 0;
   std::size_t offset = 0;  ///< Of the body, in its file.
-  std::span<const std::byte> body = {};
+  Slice<const std::byte> body = {};
 };
 
 /// A view of a file whose header, section lengths and checksum are right.
@@ -31,7 +31,7 @@ struct SavedFile {
   Array<SavedSection> sections = {};
 };
 
-[[nodiscard]] BSP_DECL Result<SavedFile> open_saved_file(std::span<const std::byte> bytes);
+[[nodiscard]] BSP_DECL Result<SavedFile> open_saved_file(Slice<const std::byte> bytes);
 
 /// A file's header. Append sections, and then finish it.
 [[nodiscard]] BSP_DECL std::vector<std::byte> begin_saved_file();

@@ -6,9 +6,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
-#include <span>
 
 #include "bsp/detail/core/config.hpp"
+#include "bsp/detail/core/slice.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
@@ -20,7 +20,7 @@ template <std::unsigned_integral T>
   return value;
 }
 
-[[nodiscard]] inline std::uint64_t checksum_of(std::span<const std::byte> bytes) noexcept {
+[[nodiscard]] inline std::uint64_t checksum_of(Slice<const std::byte> bytes) noexcept {
   using Word = std::uint64_t;
   constexpr Word primes[5] = {0x9E3779B185EBCA87, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9, 0x85EBCA77C2B2AE63,
                               0x27D4EB2F165667C5};

@@ -3,13 +3,13 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <string>
 #include <string_view>
 #include <type_traits>
 #include <utility>
 #include <vector>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/save/level_sections.hpp"
 #include "bsp/detail/save/lighting_section.hpp"
 #include "bsp/detail/save/tree_sections.hpp"
@@ -19,7 +19,7 @@
 namespace bsp::detail::inline BSP_ISA {
 
 // NOLINTNEXTLINE(misc-definitions-in-headers)
-BSP_DECL Result<SavedFile> open_saved_file(std::span<const std::byte> bytes) {
+BSP_DECL Result<SavedFile> open_saved_file(Slice<const std::byte> bytes) {
   const auto fault = [](std::size_t place, const std::string& cause) {
     return Error{ErrorCode::invalid_file, "byte " + std::to_string(place) + ": " + cause};
   };

@@ -6,7 +6,6 @@
 #include <cstdint>
 #include <cstring>
 #include <optional>
-#include <span>
 #include <string>
 #include <type_traits>
 #include <utility>
@@ -16,6 +15,7 @@
 #include "bsp/detail/core/array.hpp"
 #include "bsp/detail/core/index_range.hpp"
 #include "bsp/detail/core/paged_buckets.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/math/aabb.hpp"
 #include "bsp/policies/split.hpp"
 
@@ -94,8 +94,7 @@ class FieldWriter {
 class FieldReader {
  public:
   /// `offset` is where the bytes start in their file, for messages.
-  FieldReader(std::span<const std::byte> bytes, std::size_t offset) noexcept
-      : rest_(bytes), end_(offset + bytes.size()) {}
+  FieldReader(Slice<const std::byte> bytes, std::size_t offset) noexcept : rest_(bytes), end_(offset + bytes.size()) {}
 
   template <class... T>
   void operator()(T&... fields) {
@@ -159,7 +158,7 @@ class FieldReader {
     }
   }
 
-  std::span<const std::byte> rest_;
+  Slice<const std::byte> rest_;
   std::size_t end_;  ///< In the file: of `rest_`, or of what was read before the fault.
   const char* cause_ = nullptr;
 };

@@ -6,10 +6,10 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
-#include <span>
 #include <string>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level/lattice_tables.hpp"
 #include "bsp/detail/level/level_data.hpp"
 #include "bsp/detail/mesh/limits.hpp"
@@ -67,7 +67,7 @@ struct Fields<LatticeCells> {
 };
 
 /// Whether a kd-tree is one, with each plane inside its node. `is_valid_leaf(node, box)` checks each leaf.
-[[nodiscard]] inline bool is_kd_tree(std::span<const KdNode> nodes, const IntBox& root, std::size_t max_depth,
+[[nodiscard]] inline bool is_kd_tree(Slice<const KdNode> nodes, const IntBox& root, std::size_t max_depth,
                                      FunctionRef<bool(const KdNode&, const IntBox&)> is_valid_leaf) {
   Array<std::pair<IntBox, std::size_t>> places = {{root, 1}};
   for (std::size_t index = 0; index < places.size(); ++index) {

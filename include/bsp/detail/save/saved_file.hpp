@@ -6,12 +6,12 @@
 #include <cstdint>
 #include <cstring>
 #include <optional>
-#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/save/api.hpp"
 #include "bsp/detail/save/checksum.hpp"
 #include "bsp/detail/save/fields.hpp"
@@ -29,14 +29,14 @@ inline constexpr std::size_t checksum_size = 8;
 
 /// Sets the length in the header and the checksum at the end.
 /// @pre There is room for both.
-inline void seal_file(std::span<std::byte> bytes) noexcept {
+inline void seal_file(Slice<std::byte> bytes) noexcept {
   const std::uint64_t size = bytes.size();
   std::memcpy(&bytes[saved_header_size - sizeof size], &size, sizeof size);
   const std::uint64_t checksum = checksum_of(bytes.first(bytes.size() - checksum_size));
   std::memcpy(bytes.last(checksum_size).data(), &checksum, checksum_size);
 }
 
-[[nodiscard]] inline std::string_view text_of(std::span<const std::byte> bytes) noexcept {
+[[nodiscard]] inline std::string_view text_of(Slice<const std::byte> bytes) noexcept {
   return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
 }
 

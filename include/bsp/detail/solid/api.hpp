@@ -4,10 +4,10 @@
 #include <cstddef>
 #include <memory>
 #include <optional>
-#include <span>
 #include <vector>
 
 #include "bsp/detail/core/pimpl.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/solid/options.hpp"
 #include "bsp/solid/results.hpp"
 
@@ -30,7 +30,7 @@ struct SolidApi {
   static Result<Solid<S>> make(const Mesh<S>& mesh, const SolidOptions& options);
   static Result<Solid<S>> combine(const Solid<S>& first, const Solid<S>& second, csg::Operation operation,
                                   const BooleanOptions& options);
-  static Result<Solid<S>> unite_all(std::span<const Solid<S>> solids, const BooleanOptions& options);
+  static Result<Solid<S>> unite_all(Slice<const Solid<S>> solids, const BooleanOptions& options);
   static Box<S> bounds(const Solid<S>& solid) noexcept;
   static Mesh<S> to_mesh(const Solid<S>& solid, std::vector<PolygonSource>* sources);
   static std::vector<ChunkId> update_chunks(const Solid<S>& solid, std::size_t chunk_size,

@@ -3,12 +3,12 @@
 #pragma once
 
 #include <algorithm>
-#include <concepts>
 #include <cstdint>
 #include <memory>
 #include <optional>
 #include <utility>
 
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/index_range.hpp"
 #include "bsp/detail/solid/sweep_triangulator.hpp"
 #include "bsp/detail/solid/winding_number.hpp"
@@ -84,7 +84,7 @@ class Arrangement {
   enum class Extent { none, part, whole };
 
   /// How much of the face has labels that pass. For a part, it makes `outline`.
-  template <std::predicate<const Label&> Passes>
+  template <Predicate<const Label&> Passes>
   Extent select(const Passes& passes, std::shared_ptr<const Outline>& outline) {
     selected_.clear();
     bool is_whole = true;

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/polygon/winding.hpp"
 #include "bsp/detail/solid/face_tree.hpp"
 
@@ -65,8 +65,8 @@ class BoundingPlanes {
     using Pack = simd::Pack<double>;
     const FaceView view(face);
     const double error = face.outline ? 2 * face.outline->error : 0;
-    const std::span<const Triangle> triangles =
-        face.outline ? std::span<const Triangle>(face.outline->triangles) : std::span<const Triangle>();
+    const Slice<const Triangle> triangles =
+        face.outline ? Slice<const Triangle>(face.outline->triangles) : Slice<const Triangle>();
     std::uint32_t far_triangles = 0;
     for (const Group& group : groups_) {
       const auto normals = simd::Pack3<double>::load(group.normals);

@@ -89,7 +89,7 @@ class ConvexDecomposer {
         return side_of(fragment.corners, plane, thickness_) == spanning;
       };
       if (centers.sizes().max_component() > 16 * thickness_ &&
-          static_cast<std::size_t>(std::ranges::count_if(fragments, is_cut)) < fragments.size() / 3)
+          static_cast<std::size_t>(ranges::count_if(fragments, is_cut)) < fragments.size() / 3)
         return plane;
     }
     std::pair<double, std::size_t> best = {infinity<double>, 0};

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cstddef>
 #include <optional>
-#include <span>
 #include <utility>
 #include <vector>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/solid/chunk_updater.hpp"
 #include "bsp/detail/solid/convex_pieces.hpp"
 #include "bsp/detail/solid/queries.hpp"
@@ -43,7 +43,7 @@ Result<Solid<S>> SolidApi<S>::combine(const Solid<S>& first, const Solid<S>& sec
 }
 
 template <Scalar S>
-Result<Solid<S>> SolidApi<S>::unite_all(std::span<const Solid<S>> solids, const BooleanOptions& options) {
+Result<Solid<S>> SolidApi<S>::unite_all(Slice<const Solid<S>> solids, const BooleanOptions& options) {
   Array<csg::NodePtr> roots;
   std::size_t edge_count = 0;
   for (const Solid<S>& solid : solids) {

@@ -4,9 +4,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
-#include <span>
 #include <utility>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/polygon/ear_clipper.hpp"
 #include "bsp/detail/solid/vertex.hpp"
 
@@ -88,11 +88,11 @@ class FaceView {
   FaceView(const FaceView&) = delete;
   FaceView& operator=(const FaceView&) = delete;
 
-  [[nodiscard]] BSP_INLINE std::span<const Vertex> vertices() const noexcept {
-    return outline_ != nullptr ? std::span<const Vertex>(outline_->vertices) : std::span<const Vertex>(whole_.vertices);
+  [[nodiscard]] BSP_INLINE Slice<const Vertex> vertices() const noexcept {
+    return outline_ != nullptr ? Slice<const Vertex>(outline_->vertices) : Slice<const Vertex>(whole_.vertices);
   }
-  [[nodiscard]] BSP_INLINE std::span<const Edge> edges() const noexcept {
-    return outline_ != nullptr ? std::span<const Edge>(outline_->edges) : std::span<const Edge>(whole_.edges);
+  [[nodiscard]] BSP_INLINE Slice<const Edge> edges() const noexcept {
+    return outline_ != nullptr ? Slice<const Edge>(outline_->edges) : Slice<const Edge>(whole_.edges);
   }
 
  private:

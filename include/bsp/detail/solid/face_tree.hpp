@@ -2,12 +2,12 @@
 // did not reach.
 #pragma once
 
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
 
 #include "bsp/detail/bvh/queries.hpp"
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/solid/face.hpp"
 
 namespace bsp::detail::inline BSP_ISA::csg {
@@ -34,7 +34,7 @@ struct Node {
 inline constexpr std::size_t max_tree_depth = 128;
 
 /// Calls `visit(leaf)` for the leaves that `enters(node)` leads to, until it returns false; then returns false.
-template <std::predicate<const Node&> Enters, std::predicate<const Node&> Visit>
+template <Predicate<const Node&> Enters, Predicate<const Node&> Visit>
 BSP_INLINE bool for_each_leaf_node(const Node& root, const Enters& enters, const Visit& visit) {
   const Node* stack[max_tree_depth];
   stack[0] = &root;
@@ -51,7 +51,7 @@ BSP_INLINE bool for_each_leaf_node(const Node& root, const Enters& enters, const
   return true;
 }
 
-template <std::invocable<const Node&> Visit>
+template <Callable<const Node&> Visit>
 void for_each_leaf_node(const Node& root, const Visit& visit) {
   const auto always = [](const Node&) { return true; };
   for_each_leaf_node(root, always, [&](const Node& leaf) {
@@ -61,7 +61,7 @@ void for_each_leaf_node(const Node& root, const Visit& visit) {
 }
 
 /// Calls `visit(face)` for the faces whose boxes touch `box`, until it returns false; then returns false.
-template <std::predicate<const Face&> Visit>
+template <Predicate<const Face&> Visit>
 BSP_INLINE bool for_each_face_touching(const Node& root, const Bounds& box, const Visit& visit) {
   return for_each_leaf_node(
       root, [&](const Node& node) { return node.bounds.intersects(box); },

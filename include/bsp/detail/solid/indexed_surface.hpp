@@ -2,16 +2,16 @@
 #pragma once
 
 #include <algorithm>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <unordered_map>
 #include <unordered_set>
 #include <utility>
 
 #include "bsp/detail/core/buckets.hpp"
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/mesh/weld.hpp"
 #include "bsp/detail/polygon/triangulate.hpp"
 #include "bsp/detail/render_mesh/t_junction_fixer.hpp"
@@ -33,7 +33,7 @@ struct IndexedSurface {
     if (mesh.size() == 0) return surface;
     surface.rings.starts = corners.starts;
     surface.points.reserve(corners.values.size() / 5 + 8);
-    weld_equal_points(std::span<const Vec3<S>>(corners.values), surface.points, surface.rings.values);
+    weld_equal_points(Slice<const Vec3<S>>(corners.values), surface.points, surface.rings.values);
     return surface;
   }
 
@@ -42,21 +42,21 @@ struct IndexedSurface {
   }
 
   /// Moves each point to `snap(point)`, and welds those that then coincide.
-  template <std::invocable<const Point&> Snap>
+  template <Callable<const Point&> Snap>
   void snap_points(const Snap& snap) {
     bool has_moved = false;
     for (Point& point : points) has_moved |= std::exchange(point, snap(point)) != point;
     if (!has_moved) return;
     const Array<Point> moved = std::exchange(points, {});
     Array<std::uint32_t> indices;
-    weld_equal_points(std::span<const Point>(moved), points, indices);
+    weld_equal_points(Slice<const Point>(moved), points, indices);
     for (std::uint32_t& corner : rings.values) corner = indices[corner];
   }
 
   /// Calls `visit(from, to)` for each edge that has a length.
-  template <std::invocable<std::uint32_t, std::uint32_t> Visit>
+  template <Callable<std::uint32_t, std::uint32_t> Visit>
   BSP_INLINE void for_each_edge(std::size_t ring, const Visit& visit) const {
-    const std::span<const std::uint32_t> corners = rings[ring];
+    const Slice<const std::uint32_t> corners = rings[ring];
     if (corners.empty()) return;
     std::uint32_t from = corners.back();
     for (const std::uint32_t to : corners) {
@@ -66,12 +66,12 @@ struct IndexedSurface {
   }
 
   /// Calls `visit(ring, triangle)` with triangles that have all the edges of the rings.
-  template <std::invocable<std::size_t, const Triangle&> Visit>
+  template <Callable<std::size_t, const Triangle&> Visit>
   void for_each_triangle(const Visit& visit) const {
     Triangulator triangulate;
     Winding corners;
     for (std::size_t i = 0; i < rings.size(); ++i) {
-      const std::span<const std::uint32_t> ring = rings[i];
+      const Slice<const std::uint32_t> ring = rings[i];
       if (ring.size() == 3) visit(i, {ring[0], ring[1], ring[2]});
       if (ring.size() <= 3) continue;
       corners.clear();
@@ -115,7 +115,7 @@ struct IndexedSurface {
   return hash;
 }
 
-template <std::predicate<std::size_t> Keeps>
+template <Predicate<std::size_t> Keeps>
 [[nodiscard]] IndexedSurface with_only(const IndexedSurface& surface, const Keeps& keeps) {
   IndexedSurface kept = {surface.points, {}};
   for (std::size_t ring = 0; ring < surface.rings.size(); ++ring) {

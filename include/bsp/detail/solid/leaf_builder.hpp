@@ -5,9 +5,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
-#include <span>
 #include <utility>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/solid/face_tree.hpp"
 
 namespace bsp::detail::inline BSP_ISA::csg {
@@ -75,7 +75,7 @@ class LeafBuilder {
         code = code << 1 | spread_bits(static_cast<std::uint32_t>(cell));
       keys_[i] = code << 32 | face_at(i);
     }
-    const std::span keys = std::span(keys_).subspan(range.begin, range.size());
+    const Slice keys = Slice(keys_).subspan(range.begin, range.size());
     if (keys.size() < 256) return std::sort(keys.begin(), keys.end());
     spare_.resize_for_overwrite(keys.size());
     for (const int shift : {32, 48}) {
@@ -84,7 +84,7 @@ class LeafBuilder {
     }
   }
 
-  static void sort_by_byte(std::span<const std::uint64_t> from, std::span<std::uint64_t> to, int shift) noexcept {
+  static void sort_by_byte(Slice<const std::uint64_t> from, Slice<std::uint64_t> to, int shift) noexcept {
     std::uint32_t starts[257] = {};
     for (const std::uint64_t key : from) ++starts[(key >> shift & 255) + 1];
     for (int i = 1; i < 256; ++i) starts[i] += starts[i - 1];

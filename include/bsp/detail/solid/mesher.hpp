@@ -6,9 +6,9 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <vector>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/solid/api.hpp"
 #include "bsp/detail/solid/face_tree.hpp"
 #include "bsp/detail/solid/sweep_triangulator.hpp"
@@ -24,7 +24,7 @@ class JunctionFinder {
   };
 
   /// Sorted by face and edge, and valid until the next call. A point may come more than once.
-  std::span<Junction> find(const Node& root, const Node& leaf) {
+  Slice<Junction> find(const Node& root, const Node& leaf) {
     junctions_.clear();
     gather_vertices(root, leaf);
     for (const Vertex& vertex : vertices_) {
@@ -120,7 +120,7 @@ class Mesher {
   void append(const Node& root, const Node& leaf, Mesh<S>& mesh, std::vector<PolygonSource>* sources) {
     mesh_ = &mutable_internals(mesh);
     sources_ = sources;
-    std::span<Junction> junctions = finder_.find(root, leaf);
+    Slice<Junction> junctions = finder_.find(root, leaf);
     for (std::uint32_t i = 0; i < leaf.faces.size(); ++i) {
       std::size_t count = 0;
       while (count < junctions.size() && junctions[count].face == i) ++count;
@@ -132,16 +132,16 @@ class Mesher {
  private:
   using Junction = JunctionFinder::Junction;
 
-  BSP_INLINE void add_face(const Face& face, std::span<Junction> junctions) {
+  BSP_INLINE void add_face(const Face& face, Slice<Junction> junctions) {
     if (face.outline || !junctions.empty()) return add_polygon(face, junctions);
     const auto corner = [&](int i) { return face.triangle->corners[i]->template cast<S>() + Vector3<S>(); };
     add_triangle(face, corner(0), corner(1), corner(2));
   }
 
-  void add_polygon(const Face& face, std::span<Junction> junctions) {
+  void add_polygon(const Face& face, Slice<Junction> junctions) {
     const FaceView view(face);
-    std::span<const Vertex> vertices = view.vertices();
-    std::span<const Edge> edges = view.edges();
+    Slice<const Vertex> vertices = view.vertices();
+    Slice<const Edge> edges = view.edges();
     const Projection projection = face.triangle->projection();
     if (!junctions.empty()) {
       divide_edges(view, projection, junctions);
@@ -154,14 +154,14 @@ class Mesher {
       add_triangle(face, positions_[a], positions_[b], positions_[c]);
   }
 
-  void divide_edges(const FaceView& view, Projection projection, std::span<Junction> junctions) {
+  void divide_edges(const FaceView& view, Projection projection, Slice<Junction> junctions) {
     vertices_.assign(view.vertices().begin(), view.vertices().end());
     edges_.assign(view.edges().begin(), view.edges().end());
     while (!junctions.empty()) {
       const std::uint32_t index = junctions[0].edge;
       std::size_t count = 1;
       while (count < junctions.size() && junctions[count].edge == index) ++count;
-      const std::span<Junction> run = junctions.first(count);
+      const Slice<Junction> run = junctions.first(count);
       junctions = junctions.subspan(count);
       Edge rest = edges_[index];
       const LineOrder is_before(vertices_[rest.from], vertices_[rest.to], projection);

@@ -2,10 +2,10 @@
 // it say all that matters, so coplanar faces need no case of their own.
 #pragma once
 
-#include <algorithm>
-#include <concepts>
 #include <cstddef>
 
+#include "bsp/detail/core/callable.hpp"
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/solid/separation.hpp"
 #include "bsp/detail/solid/winding_number.hpp"
 
@@ -49,7 +49,7 @@ class SectionFinder {
   }
 
   /// Calls `visit(other)` for the faces of a surface that may come within the margin.
-  template <std::invocable<const Face&> Visit>
+  template <Callable<const Face&> Visit>
   BSP_INLINE void for_each_face_near(const Node& surface, const Visit& visit) const {
     for_each_face_touching(surface, box_, [&](const Face& other) {
       visit(other);
@@ -134,7 +134,7 @@ class SectionFinder {
       const Vertex vertex = crossing_on(edge, view, other);
       crossings_[sides_[edge.to] > level ? 1 : 0].push_back({vertex, direction.dot(vertex.position - plane_.anchor)});
     }
-    for (Array<Crossing>& list : crossings_) std::ranges::sort(list, {}, &Crossing::along);
+    for (Array<Crossing>& list : crossings_) ranges::sort(list, &Crossing::along);
     for (std::size_t i = 0; i < count / 2; ++i)
       add_segment(crossings_[0][i].vertex, crossings_[1][i].vertex, {other}, step);
   }

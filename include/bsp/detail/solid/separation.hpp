@@ -4,15 +4,15 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <span>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/solid/face.hpp"
 #include "bsp/detail/solid/predicates.hpp"
 
 namespace bsp::detail::inline BSP_ISA::csg {
 
 /// Whether all of the points are strictly on one side, even if each is moved by `margin` along every axis.
-[[nodiscard]] BSP_INLINE bool is_on_one_side(std::span<const Point* const> points, const ApproximatePlane& plane,
+[[nodiscard]] BSP_INLINE bool is_on_one_side(Slice<const Point* const> points, const ApproximatePlane& plane,
                                              double margin = 0) noexcept {
   bool in_front = use_filter;
   bool behind = use_filter;
@@ -65,7 +65,7 @@ namespace bsp::detail::inline BSP_ISA::csg {
     if (!a.has_corner(corner)) others[other_count++] = corner;
   }
   if (other_count == 0) return false;
-  const std::span<const Point* const> unshared(others, other_count);
+  const Slice<const Point* const> unshared(others, other_count);
   const auto turn_to = [&](const Point* from, const Point* to, const Point* point)
                            BSP_INLINE_LAMBDA { return estimate_turn(*from, *to, *point, a.projection()); };
   const Point* own[3] = {};
@@ -107,7 +107,7 @@ namespace bsp::detail::inline BSP_ISA::csg {
     }
   }
   return is_on_one_side(unshared, plane_of_a) ||
-         is_on_one_side(std::span<const Point* const>(own, own_count), ApproximatePlane({&b}));
+         is_on_one_side(Slice<const Point* const>(own, own_count), ApproximatePlane({&b}));
 }
 
 }  // namespace bsp::detail::inline BSP_ISA::csg

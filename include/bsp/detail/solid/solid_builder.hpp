@@ -7,12 +7,12 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
-#include <span>
 #include <string>
 #include <utility>
 
 #include "bsp/detail/core/disjoint_sets.hpp"
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/math/message_text.hpp"
 #include "bsp/detail/mesh/limits.hpp"
 #include "bsp/detail/solid/boolean.hpp"
@@ -61,7 +61,7 @@ namespace bsp::detail::inline BSP_ISA::csg {
 
 /// A connected, closed part of a mesh.
 struct Shell {
-  std::span<const SourceTriangle* const> triangles;
+  Slice<const SourceTriangle* const> triangles;
   bool has_flat_triangles = false;  ///< They were left out, so it has T-junctions.
   double volume = 0;
   bool is_star_shaped = false;
@@ -93,7 +93,7 @@ struct Shell {
 
 class SolidBuilder {
  public:
-  SolidBuilder(const IndexedSurface& surface, std::span<const Surface> surfaces, const SolidOptions& options)
+  SolidBuilder(const IndexedSurface& surface, Slice<const Surface> surfaces, const SolidOptions& options)
       : mesh_(std::make_shared<SourceMesh>()), shell_of_point_(surface.points.size()) {
     mesh_->points = surface.points;
     mesh_->surfaces.assign(surfaces.data(), surfaces.data() + surfaces.size());
@@ -146,8 +146,7 @@ class SolidBuilder {
     shells_.erase_if([](const Shell& shell) { return shell.triangles.empty(); });
   }
 
-  [[nodiscard]] NodePtr tree_of(std::span<const SourceTriangle* const> triangles, bool is_flipped,
-                                bool is_touched) const {
+  [[nodiscard]] NodePtr tree_of(Slice<const SourceTriangle* const> triangles, bool is_flipped, bool is_touched) const {
     Array<Face> faces;
     faces.reserve(triangles.size());
     for (const SourceTriangle* triangle : triangles)

@@ -53,7 +53,7 @@ class CutPlanner {
  private:
   /// Sorts the places, and returns the one in a range that is farthest from the one before.
   [[nodiscard]] std::size_t widest_gap(std::size_t first, std::size_t end) {
-    std::ranges::sort(places_);
+    std::sort(places_.begin(), places_.end());
     std::size_t best = first;
     for (std::size_t i = first; i < end; ++i) {
       if (places_[i] - places_[i - 1] > places_[best] - places_[best - 1]) best = i;

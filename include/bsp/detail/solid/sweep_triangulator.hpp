@@ -6,11 +6,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <numeric>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/index_range.hpp"
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/polygon/ear_clipper.hpp"
 #include "bsp/detail/solid/face.hpp"
 #include "bsp/detail/solid/predicates.hpp"
@@ -23,7 +23,7 @@ class SweepTriangulator {
  public:
   /// Counter-clockwise triangles that use every vertex and have an area, valid until the next call.
   /// @pre The region is left of each edge, and edges meet only at their ends.
-  const Array<Triangle>& operator()(std::span<const Vertex> vertices, std::span<const Edge> edges, Projection view) {
+  const Array<Triangle>& operator()(Slice<const Vertex> vertices, Slice<const Edge> edges, Projection view) {
     vertices_ = vertices;
     view_ = view;
     triangles_.clear();
@@ -39,7 +39,7 @@ class SweepTriangulator {
     for (const std::uint32_t vertex : order_) {
       std::size_t end = first;
       while (end < rightward_.size() && rightward_[end].left == vertex) ++end;
-      visit(vertex, std::span(rightward_).subspan(first, end - first));
+      visit(vertex, Slice(rightward_).subspan(first, end - first));
       first = end;
     }
     flip_edges();
@@ -66,7 +66,7 @@ class SweepTriangulator {
     return turn(vertices_[a], vertices_[b], vertices_[c], view_);
   }
 
-  void sort(std::span<const Edge> edges) {
+  void sort(Slice<const Edge> edges) {
     order_.resize(vertices_.size());
     std::iota(order_.begin(), order_.end(), 0U);
     std::sort(order_.begin(), order_.end(), [&](std::uint32_t a, std::uint32_t b) {
@@ -133,7 +133,7 @@ class SweepTriangulator {
   }
 
   /// `leaving` has the edges that start at the vertex, from the bottom up.
-  void visit(std::uint32_t vertex, std::span<const SweptEdge> leaving) {
+  void visit(std::uint32_t vertex, Slice<const SweptEdge> leaving) {
     std::size_t place = locate(vertex);
     const bool has_below =
         place < intervals_.size() && intervals_[place].upper_end == vertex && intervals_[place].lower_end != vertex;
@@ -229,7 +229,7 @@ class SweepTriangulator {
     }
   }
 
-  std::span<const Vertex> vertices_;
+  Slice<const Vertex> vertices_;
   Projection view_ = {};
   Array<std::uint32_t> order_;
   Array<std::uint32_t> ranks_;

@@ -3,12 +3,12 @@
 #pragma once
 
 #include <algorithm>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <utility>
 
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/solid/leaf_builder.hpp"
 
 namespace bsp::detail::inline BSP_ISA::csg {
@@ -33,7 +33,7 @@ inline void sum_up(Node& node) noexcept {
 enum class Fate : std::uint8_t { keep, drop, open };
 
 /// What is left of a tree. It asks for each node's fate in preorder, and a leaf cannot be opened.
-template <std::invocable<const Node&> FateOf>
+template <Callable<const Node&> FateOf>
 [[nodiscard]] NodePtr prune(const NodePtr& root, const FateOf& fate_of) {
   if (!root) return nullptr;
   Array<std::pair<const NodePtr*, bool>> pending = {{&root, false}};

@@ -20,7 +20,8 @@ namespace bsp::detail::inline BSP_ISA {
 }
 
 [[nodiscard]] constexpr bool equals_in_any_case(std::string_view a, std::string_view b) noexcept {
-  return std::ranges::equal(a, b, [](char x, char y) { return lower_case(x) == lower_case(y); });
+  return std::equal(a.begin(), a.end(), b.begin(), b.end(),
+                    [](char x, char y) { return lower_case(x) == lower_case(y); });
 }
 
 }  // namespace bsp::detail::inline BSP_ISA

@@ -40,7 +40,7 @@ namespace bsp::detail::inline BSP_ISA {
 /// A user's text for a message: in quotes, short, and on one line.
 [[nodiscard]] inline std::string excerpt_of(std::string_view text, std::size_t most = 40) {
   std::string shown(text.substr(0, most));
-  std::ranges::replace_if(shown, [](char c) { return is_blank(c) || c == '\x7F'; }, ' ');
+  std::replace_if(shown.begin(), shown.end(), [](char c) { return is_blank(c) || c == '\x7F'; }, ' ');
   return "'" + shown + (text.size() > most ? "...'" : "'");
 }
 

@@ -3,7 +3,7 @@
 
 /// Calls `visit(node)` for the nodes and leaves under `root` in order, skipping each subtree for which `enter(node)` is
 /// false. Returns false as soon as `visit` does.
-template <Scalar S, std::predicate<std::uint32_t> Enter, std::predicate<std::uint32_t> Visit>
+template <Scalar S, Predicate<std::uint32_t> Enter, Predicate<std::uint32_t> Visit>
 inline bool visit_in_order(const TreeData<S>& data, std::uint32_t root, const Viewpoint& eye, Order order,
                            Enter&& enter, Visit&& visit) {
   const auto first_child = [&](std::uint32_t index) {
@@ -42,7 +42,7 @@ inline bool visit_in_order(const TreeData<S>& data, std::uint32_t root, const Vi
 }
 
 /// Calls `visit(id)` for a node's own fragments in order. Returns false as soon as `visit` does.
-template <Scalar S, std::predicate<std::uint32_t> Visit>
+template <Scalar S, Predicate<std::uint32_t> Visit>
 inline bool visit_own_fragments(const TreeData<S>& data, std::uint32_t index, const Viewpoint& eye, Order order,
                                 Visit&& visit) {
   const TreeNode<S>& node = data.nodes[index];

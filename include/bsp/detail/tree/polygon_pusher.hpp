@@ -1,8 +1,8 @@
 #pragma once
 
-#include <concepts>
 #include <cstdint>
 
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/polygon/winding.hpp"
 #include "bsp/detail/tree/tree_nodes.hpp"
 
@@ -42,8 +42,8 @@ class PolygonPusher {
 
   /// Calls `arrive(node, piece)` for each piece, at the first node under `start` for which `stops(node)`, which must
   /// hold for leaves. `router(node, plane, piece)` gives the `Route` at each node on the way.
-  template <Scalar S, std::invocable<std::uint32_t, const Halfspace&, Corners> Router,
-            std::predicate<std::uint32_t> Stops, std::invocable<std::uint32_t, Corners> Arrive>
+  template <Scalar S, Callable<std::uint32_t, const Halfspace&, Corners> Router, Predicate<std::uint32_t> Stops,
+            Callable<std::uint32_t, Corners> Arrive>
   void push(const TreeNodes<S>& tree, std::uint32_t start, Corners polygon, const Router& router, const Stops& stops,
             const Arrive& arrive) {
     for (std::uint32_t node = start;;) {
@@ -65,8 +65,7 @@ class PolygonPusher {
   }
 
   /// Pushes as far as the cells, and calls `arrive(cell, piece)`.
-  template <Scalar S, std::invocable<std::uint32_t, const Halfspace&, Corners> Router,
-            std::invocable<CellId, Corners> Arrive>
+  template <Scalar S, Callable<std::uint32_t, const Halfspace&, Corners> Router, Callable<CellId, Corners> Arrive>
   void push_to_cells(const TreeNodes<S>& tree, std::uint32_t start, Corners polygon, const Router& router,
                      const Arrive& arrive) {
     push(

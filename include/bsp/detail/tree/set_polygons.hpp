@@ -3,23 +3,23 @@
 
 #include <algorithm>
 #include <bit>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
-#include <span>
 #include <utility>
 #include <vector>
 
 #include "bsp/detail/core/buckets.hpp"
+#include "bsp/detail/core/callable.hpp"
 #include "bsp/detail/core/random.hpp"
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/tree/tree_data.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
 /// `surface_of(polygon)` gives each polygon's surface.
-template <Scalar S, std::invocable<PolygonId> SurfaceOf>
+template <Scalar S, Callable<PolygonId> SurfaceOf>
 void set_surfaces(TreePolygons<S>& polygons, std::size_t count, const SurfaceOf& surface_of) {
   Array<std::uint32_t> slots(std::bit_ceil(2 * count + 1), no_id);
   Array<Surface>& distinct = polygons.distinct_surfaces;
@@ -39,7 +39,7 @@ void set_surfaces(TreePolygons<S>& polygons, std::size_t count, const SurfaceOf&
 
 /// Their corners are still to be located.
 template <Scalar S>
-void set_parts(TreePolygons<S>& polygons, std::span<const Part> parts) {
+void set_parts(TreePolygons<S>& polygons, Slice<const Part> parts) {
   polygons.parts.resize(parts.size());
   for (std::size_t i = 0; i < parts.size(); ++i) {
     const auto& [plane, polygon, mask] = parts[i];
@@ -66,7 +66,7 @@ void locate_part_corners(TreeData<S>& data, const Buckets<Vector3<T>>& of_part, 
   for (StoredPart<S>& part : data.parts) part.corners = {};
   for (std::uint32_t id = 0; id < data.fragment_count(); ++id) {
     const IndexRange range = data.corner_range(id);
-    const std::span<const Vector3<T>> whole = of_part[data.fragment_parts[id]];
+    const Slice<const Vector3<T>> whole = of_part[data.fragment_parts[id]];
     if (std::equal(whole.begin(), whole.end(), corners.begin() + range.begin, corners.begin() + range.end)) {
       data.parts[data.fragment_parts[id]].corners = range;
     }

@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <cmath>
 #include <optional>
-#include <span>
 #include <utility>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lighting/solver_definitions.hpp"
 #include "bsp/detail/tree_lighting/make_scene.hpp"
 #include "bsp/detail/tree_lighting/node_maker.hpp"
@@ -19,7 +19,7 @@ namespace bake {
 /// The whole scene, unless playable space, or the bulk of the polygons and lights, is much smaller. With a `patch_size`
 /// of the caller's, all playable space is lit.
 template <Scalar S>
-[[nodiscard]] LitRegion lit_region_of(const TreeData<S>& tree, const Pvs& pvs, std::span<const Material<S>> materials,
+[[nodiscard]] LitRegion lit_region_of(const TreeData<S>& tree, const Pvs& pvs, Slice<const Material<S>> materials,
                                       const RadiosityOptions<S>& options) {
   LitRegion region(to_double(tree.scene), tree.tolerances.size);
   Bounds playable;
@@ -74,7 +74,7 @@ template <Scalar S>
 
 template <Scalar S>
 [[nodiscard]] Result<Solver<LightingData>> start_solver(const TreeData<S>& tree, const Pvs& pvs,
-                                                        std::span<const Material<S>> materials,
+                                                        Slice<const Material<S>> materials,
                                                         const RadiosityOptions<S>& options, ThreadPool& pool,
                                                         double until) {
   if (tree.fingerprint != pvs.fingerprint()) {
@@ -124,8 +124,8 @@ template <Scalar S>
 }  // namespace bake
 
 template <Scalar S>
-Result<Lighting<S>> RadiosityApi<S>::solve(const TreeData<S>& tree, const Pvs& pvs,
-                                           std::span<const Material<S>> materials, const RadiosityOptions<S>& options) {
+Result<Lighting<S>> RadiosityApi<S>::solve(const TreeData<S>& tree, const Pvs& pvs, Slice<const Material<S>> materials,
+                                           const RadiosityOptions<S>& options) {
   return bake::solve_whole<Lighting<S>, LightingData>(options, [&](ThreadPool& pool, double until) {
     return bake::start_solver(tree, pvs, materials, options, pool, until);
   });
@@ -133,7 +133,7 @@ Result<Lighting<S>> RadiosityApi<S>::solve(const TreeData<S>& tree, const Pvs& p
 
 template <Scalar S>
 Result<RadiositySolver<S, Lighting<S>>> RadiosityApi<S>::start(const TreeData<S>& tree, const Pvs& pvs,
-                                                               std::span<const Material<S>> materials,
+                                                               Slice<const Material<S>> materials,
                                                                const RadiosityOptions<S>& options) {
   return bake::start_only<Lighting<S>, LightingData>(options, [&](ThreadPool& pool, double until) {
     return bake::start_solver(tree, pvs, materials, options, pool, until);

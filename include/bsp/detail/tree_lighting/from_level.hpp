@@ -5,8 +5,8 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lighting/api.hpp"
 #include "bsp/detail/query/api.hpp"
 #include "bsp/detail/tree_lighting/make_scene.hpp"
@@ -14,7 +14,7 @@
 namespace bsp::detail::inline BSP_ISA::bake {
 
 /// The point of a convex, counter-clockwise outline that is nearest to another.
-[[nodiscard]] inline Uv nearest_within(std::span<const Uv> outline, const Uv& point) noexcept {
+[[nodiscard]] inline Uv nearest_within(Slice<const Uv> outline, const Uv& point) noexcept {
   if (squared_distance_outside(outline, point) == 0) return point;
   Uv nearest = outline[0], from = outline.back();
   for (const Uv& to : outline) {

@@ -7,9 +7,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 #include <utility>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/tree_lighting/tree_scene.hpp"
 
 namespace bsp::detail::inline BSP_ISA::bake {
@@ -128,7 +128,7 @@ class PatchCutter {
   void cut_at_walls(Corners polygon, const Squares& square, std::size_t first_segment) {
     if (first_segment == segments_.size()) return make_patch(polygon, square);
     Array<Winding> parts = {Winding(polygon.begin(), polygon.end())};
-    for (const WallSegment& segment : std::span(segments_).subspan(first_segment)) {
+    for (const WallSegment& segment : Slice(segments_).subspan(first_segment)) {
       for (std::size_t i = parts.size(); i-- > 0 && parts.size() < max_in_square;) {
         if (!runs_through(segment, parts[i])) continue;
         const Winding whole = std::exchange(parts[i], {});

@@ -4,9 +4,9 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/tree_lighting/patch_cutter.hpp"
 
 namespace bsp::detail::inline BSP_ISA::bake {
@@ -16,7 +16,7 @@ class PatchFinder {
  public:
   PatchFinder(const TreeScene& scene, const TreePatches& patches, ThreadPool& pool)
       : patches_(patches), margin_(scene.tolerance) {
-    const std::span<const Patch> surfaces = std::span(patches.all).first(patches.surface_count());
+    const Slice<const Patch> surfaces = Slice(patches.all).first(patches.surface_count());
     const auto by_polygon = Buckets<std::uint32_t>::collect(scene.is_sky.size(), [&](const auto& emit) {
       for (std::uint32_t i = 0; i < surfaces.size(); ++i) {
         const LitFragment& piece = scene.fragments[surfaces[i].chart];
@@ -67,7 +67,7 @@ class PatchFinder {
     const float v = place[(facing / 2 + 2) % 3] - static_cast<float>(patch_grid->v);
     const std::uint32_t column = index_at(u, patch_grid->last_u - patch_grid->u);
     const std::uint32_t row = index_at(v, patch_grid->last_v - patch_grid->v);
-    const std::span<const std::uint32_t> found = squares_[patch_grid->first + row * patch_grid->width() + column];
+    const Slice<const std::uint32_t> found = squares_[patch_grid->first + row * patch_grid->width() + column];
     if (found.size() == 1) return found[0];
     std::uint32_t nearest = no_id;
     float least = infinity<float>;

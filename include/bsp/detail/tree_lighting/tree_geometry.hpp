@@ -1,12 +1,12 @@
 // A tree's rays and cells, in the coordinates of the texel grid.
 #pragma once
 
-#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <span>
 
+#include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/core/sorting.hpp"
 #include "bsp/detail/query/api.hpp"
 #include "bsp/detail/tree/nearby_triangles.hpp"
@@ -30,7 +30,7 @@ class TreeGeometry final : public BakeGeometry {
     finder_.emplace(scene_, patches, pool);
   }
 
-  void cast(std::span<const Ray<float>> rays, std::span<RayHit> ray_hits, Find find) const override {
+  void cast(Slice<const Ray<float>> rays, Slice<RayHit> ray_hits, Find find) const override {
     const QueryFilter filter(mask::light, 0);
     if (rays.size() == 1) {
       ray_hits[0] = to_ray_hit(rays[0], QueryApi<S>::raycast(tree_, no_id, in_world<S>(grid_, rays[0]), filter), find);
@@ -48,7 +48,7 @@ class TreeGeometry final : public BakeGeometry {
     return scene_.pvs->cluster(cell);
   }
 
-  void get_points(std::uint32_t id, std::span<const Uv> numbers, SurfacePoint* points) const override {
+  void get_points(std::uint32_t id, Slice<const Uv> numbers, SurfacePoint* points) const override {
     const Patch& patch = patches_->all[id];
     const Uv square = {static_cast<float>(patch.u), static_cast<float>(patch.v)};
     for (const Uv& number : numbers) {
@@ -89,9 +89,9 @@ class TreeGeometry final : public BakeGeometry {
 
   [[nodiscard]] PolygonId front_at(const Hit<S>& back) const {
     const auto faces_the_ray = [&](PolygonId polygon) {
-      return polygon != back.polygon && std::ranges::lower_bound(tree_.parts, polygon, {}, &StoredPart<S>::polygon)
-                                                ->plane()
-                                                .normal.dot(back.normal) > 0.999;
+      return polygon != back.polygon &&
+             ranges::lower_bound(tree_.parts, polygon, &StoredPart<S>::polygon)->plane().normal.dot(back.normal) >
+                 0.999;
     };
     const auto reach = static_cast<S>(2 * tree_.tolerances.thickness);
     const Ray<S> ray = {(Vector3(back.normal) * reach + back.point).template as<S>(),

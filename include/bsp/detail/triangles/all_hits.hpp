@@ -9,6 +9,7 @@
 #include <optional>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/triangles/rays.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -25,7 +26,7 @@ class HitSequence {
     HitSequence sequence(source, ray, filter);
     do {
       sequence.gather();
-      for (const Crossing<S>& crossing : std::span(sequence.buffer_).first(sequence.size_)) {
+      for (const Crossing<S>& crossing : Slice(sequence.buffer_).first(sequence.size_)) {
         std::optional<Hit> hit;
         source.set_hit(hit, ray, crossing);
         if (hit && !sequence.repeats(crossing, *hit) && !visit(*hit)) return;

@@ -4,10 +4,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <iterator>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/bvh/sah_builder.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/triangles/triangle_pairs.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -17,7 +17,7 @@ template <Scalar S>
 class TriangleBvhBuilder {
  public:
   /// The pool's threads are used if `is_parallel`.
-  TriangleBvhBuilder(std::span<const TrianglePair<S>> pairs, ThreadPool& pool, bool is_parallel)
+  TriangleBvhBuilder(Slice<const TrianglePair<S>> pairs, ThreadPool& pool, bool is_parallel)
       : pairs_(pairs), pool_(pool), is_parallel_(is_parallel) {
     items_.reserve(pairs.size() + pairs.size() / 4);
     items_.resize_for_overwrite(pairs.size());
@@ -160,7 +160,7 @@ class TriangleBvhBuilder {
     }
   }
 
-  std::span<const TrianglePair<S>> pairs_;
+  Slice<const TrianglePair<S>> pairs_;
   ThreadPool& pool_;
   bool is_parallel_;
   Array<BvhItem<S>> items_;

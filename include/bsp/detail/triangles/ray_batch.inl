@@ -11,7 +11,7 @@ class RayBatch {
   /// A first hit, or whether a sight line is clear.
   using Result = std::conditional_t<finds_first, NearestTriangle<S>, bool>;
 
-  BSP_INLINE RayBatch(Source source, std::span<const Query> queries, const QueryFilter& filter) noexcept
+  BSP_INLINE RayBatch(Source source, Slice<const Query> queries, const QueryFilter& filter) noexcept
       : source_(source),
         filter_(filter),
         next_(queries.data()),
@@ -20,7 +20,7 @@ class RayBatch {
 
   /// Calls `finish(query, result)` for each query, in any order; or `trace_alone(query)`, if it is out of the kernels'
   /// range or needs a deeper stack.
-  template <std::invocable<const Query&, const Result&> Finish, std::invocable<const Query&> TraceAlone>
+  template <Callable<const Query&, const Result&> Finish, Callable<const Query&> TraceAlone>
   BSP_INLINE void run(const Finish& finish, const TraceAlone& trace_alone) {
     Queues queues(queued_);
     for (Slot& slot : slots_) start_next(slot, queues, trace_alone);
@@ -30,7 +30,7 @@ class RayBatch {
       for (int round = 0; round < opaque(3); ++round) test_nodes(queues);
       test_leaves(queues);
       if constexpr (Source::has_instances) leave_instances(queues), enter_instances(queues);
-      const std::span<Slot* const> done = queues.take(BvhLink::none);
+      const Slice<Slot* const> done = queues.take(BvhLink::none);
       if constexpr (finds_first && !Source::has_instances) {
         for (const Slot* slot : done) source_.prefetch_hit(slot->result);
       }
@@ -80,7 +80,7 @@ class RayBatch {
     }
 
     /// Empties a queue. A slot may be added again once it has been read.
-    [[nodiscard]] BSP_INLINE std::span<Slot* const> take(BvhLink::Kind kind) noexcept {
+    [[nodiscard]] BSP_INLINE Slice<Slot* const> take(BvhLink::Kind kind) noexcept {
       const std::uint64_t field = std::uint64_t{0xFF} << 8 * kind;
       Slot** const end = slots_ + static_cast<std::uint8_t>(ends_ >> 8 * kind);
       ends_ = (ends_ & ~field) | (starts & field);
@@ -94,7 +94,7 @@ class RayBatch {
     std::uint64_t ends_ = starts;
   };
 
-  template <std::invocable<const Query&> TraceAlone>
+  template <Callable<const Query&> TraceAlone>
   BSP_INLINE void start_next(Slot& slot, Queues& queues, const TraceAlone& trace_alone) {
     for (; next_ != last_; trace_alone(*next_++)) {
       if constexpr (finds_first) {
@@ -116,7 +116,7 @@ class RayBatch {
   }
 
   /// Pops each slot's next step. It is a loop of its own, since a load from the stack would wait for the step's stores.
-  BSP_INLINE void pop(std::span<Slot* const> slots, Queues& queues) noexcept {
+  BSP_INLINE void pop(Slice<Slot* const> slots, Queues& queues) noexcept {
     for (Slot* slot : slots) {
       const std::size_t link = slot->links[slot->size];
       slot->place = address_of(slot->frame.root, link);
@@ -126,7 +126,7 @@ class RayBatch {
   }
 
   BSP_INLINE void test_nodes(Queues& queues) noexcept {
-    const std::span<Slot* const> slots = queues.take(BvhLink::node);
+    const Slice<Slot* const> slots = queues.take(BvhLink::node);
     for (Slot* slot : slots) {
       const RayFrame<S>& frame = slot->frame;
       const BvhBlock<S>& node = slot->template block<BvhLink::node>();
@@ -147,7 +147,7 @@ class RayBatch {
   static BSP_NOINLINE void abandon(Slot& slot) noexcept { slot.is_abandoned = true, slot.size = 0; }
 
   BSP_INLINE void test_leaves(Queues& queues) {
-    const std::span<Slot* const> slots = queues.take(BvhLink::leaf);
+    const Slice<Slot* const> slots = queues.take(BvhLink::leaf);
     const Mask mask = filter_.mask();
     // Two short loops overlap better than one long one.
     LeafTimes<S> all[slot_count];
@@ -174,7 +174,7 @@ class RayBatch {
   }
 
   BSP_INLINE void enter_instances(Queues& queues) noexcept {
-    const std::span<Slot* const> slots = queues.take(BvhLink::instance);
+    const Slice<Slot* const> slots = queues.take(BvhLink::instance);
     for (Slot* slot : slots) {
       const RayFrame<S>& world = world_frames_[slot - slots_] = slot->frame;
       const BvhInstance<S>& instance = source_.instance(slot->links[slot->size]);
@@ -188,7 +188,7 @@ class RayBatch {
   }
 
   BSP_INLINE void leave_instances(Queues& queues) noexcept {
-    const std::span<Slot* const> slots = queues.take(BvhLink::world);
+    const Slice<Slot* const> slots = queues.take(BvhLink::world);
     for (Slot* slot : slots) {
       slot->frame = world_frames_[slot - slots_];
       --slot->size;

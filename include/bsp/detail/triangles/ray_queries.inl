@@ -5,7 +5,7 @@ inline constexpr std::size_t shortest_batch = 6;
 
 /// @pre `hits` is as long as `rays`.
 template <RaySource Source, Scalar S>
-BSP_NOINLINE void cast_rays(Source source, std::span<const Ray<S>> rays, std::optional<typename Source::Hit>* hits,
+BSP_NOINLINE void cast_rays(Source source, Slice<const Ray<S>> rays, std::optional<typename Source::Hit>* hits,
                             const QueryFilter& filter) {
   const auto alone = [&](const Ray<S>& ray) { hits[&ray - rays.data()] = cast_ray(source, ray, filter); };
   if (rays.size() < shortest_batch) return void(std::for_each(rays.begin(), rays.end(), alone));
@@ -16,7 +16,7 @@ BSP_NOINLINE void cast_rays(Source source, std::span<const Ray<S>> rays, std::op
 
 /// @pre `clear` is as long as `sights`.
 template <RaySource Source, Scalar S>
-BSP_NOINLINE void are_in_sight(Source source, std::span<const Segment<S>> sights, std::uint8_t* clear,
+BSP_NOINLINE void are_in_sight(Source source, Slice<const Segment<S>> sights, std::uint8_t* clear,
                                const QueryFilter& filter) {
   const auto finish = [=](const Segment<S>& sight, bool is_clear) { clear[&sight - sights.data()] = is_clear ? 1 : 0; };
   const auto alone = [&](const Segment<S>& sight) { finish(sight, is_in_sight(source, sight.from, sight.to, filter)); };

@@ -4,10 +4,10 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 
 #include "bsp/core/ids.hpp"
 #include "bsp/detail/bvh/bvh.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/math/aabb.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -89,7 +89,7 @@ struct TriangleBvh {
 
   /// Null if it is empty.
   [[nodiscard]] BSP_INLINE const BvhBlock<S>* root() const noexcept { return blocks.empty() ? nullptr : blocks.data(); }
-  [[nodiscard]] std::span<const BvhBlock<S>> leaves() const noexcept { return std::span(blocks).subspan(first_leaf); }
+  [[nodiscard]] Slice<const BvhBlock<S>> leaves() const noexcept { return Slice(blocks).subspan(first_leaf); }
 
   /// Holds all triangles.
   [[nodiscard]] Bounds bounds() const noexcept {

@@ -4,12 +4,13 @@
 
 #include <algorithm>
 #include <cmath>
-#include <concepts>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 
+#include "bsp/detail/core/callable.hpp"
+#include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/core/thread_pool.hpp"
 #include "bsp/detail/unwrap/adjacency.hpp"
 #include "bsp/detail/unwrap/overlap.hpp"
@@ -25,7 +26,7 @@ struct ChartKind {
 };
 
 /// Adds a chart of these polygons. `is_inner(edge)` says whether an edge is shared with another of them.
-inline void add_chart(LitMesh& mesh, const Adjacency& edges, std::span<const PolygonId> polygons, const ChartKind& kind,
+inline void add_chart(LitMesh& mesh, const Adjacency& edges, Slice<const PolygonId> polygons, const ChartKind& kind,
                       FunctionRef<bool(std::uint32_t)> is_inner) {
   MeshChart chart = {{size32(mesh.chart_triangles), 0}, kind.tag, kind.casts};
   for (const PolygonId polygon : polygons) {
@@ -49,8 +50,7 @@ class ChartBuilder {
  public:
   /// Sets the mesh's charts, and its UVs to the places within each, from 0 to its size. `kinds` is by polygon, and
   /// `texel` is about the side of one. Unfinished if `pool` is cancelled.
-  static void run(LitMesh& mesh, const Adjacency& edges, std::span<const ChartKind> kinds, double texel,
-                  ThreadPool& pool) {
+  static void run(LitMesh& mesh, const Adjacency& edges, Slice<const ChartKind> kinds, double texel, ThreadPool& pool) {
     ChartBuilder builder(mesh, edges, kinds, texel);
     Array<std::pair<double, PolygonId>> seeds;
     for (PolygonId id = 0; id < kinds.size(); ++id) {
@@ -66,7 +66,7 @@ class ChartBuilder {
   static constexpr double cone_cosine = 0.55;  ///< A texel is at most 1.8 times as long as it is wide.
   static constexpr double longest_side = 256;  ///< In texels, unless the seed is longer.
 
-  ChartBuilder(LitMesh& mesh, const Adjacency& edges, std::span<const ChartKind> kinds, double texel)
+  ChartBuilder(LitMesh& mesh, const Adjacency& edges, Slice<const ChartKind> kinds, double texel)
       : mesh_(mesh), edges_(edges), kinds_(kinds), texel_(texel), chart_of_(kinds.size(), no_id) {
     mesh.uvs.assign(mesh.corners.values.size(), {});
     const Point& scale = mesh.scale;
@@ -99,7 +99,7 @@ class ChartBuilder {
     const std::size_t count = grow(seed);
     // The first of the polygons are connected too.
     for (std::size_t kept = flatten(); kept < members_.size(); kept = flatten()) {
-      for (const PolygonId dropped : std::span(members_).subspan(kept)) chart_of_[dropped] = no_id;
+      for (const PolygonId dropped : Slice(members_).subspan(kept)) chart_of_[dropped] = no_id;
       members_.resize(kept);
     }
     // So that a long spiral is not grown whole for each of its turns.
@@ -169,7 +169,7 @@ class ChartBuilder {
     return rectangle > 4 * area + 1024 * texel_ * texel_ ? (members_.size() + 1) / 2 : count_without_overlap();
   }
 
-  template <std::invocable<std::uint32_t> Visit>
+  template <Callable<std::uint32_t> Visit>
   void for_each_corner(const Visit& visit) const {
     for (const PolygonId member : members_) {
       for (std::uint32_t i = mesh_.corners.starts[member]; i < mesh_.corners.starts[member + 1]; ++i) visit(i);
@@ -181,11 +181,11 @@ class ChartBuilder {
   [[nodiscard]] Point best_direction(const Point& normal, const Point& origin) {
     const auto flat_edge = [&](std::uint32_t edge) { return normal.cross(point(edges_.next[edge]) - point(edge)); };
     const std::size_t tries = std::min<std::size_t>(border_.size(), 6);
-    std::ranges::partial_sort(border_, border_.begin() + tries, {},
-                              [&](std::uint32_t edge) { return std::pair(-flat_edge(edge).squared_norm(), edge); });
+    const auto key = [&](std::uint32_t edge) { return std::pair(-flat_edge(edge).squared_norm(), edge); };
+    std::partial_sort(border_.begin(), border_.begin() + tries, border_.end(), ranges::ByKey{key});
     Point best = tangents_of(normal).first;
     double least = infinity<double>;
-    for (const std::uint32_t tried : std::span(border_).first(tries)) {
+    for (const std::uint32_t tried : Slice(border_).first(tries)) {
       const Point across = flat_edge(tried).normalized(), along = normal.cross(across);
       Bounds box;
       for (const std::uint32_t edge : border_)
@@ -219,7 +219,7 @@ class ChartBuilder {
 
   LitMesh& mesh_;
   const Adjacency& edges_;
-  std::span<const ChartKind> kinds_;
+  Slice<const ChartKind> kinds_;
   double texel_;
   Array<Point> own_normals_, normals_;  ///< Per polygon: as in the mesh, and scaled.
   Array<double> areas_;

@@ -10,10 +10,10 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lighting/shelves.hpp"
 #include "bsp/detail/unwrap/own_uvs.hpp"
 
@@ -44,9 +44,9 @@ struct MeshLayout {
 }
 
 /// Of the multiples of the least that an instance wants, the one that takes the fewest texels in all.
-[[nodiscard]] inline double base_multiple(const LitMesh& mesh, std::span<const double> densities,
-                                          std::span<const double> multiples) {
-  const auto [least, most] = std::ranges::minmax(multiples);
+[[nodiscard]] inline double base_multiple(const LitMesh& mesh, Slice<const double> densities,
+                                          Slice<const double> multiples) {
+  const double least = ranges::min(multiples), most = ranges::max(multiples);
   double best = most, fewest = infinity<double>;
   for (double base = most; base > least / 1.1 && base > most / 4096; base /= 1.25) {
     double area = 0, copies = 0;
@@ -63,8 +63,8 @@ struct MeshLayout {
 
 /// For an unwrapped mesh, whose UVs it moves into the unit square. `densities` is by chart, and each instance wants one
 /// of `multiples` of them.
-[[nodiscard]] inline MeshLayout lay_out_charts(LitMesh& mesh, std::span<const double> densities,
-                                               std::span<const double> multiples) {
+[[nodiscard]] inline MeshLayout lay_out_charts(LitMesh& mesh, Slice<const double> densities,
+                                               Slice<const double> multiples) {
   const double base = base_multiple(mesh, densities, multiples);
   MeshLayout layout;
   for (std::size_t i = 0; i < mesh.charts.size(); ++i) {
@@ -107,13 +107,13 @@ struct MeshLayout {
 
 /// For the user's UVs. Each instance wants one of `square_counts` on its surface, and gets up to nine times as many if
 /// that keeps the charts two texels apart. The twins lie beside the unit square.
-[[nodiscard]] inline MeshLayout lay_out_own_uvs(LitMesh& mesh, std::span<const double> square_counts) {
+[[nodiscard]] inline MeshLayout lay_out_own_uvs(LitMesh& mesh, Slice<const double> square_counts) {
   double covered = 1e-9;
   for (const MeshTriangle& triangle : mesh.triangles.values) covered += std::abs(uv_area_of(mesh, triangle)) / 2;
   const bool has_twins = ranges::any_of(mesh.charts, &MeshChart::has_twin);
   for (MeshChart& chart : mesh.charts) chart.twin_shift = {chart.has_twin() ? 1.25F : 0, 0};
   const auto side_for = [&](double count) { return std::max(std::sqrt(count / covered), 16.0); };
-  const double gap = narrowest_gap(mesh, static_cast<float>(2 / side_for(std::ranges::min(square_counts))));
+  const double gap = narrowest_gap(mesh, static_cast<float>(2 / side_for(ranges::min(square_counts))));
   MeshLayout layout;
   for (const double count : square_counts) {
     const double wanted = std::clamp(2 / gap, side_for(count), 3 * side_for(count));

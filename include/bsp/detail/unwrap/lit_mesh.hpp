@@ -5,11 +5,11 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <string>
 
 #include "bsp/core/ids.hpp"
 #include "bsp/detail/core/index_range.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lighting/lighting_data.hpp"
 #include "bsp/detail/polygon/winding.hpp"
 
@@ -63,17 +63,17 @@ struct MeshChart {
 struct LitMesh {
   std::string name = {};  ///< Such as "mesh 3 'pillar'".
   Array<InstanceId> instances = {};
-  Point scale = Point::all(1);                ///< The mean of its instances', along its own axes.
-  Buckets<Point> corners = {};                ///< Per polygon.
-  std::span<const Vec3<float>> normals = {};  ///< Per corner, or none.
-  Array<Uv> uvs = {};                         ///< Per corner.
-  bool has_own_uvs = false;                   ///< Whether those are the user's.
-  Buckets<MeshTriangle> triangles = {};       ///< Per polygon; none if it takes no light.
+  Point scale = Point::all(1);            ///< The mean of its instances', along its own axes.
+  Buckets<Point> corners = {};            ///< Per polygon.
+  Slice<const Vec3<float>> normals = {};  ///< Per corner, or none.
+  Array<Uv> uvs = {};                     ///< Per corner.
+  bool has_own_uvs = false;               ///< Whether those are the user's.
+  Buckets<MeshTriangle> triangles = {};   ///< Per polygon; none if it takes no light.
   Array<MeshChart> charts = {};
   Array<std::uint32_t> chart_triangles = {};
 
-  [[nodiscard]] std::span<const std::uint32_t> triangles_of(const MeshChart& chart) const noexcept {
-    return std::span(chart_triangles).subspan(chart.triangles.begin, chart.triangles.size());
+  [[nodiscard]] Slice<const std::uint32_t> triangles_of(const MeshChart& chart) const noexcept {
+    return Slice(chart_triangles).subspan(chart.triangles.begin, chart.triangles.size());
   }
 
   void copy_uvs_to_triangles() noexcept {
@@ -91,7 +91,7 @@ struct LitMesh {
 
   /// That of a polygon's triangles which holds a point, or is nearest to. @pre It has one.
   [[nodiscard]] BSP_INLINE const MeshTriangle& triangle_at(PolygonId polygon, const Point& point) const noexcept {
-    const std::span<const MeshTriangle> all = triangles[polygon];
+    const Slice<const MeshTriangle> all = triangles[polygon];
     const MeshTriangle* best = all.data();
     float most = -infinity<float>;
     for (std::size_t i = 0; i < all.size() && all.size() > 1 && most < 0; ++i) {

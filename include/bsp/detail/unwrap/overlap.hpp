@@ -6,12 +6,12 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <span>
 #include <utility>
 
 #include "bsp/detail/bvh/queries.hpp"
 #include "bsp/detail/bvh/sah_builder.hpp"
 #include "bsp/detail/core/ranges.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lighting/texel_grid.hpp"
 
 namespace bsp::detail::inline BSP_ISA::bake {
@@ -45,7 +45,7 @@ struct FlatTriangle {
 
 /// Calls `visit(a, b, separation)`, until it returns false, for the triangles of different owners that are nearer than
 /// `limit`, and of which `a` is at a border. Charts that overlap at all also do so at a border.
-inline void for_each_near_pair(std::span<const FlatTriangle> triangles, float limit,
+inline void for_each_near_pair(Slice<const FlatTriangle> triangles, float limit,
                                FunctionRef<bool(const FlatTriangle&, const FlatTriangle&, float)> visit) {
   const auto test = [&](const FlatTriangle& a, const FlatTriangle& b) {
     const float separation = a.owner != b.owner ? separation_of(a, b) : limit;

@@ -4,10 +4,10 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <span>
 #include <string>
 
 #include "bsp/detail/core/disjoint_sets.hpp"
+#include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/unwrap/charts.hpp"
 
 namespace bsp::detail::inline BSP_ISA::bake {
@@ -47,8 +47,8 @@ namespace bsp::detail::inline BSP_ISA::bake {
 }
 
 /// Gives the mesh these UVs and their charts, and returns nothing; or else says what is wrong with them.
-[[nodiscard]] inline std::string take_own_uvs(LitMesh& mesh, const Adjacency& edges, std::span<const ChartKind> kinds,
-                                              std::span<const Vec2<float>> uvs) {
+[[nodiscard]] inline std::string take_own_uvs(LitMesh& mesh, const Adjacency& edges, Slice<const ChartKind> kinds,
+                                              Slice<const Vec2<float>> uvs) {
   for (const Vec2<float>& uv : uvs) mesh.uvs.push_back({uv.x(), uv.y()});
   if (std::string fault = fault_of_places(mesh); !fault.empty()) return fault;
   const auto is_mirrored = [&](PolygonId polygon) { return uv_area_of(mesh, mesh.triangles[polygon][0]) < 0; };
