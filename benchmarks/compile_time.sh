@@ -26,6 +26,7 @@ row() {
 }
 
 echo '#include <Eigen/Geometry>' >"$work/eigen.cpp"
+echo '#include <bsp/bsp.hpp>' >"$work/all.cpp"
 cat >"$work/query.cpp" <<'END'
 #include <bsp/query_only.hpp>
 bool hits(const bsp::Tree<float>& tree, const bsp::Ray<float>& ray) { return raycast(tree, ray).has_value(); }
@@ -35,6 +36,7 @@ grep -v '<bsp/bsp.hpp>' examples/quick_start.cpp >>"$work/topics.cpp"
 eigen=$(seconds_of 5 "$work/eigen.cpp")
 printf '| File | Seconds | Over the %.1f s of Eigen |\n|---|---|---|\n' "$eigen"
 row "The README's program for a tree, with separate compilation" 5 examples/quick_start.cpp -DBSP_SEPARATE_COMPILATION
-row "The same, header-only" 1 examples/quick_start.cpp
-row "The same, with the four topics' headers that it uses in place of \`bsp.hpp\`" 1 "$work/topics.cpp"
+row "The same, header-only" 2 examples/quick_start.cpp
+row "The same, with the four topics' headers that it uses in place of \`bsp.hpp\`" 2 "$work/topics.cpp"
+row 'Only including `bsp.hpp`, header-only' 2 "$work/all.cpp"
 row 'One `raycast` from `query_only.hpp`, header-only' 2 "$work/query.cpp"
