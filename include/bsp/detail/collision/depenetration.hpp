@@ -7,6 +7,7 @@
 
 #include "bsp/detail/collision/nearby_obstacles.hpp"
 #include "bsp/detail/collision/plane_solver.hpp"
+#include "bsp/detail/core/ranges.hpp"
 
 namespace bsp::detail::inline BSP_ISA::collision {
 
@@ -57,7 +58,7 @@ class Depenetration {
     /// Returns the new count. @pre That is at most twice `max_overlaps`.
     std::size_t add(const Obstacle& obstacle) noexcept {
       const Point key = obstacle.points[0] + obstacle.points[1] + obstacle.points[2] + obstacle.normal_or_center;
-      if (std::find(seen_.begin(), seen_.end(), key) == seen_.end()) seen_.push_back(key);
+      if (ranges::find(seen_, key) == seen_.end()) seen_.push_back(key);
       return size();
     }
     [[nodiscard]] std::size_t size() const noexcept { return seen_.size(); }

@@ -144,7 +144,7 @@ class Sweeper {
 
   /// Whether a triangle is nowhere above a face that the body slides on, so that a hit on it is a ghost collision.
   [[nodiscard]] bool is_internal_edge(const Obstacle& triangle) const noexcept {
-    return floors_.size() != 0 && std::any_of(floors_.begin(), floors_.end(), [&](const Floor& floor) {
+    return floors_.size() != 0 && ranges::any_of(floors_, [&](const Floor& floor) {
              return ranges::all_of(triangle.points, [&](const Point& at) { return floor.normal.dot(at) <= floor.top; });
            });
   }

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/lattice/kernels.hpp"
 #include "bsp/detail/lattice/playable_space.hpp"
@@ -33,7 +34,7 @@ class LeakFinder {
     const auto leads_out = [&](const Seed& seed) {
       return seed.component == space_.outside() || onwards[seed.component] != no_id;
     };
-    const Seed seed = *std::find_if(space_.seeds.begin(), space_.seeds.end(), leads_out);
+    const Seed seed = *ranges::find_if(space_.seeds, leads_out);
     Winding steps = {inside[seed.inside_point]};
     Int3 from = seed.point;
     for (std::uint32_t component = seed.component; component != space_.outside() && pool.poll();) {

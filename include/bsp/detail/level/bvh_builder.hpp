@@ -22,7 +22,8 @@ template <Scalar S>
       {}, placed.translation, mesh.root(), id, static_cast<S>(placed.inverse_stretch), static_cast<S>(magnitude)};
   double* next = instance.to_local;
   for (int axis = 0; axis < 3; ++axis) {
-    for (const double element : placed.to_local* along_axis(axis)) *next++ = element;
+    const Point column = placed.to_local * along_axis(axis);
+    for (const double element : column) *next++ = element;
   }
   return instance;
 }

@@ -8,6 +8,7 @@
 #include <optional>
 #include <tuple>
 
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/core/slice.hpp"
 #include "bsp/detail/level/api.hpp"
 #include "bsp/detail/level/cell_openings.hpp"
@@ -132,7 +133,7 @@ bool LevelApi<S>::may_see(const LevelData<S>& level, const Vec3<S>& eye, const B
   bool touches = false;
   const bool is_hidden = visit_level_cells(level, box, [&](CellId cell) {
     touches = true;
-    return std::none_of(from.begin(), from.end(), [&](CellId start) { return level.pvs.visible(start, cell); });
+    return ranges::none_of(from, [&](CellId start) { return level.pvs.visible(start, cell); });
   });
   return !is_hidden || !touches;
 }

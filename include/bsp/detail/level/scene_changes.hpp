@@ -20,7 +20,7 @@ struct SceneChanges {
   [[nodiscard]] bool has_mesh(MeshId mesh) const noexcept { return ranges::binary_search(meshes, mesh); }
   [[nodiscard]] bool has_instance(InstanceId id) const noexcept { return ranges::binary_search(instances, id); }
   [[nodiscard]] Slice<const InstanceId> instances_below(std::size_t count) const noexcept {
-    return {instances.begin(), std::lower_bound(instances.begin(), instances.end(), count)};
+    return {instances.begin(), ranges::lower_bound(instances, count)};
   }
 };
 

@@ -51,7 +51,7 @@ class ZoneVisibility {
   /// `no_id` for a portal that is in no door.
   template <Scalar S>
   [[nodiscard]] std::uint32_t door_of(const Portal<S>& portal) const noexcept {
-    const auto found = std::lower_bound(doors_.begin(), doors_.end(), key_of(portal));
+    const auto found = ranges::lower_bound(doors_, key_of(portal));
     return found != doors_.end() && *found == key_of(portal) ? static_cast<std::uint32_t>(found - doors_.begin())
                                                              : no_id;
   }
@@ -63,7 +63,7 @@ class ZoneVisibility {
   bool set_closed(const PlacedPolygon& door, bool closed) noexcept {
     const std::size_t count_before = closed_count_;
     const DoorKey first = {door.polygon, door.instance == no_id ? 0 : door.instance};
-    for (const DoorKey* key = std::lower_bound(doors_.begin(), doors_.end(), first);
+    for (const DoorKey* key = ranges::lower_bound(doors_, first);
          key != doors_.end() && *key <= DoorKey(door.polygon, door.instance); ++key) {
       std::uint8_t& state = is_closed_[static_cast<std::size_t>(key - doors_.begin())];
       closed_count_ -= std::exchange(state, closed ? 1 : 0);

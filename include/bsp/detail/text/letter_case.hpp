@@ -1,10 +1,10 @@
 #pragma once
 
-#include <algorithm>
 #include <string>
 #include <string_view>
 
 #include "bsp/detail/core/config.hpp"
+#include "bsp/detail/core/ranges.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
 
@@ -20,8 +20,7 @@ namespace bsp::detail::inline BSP_ISA {
 }
 
 [[nodiscard]] constexpr bool equals_in_any_case(std::string_view a, std::string_view b) noexcept {
-  return std::equal(a.begin(), a.end(), b.begin(), b.end(),
-                    [](char x, char y) { return lower_case(x) == lower_case(y); });
+  return ranges::equal(a, b, [](char x, char y) { return lower_case(x) == lower_case(y); });
 }
 
 }  // namespace bsp::detail::inline BSP_ISA

@@ -9,6 +9,7 @@
 
 #include "bsp/detail/bvh/split_finder.hpp"
 #include "bsp/detail/core/index_range.hpp"
+#include "bsp/detail/core/ranges.hpp"
 #include "bsp/detail/triangles/triangle_bvh.hpp"
 
 namespace bsp::detail::inline BSP_ISA {
@@ -88,7 +89,7 @@ class TrianglePairer {
 
   void find_joins(const Array<TrianglePair<S>>& list) {
     for (Array<Join>& joins : joins_) joins.clear();
-    const auto singles = static_cast<std::size_t>(std::count_if(list.begin(), list.end(), is_free));
+    const auto singles = static_cast<std::size_t>(ranges::count_if(list, is_free));
     table_.assign(std::bit_ceil(5 * singles + 1), {0, no_id});
     const std::size_t mask = table_.size() - 1;
     for (std::uint32_t index = 0; index < list.size(); ++index) {
